@@ -1,0 +1,28 @@
+/** Arguments of one call, as JSON. `--large-input` lifts it. */
+export const MAX_ARGUMENT_BYTES = 10 * 1024 * 1024;
+
+/** One message from an MCP server, so that a runaway server cannot exhaust our memory. */
+export const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
+
+export const MAX_TOOLS = 100_000;
+
+/** Pages of one list, so that a server with endless cursors gives an error and not a hang. */
+export const MAX_PAGES = 1_000;
+
+/** Levels of objects and arrays in arguments or a schema. It keeps every recursive walk well inside the stack. */
+export const MAX_NESTING = 128;
+
+/** Long enough for `npx` to download a server on its first run. */
+export const CONNECT_TIMEOUT_MS = 30_000;
+
+/** For a call that shows no sign of life. Each progress report starts it again. */
+export const CALL_TIMEOUT_MS = 60_000;
+
+/** For a whole call, so that one that reports progress for ever still ends. */
+export const MAX_CALL_TIME_MS = 3_600_000;
+
+/** Tools in one chain of `context.call`. */
+export const MAX_CALL_DEPTH = 32;
+
+/** For a person to answer an approval request. */
+export const APPROVAL_TIMEOUT_MS = 60_000;

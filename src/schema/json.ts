@@ -1,0 +1,63 @@
+/**
+ * JSON that keeps its digits. An integer past 2^53 is a `bigint` in memory, in arguments, results and schemas alike,
+ * so those are always read with `parseJson` and written with `stringifyJson`.
+ */
+
+export type JsonObject = Record<string, unknown>;
+
+const LONG_DIGIT_RUN = /\d{16}/;
+const INTEGER = /^-?\d+$/;
+
+const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
+
+export function isObject(value: unknown): value is JsonObject {
+  return typeof value === "object" && value !== null && !Array.isArray(value);
+}
+
+function reviveInteger(_key: string, value: unknown, context?: { source?: string }): unknown {
+  if (typeof value !== "number" || Number.isSafeInteger(value)) return value;
+  const source = context?.source;
+  return source !== undefined && INTEGER.test(source) ? BigInt(source) : value;
+}
+
+export function parseJson(text: string): unknown {
+  return LONG_DIGIT_RUN.test(text) ? JSON.parse(text, reviveInteger) : JSON.parse(text);
+}
+
+/** A `JSON.stringify` replacer that writes a `bigint` as its digits. */
+export function exactIntegers(_key: string, value: unknown): unknown {
+  return typeof value === "bigint" ? rawJSON(value.toString()) : value;
+}
+
+export function stringifyJson(value: unknown, indent?: number): string {
+  try {
+    return JSON.stringify(value, undefined, indent);
+  } catch {
+    // A replacer is several times slower, so only values that need one pay for it. A cycle throws again here.
+    return JSON.stringify(value, exactIntegers, indent);
+  }
+}
+
+/** Reads a key that may be named `constructor` or `__proto__`. */
+export function getOwn(object: JsonObject, key: string): unknown {
+  return Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+/** Writes a key that may be named `__proto__`. */
+export function setOwn(object: JsonObject, key: string, value: unknown): void {
+  if (key !== "__proto__") object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
+
+/** JSON with sorted keys: two values are equal as JSON exactly when these strings are. */
+export function canonicalJson(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.map(canonicalJson).join(",")}]`;
+  if (!isObject(value)) return typeof value === "bigint" ? String(value) : (JSON.stringify(value) ?? "null");
+  const keys = Object.keys(value).filter((key) => value[key] !== undefined);
+  const members = keys.sort().map((key) => `${JSON.stringify(key)}:${canonicalJson(value[key])}`);
+  return `{${members.join(",")}}`;
+}
+
+export function equalJson(a: unknown, b: unknown): boolean {
+  return a === b || canonicalJson(a) === canonicalJson(b);
+}

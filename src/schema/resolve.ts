@@ -1,0 +1,75 @@
+import { getPointer } from "./pointer.ts";
+import { isSchema, type Schema } from "./types.ts";
+import { walkSchema } from "./walk.ts";
+
+export interface Resolved {
+  schema: Schema;
+  /** Where the target is written in the root schema. */
+  pointer: string;
+}
+
+interface Index {
+  /** Each `$id` and anchor, as an absolute URI. */
+  targets: Map<string, Resolved>;
+  /** The base URI of each node that stands under an `$id`. */
+  bases: Map<Schema, string>;
+}
+
+/** Stands in for the address of a schema that has no `$id`. Nothing is ever fetched. */
+const DEFAULT_BASE = "schema://local/root";
+
+const indexes = new WeakMap<object, Index>();
+
+function toUri(reference: string, base: string): string {
+  if (reference.startsWith("#")) return (base + reference).replace(/#$/, "");
+  return (URL.canParse(reference, base) ? new URL(reference, base).href : reference).replace(/#$/, "");
+}
+
+function createIndex(root: Schema): Index {
+  const index: Index = { targets: new Map([[DEFAULT_BASE, { schema: root, pointer: "" }]]), bases: new Map() };
+  const scopes = [{ pointer: "", base: DEFAULT_BASE }];
+  walkSchema(root, (schema, pointer) => {
+    if (typeof schema === "boolean") return;
+    let base = scopes.findLast((scope) => pointer.startsWith(`${scope.pointer}/`))?.base ?? DEFAULT_BASE;
+    if (typeof schema.$id === "string") {
+      const uri = toUri(schema.$id, base);
+      index.targets.set(uri, { schema, pointer });
+      base = uri.replace(/#.*/s, "");
+      scopes.push({ pointer, base });
+    }
+    for (const anchor of [schema.$anchor, schema.$dynamicAnchor]) {
+      if (typeof anchor === "string") index.targets.set(`${base}#${anchor}`, { schema, pointer });
+    }
+    if (base !== DEFAULT_BASE) index.bases.set(schema, base);
+  });
+  return index;
+}
+
+/**
+ * Finds the target of a `$ref` within `root`: a pointer, an anchor or an embedded `$id`. `from` is the node that holds
+ * the reference, which matters only under a nested `$id`. A dangling or remote reference gives `undefined`.
+ */
+export function resolveRef(root: Schema, reference: string, from: Schema = root): Resolved | undefined {
+  if (typeof root === "boolean") return undefined;
+  let index = indexes.get(root);
+  if (!index) {
+    index = createIndex(root);
+    indexes.set(root, index);
+  }
+  const uri = toUri(reference, index.bases.get(from) ?? index.bases.get(root) ?? DEFAULT_BASE);
+  const hash = uri.indexOf("#/");
+  if (hash < 0) return index.targets.get(uri);
+  const resource = index.targets.get(uri.slice(0, hash));
+  if (!resource) return undefined;
+  const pointer = decodeFragment(uri.slice(hash + 1));
+  const schema = getPointer(resource.schema, pointer);
+  return isSchema(schema) ? { schema, pointer: resource.pointer + pointer } : undefined;
+}
+
+function decodeFragment(fragment: string): string {
+  try {
+    return decodeURIComponent(fragment);
+  } catch {
+    return fragment;
+  }
+}

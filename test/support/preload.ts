@@ -1,0 +1,16 @@
+import { afterAll, setDefaultTimeout } from "bun:test";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+
+// A guard against hangs, wide enough for a busy machine. No test measures speed.
+setDefaultTimeout(60_000);
+
+// Tests neither read the developer's settings nor write to their audit log and credentials.
+for (const key of Object.keys(process.env)) if (key.startsWith("TOOLPANE_")) delete process.env[key];
+const scratch = mkdtempSync(join(tmpdir(), "toolpane-test-"));
+process.env.TEST_SCRATCH = scratch;
+process.env.XDG_STATE_HOME = join(scratch, "state");
+process.env.XDG_CONFIG_HOME = join(scratch, "config");
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
