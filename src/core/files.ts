@@ -1,0 +1,81 @@
+import { mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { homedir } from "node:os";
+import { dirname, isAbsolute, join } from "node:path";
+import { type ErrorCode, messageOf, ToolpaneError } from "./errors.ts";
+
+const REASONS: Record<string, string> = {
+  ENOENT: "there is no such file",
+  ENOTDIR: "a part of its path is not a folder",
+  EISDIR: "it is a folder",
+  EACCES: "permission is denied",
+  ENOSPC: "the disk is full",
+  EROFS: "the file system is read-only",
+};
+
+/** Why a file operation failed, in words. */
+export function fileFailure(error: unknown): string {
+  return REASONS[(error as { code?: string }).code ?? ""] ?? messageOf(error);
+}
+
+/** By byte-order mark, or else by the zero bytes of a first character that is ASCII, as it is in JSON and YAML. */
+function detectEncoding([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
+  if ((c === 0 && d === 0 && (b === 0 || b === 0xfe)) || (a === 0 && b === 0)) return "utf-32";
+  if ((a === 0xff && b === 0xfe) || b === 0) return "utf-16le";
+  return (a === 0xfe && b === 0xff) || a === 0 ? "utf-16be" : "utf-8";
+}
+
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. A legacy code page is refused, never guessed. */
+export function decodeText(bytes: Uint8Array, name: string, code: ErrorCode): string {
+  const encoding = detectEncoding(bytes);
+  if (encoding === "utf-32") throw new ToolpaneError(code, `${name} is UTF-32 or not text. Save it as UTF-8.`);
+  let text: string;
+  try {
+    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    const lines = new TextDecoder(encoding).decode(bytes).split("\n");
+    const line = lines.findIndex((content) => content.includes("\ufffd")) + 1;
+    throw new ToolpaneError(code, `${name}:${line}: this is not valid ${encoding.toUpperCase()}. Save it as UTF-8.`);
+  }
+  // An editor that does not know the mark keeps it as text, and the next one adds another.
+  return text.replace(/^\ufeff+/, "");
+}
+
+/** Reads a text file as people save them. A failure is an error with `code`. */
+export function readText(path: string, code: ErrorCode): string {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(path);
+  } catch (cause) {
+    throw new ToolpaneError(code, `Cannot read ${path}: ${fileFailure(cause)}.`, { cause });
+  }
+  return decodeText(bytes, path, code);
+}
+
+/** Replaces a file in one step, so that a crash or a full disk leaves the old one whole. A link keeps its target. */
+export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
+  let temporary: string | undefined;
+  try {
+    const existing = statSync(path, { throwIfNoEntry: false });
+    if (existing && !existing.isFile()) {
+      // Such as /dev/stdout, which must be written to and never replaced.
+      writeFileSync(path, data);
+      return;
+    }
+    const target = existing ? realpathSync(path) : path;
+    mkdirSync(dirname(target), { recursive: true, mode: mode === 0o600 ? 0o700 : undefined });
+    temporary = `${target}.${process.pid}.tmp`;
+    writeFileSync(temporary, data, { mode: mode ?? existing?.mode, flush: true });
+    renameSync(temporary, target);
+  } catch (cause) {
+    if (temporary) rmSync(temporary, { force: true });
+    throw new ToolpaneError("failed", `Cannot write ${path}: ${fileFailure(cause)}.`, { cause });
+  }
+}
+
+/** Where the audit log and credentials live. */
+export function stateFolder(): string {
+  const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
+  if (XDG_STATE_HOME && isAbsolute(XDG_STATE_HOME)) return join(XDG_STATE_HOME, "toolpane");
+  if (process.platform === "win32" && LOCALAPPDATA) return join(LOCALAPPDATA, "toolpane");
+  return join(homedir(), ".local", "state", "toolpane");
+}
