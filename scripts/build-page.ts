@@ -1,0 +1,39 @@
+import { join } from "node:path";
+
+const UI = join(import.meta.dir, "../src/ui");
+const ASSET = join(import.meta.dir, "../assets/explorer.html");
+
+/** What would end an inline element early, or be taken for one of the server's placeholders. */
+const UNSAFE_INLINE = /<\/?(?:script|style)|<!--|\{\{[A-Z_]+\}\}/i;
+
+/** The explorer as one file, with `{{TITLE}}` and `{{ALLOW_EXECUTE}}` left for the server to fill in. */
+export async function buildPage(): Promise<string> {
+  const { outputs } = await Bun.build({
+    entrypoints: [join(UI, "main.tsx")],
+    target: "browser",
+    format: "iife",
+    minify: true,
+    // Stated here, so that the page does not depend on the NODE_ENV of whoever builds it.
+    jsx: { runtime: "automatic", importSource: "preact", development: false },
+    define: { "process.env.NODE_ENV": '"production"' },
+  });
+
+  async function readOutput(ending: string): Promise<string> {
+    const text = await outputs.find((output) => output.path.endsWith(ending))?.text();
+    if (text === undefined) throw new Error(`The page's build gave no ${ending} file.`);
+    const unsafe = UNSAFE_INLINE.exec(text);
+    if (unsafe) throw new Error(`The page's ${ending} holds "${unsafe[0]}", which cannot stand inline. Reword it.`);
+    return text.trim();
+  }
+
+  const [script, style] = await Promise.all([readOutput(".js"), readOutput(".css")]);
+  return (await Bun.file(join(UI, "page.html")).text())
+    .replace(/\r?\n\s*/g, "\n")
+    .replace("<style>", (tag) => tag + style)
+    .replace("<script>", (tag) => `${tag}var executeEnabled = {{ALLOW_EXECUTE}};\n${script}`);
+}
+
+if (import.meta.main) {
+  const bytes = await Bun.write(ASSET, await buildPage());
+  console.log(`assets/explorer.html: ${bytes.toLocaleString("en-US")} bytes`);
+}
