@@ -1,0 +1,18 @@
+/** `compatible` is given only where it is shown. What is shown neither safe nor broken is `unknown`. */
+export type Verdict = "breaking" | "compatible" | "unknown";
+
+export interface Change {
+  tool: string;
+  verdict: Verdict;
+  /** A JSON Pointer into the tool's new definition, or into the old one for something that is gone. */
+  path: string;
+  message: string;
+  /**
+   * Whole arguments that the old input schema accepts and the new one rejects, or a whole structured result that the
+   * new output schema accepts and the old one rejects. The validator has confirmed it against both.
+   */
+  witness?: unknown;
+  /** The old and new text of a changed description or title. One is absent when the text was added or removed. */
+  before?: string;
+  after?: string;
+}
