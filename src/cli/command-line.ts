@@ -1,0 +1,128 @@
+/**
+ * The grammar is ours rather than a library's, because it turns on things that no library knows: whether a word is a
+ * source or a tool, and that the words after TOOL mean nothing until that tool's schema has been read.
+ */
+import { existsSync } from "node:fs";
+import { ToolpaneError } from "../core/errors.ts";
+import { didYouMean } from "../core/text.ts";
+import { CALL, COMMANDS, type Command, findCommand, optionsOf, SERVE } from "./command-table.ts";
+import { type Flags, findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
+
+export interface CommandLine {
+  command: Command;
+  /** No command was written: it is `serve`, or `call` for `toolpane TOOL`. */
+  implied: boolean;
+  flags: GivenFlag[];
+  source: string | string[] | undefined;
+  operands: string[];
+  /** For `call`, the words after TOOL. */
+  toolWords: string[];
+}
+
+/** A URL, or a path that is written as one. */
+const PLAIN_SOURCE = /^([a-z][a-z\d+.-]*:\/\/|\.{1,2}$|(\.{1,2}|~|[a-z]:)?[\\/])|[\\/]$/i;
+const SOURCE_ENDING = /\.([cm]?[jt]sx?|jsonc?|ya?ml)$/i;
+
+function maybeSource(word: string): boolean {
+  return PLAIN_SOURCE.test(word) || SOURCE_ENDING.test(word) || existsSync(word);
+}
+
+function findAnywhere(name: string): Command[] {
+  return COMMANDS.filter((command) => findFlag(flagsOf(optionsOf(command)), name));
+}
+
+/** The index of the first operand from `start`, or -1 if there is none or an unknown flag comes first. */
+function findOperand(words: readonly string[], start: number, flagsFor: (name: string) => Flags): number {
+  for (let index = start; index < words.length; index++) {
+    const word = words[index] as string;
+    if (!isFlagWord(word)) return index;
+    const [name, attached] = splitFlagWord(word);
+    const flag = findFlag(flagsFor(name), name);
+    if (!flag) break;
+    if (attached === undefined && flag.option.type !== "boolean") index++;
+  }
+  return -1;
+}
+
+/** Options may come before the command's name, so any command's flags are stepped over to find it. */
+function chooseCommand(words: readonly string[]): { command: Command; index?: number } {
+  const index = findOperand(words, 0, (name) => flagsOf(optionsOf(findAnywhere(name)[0] ?? SERVE)));
+  const word = words[index];
+  if (word === undefined) return { command: SERVE };
+  const command = findCommand(word);
+  return command ? { command, index } : { command: maybeSource(word) ? SERVE : CALL };
+}
+
+/** A tool may be named like a folder or a file. Such a word is the source only when a tool's name follows it. */
+function isSource(command: Command, flags: Flags, words: readonly string[], index: number): boolean {
+  const word = words[index] as string;
+  if (command.operands.length === 0 || PLAIN_SOURCE.test(word)) return true;
+  if (SOURCE_ENDING.test(word) && existsSync(word)) return true;
+  const next = words[findOperand(words, index + 1, () => flags)];
+  return next !== undefined && (command !== CALL || (maybeSource(word) && !next.includes("=")));
+}
+
+function unknownFlag(line: CommandLine, flags: Flags, word: string): ToolpaneError {
+  const [name] = splitFlagWord(word);
+  const owners = findAnywhere(name).map((command) => command.name);
+  const near = name.startsWith("--") ? didYouMean(name, flags.keys()) : "";
+  const hint = owners.length > 0 ? ` It belongs to ${owners.join(", ")}.` : near;
+  const help = line.implied ? "toolpane --help" : `toolpane ${line.command.name} --help`;
+  const order = line.command === CALL ? " A tool's own flags come after its name." : "";
+  return new ToolpaneError("usage", `Unknown option ${name} for ${line.command.name}.${hint || order} See ${help}.`);
+}
+
+/** Sorts the words into flags, source and operands. It does not mind operands that are missing or too many. */
+export function parseCommandLine(argv: readonly string[]): CommandLine {
+  const dashes = argv.indexOf("--");
+  const head = dashes < 0 ? argv : argv.slice(0, dashes);
+  const { command, index: commandIndex } = chooseCommand(head);
+  const words = head.filter((_word, index) => index !== commandIndex);
+  const source = dashes < 0 ? undefined : argv.slice(dashes + 1);
+  const implied = commandIndex === undefined;
+  const line: CommandLine = { command, implied, flags: [], source, operands: [], toolWords: [] };
+  const flags = flagsOf(optionsOf(command));
+  for (let index = 0; index < words.length; index++) {
+    const word = words[index] as string;
+    const wantsSource = command.source === "operand" && line.source === undefined && line.operands.length === 0;
+    if (isFlagWord(word)) {
+      const read = readFlag(flags, words, index);
+      if (!read) throw unknownFlag(line, flags, word);
+      line.flags.push(read.given);
+      index += read.length - 1;
+    } else if (wantsSource && isSource(command, flags, words, index)) line.source = word;
+    else if (command === CALL) return { ...line, operands: [word], toolWords: words.slice(index + 1) };
+    else line.operands.push(word);
+  }
+  return line;
+}
+
+export function hasFlag(flags: readonly GivenFlag[], key: string): boolean {
+  return flags.some((flag) => flag.key === key && !flag.negated);
+}
+
+/** `call [OPTIONS] [SOURCE] TOOL [ARGUMENTS]` */
+export function synopsisOf(command: Command): string {
+  const source = command.source === "operand" ? ["[SOURCE]"] : [];
+  return [command.name, "[OPTIONS]", ...source, ...command.operands, ...(command === CALL ? ["[ARGUMENTS]"] : [])].join(
+    " ",
+  );
+}
+
+function findMisuse({ command, source, operands }: CommandLine): string | undefined {
+  if (Array.isArray(source) && !command.source) return `${command.name} takes nothing after --.`;
+  if (Array.isArray(source) && source.length === 0)
+    return "A server's command must follow --, as in: -- node server.js.";
+  const missing = command.operands[operands.length];
+  if (missing && !missing.startsWith("[")) return `${missing} is missing.`;
+  const extra = operands[command.operands.length];
+  if (extra === undefined) return undefined;
+  if (command.operands.length > 0) return `Unexpected "${extra}".`;
+  if (Array.isArray(source)) return `There are two sources, "${extra}" and the command after --. Give one.`;
+  return `Unexpected "${extra}" after the source "${source}". A server's command goes after --, as in: -- node server.js.`;
+}
+
+export function checkOperands(line: CommandLine): void {
+  const misuse = findMisuse(line);
+  if (misuse) throw new ToolpaneError("usage", `${misuse}\nUsage: toolpane ${synopsisOf(line.command)}`);
+}

@@ -1,0 +1,60 @@
+import { existsSync } from "node:fs";
+import { dirname, resolve } from "node:path";
+import type { CommandLine } from "../command-line.ts";
+import { settingsOf } from "../command-table.ts";
+import type { GivenFlag } from "../flags.ts";
+import type { Invocation, Option, Options } from "../options/types.ts";
+import { type Environment, readEnvironment } from "./environment.ts";
+import type { Layer } from "./layer.ts";
+import { toSetting } from "./values.ts";
+
+const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"];
+
+/** The `TOOLPANE_*` variables, less any that a `.env` file added. */
+function readVariables(): Environment {
+  return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? process.env : {};
+}
+
+export function findConfigFile({ flags }: CommandLine): string | undefined {
+  const named = flags.findLast(({ key }) => key === "config")?.text ?? readVariables().TOOLPANE_CONFIG;
+  return named || CONFIG_NAMES.find((name) => existsSync(name));
+}
+
+/** A list gathers every use of its flag. For the rest, the last use counts. */
+async function readFlags(option: Option, uses: readonly GivenFlag[]): Promise<unknown> {
+  const { word, text, negated } = uses.at(-1) as GivenFlag;
+  const written = option.type === "list" ? uses.map((use) => use.text) : text;
+  const value = await toSetting(option, written, { name: word, code: "usage" });
+  return negated ? !value : value;
+}
+
+function defaultOf(option: Option): unknown {
+  if (option.type === "list") return option.default === undefined ? [] : [option.default];
+  return option.default ?? (option.type === "boolean" ? false : undefined);
+}
+
+/** Settles each setting and the source: flag, then `TOOLPANE_*`, then the config file, then the default. */
+export async function resolveInvocation<T extends Options>(
+  line: CommandLine,
+  configFile: string | undefined,
+): Promise<Invocation<T>> {
+  const { command, operands } = line;
+  const environment = await readEnvironment(command, readVariables());
+  const file: Layer | undefined = configFile
+    ? await (await import("./file.ts")).readConfigFile(command, configFile)
+    : undefined;
+  const settings: Record<string, unknown> = {};
+  for (const [key, option] of Object.entries(settingsOf(command))) {
+    const uses = line.flags.filter((flag) => flag.key === key);
+    const flagged = uses.length > 0 ? await readFlags(option, uses) : undefined;
+    settings[key] = flagged ?? environment.settings.get(key) ?? file?.settings.get(key) ?? defaultOf(option);
+  }
+  const needsSource = command.source === "last" ? operands.length < command.operands.length : command.source;
+  const source = line.source ?? (needsSource ? (environment.source ?? file?.source) : undefined);
+  if (configFile && Array.isArray(source) && source === file?.source) {
+    // The words of a command in the file are relative to the file too.
+    const folder = dirname(resolve(configFile));
+    if (folder !== process.cwd()) settings.cwd ??= folder;
+  }
+  return { settings, source, operands } as Invocation<T>;
+}

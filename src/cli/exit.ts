@@ -1,0 +1,54 @@
+import { flushOut } from "./terminal/output.ts";
+
+/** As shells report a death by each signal. */
+const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
+
+/** For a cancelled call to tell its server and close it. A second Ctrl+C does not wait. */
+const CANCEL_GRACE_MS = 3_000;
+
+type Signal = keyof typeof SIGNAL_EXIT_CODES;
+
+let interruption: AbortController | undefined;
+let signalled: number | undefined;
+
+function onSignal(signal: Signal): void {
+  const code = SIGNAL_EXIT_CODES[signal];
+  if (!interruption || signalled) process.exit(code);
+  signalled = code;
+  interruption.abort();
+  setTimeout(() => process.exit(code), CANCEL_GRACE_MS);
+}
+
+function catchSignal(signal: Signal): void {
+  if (!process.listeners(signal).includes(onSignal as () => void)) process.on(signal, onSignal);
+}
+
+/**
+ * Makes a signal run the exit handlers, which stop child processes. Signals are caught only once there is such a
+ * handler, because a caught signal cannot end a module that is stuck in a loop.
+ */
+export function exitOnSignals(): void {
+  const catchAll = (): void => {
+    for (const signal of Object.keys(SIGNAL_EXIT_CODES)) catchSignal(signal as Signal);
+  };
+  if (process.listenerCount("exit") > 0) catchAll();
+  process.on("newListener", (event) => event === "exit" && catchAll());
+}
+
+/** From now on Ctrl+C aborts this signal, and leaves the command a moment to end by itself. */
+export function watchInterrupt(): AbortSignal {
+  interruption ??= new AbortController();
+  catchSignal("SIGINT");
+  return interruption.signal;
+}
+
+/** Ends the process once its output is written, even if a module has left a timer or a socket open. */
+export async function exitWhenFlushed(code: number): Promise<void> {
+  await flushOut();
+  process.exitCode = signalled ?? code;
+  // This fires only if something else keeps the process alive, so a plain run never pays for `process.stderr`.
+  setTimeout(() => {
+    const exit = (): never => process.exit();
+    process.stderr.once("error", exit).write("", exit);
+  }).unref();
+}

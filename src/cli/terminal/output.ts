@@ -1,0 +1,66 @@
+import { fstatSync, writeSync } from "node:fs";
+import { ToolpaneError } from "../../core/errors.ts";
+import { fileFailure } from "../../core/files.ts";
+
+export type OutputStream = "stdout" | "stderr";
+
+const DESCRIPTORS = { stdout: 1, stderr: 2 };
+const DEFAULT_WIDTH = 80;
+/** Below this nothing fits anyway, and layouts would need negative widths. */
+const MIN_WIDTH = 20;
+/** How long to wait before trying a full, non-blocking pipe again. */
+const FULL_PIPE_WAIT_MS = 1;
+/** The reader has gone, as `head` does when it has seen enough. */
+const CLOSED = new Set(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
+
+let pending: Promise<void> = Promise.resolve();
+
+async function writeWhole(bytes: Uint8Array): Promise<void> {
+  let offset = 0;
+  while (offset < bytes.length) {
+    try {
+      offset += writeSync(DESCRIPTORS.stdout, bytes, offset);
+    } catch (cause) {
+      const { code = "" } = cause as { code?: string };
+      if (CLOSED.has(code)) return;
+      if (code !== "EAGAIN") {
+        throw new ToolpaneError("failed", `Cannot write the output: ${fileFailure(cause)}.`, { cause });
+      }
+      await Bun.sleep(FULL_PIPE_WAIT_MS);
+    }
+  }
+}
+
+/**
+ * Writes to stdout, whole and in order. It uses the descriptor itself, since loading a module points `console.log` and
+ * `process.stdout` at stderr. Once the reader has gone the text is dropped, so the command keeps its own exit code.
+ */
+export function writeOut(text: string | Uint8Array): Promise<void> {
+  const written = pending.then(() => writeWhole(typeof text === "string" ? Buffer.from(text) : text));
+  pending = written.catch(() => {});
+  return written;
+}
+
+/** Settles when everything given to `writeOut` is written. */
+export function flushOut(): Promise<void> {
+  return pending;
+}
+
+export function isTerminal(stream: OutputStream = "stdout"): boolean {
+  // Touching `process.stdout` loads Node's streams, which a pipe or a file need not wait for.
+  return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY === true;
+}
+
+/** By https://no-color.org and https://force-color.org. */
+export function useColor(stream: OutputStream = "stdout"): boolean {
+  const { NO_COLOR, FORCE_COLOR, TERM } = process.env;
+  if (NO_COLOR) return false;
+  if (FORCE_COLOR) return FORCE_COLOR !== "0" && FORCE_COLOR !== "false";
+  return TERM !== "dumb" && isTerminal(stream);
+}
+
+/** The terminal's own width, else `COLUMNS`, else 80. */
+export function terminalWidth(stream: OutputStream = "stdout"): number {
+  const columns = (isTerminal(stream) && process[stream].columns) || Math.trunc(Number(process.env.COLUMNS));
+  return columns > 0 && Number.isFinite(columns) ? Math.max(columns, MIN_WIDTH) : DEFAULT_WIDTH;
+}
