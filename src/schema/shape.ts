@@ -141,7 +141,7 @@ function createShape(root: Schema, node: Schema): Shape {
   }
   const all = [...choices.values()];
   const joined = { enum: all.map(({ value }) => value), enumNames: all.map(({ title }) => title) };
-  const branches = [...(listed.length > 1 ? [joined] : listed), ...typed];
+  const branches: SchemaObject[] = [...(listed.length > 1 ? [joined] : listed), ...typed];
   const [first] = branches;
   if (!first) return toShape(nullable ? "null" : "any", outer, true);
   if (branches.length > 1) return { ...toShape("union", outer, nullable), branches };

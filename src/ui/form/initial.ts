@@ -2,7 +2,7 @@
 import { type JsonObject, setOwn } from "../../schema/json.ts";
 import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
-import { type Entry, type Field, type GroupField, isGroup, toEntry, toField } from "./field.ts";
+import { type Entry, type Field, isGroup, toEntry, toField } from "./field.ts";
 import { branchesOf, fits, memberShape, rootBranches } from "./fit.ts";
 
 /** Required objects can multiply through `$ref`. Past this many nested groups, the rest open on demand. */
@@ -28,7 +28,7 @@ export function skeletonOf(root: Schema): JsonObject {
     const shape = shapeOf(root, node);
     const type = shape.kind === "enum" ? shape.keywords.type : shape.kind;
     const empty = Object.entries(EMPTY).find(([kind]) => kind === type)?.[1] ?? null;
-    setOwn(skeleton, name, shape.default === undefined ? empty : shape.default);
+    setOwn(skeleton, name, shape.default !== undefined ? shape.default : shape.nullable ? null : empty);
   }
   return skeleton;
 }
@@ -37,8 +37,8 @@ export function skeletonOf(root: Schema): JsonObject {
 function defaultOf(root: Schema, shape: Shape): Field | undefined {
   if (shape.default === undefined) return undefined;
   const field = toField(shape.default);
-  const allowed = ({ kind, ...rest }: Shape): boolean =>
-    kind === "any" || (kind === "string" ? field.type === kind : fits({ kind, ...rest }, field));
+  const allowed = (branch: Shape): boolean =>
+    branch.kind === "any" || branch.kind === field.type || field.type === "json" || fits(branch, field);
   return (shape.default === null ? shape.nullable : branchesOf(root, shape).some(allowed)) ? field : undefined;
 }
 
@@ -77,7 +77,7 @@ export function blankField(root: Schema, start: Shape): Field {
 /** The field for another branch. What was typed in a property that both have comes along; all other keys go. */
 export function switchBranch(root: Schema, to: Shape, from: Field | undefined, start = blankField(root, to)): Field {
   if (start.type !== "object" || from?.type !== "object") return start;
-  const kept = (from as GroupField).entries.filter(({ key, field }) =>
+  const kept = from.entries.filter(({ key, field }) =>
     to.properties.some(({ name, node }) => {
       const shape = shapeOf(root, node);
       return name === key && branchesOf(root, shape).some((branch) => branch.kind === "any" || fits(branch, field));

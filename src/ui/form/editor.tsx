@@ -1,0 +1,145 @@
+import type { JSX } from "preact";
+import { useEffect, useId } from "preact/hooks";
+import type { ToolExample } from "../../core/tool.ts";
+import { equalJson, isObject } from "../../schema/json.ts";
+import type { Shape } from "../../schema/shape.ts";
+import { listOf } from "../../schema/shape-merge.ts";
+import { branchLabels } from "../../schema/shape-text.ts";
+import type { SchemaObject } from "../../schema/types.ts";
+import { Tabs } from "../tabs.tsx";
+import { createDraft, type Draft, draftFromValue, openTab, readDraft } from "./draft.ts";
+import { Errors, type Issues, toMessages } from "./errors.tsx";
+import { type Field, isGroup } from "./field.ts";
+import { rootBranches } from "./fit.ts";
+import "./form.css";
+import { Group } from "./group.tsx";
+import { useModes } from "./modes.ts";
+
+interface EditorProps {
+  schema: SchemaObject;
+  examples?: readonly ToolExample[] | undefined;
+  draft: Draft;
+  onChange: (draft: Draft) => void;
+  /** Why the draft's value fails the schema. Each issue shows at the field that it concerns. */
+  issues?: Issues | undefined;
+  /** Called on Ctrl or Cmd with Enter. */
+  onSubmit?: (() => void) | undefined;
+  /** Leaves out the tabs and the examples. */
+  formOnly?: boolean | undefined;
+}
+
+function FormView({ schema, draft, onChange, issues = [] }: EditorProps): JSX.Element {
+  const { id, tab, form } = draft;
+  const branches = rootBranches(schema);
+  const { branch, convert } = useModes(schema, branches, form);
+  const edit = (next: Field): void => onChange({ id, tab, form: next });
+  if (!isGroup(form)) {
+    return <p class="field-errors">The JSON tab does not hold a valid object. Fix it there, or reset the input.</p>;
+  }
+  return (
+    <>
+      {branches.length > 1 && (
+        <label class="form-variant">
+          Variant
+          <select value={branch} onChange={(event) => edit(convert(Number(event.currentTarget.value)))}>
+            {branchLabels(schema, branches).map((label, index) => (
+              <option key={label} value={index}>
+                {label}
+              </option>
+            ))}
+          </select>
+        </label>
+      )}
+      <Group
+        key={branch}
+        root={schema}
+        path=""
+        label={{ "aria-label": "Fields" }}
+        shape={branches[branch] as Shape}
+        secret={false}
+        field={form}
+        issues={issues}
+        onChange={(next) => edit({ ...next, branch })}
+      />
+    </>
+  );
+}
+
+function JsonView({ draft, onChange, issues = [] }: EditorProps): JSX.Element {
+  const errorsId = useId();
+  const reading = readDraft(draft);
+  const messages = "error" in reading ? [reading.error] : toMessages(issues, "");
+  return (
+    <>
+      <textarea
+        class="form-json"
+        aria-label="Input as JSON"
+        aria-describedby={errorsId}
+        aria-invalid={messages.length > 0}
+        spellcheck={false}
+        autocapitalize="off"
+        rows={10}
+        value={draft.json}
+        onInput={(event) => onChange({ id: draft.id, tab: "json", json: event.currentTarget.value })}
+      />
+      <Errors id={errorsId} messages={messages} />
+    </>
+  );
+}
+
+export function InputEditor(props: EditorProps): JSX.Element {
+  const { schema, examples = [], draft, onChange, onSubmit } = props;
+  const reset = (): void => onChange(openTab(createDraft(schema), draft.tab));
+  useEffect(() => {
+    // Nothing was typed, so there is nothing to keep from the schema before.
+    if (draft.untouched && !equalJson(draft.untouched, schema)) reset();
+  }, [schema, draft]);
+
+  function submitOnEnter(event: KeyboardEvent): void {
+    if (!onSubmit || event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+    event.preventDefault();
+    event.stopPropagation();
+    onSubmit();
+  }
+
+  const inSchema = listOf(schema.examples).filter(isObject);
+  const offered: ToolExample[] = [...examples, ...inSchema.map((input) => ({ input }))];
+  const view = draft.tab === "json" ? <JsonView {...props} /> : <FormView key={draft.id} {...props} />;
+  return (
+    // biome-ignore lint/a11y/noStaticElementInteractions: it only hears keys that bubble up from the controls within
+    <div class="form" onKeyDown={submitOnEnter}>
+      {props.formOnly ? (
+        view
+      ) : (
+        <Tabs
+          label="Input"
+          tabs={["Form", "JSON"]}
+          active={draft.tab === "json" ? "JSON" : "Form"}
+          onSelect={(name) => onChange(openTab(draft, name === "JSON" ? "json" : "form"))}
+          aside={
+            <button type="button" class="quiet" onClick={reset}>
+              Reset
+            </button>
+          }
+        >
+          {offered.length > 0 && (
+            <p class="form-examples">
+              Examples
+              {offered.map(({ title, description, input }, index) => (
+                <button
+                  key={index}
+                  type="button"
+                  title={description}
+                  onClick={() => onChange(draftFromValue(schema, input, draft))}
+                >
+                  {title || `Example ${index + 1}`}
+                </button>
+              ))}
+            </p>
+          )}
+          {view}
+        </Tabs>
+      )}
+    </div>
+  );
+}
