@@ -1,5 +1,6 @@
+import { dialectOf, refStandsAlone } from "./dialect.ts";
 import { getPointer } from "./pointer.ts";
-import { isSchema, type Schema } from "./types.ts";
+import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 
 export interface Resolved {
@@ -11,8 +12,10 @@ export interface Resolved {
 interface Index {
   /** Each `$id` and anchor, as an absolute URI. */
   targets: Map<string, Resolved>;
-  /** The base URI of each node that stands under an `$id`. */
+  /** The base URI of each node. */
   bases: Map<Schema, string>;
+  /** By base URI, then by name. `$recursiveAnchor` has the empty name. */
+  dynamicAnchors: Map<string, Map<string, Resolved>>;
 }
 
 /** Stands in for the address of a schema that has no `$id`. Nothing is ever fetched. */
@@ -26,12 +29,14 @@ function toUri(reference: string, base: string): string {
 }
 
 function createIndex(root: Schema): Index {
-  const index: Index = { targets: new Map([[DEFAULT_BASE, { schema: root, pointer: "" }]]), bases: new Map() };
+  const targets = new Map([[DEFAULT_BASE, { schema: root, pointer: "" }]]);
+  const index: Index = { targets, bases: new Map(), dynamicAnchors: new Map() };
+  const alone = refStandsAlone(dialectOf(root));
   const scopes = [{ pointer: "", base: DEFAULT_BASE }];
   walkSchema(root, (schema, pointer) => {
     if (typeof schema === "boolean") return;
     let base = scopes.findLast((scope) => pointer.startsWith(`${scope.pointer}/`))?.base ?? DEFAULT_BASE;
-    if (typeof schema.$id === "string") {
+    if (typeof schema.$id === "string" && !(alone && pointer !== "" && "$ref" in schema)) {
       const uri = toUri(schema.$id, base);
       index.targets.set(uri, { schema, pointer });
       base = uri.replace(/#.*/s, "");
@@ -40,9 +45,28 @@ function createIndex(root: Schema): Index {
     for (const anchor of [schema.$anchor, schema.$dynamicAnchor]) {
       if (typeof anchor === "string") index.targets.set(`${base}#${anchor}`, { schema, pointer });
     }
-    if (base !== DEFAULT_BASE) index.bases.set(schema, base);
+    const dynamic = schema.$recursiveAnchor === true ? "" : schema.$dynamicAnchor;
+    if (typeof dynamic === "string") {
+      index.dynamicAnchors.set(base, (index.dynamicAnchors.get(base) ?? new Map()).set(dynamic, { schema, pointer }));
+    }
+    index.bases.set(schema, base);
   });
   return index;
+}
+
+function indexOf(root: SchemaObject): Index {
+  let index = indexes.get(root);
+  if (!index) {
+    index = createIndex(root);
+    indexes.set(root, index);
+  }
+  return index;
+}
+
+/** The dynamic anchors of the resource that `node` is part of, by name. */
+export function dynamicAnchorsAt(root: SchemaObject, node: Schema): ReadonlyMap<string, Resolved> | undefined {
+  const index = indexOf(root);
+  return index.dynamicAnchors.get(index.bases.get(node) ?? DEFAULT_BASE);
 }
 
 /**
@@ -51,11 +75,7 @@ function createIndex(root: Schema): Index {
  */
 export function resolveRef(root: Schema, reference: string, from: Schema = root): Resolved | undefined {
   if (typeof root === "boolean") return undefined;
-  let index = indexes.get(root);
-  if (!index) {
-    index = createIndex(root);
-    indexes.set(root, index);
-  }
+  const index = indexOf(root);
   const uri = toUri(reference, index.bases.get(from) ?? index.bases.get(root) ?? DEFAULT_BASE);
   const hash = uri.indexOf("#/");
   if (hash < 0) return index.targets.get(uri);

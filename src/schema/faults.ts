@@ -1,0 +1,91 @@
+import { metaschemaValidator } from "./compile.ts";
+import { findEndlessCycles } from "./cycles.ts";
+import { isTooDeep, MAX_NESTING } from "./depth.ts";
+import { dialectAt, dialectOf } from "./dialect.ts";
+import { isObject, stringifyJson } from "./json.ts";
+import { compilePattern } from "./pattern.ts";
+import { joinPointer } from "./pointer.ts";
+import { type Resolved, resolveRef } from "./resolve.ts";
+import type { Schema, SchemaObject } from "./types.ts";
+import { walkSchema } from "./walk.ts";
+
+export interface SchemaFault {
+  kind: "dialect" | "depth" | "metaschema" | "dangling-ref" | "remote-ref" | "ref-cycle" | "pattern";
+  /** A JSON Pointer into the schema. */
+  path: string;
+  message: string;
+}
+
+const known = new WeakMap<SchemaObject, readonly SchemaFault[]>();
+
+function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaFault[]): void {
+  const check = (source: string, path: string): void => {
+    if (compilePattern(source)) return;
+    faults.push({ kind: "pattern", path, message: `the pattern ${JSON.stringify(source)} does not compile` });
+  };
+  if (typeof node.pattern === "string") check(node.pattern, `${pointer}/pattern`);
+  if (!isObject(node.patternProperties)) return;
+  for (const source of Object.keys(node.patternProperties))
+    check(source, joinPointer(pointer, "patternProperties", source));
+}
+
+function toReferenceFault(reference: string, path: string): SchemaFault {
+  const quoted = JSON.stringify(reference);
+  return reference.startsWith("#")
+    ? { kind: "dangling-ref", path, message: `the reference ${quoted} points at nothing in the schema` }
+    : { kind: "remote-ref", path, message: `the reference ${quoted} points outside the schema, and is never fetched` };
+}
+
+function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaFault[]): void {
+  const pointers = new Map<Schema, string>();
+  const targets: Resolved[] = [];
+  const visit = (node: Schema, pointer: string): void => {
+    if (typeof node === "boolean" || pointers.has(node)) return;
+    pointers.set(node, pointer);
+    findPatternFaults(node, pointer, faults);
+    for (const keyword of ["$ref", "$dynamicRef"]) {
+      const reference = node[keyword];
+      if (typeof reference !== "string") continue;
+      const target = resolveRef(root, reference, node);
+      if (target) targets.push(target);
+      else if (!dialectAt(reference)) faults.push(toReferenceFault(reference, `${pointer}/${keyword}`));
+    }
+  };
+  walkSchema(root, visit);
+  // A target may stand under a keyword that no dialect knows, such as OpenAPI's `components`.
+  for (const { schema, pointer } of targets) if (!pointers.has(schema)) walkSchema(schema, visit, pointer);
+  if (targets.length === 0) return;
+  for (const node of findEndlessCycles(root, targets)) {
+    const message = `the reference ${JSON.stringify(node.$ref)} is in a cycle that no value can satisfy`;
+    faults.push({ kind: "ref-cycle", path: `${pointers.get(node)}/$ref`, message });
+  }
+}
+
+function inspect(schema: SchemaObject): SchemaFault[] {
+  if (isTooDeep(schema))
+    return [{ kind: "depth", path: "", message: `it is nested more than ${MAX_NESTING} levels deep` }];
+  const dialect = dialectOf(schema);
+  const faults: SchemaFault[] = [];
+  if (dialect) {
+    // A metaschema can state one rule several times over, so one complaint a place is enough.
+    const places = new Map(metaschemaValidator(dialect)(schema).map(({ path, message }) => [path, message]));
+    for (const [path, message] of places)
+      faults.push({ kind: "metaschema", path, message: `${message} in ${dialect}` });
+  } else {
+    const message = `the dialect ${stringifyJson(schema.$schema)} is not supported`;
+    faults.push({ kind: "dialect", path: "/$schema", message });
+  }
+  findReferenceAndPatternFaults(schema, faults);
+  return faults;
+}
+
+/** Everything that is broken in a schema. */
+export function findSchemaFaults(schema: Schema): readonly SchemaFault[] {
+  if (typeof schema === "boolean") return [];
+  let faults = known.get(schema);
+  if (!faults) {
+    faults = inspect(schema);
+    known.set(schema, faults);
+  }
+  return faults;
+}

@@ -1,0 +1,137 @@
+/**
+ * Rewrites a schema as the one that TypeBox should run. TypeBox reads the keywords of all dialects at once, takes a
+ * dangling `$ref` for `false` and sets no limit on its work. So we keep only the declared dialect's keywords, resolve
+ * each reference ourselves into one table, and put patterns and references on the budget.
+ */
+import { spend } from "./budget.ts";
+import { CONSTRAINTS, type Dialect, dialectAt, refStandsAlone } from "./dialect.ts";
+import { isObject } from "./json.ts";
+import { compilePattern, type Pattern } from "./pattern.ts";
+import { dynamicAnchorsAt, type Resolved, resolveRef } from "./resolve.ts";
+import type { Schema, SchemaObject } from "./types.ts";
+import { mapChildren } from "./walk.ts";
+
+export interface FlattenOptions {
+  dialect: Dialect;
+  assertFormats: boolean;
+  /** Runs each time a validation follows a reference. */
+  onReference: () => boolean;
+  /** Answers a reference to a metaschema, which is known without fetching it. */
+  isSchemaOf: (dialect: Dialect, value: unknown) => boolean;
+}
+
+export interface Flattened {
+  schema: SchemaObject;
+  /** Nodes with `patternProperties`, which TypeBox would hand to the engine unguarded. */
+  patternNodes: SchemaObject[];
+  /** A property is named like a member of `Object.prototype`, and TypeBox would find it in every object. */
+  namesInherited: boolean;
+}
+
+/** The outermost target of each dynamic anchor on the way to a node. */
+type Scope = ReadonlyMap<string, Resolved>;
+
+/** What copying one node costs the budget: dynamic scopes can multiply the copies. */
+const STEPS_PER_NODE = 200;
+
+const NAMING_KEYWORDS = ["properties", "required", "dependencies", "dependentRequired", "dependentSchemas"];
+
+/** TypeBox takes a RegExp for a pattern, calls its `test` and quotes it in errors. */
+function asRegExp(source: string, pattern: Pattern | undefined): RegExp {
+  if (!pattern) throw new SyntaxError(`the pattern ${JSON.stringify(source)} does not compile`);
+  return Object.assign(/(?:)/, pattern, { toString: () => source });
+}
+
+/** Its message starts with the keyword that it stands in for. */
+function refinement(keyword: string, message: string, check: (value: unknown) => boolean): SchemaObject {
+  return { "~refine": [{ check, error: () => `${keyword} ${message}` }] };
+}
+
+/** With the rounding of binary fractions forgiven, so that 0.3 is a multiple of 0.1. */
+function isMultiple(value: unknown, divisor: number | bigint): boolean {
+  if (typeof value !== "number" && typeof value !== "bigint") return true;
+  const isWhole = (number: number | bigint): boolean => Number.isInteger(Number(number));
+  if (isWhole(divisor)) return isWhole(value) && BigInt(value) % BigInt(divisor) === 0n;
+  const quotient = Number(value) / Number(divisor);
+  return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
+}
+
+function namesInheritedMember(names: unknown): boolean {
+  if (Array.isArray(names)) return names.some((name) => typeof name === "string" && name in Object.prototype);
+  if (!isObject(names)) return false;
+  return Object.keys(names).some(
+    (name) => name in Object.prototype || (Array.isArray(names[name]) && namesInheritedMember(names[name])),
+  );
+}
+
+/** The constraints of one node, as TypeBox should see them. */
+function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObject {
+  const kept: SchemaObject = {};
+  const known = CONSTRAINTS[options.dialect];
+  for (const keyword of Object.keys(node)) if (known.has(keyword)) kept[keyword] = node[keyword];
+  if (!options.assertFormats) delete kept.format;
+  if (typeof kept.pattern === "string") kept.pattern = asRegExp(kept.pattern, compilePattern(kept.pattern));
+  if (kept.type !== undefined) {
+    const types = [kept.type].flat();
+    if (types.includes("integer") || types.includes("number")) kept.type = [...types, "bigint"];
+  }
+  // Draft 4 writes an exclusive bound as a flag beside the inclusive one.
+  if (kept.exclusiveMinimum === true) kept.exclusiveMinimum = kept.minimum;
+  if (kept.exclusiveMaximum === true) kept.exclusiveMaximum = kept.maximum;
+  const { multipleOf } = kept;
+  if (typeof multipleOf === "number" || typeof multipleOf === "bigint") {
+    delete kept.multipleOf;
+    const check = (value: unknown): boolean => isMultiple(value, multipleOf);
+    Object.assign(kept, refinement("multipleOf", `must be a multiple of ${multipleOf}`, check));
+  }
+  return kept;
+}
+
+/** Throws a `SyntaxError` when a validation could reach a reference or a pattern that is broken. */
+export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flattened {
+  const flattened: Flattened = { schema: {}, patternNodes: [], namesInherited: false };
+  const dynamicKeyword = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" }[options.dialect as string];
+  const names = new Map<string, number>();
+  const queue: [Schema, Scope][] = [];
+  const toll = refinement("$ref", "", options.onReference);
+
+  const follow = (reference: string, from: SchemaObject, scope: Scope, dynamic: boolean): SchemaObject => {
+    let target = resolveRef(root, reference, from);
+    if (!target) {
+      const dialect = dialectAt(reference);
+      if (dialect) return refinement("$ref", "must be a JSON Schema", (value) => options.isSchemaOf(dialect, value));
+      throw new SyntaxError(`the reference ${JSON.stringify(reference)} points at nothing in the schema`);
+    }
+    if (dynamic && isObject(target.schema)) {
+      const anchor = target.schema.$recursiveAnchor === true ? "" : target.schema.$dynamicAnchor;
+      if (anchor === reference.split("#")[1]) target = scope.get(anchor as string) ?? target;
+    }
+    const key = JSON.stringify([target.pointer, ...[...scope.values()].map(({ pointer }) => pointer)]);
+    if (!names.has(key)) names.set(key, queue.push([target.schema, scope]) - 1);
+    return { $ref: `#/$defs/${names.get(key)}` };
+  };
+
+  const convert = (node: Schema, outer: Scope): Schema => {
+    if (typeof node === "boolean") return node;
+    spend(STEPS_PER_NODE);
+    const anchors = dynamicKeyword ? dynamicAnchorsAt(root, node) : undefined;
+    const scope = anchors ? new Map([...outer, ...anchors, ...outer]) : outer;
+    const targets: SchemaObject[] = [];
+    if (typeof node.$ref === "string") targets.push(follow(node.$ref, node, scope, false));
+    const dynamic = dynamicKeyword && node[dynamicKeyword];
+    if (dynamic && typeof dynamic === "string") targets.push(follow(dynamic, node, scope, true));
+    if (targets.length > 0 && refStandsAlone(options.dialect)) return { allOf: [toll, ...targets] };
+
+    const copy = mapChildren(constraintsOf(node, options), (child) => convert(child, scope));
+    if (targets.length > 0) copy.allOf = [toll, ...targets, ...(Array.isArray(copy.allOf) ? copy.allOf : [])];
+    if (isObject(copy.patternProperties)) flattened.patternNodes.push(copy);
+    flattened.namesInherited ||= NAMING_KEYWORDS.some((keyword) => namesInheritedMember(copy[keyword]));
+    return copy;
+  };
+
+  flattened.schema = convert(root, new Map()) as SchemaObject;
+  const definitions: SchemaObject = {};
+  for (const [name, [node, scope]] of queue.entries()) definitions[name] = convert(node, scope);
+  flattened.schema.$defs = definitions;
+  return flattened;
+}
