@@ -1,4 +1,5 @@
 import type { JsonObject } from "../schema/json.ts";
+import type { ToolIndex } from "./catalog.ts";
 import type { ErrorCode } from "./errors.ts";
 import type {
   ApprovalHandler,
@@ -17,6 +18,8 @@ export type Surface = "http" | "mcp" | "cli" | "check";
 /** What a surface says about one call. */
 export interface CallOptions {
   surface: Surface;
+  /** The tools as the surface has just loaded them, so that a provider is not asked twice for one request. */
+  index?: ToolIndex;
   /** Cancels the call. Without it, the signal of `request` does. */
   signal?: AbortSignal;
   request?: Request;

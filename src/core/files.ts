@@ -12,13 +12,15 @@ const REASONS: Record<string, string> = {
   EROFS: "the file system is read-only",
 };
 
+const UTF8 = new TextDecoder("utf-8", { fatal: true });
+
 /** Why a file operation failed, in words. */
 export function fileFailure(error: unknown): string {
   return REASONS[(error as { code?: string }).code ?? ""] ?? messageOf(error);
 }
 
 /** By byte-order mark, or else by the zero bytes of a first character that is ASCII, as it is in JSON and YAML. */
-function detectEncoding([a, b, c, d]: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
+function detectEncoding({ 0: a, 1: b, 2: c, 3: d }: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" | "utf-32" {
   if ((c === 0 && d === 0 && (b === 0 || b === 0xfe)) || (a === 0 && b === 0)) return "utf-32";
   if ((a === 0xff && b === 0xfe) || b === 0) return "utf-16le";
   return (a === 0xfe && b === 0xff) || a === 0 ? "utf-16be" : "utf-8";
@@ -30,7 +32,7 @@ export function decodeText(bytes: Uint8Array, name: string, code: ErrorCode): st
   if (encoding === "utf-32") throw new ToolpaneError(code, `${name} is UTF-32 or not text. Save it as UTF-8.`);
   let text: string;
   try {
-    text = new TextDecoder(encoding, { fatal: true }).decode(bytes);
+    text = (encoding === "utf-8" ? UTF8 : new TextDecoder(encoding, { fatal: true })).decode(bytes);
   } catch {
     const lines = new TextDecoder(encoding).decode(bytes).split("\n");
     const line = lines.findIndex((content) => content.includes("\ufffd")) + 1;

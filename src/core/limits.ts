@@ -1,3 +1,6 @@
+export { MAX_VALIDATION_STEPS } from "../schema/budget.ts";
+export { MAX_NESTING } from "../schema/depth.ts";
+
 /** Arguments of one call, as JSON. `--large-input` lifts it. */
 export const MAX_ARGUMENT_BYTES = 10 * 1024 * 1024;
 
@@ -8,9 +11,6 @@ export const MAX_TOOLS = 100_000;
 
 /** Pages of one list, so that a server with endless cursors gives an error and not a hang. */
 export const MAX_PAGES = 1_000;
-
-/** Levels of objects and arrays in arguments or a schema. It keeps every recursive walk well inside the stack. */
-export const MAX_NESTING = 128;
 
 /** Long enough for `npx` to download a server on its first run. */
 export const CONNECT_TIMEOUT_MS = 30_000;

@@ -1,0 +1,54 @@
+import { ToolpaneError } from "../core/errors.ts";
+import type { Source } from "../core/source.ts";
+import { DEFAULT_SOURCES, findDefaultSource } from "../sources/default.ts";
+import { openSource } from "../sources/open.ts";
+import type { SourceOptions } from "../sources/options.ts";
+import type { sourceOptions } from "./options/source.ts";
+import type { Invocation } from "./options/types.ts";
+
+export type SourceInvocation = Pick<Invocation<typeof sourceOptions>, "settings" | "source">;
+
+const HEADER = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:[ \t]*([\t\x20-\x7e\xa0-\xff]*)$/;
+const VARIABLE = /^([^=\0]+)=([^\0]*)$/;
+
+/** The error counts the entries and never quotes one, which may hold a secret. */
+function toRecord(entries: string[], syntax: RegExp, flag: string, form: string): Record<string, string> {
+  const pairs = entries.map((entry, index) => {
+    const match = syntax.exec(entry);
+    if (match) return [match[1], match[2]];
+    throw new ToolpaneError(
+      "usage",
+      `${flag}${entries.length > 1 ? ` number ${index + 1}` : ""} is not written as ${form}.`,
+    );
+  });
+  return Object.fromEntries(pairs);
+}
+
+function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions {
+  const { server, cwd, protocol, clientId, clientSecret, scope, sandbox } = settings;
+  return {
+    ...{ server, cwd, protocol, clientId, clientSecret, scope, sandbox },
+    headers: toRecord(settings.header, HEADER, "--header", "'Name: value', in Latin letters on one line"),
+    env: toRecord(settings.env, VARIABLE, "--env", "KEY=value"),
+    connectTimeoutMs: settings.connectTimeout * 1000,
+  };
+}
+
+/** Opens the command's source for as long as `use` runs. */
+export async function withSource<T>(
+  invocation: SourceInvocation,
+  use: (source: Source) => Promise<T>,
+  more: SourceOptions = {},
+): Promise<T> {
+  const spec = invocation.source ?? findDefaultSource();
+  if (spec === undefined) {
+    const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here.\nName a module, a folder, a JSON file or a URL, or put a server's command after --. See toolpane --help.`;
+    throw new ToolpaneError("source_failed", message);
+  }
+  const source = await openSource(spec, { ...toSourceOptions(invocation.settings), ...more });
+  try {
+    return await use(source);
+  } finally {
+    await source.close();
+  }
+}

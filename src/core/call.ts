@@ -1,0 +1,186 @@
+/**
+ * The one call path. In order: context, chain guard, lookup, access, approval, middleware, input validation, run,
+ * output validation, record. It stays synchronous for as long as each step is.
+ */
+import { isObject, type JsonObject } from "../schema/json.ts";
+import type { ValidationIssue } from "../schema/types.ts";
+import type { CallOptions, CallPolicy, CallRecord } from "./call-types.ts";
+import { type Catalog, findTool, type Tool } from "./catalog.ts";
+import { type NestedCall, RunningCall } from "./context.ts";
+import { requiresApproval } from "./definition.ts";
+import { messageOf, ToolpaneError } from "./errors.ts";
+import { MAX_CALL_DEPTH } from "./limits.ts";
+import { log } from "./log.ts";
+import { andThen, attempt } from "./maybe.ts";
+import { describeIssues, errorResult, textOf } from "./result.ts";
+import { cancelled, supervise } from "./supervise.ts";
+import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
+import { createTrace } from "./trace.ts";
+import { checkOutput, invalidArguments, parseArguments } from "./validation.ts";
+
+export interface CallPath {
+  /** A tool's own failure is a result with `isError: true`. Every other is a `ToolpaneError`, thrown or rejected. */
+  call(name: string, args: unknown, options: CallOptions): MaybePromise<CallToolResult>;
+  /** Why a call with these arguments would be refused as invalid. It never runs the tool. */
+  validate(tool: Tool, args: unknown): Promise<readonly ValidationIssue[]>;
+}
+
+const NO_CHAIN: readonly string[] = [];
+
+function guardChain({ name, chain }: RunningCall): void {
+  if (chain.includes(name)) {
+    throw new ToolpaneError("call_chain", `Refused a cycle of calls: ${[...chain, name].join(" -> ")}.`);
+  }
+  if (chain.length >= MAX_CALL_DEPTH) {
+    throw new ToolpaneError("call_chain", `Refused to call ${name}: calls may nest ${MAX_CALL_DEPTH} deep at most.`);
+  }
+}
+
+async function askApproval(call: Call, running: RunningCall, approve: CallPolicy["approve"]): Promise<void> {
+  const { name } = running;
+  if (!approve) {
+    const message = `${name} needs approval, and this caller cannot be asked. Call it from the page, a terminal or an MCP client with elicitation.`;
+    throw new ToolpaneError("approval_refused", message);
+  }
+  const approved = await running.waitForPerson(async () => approve(call));
+  if (approved !== true) throw new ToolpaneError("approval_refused", `The call of ${name} was not approved.`);
+}
+
+/** What a tool or a middleware throws is that call's result, unless it is one of our own refusals. */
+function toFailure(error: unknown): CallToolResult {
+  if (error instanceof ToolpaneError && error.code !== "failed") throw error;
+  return errorResult(messageOf(error));
+}
+
+function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): MaybePromise<CallToolResult> {
+  return andThen(running.options.skipValidation ? { value: args } : parseArguments(tool, args), (parsed) => {
+    if (parsed.issues) throw invalidArguments(tool, parsed.issues);
+    running.throwIfAborted();
+    running.options.onStart?.(running.traceId);
+    const run = tool.listed.call as NonNullable<typeof tool.listed.call>;
+    const outcome = attempt(
+      () => run(parsed.value, running),
+      (result) => result,
+      toFailure,
+    );
+    return andThen(outcome, (result) => checkOutput(tool, result));
+  });
+}
+
+async function runMiddleware(
+  stack: readonly Middleware[],
+  tool: Tool,
+  call: Call,
+  running: RunningCall,
+): Promise<CallToolResult> {
+  const [first, ...rest] = stack;
+  if (!first) return validateAndRun(tool, call.args, running);
+  const result = await first(call, (args = call.args) => runMiddleware(rest, tool, { ...call, args }, running));
+  if (Array.isArray(result?.content)) return result;
+  throw new Error("A middleware returned no result. Return what next() gives, or a result with a content list.");
+}
+
+export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallPath {
+  const admitAndRun = (tool: Tool, args: unknown, running: RunningCall): MaybePromise<CallToolResult> => {
+    const { options, name } = running;
+    const { label, remote } = catalog.source.info;
+    if (!isObject(args)) throw invalidArguments(tool);
+    const call: Call = { tool: tool.definition, args, context: running, chain: running.chain };
+    policy.admit?.(call);
+    if (!tool.listed.call)
+      throw new ToolpaneError("not_callable", `${name} cannot be called: ${label} only describes it.`);
+    if (options.skipValidation && !remote) {
+      throw new ToolpaneError("usage", "Validation can be skipped only for an MCP server, which has its own.");
+    }
+    const proceed = (): MaybePromise<CallToolResult> =>
+      policy.middleware?.length
+        ? runMiddleware(policy.middleware, tool, call, running).catch(toFailure)
+        : validateAndRun(tool, args, running);
+    const isDestructive = options.approveDestructive && tool.definition.annotations?.destructiveHint;
+    if (!isDestructive && !requiresApproval(tool.definition)) return proceed();
+    return askApproval(call, running, policy.approve ?? options.approve).then(proceed);
+  };
+
+  const start = (running: RunningCall, args: unknown): MaybePromise<CallToolResult> => {
+    const began = performance.now();
+    let tool: Tool | undefined;
+
+    const record = (status: CallRecord["status"], result?: CallToolResult, message?: string): void => {
+      running.ended = true;
+      if (!policy.observers?.length) return;
+      const durationMs = performance.now() - began;
+      const { name, identity, chain, traceId, options } = running;
+      const startedAt = Date.now() - Math.round(durationMs);
+      const entry: CallRecord = {
+        name,
+        tool: tool?.definition,
+        args: args as JsonObject,
+        surface: options.surface,
+        identity,
+        chain,
+        traceId,
+        startedAt,
+        durationMs,
+        status,
+        result,
+        message,
+      };
+      for (const observe of policy.observers) {
+        try {
+          observe(entry);
+        } catch (error) {
+          log("warn", `Could not record the call of ${name}: ${messageOf(error)}`);
+        }
+      }
+    };
+
+    const run = (): MaybePromise<CallToolResult> => {
+      guardChain(running);
+      return andThen(running.options.index ?? catalog.load(), (index) => {
+        tool = findTool(index, running.name);
+        if (running.options.signal?.aborted) throw cancelled(running.name);
+        // Connecting has a time limit of its own, so the call's starts here.
+        const from = performance.now();
+        const work = admitAndRun(tool, args, running);
+        return work instanceof Promise ? supervise(work, running, policy, from) : work;
+      });
+    };
+
+    const succeed = (given: CallToolResult): CallToolResult => {
+      const isError = given.isError === true;
+      const result = { ...given, isError, _meta: { _trace_id: running.traceId, ...given._meta } };
+      record(isError ? "error" : "success", result, isError ? textOf(result) : undefined);
+      return result;
+    };
+
+    const fail = (thrown: unknown): never => {
+      const error =
+        thrown instanceof ToolpaneError ? thrown : new ToolpaneError("failed", messageOf(thrown), { cause: thrown });
+      record(error.code, undefined, error.issues ? `${error.message}: ${describeIssues(error.issues)}` : error.message);
+      throw error;
+    };
+
+    return attempt(run, succeed, fail);
+  };
+
+  const callNested: NestedCall = async (parent, name, args) => {
+    const { surface, identity, request, approve, approveDestructive } = parent.options;
+    const onEvent = (event: CallEvent): void => {
+      parent.aliveAt = performance.now();
+      if (event.type === "log") parent.emit(event);
+    };
+    const options: CallOptions = {
+      ...{ surface, identity, request, approveDestructive, onEvent },
+      signal: parent.signal,
+      approve: approve && ((call) => parent.waitForPerson(async () => approve(call))),
+      elicit: parent.elicit,
+    };
+    return start(new RunningCall(name, options, parent.trace, [...parent.chain, parent.name], callNested), args);
+  };
+
+  return {
+    call: (name, args, options) =>
+      start(new RunningCall(name, options, createTrace(options.traceparent), NO_CHAIN, callNested), args),
+    validate: async (tool, args) => (await parseArguments(tool, args)).issues ?? [],
+  };
+}

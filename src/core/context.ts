@@ -1,0 +1,91 @@
+import type { JsonObject } from "../schema/json.ts";
+import type { CallOptions } from "./call-types.ts";
+import { toLoggable } from "./result.ts";
+import type { CallContext, CallEvent, CallToolResult, Identity, InputReply } from "./tool.ts";
+import { type Trace, toTraceparent } from "./trace.ts";
+
+/** Makes a call on behalf of the tool that `parent` belongs to. */
+export type NestedCall = (parent: RunningCall, name: string, args: JsonObject) => Promise<CallToolResult>;
+
+/**
+ * The state of one call, which is also its tool's context. It is a class with getters because most calls use none of
+ * them, and a controller and five closures for each would be most of a quick call's cost.
+ */
+export class RunningCall implements CallContext {
+  readonly traceId: string;
+  readonly identity: Identity | undefined;
+  readonly request: Request | undefined;
+  readonly wantsWire: boolean;
+  /** When the tool last showed a sign of life. */
+  aliveAt = 0;
+  /** Questions that a person has yet to answer. The timeout waits for them. */
+  questions = 0;
+  ended = false;
+  #controller: AbortController | undefined;
+
+  constructor(
+    readonly name: string,
+    readonly options: CallOptions,
+    readonly trace: Trace,
+    readonly chain: readonly string[],
+    private readonly callNested: NestedCall,
+  ) {
+    this.traceId = trace.id;
+    this.identity = options.identity;
+    this.request = options.request;
+    this.wantsWire = options.wire === true;
+  }
+
+  get signal(): AbortSignal {
+    this.#controller ??= new AbortController();
+    return this.#controller.signal;
+  }
+
+  abort(reason: unknown): void {
+    this.#controller ??= new AbortController();
+    this.#controller.abort(reason);
+  }
+
+  /** Stops a call that was given up while it waited from going on to its next step. */
+  throwIfAborted(): void {
+    this.#controller?.signal.throwIfAborted();
+  }
+
+  get traceparent(): string {
+    return toTraceparent(this.trace);
+  }
+
+  get emit(): CallContext["emit"] {
+    return (event: CallEvent) => {
+      if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
+      if (!this.ended) this.options.onEvent?.(event);
+    };
+  }
+
+  get progress(): CallContext["progress"] {
+    return (progress, total, message) => this.emit({ type: "progress", progress, total, message });
+  }
+
+  get log(): CallContext["log"] {
+    return (data, level = "info") => this.emit({ type: "log", level, data: toLoggable(data) });
+  }
+
+  get call(): CallContext["call"] {
+    return (name, args = {}) => this.callNested(this, name, args);
+  }
+
+  get elicit(): CallContext["elicit"] {
+    const decline: InputReply = { action: "decline" };
+    return (request) => this.waitForPerson(async () => (await this.options.elicit?.(request, this.signal)) ?? decline);
+  }
+
+  async waitForPerson<T>(ask: () => Promise<T>): Promise<T> {
+    this.questions++;
+    try {
+      return await ask();
+    } finally {
+      this.questions--;
+      this.aliveAt = performance.now();
+    }
+  }
+}

@@ -1,0 +1,96 @@
+import { isObject, type JsonObject } from "../schema/json.ts";
+import type { ToolSummary } from "./api.ts";
+import type { Problem, ToolDefinition } from "./tool.ts";
+
+interface ReadTool {
+  definition: ToolDefinition;
+  problems: readonly Problem[];
+}
+
+type Expectation = [description: string, test: (value: unknown) => boolean];
+
+const STRING: Expectation = ["a string", (value) => typeof value === "string"];
+const BOOLEAN: Expectation = ["true or false", (value) => typeof value === "boolean"];
+const OBJECT: Expectation = ["an object", isObject];
+
+function listOf(description: string, test: (item: unknown) => boolean): Expectation {
+  return [`a list of ${description}`, (value) => Array.isArray(value) && value.every(test)];
+}
+
+const FIELDS = Object.entries({
+  title: STRING,
+  description: STRING,
+  inputSchema: OBJECT,
+  outputSchema: OBJECT,
+  annotations: OBJECT,
+  tags: listOf("strings", STRING[1]),
+  examples: listOf('objects with an "input" object', (example) => isObject(example) && isObject(example.input)),
+  _meta: OBJECT,
+});
+
+const ANNOTATIONS = Object.entries({
+  title: STRING,
+  readOnlyHint: BOOLEAN,
+  destructiveHint: BOOLEAN,
+  idempotentHint: BOOLEAN,
+  openWorldHint: BOOLEAN,
+  requiresApproval: BOOLEAN,
+});
+
+function kindOf(value: unknown): string {
+  if (value === null) return "null";
+  if (Array.isArray(value)) return "a list";
+  return isObject(value) ? "an object" : `a ${typeof value}`;
+}
+
+/** Leaves out the fields that fail their expectation, and copies the object only then. */
+function keepValid(object: JsonObject, fields: [string, Expectation][], base: string, problems: Problem[]): JsonObject {
+  let kept = object;
+  for (const [field, [description, test]] of fields) {
+    const value = object[field];
+    if (value === undefined || test(value)) continue;
+    const found = Array.isArray(value) && description.startsWith("a list") ? "" : `, not ${kindOf(value)}`;
+    problems.push({ path: `${base}/${field}`, message: `"${field}" must be ${description}${found}` });
+    if (kept === object) kept = { ...object };
+    delete kept[field];
+  }
+  return kept;
+}
+
+/** Makes a usable definition of whatever a source listed, and says what was wrong. Without a name there is none. */
+export function readDefinition(raw: unknown): { definition?: ToolDefinition; problems: Problem[] } {
+  if (!isObject(raw)) return { problems: [{ path: "", message: `A tool must be an object, not ${kindOf(raw)}` }] };
+  if (typeof raw.name !== "string" || raw.name === "") {
+    return { problems: [{ path: "/name", message: '"name" must be a string that is not empty' }] };
+  }
+  const problems: Problem[] = [];
+  let definition = keepValid(raw, FIELDS, "", problems);
+  if (isObject(definition.annotations)) {
+    const annotations = keepValid(definition.annotations, ANNOTATIONS, "/annotations", problems);
+    // A malformed wish for approval still asks for it.
+    if (definition.annotations.requiresApproval) annotations.requiresApproval = true;
+    if (annotations !== definition.annotations) definition = { ...definition, annotations };
+  }
+  if (raw.inputSchema === undefined) problems.push({ path: "/inputSchema", message: '"inputSchema" is missing' });
+  if (definition.inputSchema === undefined) definition = { ...definition, inputSchema: { type: "object" } };
+  return { definition: definition as ToolDefinition, problems };
+}
+
+export function requiresApproval(definition: ToolDefinition): boolean {
+  return Boolean(definition.annotations?.requiresApproval || definition._meta?.requiresApproval);
+}
+
+export function toSummary({ definition, problems }: ReadTool): ToolSummary {
+  const { name, description = "", annotations, title, tags } = definition;
+  const summary: ToolSummary = { name, description };
+  if (annotations) summary.annotations = annotations;
+  if (title !== undefined) summary.title = title;
+  if (tags?.length) summary.tags = tags;
+  if (problems.length > 0) summary.problems = problems;
+  return summary;
+}
+
+/** The whole definition, with what is malformed in it, if anything. */
+export function toDetail({ definition, problems }: ReadTool): ToolDefinition {
+  return problems.length > 0 ? { ...definition, problems } : definition;
+}

@@ -1,0 +1,65 @@
+import type { CallPolicy } from "./call-types.ts";
+import type { RunningCall } from "./context.ts";
+import { ToolpaneError } from "./errors.ts";
+import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "./limits.ts";
+
+/** After a timeout, a source has this long to fail with a message that says more than ours. */
+const EXPLANATION_MS = 20;
+
+export function cancelled(name: string): ToolpaneError {
+  return new ToolpaneError("cancelled", `The call of ${name} was cancelled.`);
+}
+
+/** Ends a call that has to wait when its caller gives up or its time runs out, whether or not the tool listens. */
+export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPolicy, startedAt: number): Promise<T> {
+  const { promise, resolve, reject } = Promise.withResolvers<T>();
+  const { timeoutMs = CALL_TIMEOUT_MS, maxTimeMs = MAX_CALL_TIME_MS } = policy;
+  const outer = call.options.signal ?? call.request?.signal;
+  let timer: Timer | undefined;
+  let timedOut: ToolpaneError | undefined;
+
+  const release = (): void => {
+    clearTimeout(timer);
+    outer?.removeEventListener("abort", onAbort);
+  };
+  const fail = (error: unknown): void => {
+    release();
+    reject(error);
+  };
+  const onAbort = (): void => {
+    const error = outer?.reason instanceof ToolpaneError ? outer.reason : cancelled(call.name);
+    call.abort(error);
+    fail(error);
+  };
+  const onTimer = (): void => {
+    const now = performance.now();
+    const silenceLeft = call.questions > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
+    const timeLeft = startedAt + maxTimeMs - now;
+    if (silenceLeft > 0 && timeLeft > 0) {
+      timer = setTimeout(onTimer, Math.min(silenceLeft, timeLeft));
+      return;
+    }
+    const why =
+      timeLeft > 0
+        ? `timed out after ${timeoutMs / 1000} s without a result or progress. Raise the limit with --timeout.`
+        : `timed out after ${maxTimeMs / 1000} s in all. Raise the limit with --max-time.`;
+    timedOut = new ToolpaneError("timeout", `The call of ${call.name} ${why}`);
+    timer = setTimeout(fail, EXPLANATION_MS, timedOut);
+    call.abort(timedOut);
+  };
+
+  work.then(
+    (value) => {
+      release();
+      if (timedOut) reject(timedOut);
+      else resolve(value);
+    },
+    (error) => fail(timedOut && !(error instanceof ToolpaneError && error.code === "timeout") ? timedOut : error),
+  );
+  if (outer?.aborted) onAbort();
+  else {
+    outer?.addEventListener("abort", onAbort);
+    timer = setTimeout(onTimer, Math.min(timeoutMs, maxTimeMs));
+  }
+  return promise;
+}
