@@ -1,0 +1,50 @@
+/**
+ * Builds the page and the binary: `bun build.ts [--target linux-x64] [--outfile FILE] [--page]`.
+ */
+import { join } from "node:path";
+import { parseArgs } from "node:util";
+import { buildPage } from "./scripts/build-page.ts";
+
+const TARGETS = [
+  "linux-x64",
+  "linux-arm64",
+  "linux-x64-musl",
+  "linux-arm64-musl",
+  "darwin-x64",
+  "darwin-arm64",
+  "windows-x64",
+  "windows-arm64",
+];
+
+const { values, positionals } = parseArgs({
+  options: { target: { type: "string" }, outfile: { type: "string" }, page: { type: "boolean" } },
+  allowPositionals: true,
+});
+
+const target = (values.target ?? positionals[0])?.replace(/^bun-/, "").replace(/^macos/, "darwin");
+if (target !== undefined && !TARGETS.includes(target)) {
+  console.error(`Unknown target "${target}". Choose one of: ${TARGETS.join(", ")}.`);
+  process.exit(2);
+}
+
+if (values.page) {
+  await Bun.write(join(import.meta.dir, "assets/explorer.html"), await buildPage());
+} else {
+  const { outputs } = await Bun.build({
+    entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
+    // Bytecode and one chunk for each lazy import make start-up several times quicker.
+    bytecode: true,
+    format: "esm",
+    splitting: true,
+    minify: true,
+    compile: {
+      outfile: values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane"),
+      ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }),
+      // A user's module needs their packages and tsconfig paths. A stray bunfig.toml could preload code.
+      autoloadPackageJson: true,
+      autoloadTsconfig: true,
+      autoloadBunfig: false,
+    },
+  });
+  console.log(outputs[0]?.path);
+}

@@ -1,0 +1,36 @@
+import { ToolpaneError } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
+import { countOf } from "../../core/text.ts";
+import { createTokenHook } from "../../server/auth.ts";
+import { listen } from "../../server/listen.ts";
+import type { serveOptions } from "../options/serve.ts";
+import type { Invocation } from "../options/types.ts";
+import { withLiveSession } from "../serving.ts";
+import { writeOut } from "../terminal/output.ts";
+
+export async function run(invocation: Invocation<typeof serveOptions>): Promise<number> {
+  const { host, port, token, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } =
+    invocation.settings;
+  if (token?.trim() === "")
+    throw new ToolpaneError("usage", "The token is empty. Give --token a value, or leave it out.");
+  const authHook = token === undefined ? undefined : createTokenHook(token.trim());
+
+  return withLiveSession(invocation, async (runtime, signalled) => {
+    // A source that cannot start should end the command, and not leave a page with an error on it.
+    const index = await Promise.race([runtime.catalog.load(), signalled]);
+    if (typeof index === "number") return index;
+    const site = { runtime, allowExecute, authHook, title, projectName, projectUrl, largeInput, allowHosts: allowHost };
+    const listener = listen(site, host, port);
+    await writeOut(`${listener.url}\n`);
+
+    for (const { message } of index.faults) log("warn", message);
+    const execution = allowExecute ? "Execution is on." : "Execution is off; turn it on with --allow-execute.";
+    log("info", `Serving ${countOf(index.tools.length, "tool")} from ${runtime.source.info.label}. ${execution}`);
+    if (open) (await import("../browser.ts")).openBrowser(listener.url);
+
+    const code = await signalled;
+    await runtime.stop();
+    await listener.stop();
+    return code;
+  });
+}

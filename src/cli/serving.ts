@@ -1,0 +1,43 @@
+/** What `serve` and `mcp` share: both keep a source open until they are told to stop. */
+import { messageOf } from "../core/errors.ts";
+import { log } from "../core/log.ts";
+import type { Runtime } from "../runtime/runtime.ts";
+import type { mcpOptions } from "./options/serve.ts";
+import type { Invocation } from "./options/types.ts";
+import { withSession } from "./session.ts";
+
+const INTERRUPTED = 130;
+
+/** Resolves to the exit code at the first signal. A second one does not wait for calls in flight. */
+function untilSignal(): Promise<number> {
+  const { promise, resolve } = Promise.withResolvers<number>();
+  let signalled = false;
+  for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
+    process.on(signal, () => {
+      if (signalled) process.exit(INTERRUPTED);
+      signalled = true;
+      resolve(signal === "SIGINT" ? INTERRUPTED : 0);
+    });
+  }
+  return promise;
+}
+
+/** One tool's forgotten promise or timer must not end everyone's server. */
+function surviveStrayErrors(): void {
+  for (const event of ["unhandledRejection", "uncaughtException"]) {
+    process.removeAllListeners(event).on(event, (error: unknown) => {
+      const what =
+        event === "unhandledRejection" ? "A promise was rejected and nothing handled it" : "Nothing caught an error";
+      log("error", `${what}: ${error instanceof Error && error.stack ? error.stack : messageOf(error)}`);
+    });
+  }
+}
+
+export function withLiveSession(
+  invocation: Invocation<typeof mcpOptions>,
+  serve: (runtime: Runtime, signalled: Promise<number>) => Promise<number>,
+): Promise<number> {
+  const { watch, tag, prefix } = invocation.settings;
+  surviveStrayErrors();
+  return withSession(invocation, (runtime) => serve(runtime, untilSignal()), { live: true, watch, tags: tag, prefix });
+}

@@ -1,0 +1,13 @@
+export type {
+  AuthHook,
+  CallToolResult,
+  ContentBlock,
+  Identity,
+  ToolAnnotations,
+  ToolContext,
+  ToolExample,
+} from "./core/tool.ts";
+export type { ExplorerOptions, ExplorerRoute, FetchHandler } from "./server/library.ts";
+export { buildRoutes, createHandler, createMount } from "./server/library.ts";
+export { defineTool } from "./sources/module/define.ts";
+export type { HandleCall, ToolInput, ToolsInput } from "./sources/module/from-tools.ts";

@@ -1,0 +1,58 @@
+import { stringifyJson } from "../schema/json.ts";
+
+/** Under the 10 s after which Bun, and the minute after which most proxies, close a quiet connection. */
+const HEARTBEAT_MS = 5_000;
+
+/** What may wait for a reader that has stalled, before events that can be spared are dropped. */
+const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+
+const HEADERS = { "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" };
+
+export interface EventStream {
+  response: Response;
+  /** Aborts when the reader goes away. */
+  signal: AbortSignal;
+  /** Whether the reader is so far behind that only what it cannot do without should be sent. */
+  readonly isBehind: boolean;
+  send(event: string, data: unknown): void;
+  close(): void;
+}
+
+export function createEventStream(request: Request): EventStream {
+  const gone = new AbortController();
+  let controller: ReadableStreamDefaultController<Uint8Array> | undefined;
+  const write = (text: string): void => controller?.enqueue(Buffer.from(text));
+  const heartbeat = setInterval(write, HEARTBEAT_MS, ":\n\n").unref();
+  const release = (): void => {
+    clearInterval(heartbeat);
+    request.signal.removeEventListener("abort", cancel);
+    controller = undefined;
+  };
+  const cancel = (): void => {
+    release();
+    gone.abort();
+  };
+  const start = (given: typeof controller): void => {
+    controller = given;
+    // Headers leave with the first bytes.
+    write(":\n\n");
+  };
+  const body = new ReadableStream(
+    { start, cancel },
+    new ByteLengthQueuingStrategy({ highWaterMark: MAX_BACKLOG_BYTES }),
+  );
+  if (request.signal.aborted) cancel();
+  else request.signal.addEventListener("abort", cancel);
+  return {
+    response: new Response(body, { headers: HEADERS }),
+    signal: gone.signal,
+    get isBehind(): boolean {
+      return (controller?.desiredSize ?? 0) <= 0;
+    },
+    send: (event, data) => write(`event: ${event}\ndata: ${stringifyJson(data)}\n\n`),
+    close(): void {
+      controller?.close();
+      release();
+    },
+  };
+}

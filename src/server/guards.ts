@@ -1,0 +1,55 @@
+/** What keeps a web page in the user's browser from reaching us. */
+import { ToolpaneError } from "../core/errors.ts";
+import type { Site } from "./types.ts";
+
+const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i;
+const ADDRESS = /^(\d{1,3}(\.\d{1,3}){3}|\[[\da-f:.]+\])$/;
+
+export function isLoopback(hostname: string): boolean {
+  return LOOPBACK.test(hostname);
+}
+
+/** The name in a `Host` header, or in a host or URL that the user wrote. */
+function hostnameOf(host: string): string {
+  return host.toLowerCase().replace(/^https?:\/\/|(:\d+)?\/?$/g, "");
+}
+
+/** An attacker's name can be made to resolve to us (DNS rebinding), and then only `Host` tells. An address cannot. */
+export function createHostGuard({ allowHosts, allowAddresses }: Site): (request: Request) => void {
+  if (!allowHosts) return () => {};
+  const allowed = new Set(allowHosts.map(hostnameOf));
+  let lastAccepted: string | undefined;
+  return (request) => {
+    const host = request.headers.get("host") ?? URL.parse(request.url)?.host ?? "";
+    if (host === lastAccepted) return;
+    const name = hostnameOf(host);
+    if (!isLoopback(name) && !allowed.has(name) && !(allowAddresses && ADDRESS.test(name))) {
+      throw new ToolpaneError(
+        "foreign_request",
+        "This host name is not allowed. Behind a proxy, add it with --allow-host.",
+      );
+    }
+    lastAccepted = host;
+  };
+}
+
+/**
+ * A browser says where a request comes from, and no page can change what it says. `Sec-Fetch-Site` comes first, since it
+ * holds behind a proxy that rewrites `Host`. A request with neither header is not a page's.
+ */
+export function createOriginGuard({ allowHosts = [] }: Site): (request: Request) => void {
+  const proxies = new Set(allowHosts.map(hostnameOf).filter((name) => !isLoopback(name)));
+  const isOurs = ({ headers, url }: Request): boolean => {
+    const site = headers.get("sec-fetch-site");
+    if (site !== null) return site === "same-origin" || site === "none";
+    const origin = headers.get("origin");
+    if (origin === null) return true;
+    const from = URL.parse(origin);
+    if (!from?.host) return false;
+    const host = headers.get("host")?.toLowerCase() ?? new URL(url).host;
+    return from.host === host || (proxies.has(from.hostname) && hostnameOf(host) !== from.hostname);
+  };
+  return (request) => {
+    if (!isOurs(request)) throw new ToolpaneError("foreign_request", "Requests from another origin are refused.");
+  };
+}

@@ -1,0 +1,65 @@
+import { messageOf, ToolpaneError } from "../core/errors.ts";
+import { createApp } from "./app.ts";
+import { hasAuth } from "./auth.ts";
+import { isLoopback } from "./guards.ts";
+import type { Site } from "./types.ts";
+
+/** Without a port of the user's choice, the first free one of these. */
+const DEFAULT_PORTS = Array.from({ length: 100 }, (_, index) => 8000 + index);
+
+/** For a client that stalls. A call lifts it for its own connection. */
+const IDLE_SECONDS = 30;
+
+export interface Listener {
+  url: string;
+  /** Ends open connections, once the answers that are ready have left. */
+  stop(): Promise<void>;
+}
+
+function listenFailure(error: unknown, hostname: string, port: number): ToolpaneError {
+  const reasons: Record<string, string> = {
+    EADDRINUSE: "the port is in use. Choose another with --port, or a free one with --port 0",
+    EACCES: "permission is denied. Choose a port above 1023 with --port",
+  };
+  const reason = reasons[(error as { code?: string }).code ?? ""] ?? messageOf(error);
+  return new ToolpaneError("failed", `Cannot listen on ${hostname} port ${port}: ${reason}.`, { cause: error });
+}
+
+/** Starts the standalone server. */
+export function listen(site: Site, host: string, port?: number): Listener {
+  const hostname = host.replace(/^\[|\]$/g, "");
+  const local = isLoopback(hostname);
+  if (!local && site.allowExecute && !hasAuth(site)) {
+    const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
+    throw new ToolpaneError("usage", message);
+  }
+  const app = createApp({ ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local });
+  // Elysia's defaults would share the port with another process, and answer a huge body before our refusals do.
+  const settings = {
+    hostname,
+    reusePort: false,
+    idleTimeout: IDLE_SECONDS,
+    maxRequestBodySize: Number.MAX_SAFE_INTEGER,
+    development: false,
+  };
+  const ports = port === undefined ? DEFAULT_PORTS : [port];
+  for (const candidate of ports) {
+    try {
+      app.listen({ ...settings, port: candidate });
+      break;
+    } catch (error) {
+      const isTaken = (error as { code?: string }).code === "EADDRINUSE";
+      if (!isTaken || candidate === ports.at(-1)) throw listenFailure(error, host, candidate);
+    }
+  }
+  const server = app.server as NonNullable<typeof app.server>;
+  const shown =
+    { "0.0.0.0": "127.0.0.1", "::": "[::1]" }[hostname] ?? (hostname.includes(":") ? `[${hostname}]` : hostname);
+  return {
+    url: `http://${shown}:${server.port}/`,
+    async stop() {
+      await Promise.race([server.stop(), Bun.sleep(100)]);
+      server.stop(true);
+    },
+  };
+}

@@ -1,0 +1,34 @@
+import type { InputReply } from "../core/tool.ts";
+
+/** Questions to a caller whose answers arrive in a later request. An id is unguessable, and only that caller gets it. */
+export interface Questions<Answer = InputReply> {
+  /** Resolves to `undefined` when `signal` aborts first. */
+  ask(send: (id: string) => void, signal: AbortSignal): Promise<Answer | undefined>;
+  /** False when no such question is open. */
+  answer(id: string, answer: Answer): boolean;
+}
+
+export function createQuestions<Answer = InputReply>(): Questions<Answer> {
+  const open = new Map<string, (answer?: Answer) => void>();
+  return {
+    async ask(send, signal) {
+      if (signal.aborted) return undefined;
+      const id = crypto.randomUUID();
+      const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
+      const giveUp = (): void => resolve(undefined);
+      open.set(id, resolve);
+      signal.addEventListener("abort", giveUp);
+      try {
+        send(id);
+        return await promise;
+      } finally {
+        open.delete(id);
+        signal.removeEventListener("abort", giveUp);
+      }
+    },
+    answer(id, answer) {
+      open.get(id)?.(answer);
+      return open.delete(id);
+    },
+  };
+}

@@ -1,0 +1,40 @@
+import { messageOf, ToolpaneError } from "../core/errors.ts";
+import { isLogged, log } from "../core/log.ts";
+import { describeIssues, errorResult } from "../core/result.ts";
+import { type JsonObject, stringifyJson } from "../schema/json.ts";
+
+const JSON_HEADERS = { "content-type": "application/json", "x-content-type-options": "nosniff" };
+
+/** Copying a `Headers` is far quicker than reading an object of them. */
+const sharedHeaders = new Headers(JSON_HEADERS);
+
+export function jsonText(text: string, status = 200): Response {
+  return new Response(text, { status, headers: sharedHeaders });
+}
+
+export function json(body: unknown, status = 200): Response {
+  return jsonText(stringifyJson(body), status);
+}
+
+/** A fault of ours is logged and not shown: it may say more than a stranger should read. */
+export function toRefusal(error: unknown): ToolpaneError {
+  if (error instanceof ToolpaneError) return error;
+  log("error", isLogged("debug") && error instanceof Error ? String(error.stack) : messageOf(error));
+  return new ToolpaneError("failed", "Internal error. The server's log has the cause.");
+}
+
+/** Bad arguments are answered in the shape of a failed result, and every other refusal as `{error}`. */
+export function refusalBody({ message, issues }: ToolpaneError): JsonObject {
+  if (!issues) return { error: message };
+  return { ...errorResult(`${message}:\n${describeIssues(issues)}`), errors: issues };
+}
+
+export function refuse(thrown: unknown): Response {
+  const error = toRefusal(thrown);
+  const response = json(refusalBody(error), error.status);
+  response.headers.set("toolpane-error", error.code);
+  if (error.code === "unauthorized") response.headers.set("www-authenticate", "Bearer");
+  if (error.retryAfterMs !== undefined)
+    response.headers.set("retry-after", String(Math.ceil(error.retryAfterMs / 1000)));
+  return response;
+}
