@@ -4,6 +4,7 @@ import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
 import { extraRoutes } from "./routes/extras.ts";
 import { pageRoute } from "./routes/page.ts";
+import { teamRoutes } from "./routes/team.ts";
 import type { Handler, Route, Site } from "./types.ts";
 
 /** Puts a handler behind the host and origin guards, and turns what it throws into an answer. */
@@ -27,7 +28,13 @@ function guard(site: Site, handler: Handler): Handler {
 
 /** Every route, each whole in itself: no guard depends on how it is mounted. */
 export function createRoutes(site: Site): Route[] {
-  const routes = [pageRoute(site), ...discoveryRoutes(site), ...callRoutes(site), ...extraRoutes(site)];
+  const routes = [
+    pageRoute(site),
+    ...discoveryRoutes(site),
+    ...callRoutes(site),
+    ...extraRoutes(site),
+    ...teamRoutes(site),
+  ];
   return routes.map((route) => ({ ...route, handler: guard(site, route.handler) }));
 }
 

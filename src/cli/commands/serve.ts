@@ -1,19 +1,15 @@
-import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
-import { createTokenHook } from "../../server/auth.ts";
 import { listen } from "../../server/listen.ts";
+import { toAuthHook } from "../auth.ts";
 import type { serveOptions } from "../options/serve.ts";
 import type { Invocation } from "../options/types.ts";
 import { withLiveSession } from "../serving.ts";
 import { writeOut } from "../terminal/output.ts";
 
 export async function run(invocation: Invocation<typeof serveOptions>): Promise<number> {
-  const { host, port, token, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } =
-    invocation.settings;
-  if (token?.trim() === "")
-    throw new ToolpaneError("usage", "The token is empty. Give --token a value, or leave it out.");
-  const authHook = token === undefined ? undefined : createTokenHook(token.trim());
+  const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
+  const authHook = await toAuthHook(invocation.settings);
 
   return withLiveSession(invocation, async (runtime, signalled) => {
     // A source that cannot start should end the command, and not leave a page with an error on it.

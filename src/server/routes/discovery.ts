@@ -10,6 +10,7 @@ import { segmentOf } from "../request.ts";
 import { json, jsonText } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
 import { titleOf } from "./page.ts";
+import { hasActivity } from "./team.ts";
 
 /** What is public: the tools, their definitions and their findings, and news of changes. */
 export function discoveryRoutes(site: Site): Route[] {
@@ -37,7 +38,7 @@ export function discoveryRoutes(site: Site): Route[] {
       source: source.info,
       faults,
       live: source.onChange !== undefined,
-      activity: false,
+      activity: hasActivity(site),
     } satisfies Meta);
   };
 
