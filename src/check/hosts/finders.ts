@@ -1,0 +1,155 @@
+/** The shapes that several hosts object to. Each looks at the input schema, since that is what a model is sent. */
+import { countOf } from "../../core/text.ts";
+import { dialectOf } from "../../schema/dialect.ts";
+import { findSchemaFaults } from "../../schema/faults.ts";
+import { isObject } from "../../schema/json.ts";
+import { joinPointer } from "../../schema/pointer.ts";
+import type { SchemaObject } from "../../schema/types.ts";
+import { isWithin } from "../finding.ts";
+import { quote } from "../quote.ts";
+import { hasType, propertiesOf, requiredOf, type SchemaView } from "../view.ts";
+import type { Finder, Hit, ListFinder } from "./types.ts";
+
+const DIALECT_URIS = {
+  "2020-12": "https://json-schema.org/draft/2020-12/schema",
+  "draft-07": "http://json-schema.org/draft-07/schema#",
+};
+
+export function anyOf(...finders: Finder[]): Finder {
+  return (tool) => finders.flatMap((find) => find(tool));
+}
+
+export function eachNode(find: (schema: SchemaObject, path: string) => Hit[]): Finder {
+  return (tool) => tool.input?.nodes.flatMap(({ schema, path }) => find(schema, path)) ?? [];
+}
+
+export function nodesWhere(test: (schema: SchemaObject, path: string) => boolean): Finder {
+  return (tool) =>
+    tool.input?.nodes.filter(({ schema, path }) => test(schema, path)).map(({ path }) => ({ path })) ?? [];
+}
+
+/** Each use of a keyword whose value passes the test. */
+export function keywordWhere(keyword: string, test: (value: unknown) => boolean): Finder {
+  return (tool) =>
+    tool.input?.nodes
+      .filter(({ schema }) => schema[keyword] !== undefined && test(schema[keyword]))
+      .map(({ schema, path }) => ({ path: `${path}/${keyword}`, found: quote(schema[keyword]) })) ?? [];
+}
+
+function keywordsAt(schema: SchemaObject, path: string, names: readonly string[]): Hit[] {
+  const used = Object.keys(schema).filter((name) => names.includes(name));
+  return used.map((name) => ({ path: `${path}/${name}`, found: `"${name}"` }));
+}
+
+export function keywords(...names: string[]): Finder {
+  return eachNode((schema, path) => keywordsAt(schema, path, names));
+}
+
+export function rootKeywords(...names: string[]): Finder {
+  return ({ input }) => (input ? keywordsAt(input.schema, input.path, names) : []);
+}
+
+/** For keywords that a generator puts on every node: one change fixes them all, so one finding names them all. */
+export function once(find: Finder): Finder {
+  return (tool) => {
+    const hits = find(tool);
+    const [first] = hits;
+    if (!first || hits.length === 1) return hits;
+    const kinds = [...new Set(hits.flatMap((hit) => hit.found ?? []))].join(", ");
+    return [{ path: first.path, found: `${kinds && `${kinds} in `}${hits.length} places` }];
+  };
+}
+
+export function nameUnlike(pattern: RegExp): Finder {
+  return ({ name }) => (name === "" || pattern.test(name) ? [] : [{ path: "/name" }]);
+}
+
+export function nameOver(limit: number): Finder {
+  return ({ name }) => (name.length > limit ? [{ path: "/name", found: `${name.length} characters` }] : []);
+}
+
+export function parametersUnlike(pattern: RegExp): Finder {
+  return ({ input }) =>
+    Object.keys(propertiesOf(input?.schema))
+      .filter((name) => !pattern.test(name))
+      .map((name) => ({ path: joinPointer("/inputSchema/properties", name), found: quote(name) }));
+}
+
+export function toolsOver(limit: number): ListFinder {
+  return (tools) => (tools.length > limit ? [{ path: "", found: countOf(tools.length, "tool") }] : []);
+}
+
+export function formatsOutside(formats: readonly unknown[]): Finder {
+  return eachNode((schema, path) => {
+    const isText = schema.type === undefined || hasType(schema, "string");
+    const isRefused = isText && schema.format !== undefined && !formats.includes(schema.format);
+    return isRefused ? [{ path: `${path}/format`, found: quote(schema.format) }] : [];
+  });
+}
+
+/** Escapes and classes are matched whole, so that a `(?=` inside one is not taken for syntax. */
+const PATTERN_TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]|\(\?<?[=!]|\{\d+(?:,\d*)?\}/gs;
+
+export function patternsWith(test: (token: string) => boolean): Finder {
+  return keywordWhere(
+    "pattern",
+    (source) => typeof source === "string" && (source.match(PATTERN_TOKEN) ?? []).some(test),
+  );
+}
+
+export function isLookaround(token: string): boolean {
+  return token.startsWith("(?");
+}
+
+export function faultsOfKind(view: SchemaView | undefined, ...kinds: string[]): Hit[] {
+  const faults = view?.faults.filter((fault) => kinds.includes(fault.kind)) ?? [];
+  return faults.map((fault) => ({ path: `${view?.path}${fault.path}` }));
+}
+
+function hasBooleanBound(schema: SchemaObject): boolean {
+  return typeof schema.exclusiveMinimum === "boolean" || typeof schema.exclusiveMaximum === "boolean";
+}
+
+/** Where a dialect's metaschema refuses the input schema, whichever dialect that declares. */
+export function invalidAs(dialect: keyof typeof DIALECT_URIS): Finder {
+  return ({ input }) => {
+    if (!input) return [];
+    if (dialectOf(input.schema) === dialect) return faultsOfKind(input, "metaschema");
+    // A second metaschema pass costs as much as the first, so it runs only where the dialects can disagree.
+    const mayDiffer = input.nodes.some(({ schema }) => Array.isArray(schema.items) || hasBooleanBound(schema));
+    if (!mayDiffer && input.faults.length === 0) return [];
+    const faults = findSchemaFaults({ ...input.schema, $schema: DIALECT_URIS[dialect] });
+    return faultsOfKind({ ...input, faults }, "metaschema");
+  };
+}
+
+/** The hits of one finder, less those at or under a place that another one reports. */
+export function except(find: Finder, other: Finder): Finder {
+  return (tool) => {
+    const hits = find(tool);
+    const taken = hits.length > 0 ? other(tool) : [];
+    return hits.filter((hit) => !taken.some(({ path }) => isWithin(hit.path, path)));
+  };
+}
+
+export function isObjectSchema(schema: SchemaObject): boolean {
+  return hasType(schema, "object") || (schema.type === undefined && isObject(schema.properties));
+}
+
+export function optionalNames(schema: SchemaObject): string[] {
+  const required = new Set(requiredOf(schema));
+  return Object.keys(propertiesOf(schema)).filter((name) => !required.has(name));
+}
+
+export const rootNotObject: Finder = ({ input }) => (input?.schema.type === "object" ? [] : [{ path: "/inputSchema" }]);
+export const arraysWithoutItems = nodesWhere((schema) => hasType(schema, "array") && schema.items === undefined);
+export const openObjects = nodesWhere((schema) => isObjectSchema(schema) && schema.additionalProperties !== false);
+export const tuples = keywordWhere("items", Array.isArray);
+export const booleanBounds = nodesWhere(hasBooleanBound);
+export const typeLists = keywordWhere("type", Array.isArray);
+export const rootCombinators = rootKeywords("oneOf", "anyOf", "allOf");
+
+export const undefinedRequired = eachNode((schema, path) => {
+  const names = requiredOf(schema).filter((name) => !Object.hasOwn(propertiesOf(schema), name));
+  return names.length > 0 ? [{ path: `${path}/required`, found: quote(names) }] : [];
+});

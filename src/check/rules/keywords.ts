@@ -1,0 +1,72 @@
+import { nearest } from "../../core/text.ts";
+import { isObject } from "../../schema/json.ts";
+import { joinPointer } from "../../schema/pointer.ts";
+import { quote } from "../quote.ts";
+import type { ToolView } from "../view.ts";
+import type { Flaw } from "./table.ts";
+
+/** The keywords of draft-07, 2019-09 and 2020-12. */
+export const KEYWORDS: ReadonlySet<string> = new Set([
+  ...["$schema", "$id", "$ref", "$anchor", "$dynamicRef", "$dynamicAnchor", "$recursiveRef", "$recursiveAnchor"],
+  ...["$vocabulary", "$comment", "$defs", "definitions", "title", "description", "default", "examples"],
+  ...["deprecated", "readOnly", "writeOnly", "type", "enum", "const", "format", "pattern", "minLength", "maxLength"],
+  ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
+  ...["items", "prefixItems", "additionalItems", "unevaluatedItems", "minItems", "maxItems", "uniqueItems"],
+  ...["contains", "minContains", "maxContains", "properties", "patternProperties", "additionalProperties"],
+  ...["unevaluatedProperties", "propertyNames", "required", "minProperties", "maxProperties"],
+  ...["dependencies", "dependentRequired", "dependentSchemas", "allOf", "anyOf", "oneOf", "not", "if", "then", "else"],
+  ...["contentEncoding", "contentMediaType", "contentSchema"],
+]);
+
+const SCHEMA_WORDS = new Set([...KEYWORDS, "x-mcp-header"]);
+
+const TOOL_FIELDS = new Set([
+  ...["name", "title", "description", "inputSchema", "outputSchema", "annotations"],
+  ...["icons", "execution", "tags", "examples", "_meta"],
+]);
+
+const ANNOTATIONS = new Set([
+  ...["title", "readOnlyHint", "destructiveHint", "idempotentHint", "openWorldHint", "requiresApproval"],
+]);
+
+/** Near a real word, but meant: OpenAPI, draft-04 and generators write them. */
+const MEANT = new Set(["example", "id", "meta"]);
+
+/** Too far from the real word for a spelling match. */
+const SHORT_FORMS = new Map([
+  ["min", "minimum"],
+  ["max", "maximum"],
+  ["desc", "description"],
+  ["regex", "pattern"],
+  ["readOnly", "readOnlyHint"],
+  ["destructive", "destructiveHint"],
+  ["idempotent", "idempotentHint"],
+  ["openWorld", "openWorldHint"],
+]);
+
+function findSlips(object: unknown, path: string, words: ReadonlySet<string>): Flaw[] {
+  if (!isObject(object)) return [];
+  const flaws: Flaw[] = [];
+  for (const key of Object.keys(object)) {
+    if (words.has(key) || MEANT.has(key)) continue;
+    const word = SHORT_FORMS.get(key) ?? nearest(key, words);
+    // Beside the real word, or as an extension of someone's own, it is there on purpose.
+    if (!word || !words.has(word) || Object.hasOwn(object, word)) continue;
+    if (key.startsWith("x-") !== word.startsWith("x-")) continue;
+    flaws.push({
+      rule: "keyword-misspelt",
+      path: joinPointer(path, key),
+      message: `${quote(key)} means nothing here, so it is ignored.`,
+      fix: `Write "${word}".`,
+    });
+  }
+  return flaws;
+}
+
+export function findMisspelt({ fields, schemas }: ToolView): Flaw[] {
+  return [
+    ...findSlips(fields, "", TOOL_FIELDS),
+    ...findSlips(fields.annotations, "/annotations", ANNOTATIONS),
+    ...schemas.flatMap(({ nodes }) => nodes.flatMap(({ schema, path }) => findSlips(schema, path, SCHEMA_WORDS))),
+  ];
+}

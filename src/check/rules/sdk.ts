@@ -1,0 +1,91 @@
+/** Asks the 1.x SDK itself. Its `listTools` parses the whole answer, then compiles every output schema with Ajv. */
+import { ToolSchema } from "@modelcontextprotocol/sdk/types.js";
+import { messageOf } from "../../core/errors.ts";
+import { stringifyJson } from "../../schema/json.ts";
+import { getPointer, joinPointer } from "../../schema/pointer.ts";
+import type { SchemaObject } from "../../schema/types.ts";
+import { quote } from "../quote.ts";
+import type { SchemaView, ToolView } from "../view.ts";
+import { KEYWORDS } from "./keywords.ts";
+import type { Flaw } from "./table.ts";
+
+const DROPS = "A client on the 1.x TypeScript SDK drops the whole list";
+
+function findRefusedFields({ raw }: ToolView): Flaw[] {
+  return (ToolSchema.safeParse(raw).error?.issues ?? []).map((issue) => {
+    const path = joinPointer("", ...issue.path.map(String));
+    const value = getPointer(raw, path);
+    const flaw = { rule: "sdk-v1-list", path } as const;
+    if (issue.code === "custom" && typeof value === "boolean") {
+      const message = `${DROPS} over a property whose schema is ${value}.`;
+      return { ...flaw, message, fix: `Write ${value ? "{}" : '{"not": {}}'}, which means the same.` };
+    }
+    const fix =
+      path === "/outputSchema/type"
+        ? 'Give the root "type": "object", with the result under a property.'
+        : "Give it the type that MCP asks for, or leave it out.";
+    return { ...flaw, message: `${DROPS} over ${quote(value)} here (${issue.message}).`, fix };
+  });
+}
+
+function compilesAsUnicode(pattern: string): boolean {
+  try {
+    return Boolean(new RegExp(pattern, "u"));
+  } catch {
+    return false;
+  }
+}
+
+function isPlainKeyword(keyword: string, value: unknown, isRoot: boolean): boolean {
+  switch (keyword) {
+    case "$id":
+      return isRoot && typeof value === "string" && URL.canParse(value) && !value.includes("#");
+    case "$ref":
+      return !isRoot && /^#\/(\$defs|definitions)\/[\w.-]+$/.test(String(value));
+    case "enum":
+      return Array.isArray(value) && value.length > 0;
+    case "pattern":
+      return compilesAsUnicode(String(value));
+    case "patternProperties":
+      return Object.keys(value as object).every(compilesAsUnicode);
+    case "$anchor":
+    case "$dynamicAnchor":
+    case "additionalItems":
+      return false;
+    default:
+      return KEYWORDS.has(keyword);
+  }
+}
+
+/**
+ * Compiling costs ten times the rest of the check. A valid schema of standard keywords and simple references always
+ * compiles, so Ajv is loaded only for the others.
+ */
+function surelyCompiles({ schema: root, nodes, faults }: SchemaView): boolean {
+  const isPlain = (schema: SchemaObject): boolean =>
+    Object.keys(schema).every((keyword) => isPlainKeyword(keyword, schema[keyword], schema === root));
+  return faults.length === 0 && nodes.every(({ schema }) => isPlain(schema));
+}
+
+async function findCompileFailure(output: SchemaView): Promise<Flaw[]> {
+  const { AjvJsonSchemaValidator } = await import("@modelcontextprotocol/sdk/validation/ajv");
+  const { warn } = console;
+  // Ajv prints a line for each format that it does not know, and the SDK gives no way to stop that.
+  console.warn = () => {};
+  try {
+    // Through text, as a client gets it: large integers are rounded.
+    new AjvJsonSchemaValidator().getValidator(JSON.parse(stringifyJson(output.schema)));
+    return [];
+  } catch (error) {
+    const message = `${DROPS}, since it cannot compile this schema: ${messageOf(error)}.`;
+    return [{ rule: "sdk-v1-list", path: output.path, message, fix: "Change or remove what it names." }];
+  } finally {
+    console.warn = warn;
+  }
+}
+
+export async function findListDroppers(tool: ToolView): Promise<Flaw[]> {
+  const refused = findRefusedFields(tool);
+  const { output } = tool;
+  return !output || surelyCompiles(output) ? refused : [...refused, ...(await findCompileFailure(output))];
+}

@@ -1,0 +1,64 @@
+/** What makes a definition or one of its schemas unusable. */
+import { readDefinition } from "../../core/definition.ts";
+import { type Dialect, dialectOf } from "../../schema/dialect.ts";
+import type { SchemaFault } from "../../schema/faults.ts";
+import { isObject } from "../../schema/json.ts";
+import { getPointer, splitPointer } from "../../schema/pointer.ts";
+import { quote, toSentence } from "../quote.ts";
+import type { SchemaView, ToolView } from "../view.ts";
+import type { Flaw, RuleId } from "./table.ts";
+
+const OLD_DIALECTS: (Dialect | undefined)[] = ["draft-06", "draft-04"];
+
+const FAULT_RULES: Record<SchemaFault["kind"], [RuleId, fix: string]> = {
+  dialect: ["schema-dialect", 'Declare 2020-12, 2019-09 or draft-07, or drop "$schema", which means 2020-12.'],
+  depth: ["too-deep", 'Flatten it, or move the inner parts to "$defs".'],
+  metaschema: ["schema-invalid", "Give the keyword a value of that kind, or remove it."],
+  "dangling-ref": ["ref-dangling", 'Correct the reference, or add its target to this schema\'s own "$defs".'],
+  "remote-ref": ["ref-remote", 'Copy the target into "$defs", and point to it with "#/$defs/NAME".'],
+  "ref-cycle": ["ref-cycle", "Make a property in the cycle optional or nullable, or give the chain an end."],
+  pattern: ["pattern-invalid", "Write it as a JavaScript regular expression, with no inline flags such as (?i)."],
+};
+
+const ROOT_FIX = 'Write {"type": "object", "properties": {...}}, with each argument under "properties".';
+
+/** Habits from other dialects and languages, which are behind most metaschema faults. */
+function fixForHabit(keyword: string, value: unknown): string | undefined {
+  if (value === null) return `Leave "${keyword}" out, in place of null.`;
+  if (keyword === "type") return "Use string, number, integer, boolean, object, array or null.";
+  if (keyword === "items" && Array.isArray(value)) return 'Write a tuple with "prefixItems".';
+  if (typeof value !== "boolean") return undefined;
+  if (keyword === "required") return 'List the property\'s name in the "required" of the object that holds it.';
+  return keyword.startsWith("exclusiveM") ? `Give "${keyword}" the bound itself, as a number.` : undefined;
+}
+
+function toFlaw({ kind, path, message }: SchemaFault, view: SchemaView): Flaw {
+  const [rule, fix] = FAULT_RULES[kind];
+  const flaw = { rule, path: view.path + path, message: toSentence(message), fix };
+  if (kind !== "metaschema") return flaw;
+  const value = getPointer(view.schema, path);
+  const habit = fixForHabit(splitPointer(path).at(-1) ?? "", value);
+  return { ...flaw, message: `The value ${quote(value)} ${message}.`, fix: habit ?? fix };
+}
+
+export function findSchemaFlaws(view: SchemaView): Flaw[] {
+  const dialect = dialectOf(view.schema);
+  const old: SchemaFault = { kind: "dialect", path: "/$schema", message: `the dialect ${dialect} is not supported` };
+  return [...(OLD_DIALECTS.includes(dialect) ? [old] : []), ...view.faults].map((fault) => toFlaw(fault, view));
+}
+
+export function findMalformed({ raw, name, input }: ToolView): Flaw[] {
+  // `readDefinition` stops at a missing name, and the other fields deserve their findings too.
+  const renamed = name === "" && isObject(raw) ? readDefinition({ ...raw, name: "unnamed" }).problems : [];
+  const flaws = [...readDefinition(raw).problems, ...renamed].map(({ path, message: problem }): Flaw => {
+    const message = toSentence(problem);
+    if (path === "/name") return { rule: "name-missing", path, message, fix: 'Give the tool a "name".' };
+    if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX };
+    const fix = path === "" ? "Remove the entry, or make it a tool." : "Correct the field, or leave it out.";
+    return { rule: "definition-malformed", path, message, fix };
+  });
+  if (!input || input.schema.type === "object") return flaws;
+  const { type } = input.schema;
+  const message = `The input schema's type must be "object", and is ${type === undefined ? "missing" : quote(type)}.`;
+  return [...flaws, { rule: "input-root", path: "/inputSchema/type", message, fix: ROOT_FIX }];
+}

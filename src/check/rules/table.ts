@@ -1,0 +1,44 @@
+import type { Severity } from "../view.ts";
+
+/** Every rule but those of the hosts. An id is a promise: people write it in `toolpane.yaml`. */
+export const RULES = {
+  "source-fault": { severity: "error", summary: "A part of the source failed to load." },
+  "no-tools": { severity: "error", summary: "The source has no tools." },
+  "name-missing": { severity: "error", summary: "A tool has no name." },
+  "name-duplicate": { severity: "error", summary: "Two tools have one name." },
+  "definition-malformed": { severity: "error", summary: "A field of the definition has the wrong type." },
+  "input-root": { severity: "error", summary: "The input schema is missing, or its root is not an object." },
+  "schema-dialect": { severity: "error", summary: "A schema declares an unsupported dialect." },
+  "schema-invalid": { severity: "error", summary: "A schema fails its dialect's metaschema." },
+  "too-deep": { severity: "error", summary: "A definition is nested too deeply to be read safely." },
+  "ref-dangling": { severity: "error", summary: "A $ref has no target." },
+  "ref-remote": { severity: "error", summary: "A $ref points outside its schema." },
+  "ref-cycle": { severity: "error", summary: "No value can satisfy a $ref cycle." },
+  "pattern-invalid": { severity: "error", summary: "A pattern does not compile." },
+  "header-invalid": { severity: "error", summary: "An x-mcp-header breaks MCP's rules, so clients drop the tool." },
+  "example-invalid": { severity: "error", summary: "An example fails its own schema." },
+  "example-failed": { severity: "error", summary: "An example failed when it was run." },
+  "case-failed": { severity: "error", summary: "A case did not give what it expects." },
+  "default-invalid": { severity: "warning", summary: "A default fails its own schema." },
+  "enum-invalid": { severity: "warning", summary: "An enum value or a const fails the keywords beside it." },
+  "required-unknown": { severity: "warning", summary: "A required name is not a property." },
+  "bounds-impossible": { severity: "warning", summary: "No value fits between a schema's bounds." },
+  "keyword-misspelt": { severity: "warning", summary: "A keyword or a field looks like a slip for a real one." },
+  "name-advice": { severity: "warning", summary: "A name is outside what MCP advises." },
+  "description-missing": { severity: "warning", summary: "A tool has no description." },
+  "annotations-contradictory": { severity: "warning", summary: "A tool claims to be read-only and destructive." },
+  "text-hidden": { severity: "warning", summary: "Text holds invisible or direction-changing characters." },
+  "sdk-v1-list": { severity: "warning", summary: "A client on the 1.x TypeScript SDK would drop the whole list." },
+  "nothing-to-run": { severity: "warning", summary: "--run found no example to call." },
+  "default-null": { severity: "info", summary: "A default of null stands on a schema that refuses null." },
+} as const satisfies Record<string, { severity: Severity; summary: string }>;
+
+export type RuleId = keyof typeof RULES;
+
+/** A finding that does not yet know its tool or its severity. */
+export interface Flaw {
+  rule: RuleId;
+  path: string;
+  message: string;
+  fix: string;
+}

@@ -1,0 +1,97 @@
+import type { Finding } from "../core/api.ts";
+import { isTooDeep } from "../schema/depth.ts";
+import { findSchemaFaults, type SchemaFault } from "../schema/faults.ts";
+import { isObject, type JsonObject } from "../schema/json.ts";
+import type { SchemaObject } from "../schema/types.ts";
+import { walkSchema } from "../schema/walk.ts";
+
+export type Severity = Finding["severity"];
+
+/** A schema written somewhere in a definition. `path` is a JSON Pointer into that definition. */
+export interface SchemaNode {
+  schema: SchemaObject;
+  path: string;
+}
+
+/** A tool's input or output schema. */
+export interface SchemaView extends SchemaNode {
+  /** The root and every schema inside it, parents first. */
+  nodes: SchemaNode[];
+  faults: readonly SchemaFault[];
+}
+
+/** A raw definition, taken apart once for every rule to share. Nothing in it is known to be well formed. */
+export interface ToolView {
+  raw: unknown;
+  fields: JsonObject;
+  /** Empty when the definition has none. */
+  name: string;
+  /** What findings call the tool: its name, or else its place in the list. */
+  label: string;
+  input?: SchemaView;
+  output?: SchemaView;
+  schemas: SchemaView[];
+  /** The fields that are nested too deeply to be walked or printed. */
+  tooDeep: string[];
+}
+
+function viewSchema(schema: unknown, path: string): SchemaView | undefined {
+  if (!isObject(schema)) return undefined;
+  const faults = findSchemaFaults(schema);
+  const nodes: SchemaNode[] = [];
+  if (!faults.some((fault) => fault.kind === "depth")) {
+    walkSchema(
+      schema,
+      (node, pointer) => typeof node === "object" && nodes.push({ schema: node, path: pointer }),
+      path,
+    );
+  }
+  return { schema, path, nodes, faults };
+}
+
+export function nameOf(definition: unknown): string {
+  return isObject(definition) && typeof definition.name === "string" ? definition.name : "";
+}
+
+export function labelOf(definition: unknown, index: number): string {
+  return nameOf(definition) || `(tool ${index + 1})`;
+}
+
+export function deepFields(definition: unknown): string[] {
+  const entries = typeof definition === "object" && definition !== null ? Object.entries(definition) : [];
+  return entries.filter(([, value]) => isTooDeep(value)).map(([field]) => field);
+}
+
+export function viewTool(raw: unknown, index = 0): ToolView {
+  const fields = isObject(raw) ? raw : {};
+  const input = viewSchema(fields.inputSchema, "/inputSchema");
+  const output = viewSchema(fields.outputSchema, "/outputSchema");
+  const schemas = [input, output].filter((schema) => schema !== undefined);
+  const tooDeep = deepFields(raw);
+  return { raw, fields, name: nameOf(raw), label: labelOf(raw, index), input, output, schemas, tooDeep };
+}
+
+export function propertiesOf(schema: SchemaObject | undefined): JsonObject {
+  return isObject(schema?.properties) ? schema.properties : {};
+}
+
+export function requiredOf(schema: SchemaObject): string[] {
+  return Array.isArray(schema.required) ? schema.required.filter((name) => typeof name === "string") : [];
+}
+
+export function hasType(schema: SchemaObject, type: string): boolean {
+  return schema.type === type || (Array.isArray(schema.type) && schema.type.includes(type));
+}
+
+/** The tools whose key an earlier tool already has, each with that earlier tool. An empty key never repeats. */
+export function findRepeats(tools: readonly ToolView[], keyOf: (tool: ToolView) => string): [ToolView, ToolView][] {
+  const seen = new Map<string, ToolView>();
+  const repeats: [ToolView, ToolView][] = [];
+  for (const tool of tools) {
+    const key = keyOf(tool);
+    const first = seen.get(key);
+    if (first) repeats.push([tool, first]);
+    else if (key !== "") seen.set(key, tool);
+  }
+  return repeats;
+}
