@@ -1,5 +1,14 @@
 import "./styles/tokens.css";
 import "./styles/base.css";
+import "./styles/parts.css";
+import "./styles/page.css";
+import "./styles/rows.css";
+import "./styles/console.css";
+import "./styles/result.css";
+import "./styles/activity.css";
 import { render } from "preact";
+import { App } from "./app.tsx";
+import { refreshSource } from "./state/source.ts";
 
-render(<p>Loading tools...</p>, document.getElementById("app") as HTMLElement);
+void refreshSource();
+render(<App />, document.getElementById("app") as HTMLElement);

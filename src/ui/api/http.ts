@@ -1,0 +1,83 @@
+import { parseJson } from "../../schema/json.ts";
+import { encodeSegment } from "../parts/format.ts";
+import { createStore } from "../state/store.ts";
+
+/** The server writes it at the top of the page's script. */
+declare const executeEnabled: boolean;
+
+/** With the origin, so that a path that starts with two slashes cannot name another host. */
+export const BASE_URL = location.origin + location.pathname.replace(/\/$/, "");
+
+/** What is typed in the auth bar. It is kept nowhere else. */
+export const token = createStore("");
+
+/** Once false, it stays so until the page is loaded again. */
+export const canExecute = createStore(executeEnabled);
+
+export interface Answer {
+  /** 0 when no answer came, or none that we can read. */
+  status: number;
+  /** Why the server refused, as in its `Toolpane-Error` header. */
+  code?: string;
+  body: unknown;
+}
+
+interface Asking {
+  /** Makes it a POST. */
+  body?: string;
+  signal?: AbortSignal;
+  accept?: string;
+}
+
+export function toolPath(name: string): string {
+  return `/tools/${encodeSegment(name)}`;
+}
+
+export function authorization(): string | undefined {
+  const value = token.get().trim();
+  if (value === "") return undefined;
+  return /^Bearer\s/i.test(value) ? value : `Bearer ${value}`;
+}
+
+export function send(path: string, { body, signal, accept = "application/json" }: Asking = {}): Promise<Response> {
+  const headers: Record<string, string> = { Accept: accept };
+  const credential = authorization();
+  if (credential) headers.Authorization = credential;
+  if (body !== undefined) headers["Content-Type"] = "application/json";
+  return fetch(BASE_URL + path, { method: body === undefined ? "GET" : "POST", headers, body, signal });
+}
+
+export async function readAnswer(response: Response): Promise<Answer> {
+  const { status, ok, headers } = response;
+  const code = headers.get("Toolpane-Error") ?? undefined;
+  const text = await response.text();
+  try {
+    return { status, code, body: parseJson(text || (ok ? "{}" : "")) };
+  } catch {
+    const error = `${response.url} answered ${status}, but not with JSON. Is a proxy in the way?`;
+    return { status: ok ? 0 : status, code, body: { error } };
+  }
+}
+
+/** Stands for the answer to a request that threw. */
+export function noAnswer(): Answer {
+  const error = /[^\0-\xff]/.test(token.get())
+    ? "The token has a character that a header cannot carry. Paste it again."
+    : `The connection to ${location.host} failed. Is the server still running?`;
+  return { status: 0, body: { error } };
+}
+
+/** Never throws: a failure is an answer too. */
+export function ask(path: string, asking?: Asking): Promise<Answer> {
+  return send(path, asking).then(readAnswer).catch(noAnswer);
+}
+
+/** Access rules, a refused approval and the origin guard also answer 403, and say so. */
+export function isExecutionDisabled({ status, code = "execution_disabled" }: Answer): boolean {
+  return status === 403 && code === "execution_disabled";
+}
+
+/** Takes every console off the page once the server says that it runs nothing. */
+export function noteRefusal(answer: Answer): void {
+  if (isExecutionDisabled(answer)) canExecute.set(false);
+}

@@ -1,0 +1,77 @@
+import type { JSX } from "preact";
+import { useEffect, useState } from "preact/hooks";
+import type { Meta } from "../core/api.ts";
+import { followSource } from "./api/live.ts";
+import { useTokenRetry } from "./api/use-answer.ts";
+import { Dialogs } from "./console/dialog.tsx";
+import { AuthBar, SourceBanner, SourceLine } from "./header.tsx";
+import { Boundary } from "./parts/boundary.tsx";
+import { OutsideLink } from "./parts/link.tsx";
+import { route, toHash, type View } from "./state/route.ts";
+import { refreshSource, source } from "./state/source.ts";
+import { useStore } from "./state/store.ts";
+import { ActivityView } from "./views/activity.tsx";
+import { PromptsView } from "./views/prompts.tsx";
+import { ResourcesView } from "./views/resources.tsx";
+import { ToolsView } from "./views/tools.tsx";
+
+const LABELS = { tools: "Tools", resources: "Resources", prompts: "Prompts", activity: "Activity" };
+
+function viewsOf(meta: Meta | undefined): View[] {
+  const offered = { tools: true, ...meta?.source.offers, activity: meta?.activity };
+  return (Object.keys(LABELS) as View[]).filter((view) => offered[view]);
+}
+
+/** A tab in the background holds no connection, and catches up when it is looked at again. */
+function useFreshSource(isLive: boolean): void {
+  const [isVisible, setVisible] = useState(!document.hidden);
+  useEffect(() => {
+    document.addEventListener("visibilitychange", () => {
+      setVisible(!document.hidden);
+      if (!document.hidden) void refreshSource();
+    });
+  }, []);
+  useEffect(() => {
+    if (!isLive || !isVisible) return;
+    const controller = new AbortController();
+    followSource(controller.signal);
+    return () => controller.abort();
+  }, [isLive, isVisible]);
+}
+
+export function App(): JSX.Element {
+  const { meta, failure, revision } = useStore(source);
+  const views = viewsOf(meta);
+  const wanted = useStore(route).view;
+  const view = views.includes(wanted) ? wanted : "tools";
+  useFreshSource(meta?.live === true);
+  useTokenRetry(failure, refreshSource);
+  return (
+    <>
+      <AuthBar />
+      <SourceLine info={meta?.source} />
+      {views.length > 1 && (
+        <nav aria-label="Views">
+          {views.map((name) => (
+            <a key={name} href={toHash({ view: name })} aria-current={name === view ? "page" : undefined}>
+              {LABELS[name]}
+            </a>
+          ))}
+        </nav>
+      )}
+      <SourceBanner />
+      <Boundary key={view}>
+        {view === "tools" && <ToolsView />}
+        {view === "resources" && <ResourcesView revision={revision} />}
+        {view === "prompts" && <PromptsView revision={revision} />}
+        {view === "activity" && <ActivityView />}
+      </Boundary>
+      {(meta?.project_name || meta?.project_url) && (
+        <footer>
+          <OutsideLink url={meta.project_url ?? ""} text={meta.project_name} />
+        </footer>
+      )}
+      <Dialogs />
+    </>
+  );
+}

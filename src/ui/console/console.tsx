@@ -1,0 +1,115 @@
+import type { JSX } from "preact";
+import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import type { ToolDefinition } from "../../core/tool.ts";
+import { createDraft, type Draft, draftFromValue, readDraft } from "../form/draft.ts";
+import { InputEditor } from "../form/editor.tsx";
+import { Boundary } from "../parts/boundary.tsx";
+import { isRunKey, RUN_KEYS, useShortcut } from "../parts/shortcut.ts";
+import { Outcome } from "../result/outcome.tsx";
+import { source } from "../state/source.ts";
+import { createStore, type Store, useStore } from "../state/store.ts";
+import { execute } from "./execute.ts";
+import { RecentCalls } from "./recent.tsx";
+import type { Run } from "./run.ts";
+import { useIssues } from "./use-issues.ts";
+
+interface Workspace {
+  draft: Store<Draft>;
+  run: Store<Run | undefined>;
+}
+
+/** By tool, so that what was typed and a call in flight outlast collapsing, searching and a reload of the source. */
+const workspaces = new Map<string, Workspace>();
+
+function workspaceOf({ name, inputSchema }: ToolDefinition): Workspace {
+  const workspace = workspaces.get(name) ?? {
+    draft: createStore(createDraft(inputSchema)),
+    run: createStore<Run | undefined>(undefined),
+  };
+  workspaces.set(name, workspace);
+  return workspace;
+}
+
+export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
+  const workspace = workspaceOf(tool);
+  const draft = useStore(workspace.draft);
+  const run = useStore(workspace.run);
+  const isRemote = useStore(source).meta?.source.remote === true;
+  const input = useMemo(() => readDraft(draft), [draft]);
+  const [refusedDraft, setRefusedDraft] = useState<Draft>();
+  // A form that nobody has touched is not yet wrong.
+  const isJudged = !draft.untouched || run !== undefined;
+  const issues = useIssues(tool, isJudged && "text" in input ? input.text : undefined);
+  const isRunning = run !== undefined && !run.end;
+
+  const button = useRef<HTMLButtonElement>(null);
+  const wasRunning = useRef(false);
+  useEffect(() => {
+    // A button loses the focus when it is disabled or taken away.
+    const hasEnded = wasRunning.current && !isRunning;
+    if (hasEnded && document.activeElement === document.body) button.current?.focus({ preventScroll: true });
+    wasRunning.current = isRunning;
+  }, [isRunning]);
+
+  function submit(validate: boolean): void {
+    // From the stores: a key may come before the render that follows the last one.
+    const [current, last] = [workspace.draft.get(), workspace.run.get()];
+    if (last && !last.end) return;
+    const reading = readDraft(current);
+    if ("error" in reading) setRefusedDraft(current);
+    else execute(tool, { tool: tool.name, ...reading, validate }, workspace.run);
+  }
+  useShortcut(isRunKey, () => submit(true));
+
+  return (
+    <section class="console">
+      <h3>Try It</h3>
+      <div class="columns">
+        <div class="stack">
+          <InputEditor
+            schema={tool.inputSchema}
+            examples={tool.examples}
+            draft={draft}
+            onChange={workspace.draft.set}
+            issues={issues}
+            onSubmit={() => submit(true)}
+          />
+          {refusedDraft === draft && "error" in input && (
+            <p class="input-error" role="alert">
+              {/* The JSON tab has its error right under the text. */}
+              Nothing was sent. {draft.tab === "form" && input.error}
+            </p>
+          )}
+          <div class="actions">
+            <button ref={button} type="button" class="primary" disabled={isRunning} onClick={() => submit(true)}>
+              {isRunning ? "Executing..." : "Execute"}
+            </button>
+            {isRunning && (
+              <button type="button" onClick={() => run.controller.abort()}>
+                Cancel
+              </button>
+            )}
+            {!isRunning && isRemote && issues.length > 0 && (
+              <button type="button" title="Leave validation to the server" onClick={() => submit(false)}>
+                Send anyway
+              </button>
+            )}
+            <kbd>{RUN_KEYS}</kbd>
+          </div>
+          <RecentCalls
+            tool={tool.name}
+            lastEnd={run?.end}
+            onPick={(value) => workspace.draft.set(draftFromValue(tool.inputSchema, value, draft))}
+          />
+        </div>
+        {run ? (
+          <Boundary key={run.controller}>
+            <Outcome run={run} isRemote={isRemote} />
+          </Boundary>
+        ) : (
+          <p class="placeholder">The result will appear here.</p>
+        )}
+      </div>
+    </section>
+  );
+}

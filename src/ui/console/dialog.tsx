@@ -1,0 +1,155 @@
+import type { ComponentChildren, JSX } from "preact";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
+import type { InputReply, InputRequest } from "../../core/tool.ts";
+import type { Answer } from "../api/http.ts";
+import { createDraft, readDraft } from "../form/draft.ts";
+import { InputEditor } from "../form/editor.tsx";
+import { Boundary } from "../parts/boundary.tsx";
+import { asText } from "../parts/format.ts";
+import { OutsideLink } from "../parts/link.tsx";
+import { Failure, issuesOf } from "../parts/notice.tsx";
+import { JsonBlock } from "../parts/text.tsx";
+import { useStore } from "../state/store.ts";
+import { type Question, questions } from "./questions.ts";
+
+interface ModalProps {
+  title: ComponentChildren;
+  onEscape: () => void;
+  children: ComponentChildren;
+}
+
+function Modal({ title, onEscape, children }: ModalProps): JSX.Element {
+  const dialog = useRef<HTMLDialogElement>(null);
+  useLayoutEffect(() => {
+    const element = dialog.current;
+    const opener = document.activeElement as HTMLElement | null;
+    element?.showModal();
+    return () => {
+      element?.close();
+      opener?.focus();
+    };
+  }, []);
+  return (
+    <dialog ref={dialog} aria-labelledby="question" onCancel={onEscape}>
+      <h2 id="question">{title}</h2>
+      <Boundary>{children}</Boundary>
+    </dialog>
+  );
+}
+
+type Reply = (action: InputReply["action"], content?: InputReply["content"]) => void;
+
+const NO_FIELDS = { type: "object", properties: {} };
+
+function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Reply }): JSX.Element {
+  const { request, refusal, reply } = props;
+  const schema = request.requestedSchema ?? NO_FIELDS;
+  const [draft, setDraft] = useState(() => createDraft(schema));
+  const [error, setError] = useState<string>();
+  const isLink = request.mode === "url";
+
+  function submit(): void {
+    const input = readDraft(draft);
+    setError("error" in input ? input.error : undefined);
+    if ("value" in input) reply("accept", isLink ? undefined : input.value);
+  }
+
+  return (
+    <>
+      <p class="message">{asText(request.message)}</p>
+      {isLink ? (
+        <p class="box mono">
+          <OutsideLink url={asText(request.url)} />
+        </p>
+      ) : (
+        <InputEditor
+          formOnly
+          schema={schema}
+          draft={draft}
+          onChange={setDraft}
+          issues={issuesOf(refusal)}
+          onSubmit={submit}
+        />
+      )}
+      {error && (
+        <p class="input-error" role="alert">
+          {error}
+        </p>
+      )}
+      {refusal && <Failure answer={refusal} />}
+      <div class="actions">
+        <button type="button" onClick={() => reply("cancel")}>
+          Cancel
+        </button>
+        <button type="button" onClick={() => reply("decline")}>
+          Decline
+        </button>
+        <button type="button" class="primary" onClick={submit}>
+          {isLink ? "Continue" : "Submit"}
+        </button>
+      </div>
+    </>
+  );
+}
+
+const WORDING = {
+  destructive: {
+    verb: "Run",
+    refuse: "Cancel",
+    reason: "This tool is marked destructive: it may delete or overwrite data.",
+  },
+  approval: { verb: "Approve", refuse: "Deny", reason: "Each call of this tool needs a person's approval." },
+};
+
+function QuestionDialog({ question }: { question: Question }): JSX.Element {
+  const { subject } = question;
+  const [refusal, setRefusal] = useState<Answer>();
+  const isSending = useRef(false);
+  const reply: Reply = async (action, content) => {
+    if (isSending.current) return;
+    isSending.current = true;
+    setRefusal(await question.reply({ action, content }));
+    isSending.current = false;
+  };
+  const name = <code>{subject.tool}</code>;
+  if (subject.type === "elicit") {
+    return (
+      <Modal title={<>{name} asks for input</>} onEscape={() => reply("cancel")}>
+        <InputForm request={subject.request} refusal={refusal} reply={reply} />
+      </Modal>
+    );
+  }
+  const { verb, refuse, reason } = WORDING[subject.type];
+  return (
+    <Modal
+      title={
+        <>
+          {verb} {name}?
+        </>
+      }
+      onEscape={() => reply("decline")}
+    >
+      <p class="message">{reason}</p>
+      <JsonBlock value={subject.args} />
+      {refusal && <Failure answer={refusal} />}
+      <div class="actions">
+        {/* A stray Enter must not run the tool. */}
+        <button type="button" autofocus onClick={() => reply("decline")}>
+          {refuse}
+        </button>
+        <button
+          type="button"
+          class={subject.type === "destructive" ? "primary danger" : "primary"}
+          onClick={() => reply("accept")}
+        >
+          {verb}
+        </button>
+      </div>
+    </Modal>
+  );
+}
+
+export function Dialogs(): JSX.Element | null {
+  const [question] = useStore(questions);
+  return question ? <QuestionDialog key={question} question={question} /> : null;
+}

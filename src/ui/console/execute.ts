@@ -1,0 +1,75 @@
+import type { StreamEvent } from "../../core/api.ts";
+import type { ToolDefinition } from "../../core/tool.ts";
+import { equalJson, parseJson, stringifyJson } from "../../schema/json.ts";
+import { EVENT_STREAM, readEvents } from "../api/event-stream.ts";
+import { type Answer, ask, noAnswer, noteRefusal, readAnswer, send, toolPath } from "../api/http.ts";
+import { recordCall } from "../state/history.ts";
+import { refreshSource, source } from "../state/source.ts";
+import type { Store } from "../state/store.ts";
+import { type Deliver, pose } from "./questions.ts";
+import { applyEvent, createRun, type Run, type SentCall } from "./run.ts";
+
+type RunStore = Store<Run | undefined>;
+
+/** The plain call, as a cURL command repeats it. */
+export function callPath({ tool, validate }: SentCall, query: string[] = []): string {
+  const parts = validate ? query : ["validate=false", ...query];
+  return `${toolPath(tool)}/call${parts.length > 0 ? "?" : ""}${parts.join("&")}`;
+}
+
+function replyTo(id: string): Deliver {
+  return async (reply) => {
+    const answer = await ask(`/replies/${encodeURIComponent(id)}`, { body: stringifyJson(reply) });
+    return answer.status >= 200 && answer.status < 300 ? undefined : answer;
+  };
+}
+
+async function streamCall(sent: SentCall, signal: AbortSignal, onEvent: (event: StreamEvent) => void): Promise<Answer> {
+  const path = callPath(sent, source.get().meta?.source.remote ? ["wire=true"] : []);
+  const response = await send(path, { body: sent.text, signal, accept: EVENT_STREAM });
+  if (!response.headers.get("Content-Type")?.startsWith(EVENT_STREAM)) return readAnswer(response);
+  let answer: Answer | undefined;
+  await readEvents(response, (data) => {
+    const event = parseJson(data) as StreamEvent;
+    if (event.type === "result") answer = event;
+    else onEvent(event);
+  });
+  return answer ?? noAnswer();
+}
+
+async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, isConfirmed: boolean): Promise<void> {
+  let run = createRun(sent);
+  const { signal } = run.controller;
+  store.set(run);
+
+  function onEvent(event: StreamEvent): void {
+    if (event.type === "elicit") pose({ ...event, tool: tool.name }, replyTo(event.id), signal);
+    if (event.type === "approval") {
+      // The person has just agreed to this very call, and would only be asked the same again.
+      const isAgreed = isConfirmed && !run.traceId && event.tool === tool.name && equalJson(event.args, sent.value);
+      if (isAgreed) void replyTo(event.id)({ action: "accept" });
+      else pose(event, replyTo(event.id), signal);
+    }
+    run = applyEvent(run, event);
+    store.set(run);
+  }
+
+  const answer = await streamCall(sent, signal, onEvent).catch(() => (signal.aborted ? undefined : noAnswer()));
+  const durationMs = performance.now() - run.startedAt;
+  // Withdraws the questions that are still open.
+  run.controller.abort();
+  recordCall(tool.name, tool.inputSchema, sent.value, answer?.status === 200);
+  store.set({ ...run, end: { durationMs, answer } });
+  if (answer) noteRefusal(answer);
+  const { lost, failure } = source.get();
+  if (answer?.status === 200 && (lost || failure)) void refreshSource();
+}
+
+/** Runs a tool and keeps `store` up to date. A destructive one asks first. */
+export function execute(tool: ToolDefinition, sent: SentCall, store: RunStore): void {
+  if (tool.annotations?.destructiveHint !== true) return void perform(tool, sent, store, false);
+  pose({ type: "destructive", tool: tool.name, args: sent.value }, async ({ action }) => {
+    if (action === "accept") void perform(tool, sent, store, true);
+    return undefined;
+  });
+}

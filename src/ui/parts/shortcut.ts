@@ -1,0 +1,20 @@
+import { useLayoutEffect } from "preact/hooks";
+
+export const RUN_KEYS = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘ Enter" : "Ctrl Enter";
+
+export function isRunKey(event: KeyboardEvent): boolean {
+  return event.key === "Enter" && (event.ctrlKey || event.metaKey);
+}
+
+/** Acts on a key anywhere in the page, unless a field has used it or a dialog is open. */
+export function useShortcut(matches: (event: KeyboardEvent) => boolean, act: () => void): void {
+  useLayoutEffect(() => {
+    const listener = (event: KeyboardEvent): void => {
+      if (event.defaultPrevented || !matches(event) || document.querySelector("dialog[open]")) return;
+      event.preventDefault();
+      act();
+    };
+    addEventListener("keydown", listener);
+    return () => removeEventListener("keydown", listener);
+  });
+}

@@ -1,0 +1,43 @@
+import type { JSX } from "preact";
+import { useMemo } from "preact/hooks";
+import type { CallToolResult } from "../../core/tool.ts";
+import { stringifyJson } from "../../schema/json.ts";
+import type { ValidationIssue } from "../../schema/types.ts";
+import { objectsIn } from "../parts/format.ts";
+import { IssueList, Notice } from "../parts/notice.tsx";
+import { Blocks, parseContainer } from "./blocks.tsx";
+import { JsonView } from "./json-view.tsx";
+
+/** Servers are asked to repeat structured content as text, and it is worth showing only once. */
+function isRepeatedAsText({ content, structuredContent }: CallToolResult): boolean {
+  const json = stringifyJson(structuredContent);
+  const repeats = (text: unknown): boolean =>
+    text === json || (typeof text === "string" && stringifyJson(parseContainer(text)) === json);
+  return objectsIn(content).some(({ text }) => repeats(text));
+}
+
+export function ResultContent({ result }: { result: CallToolResult }): JSX.Element {
+  // The same element lets Preact pass over a large result while its input is being edited.
+  return useMemo(() => {
+    const { content, structuredContent, isError, _meta } = result;
+    const mismatches = objectsIn(_meta?._output_errors) as unknown as ValidationIssue[];
+    const isMismatch = isError && mismatches.length > 0;
+    // The first block then says in words what the notice lists, and the rest is the tool's own, which did not fail.
+    const blocks = isMismatch ? content.slice(1) : content;
+    const showsStructured = structuredContent !== undefined && !isRepeatedAsText(result);
+    return (
+      <div class={isError && !isMismatch ? "result stack failed" : "result stack"}>
+        {isMismatch && (
+          <Notice tone="danger" title="The result does not match the output schema">
+            <IssueList issues={mismatches} />
+          </Notice>
+        )}
+        <Blocks blocks={blocks} />
+        {showsStructured && <JsonView value={structuredContent} label="Structured content" />}
+        {blocks.length === 0 && !showsStructured && (
+          <p class="box muted">The tool {isError && !isMismatch ? "failed, and " : ""}returned no content.</p>
+        )}
+      </div>
+    );
+  }, [result]);
+}

@@ -1,0 +1,120 @@
+import type { JSX } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { ToolSummary } from "../../core/api.ts";
+import { groupByPrefix, type Searchable, search } from "../list/match.ts";
+import { type RowItem, Rows } from "../list/rows.tsx";
+import { Search } from "../list/search.tsx";
+import { Empty, Loading, Notice } from "../parts/notice.tsx";
+import { route } from "../state/route.ts";
+import { source } from "../state/source.ts";
+import { useStore } from "../state/store.ts";
+import { Badges, hintsOf } from "../tool/badges.tsx";
+import { ToolDetail } from "../tool/detail.tsx";
+
+type ToolRow = RowItem & Searchable & { tool: ToolSummary; hints: string[] };
+
+const NO_FILTER = { query: "", hint: "", tag: "" };
+
+function toRows(tools: readonly ToolSummary[]): ToolRow[] {
+  const rows = new Map<string, ToolRow>();
+  for (const tool of tools) {
+    const { name, title = "", description = "", tags = [] } = tool;
+    const text = `${name} ${title} ${description} ${tags.join(" ")}`.toLowerCase();
+    const hints = hintsOf(tool).map(({ label }) => label);
+    // Only one tool of a name can be reached. Its findings tell of the other.
+    if (!rows.has(name)) rows.set(name, { id: name, name, description: description || title, text, tool, hints });
+  }
+  return [...rows.values()];
+}
+
+function distinct(words: string[]): string[] {
+  return [...new Set(words)].sort();
+}
+
+function Filter(props: {
+  noun: string;
+  options: string[];
+  value: string;
+  onPick: (value: string) => void;
+}): JSX.Element {
+  const { noun, options, value, onPick } = props;
+  // A source may have thousands of tags, which need not be compared on each keystroke of a search.
+  const choices = useMemo(
+    () =>
+      distinct(value ? [...options, value] : options).map((option) => (
+        <option key={option} value={option}>
+          {option}
+        </option>
+      )),
+    [options, value],
+  );
+  return (
+    <select
+      aria-label={`Filter by ${noun}`}
+      hidden={choices.length === 0}
+      value={value}
+      onChange={(event) => onPick(event.currentTarget.value)}
+    >
+      <option value="">All {noun}s</option>
+      {choices}
+    </select>
+  );
+}
+
+export function ToolsView(): JSX.Element {
+  const { tools, failure } = useStore(source);
+  const { item: linked } = useStore(route);
+  const [filter, setFilter] = useState(NO_FILTER);
+  const { query, hint, tag } = filter;
+  const { rows, grouped, hints, tags } = useMemo(() => {
+    const rows = toRows(tools ?? []);
+    const hints = distinct(rows.flatMap((row) => row.hints));
+    return { rows, grouped: groupByPrefix(rows), hints, tags: distinct(rows.flatMap(({ tool }) => tool.tags ?? [])) };
+  }, [tools]);
+  const shown = useMemo(() => {
+    const found = query.trim() ? search(rows, query) : grouped;
+    return found.filter((row) => (!hint || row.hints.includes(hint)) && (!tag || row.tool.tags?.includes(tag)));
+  }, [rows, filter]);
+
+  const clear = (): void => setFilter(NO_FILTER);
+  useEffect(() => {
+    // A link must show its tool, whatever was searched for before.
+    if (linked && !shown.some(({ id }) => id === linked)) clear();
+  }, [linked]);
+
+  return (
+    <>
+      <Search
+        noun="tool"
+        query={query}
+        onQuery={(query) => setFilter({ ...filter, query })}
+        shown={shown.length}
+        total={tools && rows.length}
+      >
+        <Filter noun="annotation" options={hints} value={hint} onPick={(hint) => setFilter({ ...filter, hint })} />
+        <Filter noun="tag" options={tags} value={tag} onPick={(tag) => setFilter({ ...filter, tag })} />
+      </Search>
+      {!tools && !failure && <Loading what="tools" />}
+      {tools && linked && !rows.some(({ id }) => id === linked) && (
+        <Notice tone="warn">
+          The source has no tool named <code>{linked}</code>.
+        </Notice>
+      )}
+      <Rows
+        selection={`${query}\n${hint}\n${tag}`}
+        label="Tools"
+        items={shown}
+        aside={({ tool }) => <Badges tool={tool} />}
+        detail={({ tool }) => <ToolDetail tool={tool} />}
+      />
+      {tools?.length === 0 && <Empty title="No tools">The source answered, and its list is empty.</Empty>}
+      {rows.length > 0 && shown.length === 0 && (
+        <Empty title="No tool matches">
+          <button type="button" onClick={clear}>
+            Clear search and filters
+          </button>
+        </Empty>
+      )}
+    </>
+  );
+}
