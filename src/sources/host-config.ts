@@ -1,0 +1,47 @@
+/** A host's list of MCP servers, as Claude, Cursor and VS Code keep it. Only the chosen server is read and started. */
+import { ToolpaneError } from "../core/errors.ts";
+import type { Source } from "../core/source.ts";
+import { didYouMean } from "../core/text.ts";
+import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
+import type { SourceOptions } from "./options.ts";
+
+/** The objects that hold `servers` and `inputs`. VS Code's settings have them under `mcp`. */
+function sectionsOf(data: JsonObject): JsonObject[] {
+  // Claude Code keeps a folder's own servers in ~/.claude.json, and they win over the general ones.
+  const project = isObject(data.projects) ? getOwn(data.projects, process.cwd()) : undefined;
+  const dotted = { servers: data["mcp.servers"], inputs: data["mcp.inputs"] };
+  return [data, data.mcp, dotted, project].filter(isObject);
+}
+
+function tablesOf(data: JsonObject): JsonObject[] {
+  return sectionsOf(data)
+    .flatMap(({ mcpServers, servers }) => [servers, mcpServers])
+    .filter(isObject);
+}
+
+export function isHostConfig(data: unknown): boolean {
+  return isObject(data) && tablesOf(data).length > 0;
+}
+
+function chooseServer(servers: Map<string, unknown>, file: string, wanted: string | undefined): string {
+  const names = [...servers.keys()];
+  if (names.length === 0) throw new ToolpaneError("source_failed", `${file} lists no MCP servers.`);
+  if (wanted !== undefined) {
+    if (servers.has(wanted)) return wanted;
+    const message = `${file} has no server "${wanted}".${didYouMean(wanted, names)} Its servers: ${names.join(", ")}.`;
+    throw new ToolpaneError("source_failed", message);
+  }
+  const [only, ...others] = names.filter((name) => (servers.get(name) as JsonObject | null)?.disabled !== true);
+  if (only !== undefined && others.length === 0) return only;
+  throw new ToolpaneError("usage", `Choose a server of ${file} with --server NAME: ${names.join(", ")}.`);
+}
+
+export async function openHostConfig(data: unknown, file: string, options: SourceOptions): Promise<Source> {
+  const config = isObject(data) ? data : {};
+  const servers = new Map(tablesOf(config).flatMap((table) => Object.entries(table)));
+  const name = chooseServer(servers, file, options.server);
+  const inputs = sectionsOf(config).flatMap((section) => (Array.isArray(section.inputs) ? section.inputs : []));
+  const [{ readEntry }, { openMcp }] = await Promise.all([import("./mcp/host/entry.ts"), import("./mcp/index.ts")]);
+  const entry = readEntry(servers.get(name), { file, name, inputs: inputs.filter(isObject) }, options);
+  return openMcp(entry.target, entry.options);
+}

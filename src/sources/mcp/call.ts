@@ -1,0 +1,49 @@
+import type { CallContext, CallToolResult } from "../../core/tool.ts";
+import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import type { Connection } from "./connect.ts";
+import { describeError, LOG_LEVEL_KEY, objectOr } from "./protocol.ts";
+import { ask } from "./requests.ts";
+import { parameterHeaders } from "./transports/headers.ts";
+
+function failure(...texts: string[]): CallToolResult {
+  return { content: texts.map((text) => ({ type: "text", text })), isError: true };
+}
+
+/** Everything above us counts on `content` being a list of blocks. What the server did send stays in sight. */
+function toResult(result: JsonObject): CallToolResult {
+  const content = result.content ?? [];
+  if (Array.isArray(content) && content.every((block) => isObject(block) && typeof block.type === "string")) {
+    return (content === result.content ? result : { ...result, content }) as CallToolResult;
+  }
+  return failure(
+    'The server\'s result is malformed: "content" must be an array of blocks with a "type".',
+    stringifyJson(result),
+  );
+}
+
+/** An error answer is the tool's failure, and comes back as a result. Only a lost server or an abort throws. */
+export async function callTool(
+  connection: Connection,
+  definition: unknown,
+  args: unknown,
+  context: CallContext,
+  meta: JsonObject | undefined,
+): Promise<CallToolResult> {
+  const { name, inputSchema } = objectOr(definition);
+  const { traceparent, signal } = context;
+  const { peer, isModern } = connection;
+  const _meta: JsonObject = { ...meta, traceparent };
+  // A modern server sends a request's logs only when it is asked to.
+  if (isModern && connection.capabilities.logging) _meta[LOG_LEVEL_KEY] = "debug";
+  const mirrors = isModern && peer.transport.name === "http";
+  const headers = mirrors ? { ...parameterHeaders(inputSchema, objectOr(args)), traceparent } : { traceparent };
+  const { result, error } = await ask(
+    connection,
+    "tools/call",
+    { name, arguments: args, _meta },
+    { signal, context, headers },
+  );
+  if (result) return toResult(result);
+  const details = error.data === undefined || error.data === null ? [] : [stringifyJson(error.data, 2)];
+  return failure(...[describeError(error), ...details].map(peer.secrets.hide));
+}

@@ -1,0 +1,122 @@
+import { ToolpaneError } from "../../core/errors.ts";
+import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
+import type { SourceOptions } from "../options.ts";
+import { checkProtocol, type Greeting, shakeHands } from "./handshake.ts";
+import type { Peer } from "./peer.ts";
+import { ENVELOPE, MODERN_VERSION, objectOr } from "./protocol.ts";
+import type { Secrets } from "./secrets.ts";
+import type { CommandTarget, McpTarget, UrlTarget } from "./target.ts";
+import type { Endpoint } from "./transports/endpoint.ts";
+import type { Receiver, Transport } from "./transports/types.ts";
+import { ignore, LATE, within } from "./wait.ts";
+
+/** How a server of the 2024-11-05 transport answers a POST to its stream's URL. */
+const SSE_HINTS: unknown[] = [400, 404, 405];
+
+/** A shell's codes for a command that it could not run, which no second start will change. */
+const NEVER_RAN: unknown[] = [126, 127];
+
+/** Before we subscribe again, when a subscription ends and the server stays. */
+const RESUBSCRIBE_MS = 1_000;
+
+export interface Connection extends Greeting {
+  peer: Peer;
+  isModern: boolean;
+}
+
+export interface Dialer {
+  label: string;
+  secrets: Secrets;
+  createPeer(open: (receiver: Receiver) => Transport): Peer;
+}
+
+/** Has a modern server tell us of changes for as long as the connection lasts. */
+async function subscribe(peer: Peer): Promise<void> {
+  while (!peer.ended) {
+    const params = { notifications: { toolsListChanged: true }, _meta: ENVELOPE };
+    const answer = await peer.request("subscriptions/listen", params, { signal: peer.ending }).catch(ignore);
+    if (answer?.error) return;
+    await new Promise((resolve) => setTimeout(resolve, RESUBSCRIBE_MS).unref());
+  }
+}
+
+/** Gives a function that makes one new connection each time. What it learns of the server makes the next one quicker. */
+export function createConnector(target: McpTarget, options: SourceOptions, dialer: Dialer): () => Promise<Connection> {
+  const { label, secrets } = dialer;
+  const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
+  let deadline = 0;
+  let diesOnProbe = false;
+  let endpoint: Endpoint | undefined;
+
+  async function attempt(
+    open: (receiver: Receiver) => Transport,
+    isLegacy: boolean,
+    pinned = options.protocol,
+  ): Promise<Connection> {
+    const peer = dialer.createPeer(open);
+    try {
+      const greeting = await within(shakeHands(peer, pinned, isLegacy), deadline - Date.now());
+      if (greeting === LATE) {
+        const silence = `${label} did not answer ${peer.waitingFor.at(-1) ?? "the handshake"} within ${limitMs / 1000} s.`;
+        const advice = `If it is slow to start, raise --connect-timeout.${peer.transport.explainSilence?.() ?? ""}`;
+        throw new ToolpaneError("source_failed", `${silence} ${advice}`);
+      }
+      const isModern = greeting.protocol === MODERN_VERSION;
+      if (options.live && !isModern) await peer.transport.listen?.();
+      else if (options.live && objectOr(greeting.capabilities.tools).listChanged) void subscribe(peer);
+      if (peer.ended) throw peer.ended;
+      return { ...greeting, peer, isModern };
+    } catch (error) {
+      peer.lose(error as ToolpaneError);
+      throw error;
+    }
+  }
+
+  async function connectCommand(command: CommandTarget): Promise<Connection> {
+    const { openStdio } = await import("./transports/stdio.ts");
+    const open = (receiver: Receiver): Transport => openStdio(command, options, receiver);
+    if (command.era === "modern") return attempt(open, false, MODERN_VERSION);
+    if (command.era || diesOnProbe || options.protocol) return attempt(open, true);
+    try {
+      return await attempt(open, false);
+    } catch (error) {
+      const { exitCode } = objectOr((error as Error).cause);
+      if (exitCode === undefined || NEVER_RAN.includes(exitCode)) throw error;
+      const connection = await attempt(open, true);
+      diesOnProbe = true;
+      return connection;
+    }
+  }
+
+  async function connectUrl({ url, transport }: UrlTarget): Promise<Connection> {
+    const [{ createEndpoint }, { openHttp }] = await Promise.all([
+      import("./transports/endpoint.ts"),
+      import("./transports/http.ts"),
+    ]);
+    endpoint ??= createEndpoint(url, options, label, secrets);
+    const server = endpoint;
+    const overSse = async (): Promise<Connection> => {
+      const { openSse } = await import("./transports/sse.ts");
+      return attempt((receiver) => openSse(server, receiver), true);
+    };
+    if (transport === "sse") return overSse();
+    try {
+      return await attempt((receiver) => openHttp(server, receiver), false);
+    } catch (error) {
+      if (transport || !SSE_HINTS.includes(objectOr((error as Error).cause).status)) throw error;
+      return overSse().catch((second) => {
+        // When it has no stream either, the first refusal says more.
+        throw objectOr(second.cause).status === undefined ? second : error;
+      });
+    }
+  }
+
+  return async () => {
+    checkProtocol(options.protocol);
+    deadline = Date.now() + limitMs;
+    if ("url" in target) return connectUrl(target);
+    if ("command" in target) return connectCommand(target);
+    const { openMemory } = await import("./transports/memory.ts");
+    return attempt((receiver) => openMemory(target, receiver), true);
+  };
+}

@@ -1,0 +1,121 @@
+/** Finds out which protocol a server speaks, on the connection that we go on to use. */
+import { ToolpaneError } from "../../core/errors.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import type { Peer } from "./peer.ts";
+import {
+  CLIENT_CAPABILITIES,
+  CLIENT_INFO,
+  describeError,
+  ENVELOPE,
+  LEGACY_VERSIONS,
+  MODERN_VERSION,
+  objectOr,
+  SERVER_INFO_KEY,
+  stringOr,
+} from "./protocol.ts";
+import { excerptOf } from "./secrets.ts";
+import { ignore, LATE, within } from "./wait.ts";
+
+/** How long the probe has the server to itself. Nothing is given up after it: the older handshake only joins in. */
+const PATIENCE_MS = { stdio: 500, http: 2_000 };
+
+export interface Greeting {
+  protocol: string;
+  capabilities: JsonObject;
+  serverInfo: JsonObject;
+  instructions: string | undefined;
+}
+
+function toGreeting(protocol: string, serverInfo: unknown, { capabilities, instructions }: JsonObject): Greeting {
+  return {
+    protocol,
+    capabilities: objectOr(capabilities),
+    serverInfo: objectOr(serverInfo),
+    instructions: stringOr(instructions),
+  };
+}
+
+function refuse(peer: Peer, reason: string): ToolpaneError {
+  return new ToolpaneError("source_failed", `Cannot connect to ${peer.label}: ${reason}`);
+}
+
+function describeRefusal(peer: Peer, method: string, error: JsonObject): string {
+  const { supported } = objectOr(error.data);
+  const versions = Array.isArray(supported) ? ` It speaks ${supported.filter(stringOr).join(", ")}.` : "";
+  return excerptOf(`it answered ${method} with "${describeError(error)}".${versions}`, peer.secrets);
+}
+
+async function discover(peer: Peer): Promise<Greeting> {
+  const { result, error } = await peer.request("server/discover", { _meta: ENVELOPE });
+  if (error) throw refuse(peer, describeRefusal(peer, "server/discover", error));
+  const versions = result.supportedVersions;
+  if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION)) throw refuse(peer, "it offers other versions.");
+  return toGreeting(MODERN_VERSION, objectOr(result._meta)[SERVER_INFO_KEY], result);
+}
+
+async function initialize(peer: Peer, pinned?: string): Promise<Greeting> {
+  const params = {
+    protocolVersion: pinned ?? LEGACY_VERSIONS[0],
+    capabilities: CLIENT_CAPABILITIES,
+    clientInfo: CLIENT_INFO,
+  };
+  const { result, error } = await peer.request("initialize", params);
+  if (error) throw refuse(peer, describeRefusal(peer, "initialize", error));
+  const version = stringOr(result.protocolVersion) ?? "none";
+  const accepted: readonly string[] = pinned ? [pinned] : LEGACY_VERSIONS;
+  if (accepted.includes(version)) return toGreeting(version, result.serverInfo, result);
+  const ours = pinned ? `--protocol asks for ${pinned}` : `we speak ${LEGACY_VERSIONS.at(-1)} to ${MODERN_VERSION}`;
+  throw refuse(peer, `its protocol version is ${excerptOf(version, peer.secrets)}, and ${ours}.`);
+}
+
+/**
+ * An old server meets the probe with an error, with silence or by exiting. Silence is also what a server that is still
+ * starting gives, so the probe stays open while the older handshake is sent after it.
+ */
+async function negotiate(peer: Peer): Promise<Greeting> {
+  const isStdio = peer.transport.name === "stdio";
+  const patience = PATIENCE_MS[isStdio ? "stdio" : "http"];
+  const probe = discover(peer).catch((error) => {
+    // Asking again would only be refused again.
+    if (objectOr(error.cause).needsLogin) throw error;
+    return undefined;
+  });
+  const early = await within(probe, patience);
+  if (early !== LATE) return early ?? initialize(peer);
+
+  // A stdio server of both eras keeps to that of the first request after the probe, so a modern one goes ahead.
+  if (isStdio) peer.request("ping", { _meta: ENVELOPE }).catch(ignore);
+  const legacy = initialize(peer);
+  const afterLegacy = legacy.catch(async (error) => {
+    const late = await within(probe, patience);
+    if (late === LATE || !late) throw error;
+    return late;
+  });
+  const afterProbe = probe.then(async (modern) => {
+    if (!modern) return afterLegacy;
+    // One that takes the older handshake all the same has changed over to it.
+    const answer = isStdio ? await within(afterLegacy, patience) : LATE;
+    return answer === LATE ? modern : answer;
+  });
+  return Promise.race([afterLegacy, afterProbe]);
+}
+
+export function checkProtocol(pinned: string | undefined): void {
+  const known: string[] = [MODERN_VERSION, ...LEGACY_VERSIONS];
+  if (pinned === undefined || known.includes(pinned)) return;
+  throw new ToolpaneError("usage", `"${pinned}" is not an MCP protocol version. Use one of ${known.join(", ")}.`);
+}
+
+function greet(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Greeting> {
+  if (pinned === MODERN_VERSION) return discover(peer);
+  return pinned || isLegacy ? initialize(peer, pinned) : negotiate(peer);
+}
+
+export async function shakeHands(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Greeting> {
+  const greeting = await greet(peer, pinned, isLegacy);
+  peer.forgetPending();
+  peer.transport.settle?.(greeting.protocol);
+  if (greeting.protocol !== MODERN_VERSION) await peer.notify("notifications/initialized");
+  else peer.cancelsByHangingUp = peer.transport.name === "http";
+  return greeting;
+}

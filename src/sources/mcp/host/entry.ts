@@ -1,0 +1,85 @@
+import { homedir } from "node:os";
+import { resolve } from "node:path";
+import { parseEnv } from "node:util";
+import { readText } from "../../../core/files.ts";
+import { isObject, type JsonObject } from "../../../schema/json.ts";
+import type { SourceOptions } from "../../options.ts";
+import type { McpTarget, UrlTarget } from "../target.ts";
+import { configError, createExpander, type Place, workspaceOf } from "./variables.ts";
+
+/** VS Code falls back from `http` to SSE, so only `sse` pins the transport. */
+const URL_TYPES = /^(?:sse|http|streamable[-_]?http)$/i;
+
+interface Entry {
+  target: McpTarget;
+  options: SourceOptions;
+}
+
+/** Reads the fields of one entry, with variables filled in. */
+interface Fields {
+  text(key: string): string | undefined;
+  list(key: string): string[];
+  /** The entry's table under the user's own. What they replace is not expanded, so it needs no variables. */
+  table(key: string, own: Record<string, string> | undefined): Record<string, string>;
+}
+
+function createFields(entry: JsonObject, place: Place, expand: (text: string) => string): Fields {
+  const toText = (value: unknown, key: string): string => {
+    if (typeof value === "string") return expand(value);
+    // A port or a switch is often written without quotes.
+    if (typeof value !== "object") return String(value);
+    throw configError(place, `has a value in "${key}" that is not a string.`);
+  };
+  return {
+    text: (key) => (entry[key] === undefined || entry[key] === null ? undefined : toText(entry[key], key)),
+    list(key) {
+      const values = entry[key] ?? [];
+      if (!Array.isArray(values)) throw configError(place, `has "${key}" that is not an array.`);
+      return values.map((value) => toText(value, key));
+    },
+    table(key, own = {}) {
+      const values = entry[key] ?? {};
+      if (!isObject(values)) throw configError(place, `has "${key}" that is not an object.`);
+      const set = Object.entries(values).filter(([name, value]) => value !== null && !Object.hasOwn(own, name));
+      return { ...Object.fromEntries(set.map(([name, value]) => [name, toText(value, key)])), ...own };
+    },
+  };
+}
+
+function fromHome(path: string): string {
+  return path.replace(/^~(?=$|[\\/])/, () => homedir());
+}
+
+function readCommand(command: string, fields: Fields, place: Place, options: SourceOptions): Entry {
+  const workspace = workspaceOf(place.file);
+  const envFile = fields.text("envFile");
+  const fromFile = envFile ? parseEnv(readText(resolve(workspace, fromHome(envFile)), "bad_config")) : {};
+  const env = { ...(fromFile as Record<string, string>), ...fields.table("env", options.env) };
+  const cwd = options.cwd ?? resolve(workspace, fromHome(fields.text("cwd") ?? ""));
+  const target = { command: [fromHome(command), ...fields.list("args")], label: place.name };
+  return { target, options: { ...options, env, cwd } };
+}
+
+function readUrl(url: string, type: string | undefined, fields: Fields, place: Place, options: SourceOptions): Entry {
+  if (!/^https?:$/.test(URL.parse(url)?.protocol ?? ""))
+    throw configError(place, 'has a "url" that is not http or https.');
+  const target: UrlTarget = { url, label: place.name, transport: type?.toLowerCase() === "sse" ? "sse" : undefined };
+  return { target, options: { ...options, headers: fields.table("headers", options.headers) } };
+}
+
+/** One server of a host's config. What the user says on the command line wins over it. */
+export function readEntry(entry: unknown, place: Place, options: SourceOptions): Entry {
+  if (!isObject(entry)) throw configError(place, "is not an object.");
+  const expand = createExpander(place, options.env ?? {});
+  const fields = createFields(entry, place, expand);
+  const type = fields.text("type");
+  if (type !== undefined && type !== "stdio" && !URL_TYPES.test(type)) {
+    throw configError(place, `has the type "${type}". We speak stdio, http and sse.`);
+  }
+  const command = type === undefined || type === "stdio" ? fields.text("command") : undefined;
+  if (command) return readCommand(command, fields, place, options);
+  const url = fields.text("url") ?? fields.text("serverUrl") ?? fields.text("httpUrl");
+  if (url && type !== "stdio") return readUrl(url, type, fields, place, options);
+  const needed = type === undefined ? 'a "command" or a "url"' : type === "stdio" ? 'a "command"' : 'a "url"';
+  throw configError(place, `needs ${needed}.`);
+}

@@ -1,0 +1,75 @@
+import { homedir } from "node:os";
+import { basename, dirname, resolve, sep } from "node:path";
+import { ToolpaneError } from "../../../core/errors.ts";
+import { getOwn, type JsonObject } from "../../../schema/json.ts";
+import { serverEnvironment } from "../environment.ts";
+import { stringOr } from "../protocol.ts";
+
+const VARIABLE = /\$\{([^{}]*)\}/g;
+
+/** `NAME`, `env:NAME`, and either with `:-fallback`. */
+const ENVIRONMENT_VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
+
+/** The place of one server in a host's config. */
+export interface Place {
+  file: string;
+  name: string;
+  /** VS Code's declarations of what it would ask the user for. */
+  inputs: readonly JsonObject[];
+}
+
+export function configError({ file, name }: Place, problem: string): ToolpaneError {
+  return new ToolpaneError("bad_config", `${file}: the server "${name}" ${problem}`);
+}
+
+/** The project that a config belongs to. A config of the user's own belongs to wherever they work. */
+export function workspaceOf(file: string): string {
+  const folder = dirname(resolve(file));
+  const project = /^\.(?:vscode|cursor)$/.test(basename(folder)) ? dirname(folder) : folder;
+  const isPersonal =
+    project === homedir() || basename(folder) === "User" || basename(file) === "claude_desktop_config.json";
+  return isPersonal ? process.cwd() : project;
+}
+
+/** `given` is what the user passed with `-e`. A value is put in as it is, and never expanded again. */
+export function createExpander(place: Place, given: Record<string, string>): (text: string) => string {
+  const env = { ...serverEnvironment(), ...given };
+  const workspace = workspaceOf(place.file);
+  const builtIn: JsonObject = {
+    workspaceFolder: workspace,
+    workspaceRoot: workspace,
+    workspaceFolderBasename: basename(workspace),
+    CLAUDE_PROJECT_DIR: workspace,
+    userHome: homedir(),
+    cwd: process.cwd(),
+    pathSeparator: sep,
+    "/": sep,
+  };
+
+  function inputOf(id: string): string {
+    const variable = id.toUpperCase().replace(/\W/g, "_");
+    const declared = place.inputs.find((input) => input.id === id);
+    const value = stringOr(getOwn(given, id) ?? getOwn(env, variable) ?? declared?.default);
+    if (value !== undefined) return value;
+    const description = typeof declared?.description === "string" ? ` (${declared.description})` : "";
+    throw configError(place, `needs the input "${id}"${description}. Set ${variable}, or pass -e ${id}=VALUE.`);
+  }
+
+  function valueFor(whole: string, expression: string): string {
+    if (expression.startsWith("input:")) return inputOf(expression.slice("input:".length));
+    const known = stringOr(getOwn(builtIn, expression));
+    if (known !== undefined) return known;
+    const [, variable, fallback] = ENVIRONMENT_VARIABLE.exec(expression) ?? [];
+    if (/^(?:command|config|workspaceFolder):/.test(expression)) {
+      throw configError(place, `uses ${whole}, which only its editor knows. Write the value itself.`);
+    }
+    // Such as `${1}` or `${path%.js}`, which are meant for the server's own shell.
+    if (variable === undefined) return whole;
+    const value = stringOr(getOwn(env, variable) ?? getOwn(builtIn, variable));
+    const chosen = fallback === undefined ? value : value || fallback;
+    if (chosen !== undefined) return chosen;
+    throw configError(place, `needs the variable ${variable}. Set it, or pass -e ${variable}=VALUE.`);
+  }
+
+  return (text) => text.replace(VARIABLE, valueFor);
+}

@@ -1,0 +1,54 @@
+/** The facts of MCP that the client needs. From 2026-07-28 on there is no handshake: each request says who asks. */
+import { VERSION } from "../../core/version.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+
+export const MODERN_VERSION = "2026-07-28";
+
+/** Newest first. */
+export const LEGACY_VERSIONS = ["2025-11-25", "2025-06-18", "2025-03-26", "2024-11-05", "2024-10-07"] as const;
+
+export const CLIENT_INFO = { name: "toolpane", version: VERSION };
+export const CLIENT_CAPABILITIES = { elicitation: { form: {}, url: {} } };
+
+export const VERSION_KEY = "io.modelcontextprotocol/protocolVersion";
+export const SERVER_INFO_KEY = "io.modelcontextprotocol/serverInfo";
+export const LOG_LEVEL_KEY = "io.modelcontextprotocol/logLevel";
+
+/** What the `_meta` of every modern request holds. */
+export const ENVELOPE: JsonObject = {
+  [VERSION_KEY]: MODERN_VERSION,
+  "io.modelcontextprotocol/clientInfo": CLIENT_INFO,
+  "io.modelcontextprotocol/clientCapabilities": CLIENT_CAPABILITIES,
+};
+
+export const METHOD_NOT_FOUND = -32601;
+export const INTERNAL_ERROR = -32603;
+
+/** A message of ours: a request, a notification or an answer. */
+export interface Message {
+  jsonrpc: "2.0";
+  id?: unknown;
+  method?: string;
+  params?: JsonObject;
+  result?: unknown;
+  error?: unknown;
+}
+
+/** A server's answer. An error is an answer too: the connection is sound. */
+export type Answer = { result: JsonObject; error?: undefined } | { result?: undefined; error: JsonObject };
+
+/** An object that a server may have left out, or sent as something else. */
+export function objectOr(value: unknown): JsonObject {
+  return isObject(value) ? value : {};
+}
+
+export function stringOr(value: unknown): string | undefined {
+  return typeof value === "string" ? value : undefined;
+}
+
+/** Such as `MCP error -32602: Unknown tool`. The 1.x SDK writes that prefix into the message itself. */
+export function describeError({ code, message }: JsonObject): string {
+  const prefix = `MCP error${typeof code === "number" ? ` ${code}` : ""}: `;
+  const text = stringOr(message) ?? "no message";
+  return text.startsWith(prefix) ? text : prefix + text;
+}

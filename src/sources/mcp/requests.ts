@@ -1,0 +1,150 @@
+/** Requests as both eras know them: whole lists, and requests that a modern server answers with questions. */
+import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
+import { countOf } from "../../core/text.ts";
+import { type JsonObject, setOwn } from "../../schema/json.ts";
+import type { Connection } from "./connect.ts";
+import { elicit } from "./inbound.ts";
+import type { RequestOptions } from "./peer.ts";
+import { type Answer, describeError, ENVELOPE, METHOD_NOT_FOUND, objectOr, SERVER_INFO_KEY } from "./protocol.ts";
+import { excerptOf } from "./secrets.ts";
+import { pause } from "./wait.ts";
+
+/** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
+const MAX_INPUT_ROUNDS = 32;
+
+/** Before we come back to a server that has asked us to, with no question for anyone. */
+const COME_BACK_MS = 250;
+
+const LIST_KEYS = {
+  "tools/list": "tools",
+  "resources/list": "resources",
+  "resources/templates/list": "resourceTemplates",
+  "prompts/list": "prompts",
+};
+
+export type ListMethod = keyof typeof LIST_KEYS;
+
+export function isListMethod(method: string): method is ListMethod {
+  return Object.hasOwn(LIST_KEYS, method);
+}
+
+function fault({ peer }: Connection, text: string): ToolpaneError {
+  return new ToolpaneError("source_failed", `${peer.label} ${text}`);
+}
+
+async function answerQuestions(
+  connection: Connection,
+  questions: JsonObject,
+  { context }: RequestOptions,
+): Promise<JsonObject> {
+  const replies: JsonObject = {};
+  for (const [key, question] of Object.entries(questions)) {
+    const { method, params } = objectOr(question);
+    if (method !== "elicitation/create") {
+      const name = excerptOf(typeof method === "string" ? method : "a request", connection.peer.secrets);
+      throw fault(connection, `needs an answer to ${name}, which we do not offer.`);
+    }
+    setOwn(replies, key, context ? await elicit(objectOr(params), context) : { action: "decline" });
+  }
+  return replies;
+}
+
+/** What only the protocol needs stays behind, so that a result is the same in both eras. */
+function unwrap({ resultType: _type, _meta, ...result }: JsonObject): JsonObject {
+  const { [SERVER_INFO_KEY]: _server, ...meta } = objectOr(_meta);
+  return Object.keys(meta).length === 0 ? result : { ...result, _meta: meta };
+}
+
+/** A modern server asks by answering `input_required`, and the request goes on in a new one that has the replies. */
+async function askModern(
+  connection: Connection,
+  method: string,
+  params: JsonObject,
+  options: RequestOptions,
+): Promise<Answer> {
+  const _meta = { ...ENVELOPE, ...objectOr(params._meta) };
+  let progress: JsonObject = {};
+  for (let round = 0; round <= MAX_INPUT_ROUNDS; round++) {
+    const { result, error } = await connection.peer.request(method, { ...params, ...progress, _meta }, options);
+    if (error) return { error };
+    if (result.resultType !== "input_required") return { result: unwrap(result) };
+    const questions = objectOr(result.inputRequests);
+    const { requestState } = result;
+    progress = requestState === undefined ? {} : { requestState };
+    if (Object.keys(questions).length > 0)
+      progress.inputResponses = await answerQuestions(connection, questions, options);
+    else if (requestState === undefined) throw fault(connection, `needs input for ${method}, and does not say which.`);
+    else await pause(COME_BACK_MS, options.signal ?? connection.peer.ending);
+  }
+  throw fault(connection, `still needs input for ${method} after ${MAX_INPUT_ROUNDS} rounds.`);
+}
+
+export function ask(
+  connection: Connection,
+  method: string,
+  params: JsonObject,
+  options: RequestOptions,
+): Promise<Answer> {
+  if (connection.isModern) return askModern(connection, method, params, options);
+  return connection.peer.request(method, params, options);
+}
+
+/** For a request that is no call, and so has no timeout from the call path. */
+export async function askWithin(
+  connection: Connection,
+  method: string,
+  params: JsonObject,
+  limitMs: number,
+  signal?: AbortSignal,
+): Promise<Answer> {
+  const timeout = new AbortController();
+  const expire = (): void => timeout.abort(new ToolpaneError("timeout", `Timed out after ${limitMs / 1000} s.`));
+  const timer = setTimeout(expire, limitMs);
+  try {
+    return await ask(connection, method, params, {
+      signal: signal ? AbortSignal.any([signal, timeout.signal]) : timeout.signal,
+    });
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+export function describeAnswer({ peer }: Connection, method: string, error: JsonObject): string {
+  return `${peer.label} answered ${method} with "${excerptOf(describeError(error), peer.secrets)}".`;
+}
+
+/** Every page of a list, joined, with the entries exactly as they came. `limitMs` holds for each page. */
+export async function listAll(
+  connection: Connection,
+  method: ListMethod,
+  limitMs: number,
+  signal?: AbortSignal,
+): Promise<JsonObject> {
+  const key = LIST_KEYS[method];
+  const entries: unknown[] = [];
+  const cursors = new Set<string>();
+  let params: JsonObject = {};
+  for (let page = 1; page <= MAX_PAGES; page++) {
+    const { result, error } = await askWithin(connection, method, params, limitMs, signal);
+    // A server may have prompts and no tools, or resources and no templates.
+    const isOffered = key === "tools" && connection.capabilities.tools !== undefined;
+    if (error?.code === METHOD_NOT_FOUND && page === 1 && !isOffered) return { [key]: entries };
+    if (error) throw new ToolpaneError("source_failed", describeAnswer(connection, method, error));
+    // Go writes an empty list as null.
+    const found = result[key] === null ? [] : result[key];
+    if (!Array.isArray(found)) throw fault(connection, `answered ${method} without a "${key}" array.`);
+    if (entries.length + found.length > MAX_TOOLS) {
+      throw fault(connection, `lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`);
+    }
+    for (const entry of found) entries.push(entry);
+    const cursor = result.nextCursor;
+    // An empty string is a cursor like any other.
+    if (cursor === undefined || cursor === null) return { [key]: entries };
+    if (typeof cursor !== "string") throw fault(connection, `answered ${method} with a cursor that is not a string.`);
+    if (cursors.has(cursor)) throw fault(connection, `repeats a cursor of ${method}, so its pages would never end.`);
+    cursors.add(cursor);
+    params = { cursor };
+  }
+  throw fault(connection, `has more than the limit of ${countOf(MAX_PAGES, "page")} of ${method}.`);
+}

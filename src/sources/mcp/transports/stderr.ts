@@ -1,0 +1,68 @@
+import { log } from "../../../core/log.ts";
+import type { Secrets } from "../secrets.ts";
+import { readLines } from "./read.ts";
+
+const MAX_LINE_BYTES = 16_384;
+const TAIL_LINES = 12;
+const TAIL_LINE_LENGTH = 400;
+
+/** A server that floods its stderr must not flood ours. */
+const MAX_LINES_PER_SECOND = 200;
+
+/**
+ * A server that fails to start has its last lines in our error, so its first lines wait for this long, or for its
+ * first message, in order not to show twice.
+ */
+const HOLD_MS = 1_000;
+
+export interface ServerStderr {
+  readonly ended: Promise<void>;
+  /** The last lines, with secrets hidden. */
+  tail(): string;
+  /** The server has started: shows the lines that were held back. */
+  release(): void;
+  /** The server has ended. Lines that were held back stay unshown. */
+  discard(): void;
+}
+
+function createLimitedLog(label: string, secrets: Secrets): (line: string) => void {
+  let secondEnd = 0;
+  let count = 0;
+  return (line) => {
+    if (Date.now() >= secondEnd) [secondEnd, count] = [Date.now() + 1_000, 0];
+    count++;
+    if (count <= MAX_LINES_PER_SECOND) log("info", `[${label}] ${secrets.hide(line)}`);
+    else if (count === MAX_LINES_PER_SECOND + 1) log("warn", `${label} floods its stderr, so lines are left out.`);
+  };
+}
+
+export function followStderr(
+  stream: AsyncIterable<Uint8Array>,
+  { label, secrets }: { label: string; secrets: Secrets },
+  onStderr?: (line: string) => void,
+): ServerStderr {
+  const show = onStderr ?? createLimitedLog(label, secrets);
+  const last: string[] = [];
+  let held: string[] | undefined = onStderr ? undefined : [];
+
+  function release(): void {
+    if (!held) return;
+    clearTimeout(timer);
+    for (const line of held) show(line);
+    held = undefined;
+  }
+  const timer = setTimeout(release, HOLD_MS).unref();
+
+  const ended = readLines(stream, MAX_LINE_BYTES, (line) => {
+    if (line.trim() !== "" && last.push(line) > TAIL_LINES) last.shift();
+    if (!held) show(line);
+    else if (held.push(line) > MAX_LINES_PER_SECOND) release();
+  }).catch(() => {});
+
+  return {
+    ended,
+    tail: () => last.map((line) => secrets.hide(line).slice(0, TAIL_LINE_LENGTH)).join("\n"),
+    release,
+    discard: () => clearTimeout(timer),
+  };
+}

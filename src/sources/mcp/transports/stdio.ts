@@ -1,0 +1,109 @@
+import { statSync } from "node:fs";
+import { ToolpaneError } from "../../../core/errors.ts";
+import { fileFailure } from "../../../core/files.ts";
+import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
+import { stringifyJson } from "../../../schema/json.ts";
+import type { SourceOptions } from "../../options.ts";
+import { serverEnvironment } from "../environment.ts";
+import type { CommandTarget } from "../target.ts";
+import { ignore, LATE, within } from "../wait.ts";
+import { type ProcessGroup, startGroup } from "./process-group.ts";
+import { parseMessage, readLines, tooLarge } from "./read.ts";
+import { followStderr } from "./stderr.ts";
+import type { Receiver, Transport } from "./types.ts";
+
+/** For the last output of a server that has exited. A grandchild may hold the pipes open for good. */
+const DRAIN_MS = 200;
+
+/** For a server to exit after its stdout has ended, so that we can report its exit code. */
+const EXIT_MS = 1_000;
+
+const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
+const SECRET_NAME = /key|token|secret|passw|credential|auth(?!or)|dsn/i;
+
+/** The `cause` of the error for a server that ended. */
+export interface ServerExit {
+  exitCode: number | null;
+  signal: string | number | null;
+  /** Its last lines. */
+  stderr: string;
+}
+
+function start(target: CommandTarget, options: SourceOptions, { label, secrets }: Receiver): ProcessGroup {
+  const { cwd } = options;
+  const refuse = (reason: string, cause?: unknown): ToolpaneError =>
+    new ToolpaneError("source_failed", `Cannot start ${label}: ${reason}`, { cause });
+  if (!target.command[0]) throw new ToolpaneError("usage", "The command of the MCP server is empty.");
+  if (cwd !== undefined && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
+    throw refuse(`its working directory ${cwd} is not a folder.`);
+  }
+  const env = { ...(target.inheritEnv === false ? {} : serverEnvironment()), ...options.env };
+  for (const [name, value] of Object.entries(env)) if (SECRET_NAME.test(name)) secrets.add(value);
+  try {
+    return startGroup(target.command, cwd, env);
+  } catch (cause) {
+    if ((cause as { code?: string }).code !== "ENOENT") throw refuse(`${secrets.hide(fileFailure(cause))}.`, cause);
+    const advice = /\s/.test(target.command[0])
+      ? "Give each argument as a word of its own."
+      : "Check its name and PATH.";
+    throw refuse(`the command was not found. ${advice}`, cause);
+  }
+}
+
+function describeStderr(tail: string): string {
+  return tail === "" ? "" : ` Its last lines on stderr:\n${tail.replace(/^/gm, "  ")}`;
+}
+
+function describeExit({ exitCode, signal }: ServerExit): string {
+  if (signal) return `was ended by ${signal}`;
+  return exitCode === null ? "closed its stdout" : `exited with code ${exitCode}`;
+}
+
+/** A print without a newline ends up in front of the next message, which must not be lost with it. */
+function findMessage(line: string, receiver: Receiver): object | undefined {
+  const whole = parseMessage(line);
+  if (whole || line.trim() === "") return whole;
+  const start = line.search(MESSAGE_START);
+  const message = start > 0 ? parseMessage(line.slice(start)) : undefined;
+  receiver.stray(message ? line.slice(0, start) : line);
+  return message;
+}
+
+export function openStdio(target: CommandTarget, options: SourceOptions, receiver: Receiver): Transport {
+  const { label } = receiver;
+  const { child, stop } = start(target, options, receiver);
+  const stderr = followStderr(child.stderr, receiver, target.onStderr);
+
+  const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
+    const message = isCut ? undefined : findMessage(line, receiver);
+    if (isCut) receiver.lose(tooLarge(label));
+    if (!message) return;
+    stderr.release();
+    receiver.receive(message);
+  }).catch(ignore);
+
+  async function reportEnd(): Promise<void> {
+    await Promise.race([child.exited, stdoutEnded]);
+    if ((await within(child.exited, EXIT_MS)) !== LATE)
+      await within(Promise.all([stdoutEnded, stderr.ended]), DRAIN_MS);
+    stderr.discard();
+    const exit: ServerExit = { exitCode: child.exitCode, signal: child.signalCode, stderr: stderr.tail() };
+    const message = `${label} ${describeExit(exit)}.${describeStderr(exit.stderr)}`;
+    receiver.lose(new ToolpaneError("source_failed", message, { cause: exit }));
+  }
+  const ended = reportEnd();
+
+  return {
+    name: "stdio",
+    send(message) {
+      const line = `${stringifyJson(message)}\n`;
+      // A write fails when the server has gone, and `reportEnd` then has more to say than the pipe.
+      return Promise.try(() => Promise.all([child.stdin.write(line), child.stdin.flush()])).catch(ignore);
+    },
+    explainSilence: () => describeStderr(stderr.tail()),
+    async close() {
+      await stop();
+      await ended;
+    },
+  };
+}

@@ -1,0 +1,33 @@
+import type { ToolpaneError } from "../../../core/errors.ts";
+import type { Message } from "../protocol.ts";
+import type { Secrets } from "../secrets.ts";
+
+/** The side of the client that a transport reports to. */
+export interface Receiver {
+  readonly label: string;
+  readonly secrets: Secrets;
+  /** `related` is the id of our request, where the transport knows that the message belongs to it. */
+  receive(message: unknown, related?: number): void;
+  /** Text that came where a message should have. */
+  stray(text: string): void;
+  isWaiting(id: number): boolean;
+  /** The server is gone, and no request will get its answer. */
+  lose(error: ToolpaneError): void;
+  /** The server may be gone. Requests in flight can still finish, and new ones need a new connection. */
+  retire(error: ToolpaneError): void;
+}
+
+export interface Transport {
+  readonly name: "stdio" | "http" | "sse" | "memory";
+  /** A failure concerns this one message. Only Streamable HTTP uses `headers`. */
+  send(message: Message, headers?: Record<string, string>): Promise<unknown> | undefined;
+  /** We no longer wait for this request. */
+  abandon?(id: number): void;
+  /** Hears the protocol version, once it is agreed. */
+  settle?(version: string): void;
+  /** Opens the stream on which a legacy server speaks unasked, where that needs opening. */
+  listen?(): Promise<void>;
+  /** What might explain a missing answer, as sentences to end a message with. */
+  explainSilence?(): string;
+  close(): Promise<void>;
+}

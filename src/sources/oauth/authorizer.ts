@@ -1,0 +1,115 @@
+/** The part of OAuth that every request passes. It is light, and loads the SDK only when a token has to be fetched. */
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { excerptOf, type Secrets } from "../mcp/secrets.ts";
+import { labelOfUrl } from "../mcp/target.ts";
+import { ignore } from "../mcp/wait.ts";
+import type { SourceOptions } from "../options.ts";
+import { type Login, readLogin, writeLogin } from "./store.ts";
+
+const SHELL_WORD = /^[\w@%+=:,./-]+$/;
+
+export interface Authorizer {
+  token(): Promise<string | undefined>;
+  /** A token in place of the one that the server refused with this 401. Throws when a person has to log in. */
+  renew(response: Response, refused: string | undefined): Promise<string>;
+  /** Throws for a response that only another login would change. */
+  check(response: Response): Promise<void>;
+}
+
+/** People paste the command that we suggest, and a server chooses a part of it. */
+function toShellWord(text: string): string {
+  return SHELL_WORD.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+export function loginCommand(server: URL, scope?: string): string {
+  return `toolpane login ${toShellWord(labelOfUrl(server))}${scope ? ` --scope ${toShellWord(scope)}` : ""}`;
+}
+
+/** With `hasOwnHeader`, the user has given an Authorization header, and no login takes its place. */
+export function createAuthorizer(
+  server: URL,
+  options: SourceOptions,
+  hasOwnHeader: boolean,
+  secrets: Secrets,
+): Authorizer {
+  const { clientId, clientSecret, scope } = options;
+  const label = labelOfUrl(server);
+  const isMachine = clientId !== undefined && clientSecret !== undefined;
+  let login: Login | undefined;
+  let loaded: Promise<unknown> | undefined;
+  let renewing: Promise<string> | undefined;
+  secrets.add(clientSecret);
+
+  function use(next: Login): string {
+    login = next;
+    for (const secret of [next.tokens.access_token, next.tokens.refresh_token, next.client.client_secret])
+      secrets.add(secret);
+    return next.tokens.access_token;
+  }
+
+  function refuse(problem: string, advice: string): ToolpaneError {
+    return new ToolpaneError("source_failed", `${label} ${problem}. ${advice}`, { cause: { needsLogin: true } });
+  }
+
+  function unauthorized(reason = "HTTP 401"): ToolpaneError {
+    const command = loginCommand(server);
+    if (hasOwnHeader)
+      return refuse(`refused the Authorization header (${reason})`, `Correct it, or leave it out and run: ${command}`);
+    if (isMachine)
+      return refuse(`refused the client ${clientId} (${reason})`, "Check --client-id, --client-secret and --scope.");
+    if (login) return refuse(`no longer accepts your login (${reason})`, `Run: ${command}`);
+    return refuse(`needs a login (${reason})`, `Pass its key with -H 'Authorization: Bearer KEY', or run: ${command}`);
+  }
+
+  async function fetchToken(response: Response, refused: string | undefined): Promise<string> {
+    if (hasOwnHeader) throw unauthorized();
+    // Another process may have logged in or renewed the token since we read it.
+    const stored = isMachine ? undefined : await readLogin(server);
+    if (stored && use(stored.login) !== refused) return stored.login.tokens.access_token;
+    if (!stored && !isMachine) {
+      login = undefined;
+      throw unauthorized();
+    }
+    const { grantToClient, renewLogin } = await import("./grants.ts");
+    const client = { client_id: clientId ?? "", client_secret: clientSecret };
+    const grant = stored ? renewLogin(server, stored.login) : grantToClient(server, response, client, scope);
+    const next = await grant.catch((error) => {
+      throw unauthorized(excerptOf(messageOf(error), secrets));
+    });
+    if (stored) await writeLogin(server, next, stored.store === "file" ? "file" : "auto");
+    return use(next);
+  }
+
+  return {
+    async token() {
+      if (hasOwnHeader || isMachine) return login?.tokens.access_token;
+      loaded ??= readLogin(server).then((stored) => stored && use(stored.login));
+      await loaded;
+      return login?.tokens.access_token;
+    },
+    async renew(response, refused) {
+      const current = login?.tokens.access_token;
+      if (current !== undefined && current !== refused) return current;
+      // A refresh token may be good for one use only, so requests that were refused together share one renewal.
+      renewing ??= fetchToken(response, refused).finally(() => {
+        renewing = undefined;
+      });
+      return renewing;
+    },
+    async check(response) {
+      const lacksScope =
+        response.status === 403 && response.headers.get("www-authenticate")?.includes("insufficient_scope");
+      if (response.status !== 401 && !lacksScope) return;
+      response.body?.cancel().catch(ignore);
+      if (!lacksScope) throw unauthorized();
+      const { widerScope } = await import("./grants.ts");
+      const wanted = widerScope(response, login);
+      // The next request reads the store again, and so finds the new login.
+      loaded = undefined;
+      const advice = isMachine
+        ? `Add --scope ${toShellWord(wanted ?? "SCOPES")}`
+        : `Run: ${loginCommand(server, wanted)}`;
+      throw refuse("needs more permissions for this (HTTP 403)", advice);
+    },
+  };
+}

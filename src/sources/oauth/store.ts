@@ -1,0 +1,121 @@
+/**
+ * One file for each server that has a login. It holds the login itself, or says that the system's secret store does, so
+ * a server without a login never costs a call to that store, or a prompt from it.
+ */
+import { existsSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import type {
+  OAuthDiscoveryState,
+  StoredOAuthClientInformation,
+  StoredOAuthTokens,
+} from "@modelcontextprotocol/client";
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { readText, stateFolder, writeAtomically } from "../../core/files.ts";
+import { log } from "../../core/log.ts";
+import { objectOr } from "../mcp/protocol.ts";
+import { labelOfUrl } from "../mcp/target.ts";
+
+const FORMAT_VERSION = 1;
+const SERVICE = "toolpane";
+
+/** The client and the tokens each name their issuer, and are never shown to another. */
+export interface Login {
+  grant: "authorization_code" | "client_credentials";
+  client: StoredOAuthClientInformation;
+  tokens: StoredOAuthTokens;
+  /** The scopes that were asked for. */
+  scope?: string;
+  discovery: OAuthDiscoveryState;
+}
+
+export interface StoredLogin {
+  login: Login;
+  store: "system" | "file";
+}
+
+export type Vault = Pick<typeof Bun.secrets, "get" | "set" | "delete">;
+
+/** A query is left out, since it often holds a key or a setting. So is a slash at the end, which people forget. */
+function idOf(server: URL): string {
+  return Bun.SHA256.hash(server.origin + server.pathname.replace(/\/+$/, ""), "hex").slice(0, 32);
+}
+
+export function loginFile(server: URL): string {
+  return join(stateFolder(), "logins", `${idOf(server)}.json`);
+}
+
+function readEntry(file: string): Record<string, unknown> {
+  return objectOr(JSON.parse(readText(file, "bad_config")));
+}
+
+/** A login that cannot be read is as good as none: the server may not need it, and logging in again replaces it. */
+export async function readLogin(server: URL, vault?: Vault): Promise<StoredLogin | undefined> {
+  const file = loginFile(server);
+  if (!existsSync(file)) return undefined;
+  try {
+    const { version, store, login: inFile } = readEntry(file);
+    if (version !== FORMAT_VERSION) throw new Error("another version of toolpane wrote it");
+    const secret = store === "system" && (await (vault ?? Bun.secrets).get({ service: SERVICE, name: idOf(server) }));
+    const login = objectOr(secret ? JSON.parse(secret) : inFile);
+    const isWhole = typeof objectOr(login.tokens).access_token === "string" && login.client && login.discovery;
+    if (!isWhole) throw new Error("its tokens are missing");
+    return { login: login as unknown as Login, store: secret ? "system" : "file" };
+  } catch (error) {
+    // The parser's message may quote a part of a token.
+    const reason = error instanceof SyntaxError ? "it is damaged" : messageOf(error);
+    log("warn", `The login to ${labelOfUrl(server)} in ${file} cannot be used: ${reason}.`);
+    return undefined;
+  }
+}
+
+function isInVault(file: string): boolean {
+  try {
+    return readEntry(file).store === "system";
+  } catch {
+    return false;
+  }
+}
+
+/** Returns where the login went. With `auto`, that is the file when the system has no store, or refuses its size. */
+export async function writeLogin(
+  server: URL,
+  login: Login,
+  choice: StoredLogin["store"] | "auto",
+  vault?: Vault,
+): Promise<StoredLogin["store"]> {
+  const file = loginFile(server);
+  const key = { service: SERVICE, name: idOf(server) };
+  let store: StoredLogin["store"] = "file";
+  try {
+    if (choice !== "file") {
+      await (vault ?? Bun.secrets).set({ ...key, value: JSON.stringify(login) });
+      store = "system";
+    }
+  } catch (cause) {
+    const message = `The system's secret store cannot be used: ${messageOf(cause)}.`;
+    if (choice === "system") throw new ToolpaneError("failed", `${message} Try --credential-store file.`, { cause });
+    log("debug", message);
+  }
+  const isMoved = store === "file" && isInVault(file);
+  const entry = { version: FORMAT_VERSION, server: labelOfUrl(server), store, ...(store === "file" && { login }) };
+  writeAtomically(file, `${JSON.stringify(entry, undefined, 2)}\n`, 0o600);
+  if (isMoved) await deleteFromVault(server, vault);
+  return store;
+}
+
+async function deleteFromVault(server: URL, vault: Vault = Bun.secrets): Promise<void> {
+  try {
+    await vault.delete({ service: SERVICE, name: idOf(server) });
+  } catch (error) {
+    log("warn", `The entry ${SERVICE}/${idOf(server)} stays in the system's secret store: ${messageOf(error)}.`);
+  }
+}
+
+/** Whether there was a login. */
+export async function deleteLogin(server: URL, vault?: Vault): Promise<boolean> {
+  const file = loginFile(server);
+  if (!existsSync(file)) return false;
+  if (isInVault(file)) await deleteFromVault(server, vault);
+  rmSync(file);
+  return true;
+}
