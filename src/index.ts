@@ -9,5 +9,7 @@ export type {
 } from "./core/tool.ts";
 export type { ExplorerOptions, ExplorerRoute, FetchHandler } from "./server/library.ts";
 export { buildRoutes, createHandler, createMount } from "./server/library.ts";
+export { tool, toolset } from "./sources/module/decorators.ts";
 export { defineTool } from "./sources/module/define.ts";
 export type { HandleCall, ToolInput, ToolsInput } from "./sources/module/from-tools.ts";
+export { fromNest } from "./sources/module/nest.ts";

@@ -1,4 +1,5 @@
 /** What `serve` and `mcp` share: both keep a source open until they are told to stop. */
+import type { ToolIndex } from "../core/catalog.ts";
 import { messageOf } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
@@ -33,11 +34,19 @@ function surviveStrayErrors(): void {
   }
 }
 
+/** Runs `serve` once the source has answered: one that cannot start ends the command, and leaves no broken server. */
 export function withLiveSession(
   invocation: Invocation<typeof mcpOptions>,
-  serve: (runtime: Runtime, signalled: Promise<number>) => Promise<number>,
+  serve: (runtime: Runtime, signalled: Promise<number>, index: ToolIndex) => Promise<number>,
 ): Promise<number> {
   const { watch, tag, prefix } = invocation.settings;
-  surviveStrayErrors();
-  return withSession(invocation, (runtime) => serve(runtime, untilSignal()), { live: true, watch, tags: tag, prefix });
+  const use = async (runtime: Runtime): Promise<number> => {
+    surviveStrayErrors();
+    const signalled = untilSignal();
+    const index = await Promise.race([runtime.catalog.load(), signalled]);
+    if (typeof index === "number") return index;
+    for (const { message } of index.faults) log("warn", message);
+    return serve(runtime, signalled, index);
+  };
+  return withSession(invocation, use, { live: true, watch, tags: tag, prefix });
 }

@@ -4,15 +4,16 @@
  */
 import { isObject, type JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
-import type { CallOptions, CallPolicy, CallRecord } from "./call-types.ts";
+import type { CallOptions, CallPolicy } from "./call-types.ts";
 import { type Catalog, findTool, type Tool } from "./catalog.ts";
 import { type NestedCall, RunningCall } from "./context.ts";
 import { requiresApproval } from "./definition.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
+import { createInFlight } from "./in-flight.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
-import { log } from "./log.ts";
 import { andThen, attempt } from "./maybe.ts";
-import { describeIssues, errorResult, textOf } from "./result.ts";
+import { recordCall } from "./record.ts";
+import { errorResult } from "./result.ts";
 import { cancelled, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
 import { createTrace } from "./trace.ts";
@@ -23,6 +24,8 @@ export interface CallPath {
   call(name: string, args: unknown, options: CallOptions): MaybePromise<CallToolResult>;
   /** Why a call with these arguments would be refused as invalid. It never runs the tool. */
   validate(tool: Tool, args: unknown): Promise<readonly ValidationIssue[]>;
+  /** Refuses new calls from outside, waits for those in flight, and cancels what is left after `limitMs`. */
+  drain(limitMs: number): Promise<void>;
 }
 
 const NO_CHAIN: readonly string[] = [];
@@ -81,6 +84,8 @@ async function runMiddleware(
 }
 
 export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallPath {
+  const inFlight = createInFlight();
+
   const admitAndRun = (tool: Tool, args: unknown, running: RunningCall): MaybePromise<CallToolResult> => {
     const { options, name } = running;
     const { label, remote } = catalog.source.info;
@@ -102,43 +107,15 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
   };
 
   const start = (running: RunningCall, args: unknown): MaybePromise<CallToolResult> => {
-    const began = performance.now();
-    let tool: Tool | undefined;
-
-    const record = (status: CallRecord["status"], result?: CallToolResult, message?: string): void => {
-      running.ended = true;
-      if (!policy.observers?.length) return;
-      const durationMs = performance.now() - began;
-      const { name, identity, chain, traceId, options } = running;
-      const startedAt = Date.now() - Math.round(durationMs);
-      const entry: CallRecord = {
-        name,
-        tool: tool?.definition,
-        args: args as JsonObject,
-        surface: options.surface,
-        identity,
-        chain,
-        traceId,
-        startedAt,
-        durationMs,
-        status,
-        result,
-        message,
-      };
-      for (const observe of policy.observers) {
-        try {
-          observe(entry);
-        } catch (error) {
-          log("warn", `Could not record the call of ${name}: ${messageOf(error)}`);
-        }
-      }
-    };
-
     const run = (): MaybePromise<CallToolResult> => {
       guardChain(running);
       return andThen(running.options.index ?? catalog.load(), (index) => {
-        tool = findTool(index, running.name);
+        const tool = findTool(index, running.name);
+        running.tool = tool.definition;
         if (running.options.signal?.aborted) throw cancelled(running.name);
+        if (inFlight.isStopping && running.chain.length === 0) {
+          throw new ToolpaneError("stopping", "toolpane is stopping, and takes no new calls.");
+        }
         // Connecting has a time limit of its own, so the call's starts here.
         const from = performance.now();
         const work = admitAndRun(tool, args, running);
@@ -147,20 +124,27 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     };
 
     const succeed = (given: CallToolResult): CallToolResult => {
-      const isError = given.isError === true;
-      const result = { ...given, isError, _meta: { _trace_id: running.traceId, ...given._meta } };
-      record(isError ? "error" : "success", result, isError ? textOf(result) : undefined);
+      running.ended = true;
+      const result = {
+        ...given,
+        isError: given.isError === true,
+        _meta: { ...given._meta, _trace_id: running.traceId },
+      };
+      recordCall(policy, running, args, result);
       return result;
     };
 
     const fail = (thrown: unknown): never => {
+      running.ended = true;
       const error =
         thrown instanceof ToolpaneError ? thrown : new ToolpaneError("failed", messageOf(thrown), { cause: thrown });
-      record(error.code, undefined, error.issues ? `${error.message}: ${describeIssues(error.issues)}` : error.message);
+      if (error.code !== "approval_pending") recordCall(policy, running, args, error);
       throw error;
     };
 
-    return attempt(run, succeed, fail);
+    const outcome = attempt(run, succeed, fail);
+    if (outcome instanceof Promise) inFlight.track(running, outcome);
+    return outcome;
   };
 
   const callNested: NestedCall = async (parent, name, args) => {
@@ -182,5 +166,6 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     call: (name, args, options) =>
       start(new RunningCall(name, options, createTrace(options.traceparent), NO_CHAIN, callNested), args),
     validate: async (tool, args) => (await parseArguments(tool, args)).issues ?? [],
+    drain: inFlight.drain,
   };
 }

@@ -1,7 +1,8 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { CallOptions } from "./call-types.ts";
+import type { ToolpaneError } from "./errors.ts";
 import { toLoggable } from "./result.ts";
-import type { CallContext, CallEvent, CallToolResult, Identity, InputReply } from "./tool.ts";
+import type { CallContext, CallEvent, CallToolResult, Identity, InputReply, ToolDefinition } from "./tool.ts";
 import { type Trace, toTraceparent } from "./trace.ts";
 
 /** Makes a call on behalf of the tool that `parent` belongs to. */
@@ -16,6 +17,11 @@ export class RunningCall implements CallContext {
   readonly identity: Identity | undefined;
   readonly request: Request | undefined;
   readonly wantsWire: boolean;
+  readonly began = performance.now();
+  /** Known after lookup. */
+  tool: ToolDefinition | undefined;
+  /** Fails a call that is waiting, without waiting for its tool. */
+  giveUp: ((error: ToolpaneError) => void) | undefined;
   /** When the tool last showed a sign of life. */
   aliveAt = 0;
   /** Questions that a person has yet to answer. The timeout waits for them. */

@@ -10,6 +10,8 @@ const ERROR_CODES = {
   invalid_arguments: { exit: 45, status: 400 },
   too_large: { exit: 45, status: 413 },
   approval_refused: { exit: 46, status: 403 },
+  /** The caller has been asked and will call again with the answer, so this attempt is not recorded. */
+  approval_pending: { exit: 46, status: 403 },
   bad_config: { exit: 47, status: 500 },
   schema_cycle: { exit: 48, status: 400 },
   unauthorized: { exit: 77, status: 401 },

@@ -26,11 +26,11 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
     release();
     reject(error);
   };
-  const onAbort = (): void => {
-    const error = outer?.reason instanceof ToolpaneError ? outer.reason : cancelled(call.name);
+  const giveUp = (error: ToolpaneError): void => {
     call.abort(error);
     fail(error);
   };
+  const onAbort = (): void => giveUp(outer?.reason instanceof ToolpaneError ? outer.reason : cancelled(call.name));
   const onTimer = (): void => {
     const now = performance.now();
     const silenceLeft = call.questions > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
@@ -48,6 +48,7 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
     call.abort(timedOut);
   };
 
+  call.giveUp = giveUp;
   work.then(
     (value) => {
       release();

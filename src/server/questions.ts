@@ -1,4 +1,10 @@
 import type { InputReply } from "../core/tool.ts";
+import { isObject } from "../schema/json.ts";
+
+export function isReply(body: unknown): body is InputReply {
+  if (!isObject(body) || (body.content !== undefined && !isObject(body.content))) return false;
+  return body.action === "accept" || body.action === "decline" || body.action === "cancel";
+}
 
 /** Questions to a caller whose answers arrive in a later request. An id is unguessable, and only that caller gets it. */
 export interface Questions<Answer = InputReply> {

@@ -3,6 +3,7 @@ import { json, refuse } from "./respond.ts";
 import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
 import { extraRoutes } from "./routes/extras.ts";
+import { mcpRoutes } from "./routes/mcp.ts";
 import { pageRoute } from "./routes/page.ts";
 import { teamRoutes } from "./routes/team.ts";
 import type { Handler, Route, Site } from "./types.ts";
@@ -34,6 +35,7 @@ export function createRoutes(site: Site): Route[] {
     ...callRoutes(site),
     ...extraRoutes(site),
     ...teamRoutes(site),
+    ...mcpRoutes(site),
   ];
   return routes.map((route) => ({ ...route, handler: guard(site, route.handler) }));
 }

@@ -11,15 +11,11 @@ export async function run(invocation: Invocation<typeof serveOptions>): Promise<
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
   const authHook = await toAuthHook(invocation.settings);
 
-  return withLiveSession(invocation, async (runtime, signalled) => {
-    // A source that cannot start should end the command, and not leave a page with an error on it.
-    const index = await Promise.race([runtime.catalog.load(), signalled]);
-    if (typeof index === "number") return index;
+  return withLiveSession(invocation, async (runtime, signalled, index) => {
     const site = { runtime, allowExecute, authHook, title, projectName, projectUrl, largeInput, allowHosts: allowHost };
     const listener = listen(site, host, port);
     await writeOut(`${listener.url}\n`);
 
-    for (const { message } of index.faults) log("warn", message);
     const execution = allowExecute ? "Execution is on." : "Execution is off; turn it on with --allow-execute.";
     log("info", `Serving ${countOf(index.tools.length, "tool")} from ${runtime.source.info.label}. ${execution}`);
     if (open) (await import("../browser.ts")).openBrowser(listener.url);

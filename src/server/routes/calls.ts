@@ -3,19 +3,13 @@ import type { CallOptions } from "../../core/call-types.ts";
 import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { andThen } from "../../core/maybe.ts";
-import type { CallToolResult, Identity, InputReply } from "../../core/tool.ts";
-import { isObject } from "../../schema/json.ts";
+import type { CallToolResult, Identity } from "../../core/tool.ts";
 import { authenticate, requireExecution } from "../auth.ts";
 import { statusOf, streamCall } from "../call-stream.ts";
-import { createQuestions } from "../questions.ts";
+import { createQuestions, isReply } from "../questions.ts";
 import { parseBody, queryOf, readBody, readBytes, segmentOf } from "../request.ts";
 import { json } from "../respond.ts";
 import type { Handler, IdleControl, Route, Site } from "../types.ts";
-
-function isReply(body: unknown): body is InputReply {
-  if (!isObject(body) || (body.content !== undefined && !isObject(body.content))) return false;
-  return body.action === "accept" || body.action === "decline" || body.action === "cancel";
-}
 
 function answer(result: CallToolResult): Response {
   return json(result, statusOf(result));

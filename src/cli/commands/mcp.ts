@@ -1,0 +1,21 @@
+import { MAX_ARGUMENT_BYTES } from "../../core/limits.ts";
+import { log } from "../../core/log.ts";
+import { serveOnStdio } from "../../server/mcp/stdio.ts";
+import type { mcpOptions } from "../options/serve.ts";
+import type { Invocation } from "../options/types.ts";
+import { withLiveSession } from "../serving.ts";
+import { isTerminal, writeOut } from "../terminal/output.ts";
+
+export async function run(invocation: Invocation<typeof mcpOptions>): Promise<number> {
+  return withLiveSession(invocation, async (runtime, signalled) => {
+    if (isTerminal())
+      log("info", "Serving MCP on stdin and stdout. This command is for an MCP host to start; Ctrl+C stops it.");
+    const maxMessageBytes = invocation.settings.largeInput ? Infinity : MAX_ARGUMENT_BYTES;
+    const served = serveOnStdio(runtime, { input: Bun.stdin.stream(), write: writeOut, maxMessageBytes });
+    const code = await Promise.race([served.then(() => 0), signalled]);
+    await runtime.stop();
+    // The SDK sends a finished call's answer a few ticks later.
+    await Bun.sleep(0);
+    return code;
+  });
+}

@@ -1,0 +1,121 @@
+import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
+import type { CallOptions } from "../../core/call-types.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { APPROVAL_TIMEOUT_MS } from "../../core/limits.ts";
+import { errorResult } from "../../core/result.ts";
+import type { Call, CallEvent, CallToolResult, InputRequest } from "../../core/tool.ts";
+import { canonicalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { redact } from "../../schema/redact.ts";
+import { refusalBody, toRefusal } from "../respond.ts";
+import {
+  type Conversation,
+  canElicit,
+  createConversation,
+  inputRequired,
+  type Round,
+  replyIn,
+} from "./conversation.ts";
+import type { Hub } from "./peer.ts";
+import { toWire } from "./publish.ts";
+
+const APPROVAL_STATE = "approval:";
+
+/** How much of the arguments an approval request quotes. */
+const MAX_QUOTED_CHARACTERS = 2_000;
+
+function approvalRequest({ tool, args }: Call): InputRequest {
+  const text = stringifyJson(redact(tool.inputSchema, args, "***"));
+  const more = text.length - MAX_QUOTED_CHARACTERS;
+  const quoted = more > 0 ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}… (and ${more} more characters)` : text;
+  return {
+    message: `Allow ${tool.name} to run with these arguments?\n${quoted}`,
+    requestedSchema: { type: "object", properties: {} },
+  };
+}
+
+/** Nothing has run before the first approval, so its answer needs no state: any replica can take the second round. */
+async function approve(conversation: Conversation, call: Call): Promise<boolean> {
+  const { round } = conversation;
+  if (!round.isModern || call.chain.length > 0) {
+    const until = AbortSignal.any([call.context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]);
+    return (await conversation.ask(approvalRequest(call), until)).action === "accept";
+  }
+  const state = APPROVAL_STATE + Bun.CryptoHasher.hash("sha256", canonicalJson([call.tool.name, call.args]), "hex");
+  if (round.context.mcpReq.requestState() === state) return replyIn(round).action === "accept";
+  round.resolve(inputRequired(approvalRequest(call), state));
+  throw new ToolpaneError("approval_pending", `${call.tool.name} waits for approval.`);
+}
+
+function createNotifier(conversation: Conversation): (event: CallEvent) => void {
+  let last = 0;
+  const notify = async (event: CallEvent): Promise<void> => {
+    const { mcpReq } = conversation.round.context;
+    if (event.type === "log") return mcpReq.log(event.level, toWire(event.data), event.logger);
+    const progressToken = mcpReq._meta?.progressToken;
+    if (progressToken === undefined || event.type === "wire") return;
+    // Progress must rise with each notification, and a chunk has no number of its own.
+    const report = event.type === "chunk" ? { progress: last + 1, message: stringifyJson(event.chunk) } : event;
+    last = report.progress;
+    const params = {
+      progressToken,
+      progress: last,
+      total: "total" in report ? report.total : undefined,
+      message: report.message,
+    };
+    return mcpReq.notify({ method: "notifications/progress", params });
+  };
+  // A client that has gone cannot be told, and its call is being cancelled already.
+  return (event) => void notify(event).catch(() => {});
+}
+
+/** A refusal goes to the model as a failed result that it can act on. Only an unknown tool is a protocol error. */
+function toFailedResult(thrown: unknown): CallToolResult {
+  const error = toRefusal(thrown);
+  if (error.code === "tool_not_found") throw new ProtocolError(ProtocolErrorCode.InvalidParams, error.message);
+  const { content } = error.issues ? (refusalBody(error) as CallToolResult) : errorResult(error.message);
+  return { content, isError: true, _meta: { "toolpane/error": error.code } };
+}
+
+async function runCall(hub: Hub, conversation: Conversation, params: JsonObject): Promise<CallToolResult> {
+  const { peer, context, server } = conversation.round;
+  const { catalog, calls } = hub.runtime;
+  const name = String(params.name);
+  const traceparent = (context.mcpReq._meta as JsonObject | undefined)?.traceparent;
+  const options: CallOptions = {
+    surface: "mcp",
+    signal: conversation.signal,
+    request: peer.request,
+    identity: peer.identity,
+    traceparent: typeof traceparent === "string" ? traceparent : peer.request?.headers.get("traceparent"),
+    onEvent: createNotifier(conversation),
+  };
+  if (canElicit(conversation.round)) {
+    options.approve = (call) => approve(conversation, call);
+    options.elicit = conversation.ask;
+  }
+  try {
+    const index = await catalog.load();
+    const result = await calls.call(name, params.arguments ?? {}, { ...options, index });
+    // Clients check structured content even in a failed result, and would then hide its text behind their own error.
+    const outputSchema = index.byName.get(name)?.definition.outputSchema;
+    if (result.isError && outputSchema) return toWire({ ...result, structuredContent: undefined });
+    return server.projectCallToolResult(toWire(result) as never, outputSchema) as CallToolResult;
+  } catch (error) {
+    return toFailedResult(error);
+  }
+}
+
+/** Answers a round of `tools/call`: it starts a call, or brings its answer to one that waits. */
+export function handleCall(hub: Hub, round: Round, params: JsonObject): void {
+  const state = round.isModern ? round.context.mcpReq.requestState() : undefined;
+  if (typeof state === "string" && !state.startsWith(APPROVAL_STATE)) {
+    // Running the tool again would repeat what it did before it asked.
+    if (!hub.retries.answer(state, round)) round.resolve(errorResult("The call that asked for this input has ended."));
+    return;
+  }
+  const conversation = createConversation(hub, round);
+  runCall(hub, conversation, params).then(
+    (result) => conversation.round.resolve(result),
+    (error) => conversation.round.reject(error),
+  );
+}
