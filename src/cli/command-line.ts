@@ -5,7 +5,7 @@
 import { existsSync } from "node:fs";
 import { ToolpaneError } from "../core/errors.ts";
 import { didYouMean } from "../core/text.ts";
-import { CALL, COMMANDS, type Command, findCommand, optionsOf, SERVE } from "./command-table.ts";
+import { CALL, COMMANDS, type Command, commandWords, findCommand, optionsOf, SERVE } from "./command-table.ts";
 import { type Flags, findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
 
 export interface CommandLine {
@@ -115,6 +115,8 @@ function findMisuse({ command, source, operands }: CommandLine): string | undefi
     return "A server's command must follow --, as in: -- node server.js.";
   const missing = command.operands[operands.length];
   if (missing && !missing.startsWith("[")) return `${missing} is missing.`;
+  const empty = operands.indexOf("");
+  if (empty >= 0 && empty < command.operands.length) return `${command.operands[empty]} cannot be empty.`;
   const extra = operands[command.operands.length];
   if (extra === undefined) return undefined;
   if (command.operands.length > 0) return `Unexpected "${extra}".`;
@@ -125,4 +127,9 @@ function findMisuse({ command, source, operands }: CommandLine): string | undefi
 export function checkOperands(line: CommandLine): void {
   const misuse = findMisuse(line);
   if (misuse) throw new ToolpaneError("usage", `${misuse}\nUsage: toolpane ${synopsisOf(line.command)}`);
+}
+
+export function unknownCommand(word: string): ToolpaneError {
+  const hint = didYouMean(word, commandWords()) || " It is not a file or a folder either. See toolpane --help.";
+  return new ToolpaneError("usage", `Unknown command "${word}".${hint}`);
 }

@@ -1,12 +1,15 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { isLogged, log, logSettings } from "../core/log.ts";
+import { describeIssues } from "../core/result.ts";
+import type { logOptions } from "./options/global.ts";
+import type { Settings } from "./options/types.ts";
 
 /** An array with a fault in every item would otherwise bury the message. */
 const MAX_ISSUES_SHOWN = 20;
 
 function listIssues({ issues = [], message }: ToolpaneError): string[] {
-  const lines = issues.map((issue) => `  ${issue.path || "(arguments)"}: ${issue.message}`);
   if (issues.every((issue) => message.includes(issue.message))) return [];
+  const lines = issues.map((issue) => `  ${describeIssues([issue])}`);
   const more = lines.length - MAX_ISSUES_SHOWN;
   return more > 0 ? [...lines.slice(0, MAX_ISSUES_SHOWN), `  and ${more} more`] : lines;
 }
@@ -27,4 +30,8 @@ export function reportError(error: unknown): number {
     log("debug", cause.stack ?? cause.message);
   }
   return error instanceof ToolpaneError ? error.exitCode : 1;
+}
+
+export function applyLogSettings({ logLevel, logFormat }: Settings<typeof logOptions>): void {
+  Object.assign(logSettings, { level: logLevel, format: logFormat });
 }

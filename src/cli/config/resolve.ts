@@ -1,9 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
+import { inheritedEnv } from "../../core/env.ts";
 import type { CommandLine } from "../command-line.ts";
 import { settingsOf } from "../command-table.ts";
 import type { GivenFlag } from "../flags.ts";
-import type { Invocation, Option, Options } from "../options/types.ts";
+import type { Invocation, Option, Options, Settings } from "../options/types.ts";
 import { type Environment, readEnvironment } from "./environment.ts";
 import type { Layer } from "./layer.ts";
 import { toSetting } from "./values.ts";
@@ -12,7 +13,7 @@ const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"];
 
 /** The `TOOLPANE_*` variables, less any that a `.env` file added. */
 function readVariables(): Environment {
-  return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? process.env : {};
+  return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? inheritedEnv() : {};
 }
 
 export function findConfigFile({ flags }: CommandLine): string | undefined {
@@ -31,6 +32,11 @@ async function readFlags(option: Option, uses: readonly GivenFlag[]): Promise<un
 function defaultOf(option: Option): unknown {
   if (option.type === "list") return option.default === undefined ? [] : [option.default];
   return option.default ?? (option.type === "boolean" ? false : undefined);
+}
+
+/** The settings that these options have when nothing sets them. */
+export function defaultsOf<T extends Options>(options: T): Settings<T> {
+  return Object.fromEntries(Object.entries(options).map(([key, option]) => [key, defaultOf(option)])) as Settings<T>;
 }
 
 /** Settles each setting and the source: flag, then `TOOLPANE_*`, then the config file, then the default. */

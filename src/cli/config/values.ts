@@ -7,7 +7,7 @@ const BOOLEAN_WORDS = new Map([
   ...["true", "1", "yes", "on"].map((word) => [word, true] as const),
   ...["false", "0", "no", "off"].map((word) => [word, false] as const),
 ]);
-const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
+export const DECIMAL = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
 /** Checked here, so that `--port 0` need not load a validator. */
 const BOUNDS = new Map<string, [words: string, holds: (value: number, bound: number) => boolean]>([

@@ -45,4 +45,4 @@ export const callOptions = {
   ...policyOptions,
 } as const satisfies Options;
 
-export const manOptions = sourceOptions;
+export const manOptions = { ...sourceOptions, ...policyOptions } as const satisfies Options;

@@ -64,3 +64,8 @@ export function terminalWidth(stream: OutputStream = "stdout"): number {
   const columns = (isTerminal(stream) && process[stream].columns) || Math.trunc(Number(process.env.COLUMNS));
   return columns > 0 && Number.isFinite(columns) ? Math.max(columns, MIN_WIDTH) : DEFAULT_WIDTH;
 }
+
+/** Where no format is asked for, a person gets a table and a program gets JSON. */
+export function wantsTable(format: string | undefined): boolean {
+  return format === undefined ? isTerminal() : format === "table";
+}

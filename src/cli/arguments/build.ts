@@ -1,0 +1,82 @@
+import { ToolpaneError } from "../../core/errors.ts";
+import { equalJson, getOwn, isObject, type JsonObject, setOwn } from "../../schema/json.ts";
+import type { Shape } from "../../schema/shape.ts";
+import type { Schema } from "../../schema/types.ts";
+import { choiceText, convertTexts } from "./convert.ts";
+import { allows, childOf, choicesOf, type Slot, slotOf } from "./slot.ts";
+import type { Assignment } from "./words.ts";
+
+interface Building {
+  /** Text that fits nothing is sent as a string, for the server to judge. */
+  lenient: boolean;
+  depth: number;
+}
+
+/** Whether the constants and enums of this branch agree with what is given, and it has each key that is given. */
+function agrees(slot: Slot, shape: Shape, given: Map<string, Assignment[]>, base: JsonObject): boolean {
+  const declared = new Set(shape.properties.map(({ name }) => name));
+  if (!shape.additional && ![...given.keys()].every((name) => declared.has(name))) return false;
+  return shape.properties.every(({ name, node }) => {
+    const property = slotOf(slot.root, [node]);
+    const last = given.get(name)?.at(-1) ?? { value: getOwn(base, name) };
+    if (!property.shapes.every(({ kind }) => kind === "enum") || ("value" in last && last.value === undefined))
+      return true;
+    const matches = (choice: unknown): boolean =>
+      "text" in last ? choiceText(choice) === last.text : equalJson(choice, last.value);
+    return choicesOf(property).some(matches);
+  });
+}
+
+/** `--by id --value 7` and `--by tag --value 7` may be different types, so the branch is settled first. */
+function narrow(slot: Slot, given: Map<string, Assignment[]>, base: JsonObject): Slot {
+  const shapes = slot.shapes.filter((shape) => agrees(slot, shape, given, base));
+  return shapes.length > 0 ? { ...slot, shapes } : slot;
+}
+
+function convertUses(slot: Slot, uses: readonly Assignment[], { lenient }: Building): unknown {
+  const last = uses.at(-1) as Assignment;
+  const texts = uses.flatMap((use) => ("text" in use ? [use.text] : []));
+  if (texts.length < uses.length && uses.length > 1 && allows(slot, "array", "tuple")) {
+    throw new ToolpaneError(
+      "usage",
+      `${last.name} is given both whole and in parts. Give one JSON array, or repeat it.`,
+    );
+  }
+  if ("value" in last) return last.value;
+  return convertTexts(slot, texts, (text, problem) => {
+    if (lenient) return text;
+    throw new ToolpaneError("invalid_arguments", `${last.name} ${problem}`);
+  });
+}
+
+function buildObject(slot: Slot, assignments: readonly Assignment[], base: JsonObject, building: Building): JsonObject {
+  const { depth } = building;
+  const given = Map.groupBy(assignments, ({ path }) => path[depth] as string);
+  const branch = narrow(slot, given, base);
+  const object = { ...base };
+  for (const [name, all] of given) {
+    const child = childOf(branch, name);
+    const uses = all.filter(({ path }) => path.length === depth + 1);
+    const nested = all.filter(({ path }) => path.length > depth + 1);
+    const value = uses.length > 0 ? convertUses(child, uses, building) : getOwn(base, name);
+    if (nested[0] && !isObject(value) && (uses.length > 0 || (value ?? null) !== null)) {
+      throw new ToolpaneError(
+        "usage",
+        `${nested[0].name} cannot be set, since "${name}" is given and is not an object.`,
+      );
+    }
+    const inner = { ...building, depth: depth + 1 };
+    setOwn(object, name, nested.length > 0 ? buildObject(child, nested, isObject(value) ? value : {}, inner) : value);
+  }
+  return object;
+}
+
+/** The arguments: `base`, from `--input`, with the flags on top. What is not given is not there. */
+export function buildArguments(
+  schema: Schema,
+  assignments: readonly Assignment[],
+  base: JsonObject,
+  lenient: boolean,
+): JsonObject {
+  return buildObject(slotOf(schema), assignments, base, { lenient, depth: 0 });
+}

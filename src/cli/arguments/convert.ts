@@ -1,0 +1,106 @@
+/** Text becomes a value by what the schema allows there, never by how it looks. */
+import { didYouMean } from "../../core/text.ts";
+import { isObject, parseJson, stringifyJson } from "../../schema/json.ts";
+import type { Shape } from "../../schema/shape.ts";
+import { createValidator } from "../../schema/validate.ts";
+import { DECIMAL, parseBoolean } from "../config/values.ts";
+import { allows, choicesOf, itemOf, type Slot, takesBoolean } from "./slot.ts";
+
+const EXPECTED: Partial<Record<Shape["kind"], string>> = {
+  integer: "a whole number",
+  number: "a number",
+  boolean: "true or false",
+  object: "a JSON object",
+  array: "a JSON array",
+  tuple: "a JSON array",
+  null: "null",
+};
+
+/** Hears of text that fits nothing there. It throws, or returns what to send in its place. */
+export type OnMisfit = (text: string, problem: string) => unknown;
+
+export function choiceText(choice: unknown): string {
+  return typeof choice === "string" ? choice : stringifyJson(choice);
+}
+
+/** The value of JSON text, or `undefined`, which is no JSON value. */
+export function tryJson(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
+function readNumber(slot: Slot, text: string): number | bigint | undefined {
+  if (!DECIMAL.test(text)) return undefined;
+  const number = Number(text);
+  const exact = /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(number) ? BigInt(text) : number;
+  if (choicesOf(slot).includes(exact)) return exact;
+  if (!allows(slot, "number", "integer")) return undefined;
+  if (typeof exact === "bigint") return exact;
+  return (allows(slot, "number") ? Number.isFinite(number) : Number.isInteger(number)) ? number : undefined;
+}
+
+/** Whether a string of this text would be valid, so that `5` is a number where the only strings are dates. */
+function fitsAsString({ shapes }: Slot, text: string): boolean {
+  return shapes.some(({ kind, keywords: { pattern, format, minLength, maxLength } }) => {
+    if (kind !== "string") return kind === "any";
+    const limits = Object.entries({ pattern, format, minLength, maxLength }).filter(([, limit]) => limit !== undefined);
+    return limits.length === 0 || createValidator(Object.fromEntries(limits))(text).length === 0;
+  });
+}
+
+/** One value that is not a list, or `undefined` if the text fits none. */
+function readSingle(slot: Slot, text: string): unknown {
+  const choices = choicesOf(slot);
+  if (choices.includes(text)) return text;
+  const json = /^\s*\{/.test(text) && allows(slot, "object", "any") ? tryJson(text) : undefined;
+  if (isObject(json)) return json;
+  const other =
+    choices.find((choice) => choiceText(choice) === text) ??
+    readNumber(slot, text) ??
+    (takesBoolean(slot) ? parseBoolean(text) : undefined) ??
+    (slot.nullable && text === "null" ? null : undefined);
+  if (other === undefined) return allows(slot, "string", "any") ? text : undefined;
+  return fitsAsString(slot, text) ? text : other;
+}
+
+function describeMisfit(slot: Slot, text: string): string {
+  const choices = choicesOf(slot).map(choiceText);
+  const kinds = slot.shapes.flatMap(({ kind }) => EXPECTED[kind] ?? []);
+  const expected = [...(choices.length > 0 ? [`one of ${choices.join(", ")}`] : []), ...new Set(kinds)].join(" or ");
+  return `must be ${expected}, not ${stringifyJson(text)}.${didYouMean(text, choices)}`;
+}
+
+/** The whole list, if that is what the text is. Where the items are lists themselves, `[1,2]` is one item. */
+function readList(slot: Slot, text: string): unknown[] | undefined {
+  const json = /^\s*\[/.test(text) ? tryJson(text) : undefined;
+  if (!Array.isArray(json)) return undefined;
+  const ofLists = itemOf(slot, 0).shapes.every(({ kind }) => kind === "array" || kind === "tuple");
+  return ofLists && !json.every((item) => Array.isArray(item) || item === null) ? [json] : json;
+}
+
+/** The value of a flag from the text of each of its uses. A list gathers them all, and elsewhere the last one counts. */
+export function convertTexts(slot: Slot, texts: readonly string[], onMisfit: OnMisfit, isItem = false): unknown {
+  const last = texts.at(-1) as string;
+  if (!allows(slot, "array", "tuple", "any")) {
+    const value = readSingle(slot, last);
+    return value === undefined ? onMisfit(last, describeMisfit(slot, last)) : value;
+  }
+  if (texts.length === 1 && !readList(slot, last)) {
+    const value = readSingle(slot, last);
+    if (value !== undefined) return value;
+    // An item is not wrapped in a list again, which for a list of itself would never end.
+    if (isItem) return onMisfit(last, describeMisfit(slot, last));
+  }
+  let items: unknown[] = [];
+  for (const text of texts) {
+    const list = readList(slot, text);
+    if (list) items = items.concat(list);
+    else if (/^\s*\[\s*["{[]/.test(text))
+      items.push(onMisfit(text, "begins like a JSON array, but is not valid JSON."));
+    else items.push(convertTexts(itemOf(slot, items.length), [text], onMisfit, true));
+  }
+  return items;
+}

@@ -1,0 +1,135 @@
+/** The words after TOOL: which are ours, and which property each of the others sets. */
+import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_NESTING } from "../../core/limits.ts";
+import { nearest } from "../../core/text.ts";
+import type { Schema } from "../../schema/types.ts";
+import { CALL, optionsOf } from "../command-table.ts";
+import { findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
+import { tryJson } from "./convert.ts";
+import { ALWAYS_OURS, listFields } from "./fields.ts";
+import { findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
+
+/** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
+export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
+
+export interface ToolWords {
+  flags: GivenFlag[];
+  assignments: Assignment[];
+  /** Keys that the schema does not know, and that look like a slip for one that it does. */
+  warnings: string[];
+}
+
+export const CALL_FLAGS = flagsOf(optionsOf(CALL));
+
+/** `name`, `name=text` or `name:=json`. */
+function splitWord(word: string): { name: string; text?: string; exact: boolean } {
+  const equals = word.indexOf("=");
+  if (equals < 0) return { name: word, exact: false };
+  const exact = word[equals - 1] === ":";
+  return { name: word.slice(0, exact ? equals - 1 : equals), text: word.slice(equals + 1), exact };
+}
+
+function locate(root: Slot, name: string): Place {
+  if (name.split(".").length <= MAX_NESTING) return findPlace(root, name);
+  throw new ToolpaneError("too_large", `A dotted name may have at most ${MAX_NESTING} parts.`);
+}
+
+function suggest(root: Slot, flag: string): string | undefined {
+  const fields = listFields(root).flatMap((field) => [field.flag, ...(field.negation ? [field.negation] : [])]);
+  return nearest(
+    flag,
+    [...fields, ...CALL_FLAGS.keys()].filter((known) => known.startsWith("--")),
+  );
+}
+
+/** The property that a flag stands for, if it is the tool's. */
+export function findToolFlag(root: Slot, flag: string): (Place & { negated: boolean }) | undefined {
+  const ours = findFlag(CALL_FLAGS, splitFlagWord(flag)[0]);
+  if (ours && flag.startsWith("--") && ALWAYS_OURS.has(ours.key)) return undefined;
+  const place = locate(root, flag.replace(/^--/, ""));
+  if (place.declared && place.expected) return { ...place, negated: false };
+  const opposite = /^--no[-_]/.test(flag) ? locate(root, flag.slice("--no-".length)) : undefined;
+  if (opposite?.declared && takesBoolean(opposite.slot)) return { ...opposite, negated: true };
+  const invited = place.expected && !ours && flag.startsWith("--") && !suggest(root, flag);
+  return invited ? { ...place, negated: false } : undefined;
+}
+
+/** Such a word is not taken as the value of the flag before it, whose value was more likely forgotten. */
+function isKnownFlag(root: Slot, word: string): boolean {
+  if (!isFlagWord(word)) return false;
+  const { name } = splitWord(word);
+  return (
+    findFlag(CALL_FLAGS, name) !== undefined || (/^\S+$/.test(name) && findToolFlag(root, name)?.declared === true)
+  );
+}
+
+function assign(word: string, path: string[]): Assignment {
+  const { name, text = "", exact } = splitWord(word);
+  if (!exact) return { name, path, text };
+  const value = tryJson(text);
+  if (value !== undefined) return { name, path, value };
+  throw new ToolpaneError("usage", `What follows ${name}:= must be JSON. For plain text, write ${name}=TEXT.`);
+}
+
+function readToolFlag(root: Slot, word: string, next: string | undefined): [Assignment, length: number] | undefined {
+  const { name, text } = splitWord(word);
+  const place = findToolFlag(root, name);
+  if (!place) return undefined;
+  const { path, slot, negated } = place;
+  if (negated && text !== undefined) throw new ToolpaneError("usage", `${name} takes no value.`);
+  if (negated) return [{ name, path, value: false }, 1];
+  if (text !== undefined) return [assign(word, path), 1];
+  const asSwitch = takesBoolean(slot);
+  const follows = next !== undefined && !isKnownFlag(root, next);
+  const isValue = asSwitch === "only" ? /^(true|false|null)$/i : asSwitch === "also" ? /^(?!--)[^=]*$/ : /^/;
+  if (follows && isValue.test(next)) return [{ name, path, text: next }, 2];
+  if (asSwitch) return [{ name, path, value: true }, 1];
+  const hint = next === undefined ? "" : ` If "${next}" is that value, write ${name}=${next}.`;
+  throw new ToolpaneError("usage", `${name} needs a value.${hint}`);
+}
+
+function refuseWord(root: Slot, word: string): never {
+  if (!isFlagWord(word)) {
+    throw new ToolpaneError(
+      "usage",
+      `Unexpected "${word}". Give arguments as --name VALUE or name=VALUE; --help lists them.`,
+    );
+  }
+  const { name } = splitWord(word);
+  const near = name.startsWith("--") ? suggest(root, name) : undefined;
+  const hint = near ? `Did you mean "${near}"?` : "--help lists this tool's flags.";
+  throw new ToolpaneError("usage", `Unknown option ${name}. ${hint}`);
+}
+
+export function readToolWords(schema: Schema, words: readonly string[]): ToolWords {
+  const root = slotOf(schema);
+  const read: ToolWords = { flags: [], assignments: [], warnings: [] };
+  for (let index = 0; index < words.length; ) {
+    const word = words[index] as string;
+    if (!isFlagWord(word)) {
+      const { name, text } = splitWord(word);
+      if (text === undefined) refuseWord(root, word);
+      const { path, expected } = locate(root, name);
+      const near = expected
+        ? undefined
+        : nearest(
+            name,
+            listFields(root).map((field) => field.path.join(".")),
+          );
+      if (near) read.warnings.push(`The tool has no argument "${name}". Did you mean "${near}"?`);
+      read.assignments.push(assign(word, path));
+      index++;
+      continue;
+    }
+    const theirs = readToolFlag(root, word, words[index + 1]);
+    if (theirs) {
+      read.assignments.push(theirs[0]);
+      index += theirs[1];
+      continue;
+    }
+    const ours = readFlag(CALL_FLAGS, words, index) ?? refuseWord(root, word);
+    read.flags.push(ours.given);
+    index += ours.length;
+  }
+  return read;
+}

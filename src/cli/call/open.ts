@@ -1,0 +1,107 @@
+/**
+ * Whose flag `--cwd` or `--timeout` is after TOOL depends on the tool's schema, and reading that schema takes an open
+ * source. So the source is opened on a guess, and opened again in the rare case that the guess was wrong.
+ */
+
+import type { CallPath } from "../../core/call.ts";
+import type { Tool } from "../../core/catalog.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { nearest } from "../../core/text.ts";
+import { equalJson } from "../../schema/json.ts";
+import { findDefaultSource } from "../../sources/default.ts";
+import { ALWAYS_OURS } from "../arguments/fields.ts";
+import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
+import { type CommandLine, hasFlag, unknownCommand } from "../command-line.ts";
+import { commandWords } from "../command-table.ts";
+import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
+import { findFlag, type GivenFlag, readFlag } from "../flags.ts";
+import { callPathOptions } from "../options/calls.ts";
+import type { logOptions } from "../options/global.ts";
+import { sourceOptions } from "../options/source.ts";
+import { policyOptions } from "../options/team.ts";
+import type { callOptions } from "../options/tools.ts";
+import type { Invocation } from "../options/types.ts";
+import { withSession } from "../session.ts";
+import { pickTool, warnOfFaults } from "../tools.ts";
+
+export type CallInvocation = Invocation<typeof callOptions & typeof logOptions>;
+
+export interface OpenTool {
+  invocation: CallInvocation;
+  tool: Tool;
+  calls: CallPath;
+  words: ToolWords;
+}
+
+/** What a session is opened with, and cannot be changed afterwards. */
+const { connectTimeout: _spent, ...SESSION_OPTIONS } = { ...sourceOptions, ...callPathOptions, ...policyOptions };
+
+/** Taking one of these for ours by mistake does nothing to the server, unlike a `--cwd` that was meant for the tool. */
+function isSafeGuess({ key, word }: GivenFlag): boolean {
+  return !word.startsWith("--") || ALWAYS_OURS.has(key) || key in callPathOptions || /^(connect|log)[A-Z]/.test(key);
+}
+
+/** The words after TOOL that are spelt like our flags. */
+function findLookalikes(words: readonly string[]): GivenFlag[] {
+  return words.flatMap((word, index) => {
+    const flag = findFlag(CALL_FLAGS, word.replace(/=.*/s, ""));
+    const lacksValue = flag?.option.type !== "boolean" && !word.includes("=") && index === words.length - 1;
+    return flag && !lacksValue ? (readFlag(CALL_FLAGS, words, index)?.given ?? []) : [];
+  });
+}
+
+function resolveWith(line: CommandLine, flags: readonly GivenFlag[]): Promise<CallInvocation> {
+  const whole = { ...line, flags: [...line.flags, ...flags] };
+  return resolveInvocation(whole, findConfigFile(whole));
+}
+
+/** Leaves out each flag whose value could not be ours, such as `--timeout 5m`. */
+async function keepValid(line: CommandLine, flags: readonly GivenFlag[]): Promise<GivenFlag[]> {
+  const valid = await Promise.all(flags.map((flag) => resolveWith(line, [flag]).then(Boolean, () => false)));
+  return flags.filter((_flag, index) => valid[index]);
+}
+
+function opensTheSame(a: CallInvocation, b: CallInvocation): boolean {
+  const keys = Object.keys(SESSION_OPTIONS) as (keyof typeof SESSION_OPTIONS)[];
+  return equalJson(a.source, b.source) && keys.every((key) => equalJson(a.settings[key], b.settings[key]));
+}
+
+export function asksForHelp(line: CommandLine): boolean {
+  return hasFlag(line.flags, "help") || line.toolWords.some((word) => word === "--help" || word === "-h");
+}
+
+/** Opens the source, finds TOOL and reads the words after it, for as long as `use` runs. */
+export async function withTool(line: CommandLine, use: (open: OpenTool) => Promise<number>): Promise<number> {
+  const name = line.operands[0] as string;
+  let found = false;
+
+  const attempt = async (guess: CallInvocation): Promise<number> => {
+    if (line.implied && (guess.source ?? findDefaultSource()) === undefined) throw unknownCommand(name);
+    const outcome = await withSession(guess, async ({ catalog, calls }) => {
+      const index = await catalog.load();
+      if (!found) warnOfFaults(index);
+      if (line.implied && !index.byName.has(name) && nearest(name, commandWords())) throw unknownCommand(name);
+      const tool = pickTool(index, name);
+      const again = found;
+      found = true;
+      // Help must be there for a line that is wrong, which is when it is needed.
+      const words = readToolWords(tool.definition.inputSchema, asksForHelp(line) ? [] : line.toolWords);
+      const invocation = asksForHelp(line) ? guess : await resolveWith(line, words.flags);
+      if (opensTheSame(guess, invocation)) return use({ invocation, tool, calls, words });
+      if (!again) return invocation;
+      throw new ToolpaneError("usage", `It is not clear which options are toolpane's. Write them before ${name}.`);
+    });
+    return typeof outcome === "number" ? outcome : attempt(outcome);
+  };
+
+  const lookalikes = await keepValid(line, findLookalikes(line.toolWords));
+  const cautious = await resolveWith(line, lookalikes.filter(isSafeGuess));
+  try {
+    return await attempt(cautious);
+  } catch (error) {
+    // Such as a `--server` after TOOL, without which the source does not open.
+    const bold = await resolveWith(line, lookalikes);
+    if (found || opensTheSame(cautious, bold)) throw error;
+    return attempt(bold);
+  }
+}

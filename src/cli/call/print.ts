@@ -1,0 +1,50 @@
+import { log } from "../../core/log.ts";
+import { toPlainText } from "../../core/text.ts";
+import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
+import { isObject } from "../../schema/json.ts";
+import type { callOptions } from "../options/tools.ts";
+import type { Settings } from "../options/types.ts";
+import { tableWidth } from "../terminal/layout.ts";
+import { isTerminal, wantsTable, writeOut } from "../terminal/output.ts";
+import { highlightJson } from "../terminal/style.ts";
+import { formatValue } from "../terminal/value-table.ts";
+import { describeMedia, mediaOf, saveMedia } from "./media.ts";
+
+/** The text of a text block or an embedded resource, or the address of a link. */
+function readBlock(block: ContentBlock): unknown {
+  if (block?.type === "resource") return isObject(block.resource) ? block.resource.text : undefined;
+  return block?.type === "resource_link" ? block.uri : block?.text;
+}
+
+/** A pipe gets the very bytes. A terminal gets nothing that could drive it, and a line break at the end. */
+function formatText(text: string): string {
+  return isTerminal() && text !== "" ? toPlainText(text.endsWith("\n") ? text : `${text}\n`) : text;
+}
+
+/** Prints a result and saves its files. The text of a failure goes to stderr, where a pipe does not take it for data. */
+export async function printResult(
+  tool: string,
+  result: CallToolResult,
+  { format, output }: Settings<typeof callOptions>,
+): Promise<void> {
+  const { structuredContent, isError } = result;
+  const text = result.content
+    .map(readBlock)
+    .filter((part) => typeof part === "string")
+    .join("\n");
+  const media = mediaOf(result);
+  const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
+  if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields);
+  if (output === "-" && media.length > 0) {
+    if (text && !isError) log("info", text);
+  } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);
+  else if (structuredContent !== undefined) {
+    await writeOut(
+      `${wantsTable(format) ? formatValue(structuredContent, tableWidth()) : highlightJson(structuredContent)}\n`,
+    );
+  } else if (!isError) await writeOut(formatText(text));
+  if (output !== undefined && (media.length > 0 || !isError)) await saveMedia(media, output, tool);
+  else if (format !== "raw") {
+    for (const item of media) log("info", `Not shown: ${describeMedia(item)}. Add --output FILE to save it.`);
+  }
+}

@@ -1,0 +1,35 @@
+import { ToolpaneError } from "../../core/errors.ts";
+import { didYouMean } from "../../core/text.ts";
+import { findDefaultSource } from "../../sources/default.ts";
+import type { CommandLine } from "../command-line.ts";
+import { commandWords, findCommand } from "../command-table.ts";
+import { commandPage, mainPage } from "../help/command-page.ts";
+import type { Page } from "../help/page.ts";
+import { renderRoff } from "../help/roff.ts";
+import { toolPage } from "../help/tool-page.ts";
+import type { manOptions } from "../options/tools.ts";
+import type { Invocation } from "../options/types.ts";
+import { writeOut } from "../terminal/output.ts";
+import { loadTools, suggestTool } from "../tools.ts";
+
+/** A command's page comes first, and loads no source. With a source on the line, a tool of that name does. */
+async function findPage(invocation: Invocation<typeof manOptions>, line: CommandLine): Promise<Page> {
+  const [name] = invocation.operands;
+  if (name === undefined) return mainPage();
+  const command = findCommand(name);
+  const looksForTool = line.source !== undefined || (!command && (invocation.source ?? findDefaultSource()));
+  const index = looksForTool ? await loadTools(invocation) : undefined;
+  const tool = index?.byName.get(name);
+  if (tool) return toolPage(tool.definition, line.source);
+  if (command) return commandPage(command);
+  const hint = didYouMean(name, commandWords()) || (index && suggestTool(index, name));
+  throw new ToolpaneError(
+    "usage",
+    `Unknown command or tool "${name}".${hint || " See toolpane --help and toolpane list."}`,
+  );
+}
+
+export async function run(invocation: Invocation<typeof manOptions>, line: CommandLine): Promise<number> {
+  await writeOut(renderRoff(await findPage(invocation, line)));
+  return 0;
+}

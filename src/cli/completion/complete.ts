@@ -1,0 +1,52 @@
+/** `toolpane __complete SHELL FOLDER BEFORE AFTER [WORD]`, which only our completion scripts run. */
+import { logSettings } from "../../core/log.ts";
+import { toPlainText } from "../../core/text.ts";
+import { truncate } from "../terminal/layout.ts";
+import { writeOut } from "../terminal/output.ts";
+import { toOneLine } from "../terminal/style.ts";
+import { type Candidate, findCandidates } from "./candidates.ts";
+import { splitShellWords } from "./shell-words.ts";
+
+const MAX_DESCRIPTION_WIDTH = 72;
+
+/** Bash puts a candidate on the line as it is, so the quoting is ours to do. Within open quotes, what would end or pierce them is left out. */
+function forBash(text: string, quote: string | undefined): string[] {
+  if (!quote) return [text.replace(/[^\p{L}\p{N}_@%+=:,./-]/gu, "\\$&")];
+  return (quote === "'" ? /'/ : /["$`\\!]/).test(text) ? [] : [text];
+}
+
+function describe(description = ""): string {
+  return truncate(toOneLine(description), MAX_DESCRIPTION_WIDTH);
+}
+
+export async function complete([shell, folder = ".", before = "", after = "", typed = ""]: string[]): Promise<number> {
+  logSettings.level = "silent";
+  process.chdir(folder);
+  process.env.PWD = folder;
+  const { words, quote } = splitShellWords(before);
+  const current = words.at(-1) as string;
+  // Bash replaces only what follows the last `=` or `:` of the word, and tells us what that is.
+  const kept = current.length - (splitShellWords((quote ?? "") + typed).words[0] as string).length;
+  const format = ([word, description]: Candidate): string[] => {
+    if (shell === "bash") return forBash(word.slice(Math.max(0, kept)), quote);
+    if (shell === "fish") return [`${word}\t${describe(description)}`];
+    return [
+      [word, describe(description)]
+        .filter(Boolean)
+        .map((part) => part.replace(/[:\\]/g, "\\$&"))
+        .join(":"),
+    ];
+  };
+  const candidates =
+    words.length > 1 ? await findCandidates(words.slice(1), splitShellWords(after).words.filter(Boolean)) : [];
+  const offered = candidates.filter(
+    ([word]) => word !== "" && word.startsWith(current) && !/[\t\n]/.test(word) && word === toPlainText(word),
+  );
+  await writeOut(
+    offered
+      .flatMap(format)
+      .map((text) => `${text}\n`)
+      .join(""),
+  );
+  return 0;
+}

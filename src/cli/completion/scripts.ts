@@ -1,0 +1,60 @@
+/**
+ * Each script hands the line to `toolpane __complete`, and offers the lines that come back as they are: nothing in them
+ * is expanded or run. With no answer the shell completes a file name. toolpane starts in `/` and is told the folder,
+ * because Bun would load that folder's `bunfig.toml` and `.env` before any code of ours.
+ */
+import { commandWords } from "../command-table.ts";
+
+const HEADER = `# Completes toolpane's options, your tools and their flags, and the commands
+# ${commandWords().join(" ")}`;
+
+const BASH = `${HEADER}
+# In ~/.bashrc: eval "$(toolpane completion bash)"
+_toolpane() {
+  local candidate folder=$PWD
+  COMPREPLY=()
+  local line=\${COMP_LINE-\${COMP_WORDS[*]}} word=\${2-\${COMP_WORDS[COMP_CWORD]}}
+  local point=\${COMP_POINT-\${#line}}
+  while IFS= read -r candidate; do
+    COMPREPLY+=("$candidate")
+  done < <(builtin cd / && toolpane __complete bash "$folder" "\${line:0:point}" "\${line:point}" "$word" 2>/dev/null)
+  if [[ \${#COMPREPLY[@]} -eq 1 && \${COMPREPLY[0]} == *= ]]; then compopt -o nospace 2>/dev/null; fi
+  return 0
+}
+complete -o default -F _toolpane toolpane
+`;
+
+const ZSH = `#compdef toolpane
+${HEADER}
+# In ~/.zshrc, after compinit: eval "$(toolpane completion zsh)"
+_toolpane() {
+  local folder=$PWD before="\${words[1,CURRENT-1]} $QIPREFIX$PREFIX" after=" \${words[CURRENT+1,-1]}"
+  local -a found open
+  found=(\${(f)"$(builtin cd -q / && toolpane __complete zsh "$folder" "$before" "$after" 2>/dev/null)"})
+  if (( ! $#found )); then
+    compset -P 1 '[^=/]##='
+    _files
+    return
+  fi
+  open=(\${(M)found:#[^:]##=(|:*)})
+  found=(\${found:|open})
+  _describe toolpane found -- open -S ''
+}
+if [[ $funcstack[1] == _toolpane ]]; then _toolpane "$@"; else compdef _toolpane toolpane; fi
+`;
+
+const FISH = `${HEADER}
+# In ~/.config/fish/config.fish: toolpane completion fish | source
+function __toolpane_complete
+    set -l before (commandline --current-process --cut-at-cursor | string collect)
+    set -l whole (commandline --current-process | string collect)
+    set -l after (string sub --start (math (string length -- "$before") + 1) -- "$whole" | string collect)
+    # fish has no subshell to change folder in.
+    set -g __toolpane_found (/bin/sh -c 'cd / && exec toolpane "$@"' sh __complete fish "$PWD" "$before" "$after" 2>/dev/null)
+    set -q __toolpane_found[1]
+end
+complete --command toolpane --erase
+complete --command toolpane --condition __toolpane_complete --no-files --arguments '$__toolpane_found'
+`;
+
+export const SCRIPTS: ReadonlyMap<string, string> = new Map(Object.entries({ bash: BASH, zsh: ZSH, fish: FISH }));

@@ -1,0 +1,41 @@
+/** One line at the foot of the terminal that is drawn over and over, and gives way to anything else on stderr. */
+import { truncate } from "./layout.ts";
+import { terminalWidth } from "./output.ts";
+
+const ERASE_LINE = "\r\x1b[K";
+
+export interface StatusLine {
+  show(text: string): void;
+  hide(): void;
+  close(): void;
+}
+
+export function openStatusLine(): StatusLine {
+  const { stderr } = process;
+  const write = stderr.write;
+  let shown = false;
+  let midLine = false;
+  const hide = (): void => {
+    if (shown) write.call(stderr, ERASE_LINE);
+    shown = false;
+  };
+  // Our log, a module's prints and a server's stderr all come through here.
+  stderr.write = ((...args: Parameters<typeof write>): boolean => {
+    hide();
+    midLine = !String(Buffer.from(args[0])).endsWith("\n");
+    return write.apply(stderr, args);
+  }) as typeof write;
+  return {
+    show(text): void {
+      if (midLine) return;
+      // The last cell stays empty, or some terminals would move to the next line.
+      write.call(stderr, ERASE_LINE + truncate(text, terminalWidth("stderr") - 1));
+      shown = true;
+    },
+    hide,
+    close(): void {
+      hide();
+      stderr.write = write;
+    },
+  };
+}

@@ -1,0 +1,36 @@
+/** Finding tools, for the commands that name them. */
+import type { Tool, ToolIndex } from "../core/catalog.ts";
+import { ToolpaneError } from "../core/errors.ts";
+import { log } from "../core/log.ts";
+import { didYouMean } from "../core/text.ts";
+import type { ToolFilter } from "../sources/filter.ts";
+import { defaultsOf } from "./config/resolve.ts";
+import { callPathOptions } from "./options/calls.ts";
+import type { manOptions } from "./options/tools.ts";
+import type { Invocation } from "./options/types.ts";
+import { withSession } from "./session.ts";
+
+export function warnOfFaults({ faults }: ToolIndex): void {
+  for (const { message } of faults) log("warn", message);
+}
+
+/** The tools as a call would find them, for a command that calls none. */
+export async function loadTools(invocation: Invocation<typeof manOptions>, filter?: ToolFilter): Promise<ToolIndex> {
+  const settings = { ...defaultsOf(callPathOptions), audit: false, ...invocation.settings };
+  const index = await withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), filter);
+  warnOfFaults(index);
+  return index;
+}
+
+/** ` Did you mean "math.add"?`, for a slip of the fingers or for a name that is only a part of one tool's. */
+export function suggestTool({ byName }: ToolIndex, name: string): string {
+  const [holder, other] = byName.keys().filter((known) => known.toLowerCase().includes(name.toLowerCase()));
+  return didYouMean(name, byName.keys()) || (holder && !other ? ` Did you mean "${holder}"?` : "");
+}
+
+export function pickTool(index: ToolIndex, name: string): Tool {
+  const tool = index.byName.get(name);
+  if (tool) return tool;
+  const hint = suggestTool(index, name) || " toolpane list shows the names.";
+  throw new ToolpaneError("tool_not_found", `Tool not found: ${name}.${hint}`);
+}
