@@ -70,7 +70,10 @@ function toFlaw([kind, suffix, value]: Shown, node: SchemaNode, issue: Validatio
   if (kind === "example") return { rule: "example-invalid", ...flaw, fix: "Correct the example or the schema." };
   if (kind !== "default")
     return { rule: "enum-invalid", ...flaw, fix: "Remove the value, or let the schema allow it." };
-  if (value === null) return { rule: "default-null", ...flaw, fix: 'Drop the default, or add "null" to the type.' };
+  if (value === null) {
+    const message = "The default is null, which its schema refuses. Generators write this to mean no default.";
+    return { rule: "default-null", path: flaw.path, message, fix: 'Drop the default, or add "null" to the type.' };
+  }
   return { rule: "default-invalid", ...flaw, fix: "Correct the default or the schema: a model may send it as it is." };
 }
 

@@ -1,0 +1,30 @@
+import type { Finding } from "../core/api.ts";
+import { ToolpaneError } from "../core/errors.ts";
+import { didYouMean } from "../core/text.ts";
+import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
+import { rulesOf } from "./hosts/index.ts";
+import { HOSTS } from "./hosts/names.ts";
+import { RULES } from "./rules/table.ts";
+import type { Severity } from "./view.ts";
+
+/** Stands for every tool that a rule's setting does not name. */
+const OTHER_TOOLS = "*";
+
+/** Gives findings the levels that the user chose, and drops those that are off. */
+export type Levels = (findings: readonly Finding[]) => Finding[];
+
+/** `rules` is the setting of that name, whose values its schema has already checked. */
+export function createLevels(rules: JsonObject = {}): Levels {
+  const ids = [...Object.keys(RULES), ...rulesOf(HOSTS).map((rule) => rule.id)];
+  for (const id of Object.keys(rules)) {
+    if (ids.includes(id)) continue;
+    throw new ToolpaneError("bad_config", `The setting "rules" names "${id}", which is no rule.${didYouMean(id, ids)}`);
+  }
+  return (findings) =>
+    findings.flatMap((finding) => {
+      const setting = getOwn(rules, finding.rule);
+      const level = isObject(setting) ? (getOwn(setting, finding.tool) ?? setting[OTHER_TOOLS]) : setting;
+      if (level === "off") return [];
+      return level === undefined ? finding : { ...finding, severity: level as Severity };
+    });
+}

@@ -1,0 +1,38 @@
+import type { Finding } from "../core/api.ts";
+import type { Change } from "./diff/types.ts";
+import type { HostSummary } from "./hosts/summary.ts";
+import type { Place } from "./locate.ts";
+import type { CallOutcome } from "./smoke/run.ts";
+import type { TokenEstimate } from "./tokens.ts";
+import type { Severity } from "./view.ts";
+
+/** What `check` or `diff` found, for any kind of report to print. */
+export interface Report {
+  command: "check" | "diff";
+  strict: boolean;
+  /** What stands for the source where a format needs a file and a finding has none. */
+  anchor: string;
+  /** The labels of the tools. */
+  tools: string[];
+  /** Worst first. */
+  findings: Finding[];
+  changes?: (Change & Place)[];
+  hosts?: HostSummary[];
+  /** Whether the user named those hosts. If not, they have no findings and no say in the verdict. */
+  hostsAsked?: boolean;
+  tokens?: TokenEstimate;
+  calls?: CallOutcome[];
+}
+
+export const SEVERITY_OF_VERDICT = { breaking: "error", unknown: "warning", compatible: "info" } as const;
+
+export function fails(severity: Severity, strict: boolean): boolean {
+  return severity === "error" || (strict && severity === "warning");
+}
+
+export function passes({ findings, changes = [], strict }: Report): boolean {
+  return (
+    !findings.some(({ severity }) => fails(severity, strict)) &&
+    !changes.some(({ verdict }) => fails(SEVERITY_OF_VERDICT[verdict], strict))
+  );
+}

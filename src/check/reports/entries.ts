@@ -1,0 +1,105 @@
+/** Findings and changes in one shape, so that each kind of report prints both alike. Their text is safe to show. */
+import { stringifyJson } from "../../schema/json.ts";
+import type { Change } from "../diff/types.ts";
+import { SEVERITIES } from "../finding.ts";
+import { revealHidden } from "../hidden.ts";
+import type { Place } from "../locate.ts";
+import { toSentence } from "../quote.ts";
+import { fails, type Report, SEVERITY_OF_VERDICT } from "../report.ts";
+import type { Severity } from "../view.ts";
+
+export interface Detail {
+  label: "Fix" | "Witness" | "Before" | "After";
+  text: string;
+}
+
+interface Subject extends Place {
+  tool: string;
+  path: string;
+  message: string;
+}
+
+export interface Entry extends Subject {
+  severity: Severity;
+  /** The severity of a finding, or the verdict of a change. */
+  word: string;
+  rule: string;
+  isChange: boolean;
+  fails: boolean;
+  details: Detail[];
+}
+
+/** How much unchanged text stands on each side of a change. */
+const CONTEXT = 40;
+
+/** What a report calls the place of a finding that is about no one tool. */
+export const WHOLE_SOURCE = "(source)";
+
+/** One line, with nothing in it that hides or that drives a terminal. */
+export function toLine(text: string): string {
+  return revealHidden(text.toWellFormed()).replaceAll("\r", "\\r").replaceAll("\n", "\\n").replaceAll("\t", "\\t");
+}
+
+/** Cuts what the two texts share at their ends. What differs is never cut, however long: a model reads all of it. */
+function trimShared(before: string, after: string): [string, string] {
+  const shorter = Math.min(before.length, after.length);
+  let head = 0;
+  while (head < shorter && before[head] === after[head]) head++;
+  let tail = 0;
+  while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  const start = head > CONTEXT ? before.lastIndexOf(" ", head - CONTEXT) + 1 : 0;
+  const space = before.indexOf(" ", before.length - tail + CONTEXT);
+  const cut = space < 0 ? 0 : before.length - space;
+  const trim = (text: string): string => (start ? "…" : "") + text.slice(start, text.length - cut) + (cut ? "…" : "");
+  return [trim(before), trim(after)];
+}
+
+function detailsOf({ witness, before, after }: Change): Detail[] {
+  const [old, fresh] = before !== undefined && after !== undefined ? trimShared(before, after) : [before, after];
+  const details: [Detail["label"], string | undefined][] = [
+    ["Witness", witness === undefined ? undefined : stringifyJson(witness)],
+    ["Before", old],
+    ["After", fresh],
+  ];
+  return details.flatMap(([label, text]) => (text === undefined ? [] : { label, text: toLine(text) }));
+}
+
+function toSafeSubject({ tool, path, message, file, line }: Subject): Subject {
+  return { tool: toLine(tool) || WHOLE_SOURCE, path: toLine(path), message: toLine(message), file, line };
+}
+
+/** Worst first. */
+export function entriesOf({ findings, changes = [], strict }: Report): Entry[] {
+  const entries = [
+    ...findings.map((finding) => {
+      const { severity, rule, fix } = finding;
+      const details: Detail[] = [{ label: "Fix", text: toLine(fix) }];
+      return { ...toSafeSubject(finding), severity, word: severity, rule, isChange: false, details };
+    }),
+    ...changes.map((change) => {
+      const { verdict, message } = change;
+      const place = toSafeSubject({ ...change, message: toSentence(message) });
+      const severity = SEVERITY_OF_VERDICT[verdict];
+      return {
+        ...place,
+        severity,
+        word: verdict,
+        rule: `change-${verdict}`,
+        isChange: true,
+        details: detailsOf(change),
+      };
+    }),
+  ];
+  const rank = ({ severity }: { severity: Severity }): number => SEVERITIES.indexOf(severity);
+  return entries.map((entry) => ({ ...entry, fails: fails(entry.severity, strict) })).sort((a, b) => rank(a) - rank(b));
+}
+
+/** The whole of an entry as plain lines, for formats that have one field for it. */
+export function describeEntry({ tool, path, message, details }: Entry): string {
+  const subject = path === "" ? tool : `${tool} ${path}`;
+  return [`${subject}: ${message}`, ...details.map(({ label, text }) => `${label}: ${text}`)].join("\n");
+}
+
+export function describePlace({ file, line }: Place): string {
+  return file === undefined ? "" : toLine(file) + (line === undefined ? "" : `:${line}`);
+}

@@ -1,0 +1,54 @@
+/** The sentences that close a report. Only `describeLargest` holds text from the source. */
+import { countOf } from "../../core/text.ts";
+import type { HostSummary } from "../hosts/summary.ts";
+import { shorten } from "../quote.ts";
+import { passes, type Report } from "../report.ts";
+import type { TokenEstimate } from "../tokens.ts";
+import { toLine } from "./entries.ts";
+
+const MAX_NAME_SHOWN = 64;
+
+function countsOf(words: readonly string[], nouns: Record<string, string>): string[] {
+  return Object.entries(nouns).flatMap(([word, noun]) => {
+    const { length } = words.filter((other) => other === word);
+    return length > 0 ? countOf(length, noun) : [];
+  });
+}
+
+export function describeVerdict(report: Report): string {
+  const { command, tools, findings, changes, calls } = report;
+  const parts: string[] = [];
+  if (command === "check") {
+    const severities = findings.map(({ severity }) => severity);
+    const counts = countsOf(severities, { error: "error", warning: "warning", info: "note" });
+    parts.push(counts.join(", ") || "no findings");
+  }
+  if (changes) {
+    const nouns = { breaking: "breaking change", unknown: "unknown change", compatible: "compatible change" };
+    parts.push(
+      countsOf(
+        changes.map(({ verdict }) => verdict),
+        nouns,
+      ).join(", ") || "no changes",
+    );
+  }
+  if (calls?.length) parts.push(`${calls.filter(({ ok }) => ok).length} of ${countOf(calls.length, "call")} passed`);
+  const verdict = passes(report) ? "Passed" : passes({ ...report, strict: false }) ? "Failed under --strict" : "Failed";
+  return `${verdict}: ${countOf(tools.length, "tool")}; ${parts.join("; ")}.`;
+}
+
+export function describeHost({ refused, refusesList }: HostSummary): string {
+  if (refused === 0) return refusesList ? "would refuse the list as a whole" : "would refuse none";
+  return `would refuse ${countOf(refused, "tool")}${refusesList ? ", and the list as a whole" : ""}`;
+}
+
+export function describeTokens({ estimate }: TokenEstimate): string {
+  return `The list costs a model an estimated ${countOf(estimate, "token")}.`;
+}
+
+export function describeLargest({ largest }: TokenEstimate): string {
+  const costs = largest.map(
+    ({ tool, estimate }) => `${shorten(toLine(tool), MAX_NAME_SHOWN)} (${estimate.toLocaleString("en-US")})`,
+  );
+  return costs.length > 1 ? ` Largest: ${costs.join(", ")}.` : "";
+}

@@ -1,0 +1,72 @@
+import { countOf } from "../../core/text.ts";
+import type { HostSummary } from "../hosts/summary.ts";
+import { passes, type Report } from "../report.ts";
+import { type Detail, describePlace, type Entry, entriesOf } from "./entries.ts";
+import { type Group, groupEntries, type Item } from "./groups.ts";
+import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
+
+type Style = "bold" | "dim" | "red" | "green" | "yellow" | "cyan";
+
+export interface Screen {
+  paint: (style: Style, text: string) => string;
+  width: number;
+}
+
+const SEVERITY_STYLES = { error: "red", warning: "yellow", info: "cyan" } as const;
+const DETAIL_STYLES: Record<Detail["label"], Style> = { Fix: "dim", Witness: "bold", Before: "red", After: "green" };
+
+/** Longer lines of prose are hard to follow, however wide the terminal. */
+const MAX_WIDTH = 110;
+
+const BODY = "    ";
+
+function wrap({ width }: Screen, text: string, indent: string): string {
+  const lines = Bun.wrapAnsi(text, Math.min(width, MAX_WIDTH) - indent.length, { hard: false }).split("\n");
+  return lines.map((line) => indent + line).join("\n");
+}
+
+function formatDetail(screen: Screen, { label, text }: Detail): string {
+  const line = `${screen.paint(DETAIL_STYLES[label], `${label}:`)} ${text}`;
+  // A witness is there to be copied, so it stays on one line.
+  return label === "Witness" ? BODY + line : wrap(screen, line, BODY);
+}
+
+function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
+  const [{ severity, word, rule, isChange, message, details }] = item;
+  const label = `  ${screen.paint(SEVERITY_STYLES[severity], word)}${isChange ? "" : ` ${screen.paint("dim", rule)}`}`;
+  const places = item.map((entry) => {
+    const line = entry.line === heading.line ? "" : `line ${entry.line}`;
+    const place = entry.file === heading.file && entry.line !== undefined ? line : describePlace(entry);
+    return [label, entry.path, entry === heading ? "" : screen.paint("dim", place)].filter(Boolean).join("  ");
+  });
+  return [...places, wrap(screen, message, BODY), ...details.map((detail) => formatDetail(screen, detail))];
+}
+
+function formatGroup(screen: Screen, { tools, items }: Group): string {
+  const [first] = items[0] as Item;
+  const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, "tool") : (tools[0] as string));
+  const lines = [`${title}  ${screen.paint("dim", describePlace(first))}`.trimEnd()];
+  for (const item of items) lines.push(formatItem(screen, item, first).join("\n"));
+  if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY));
+  return lines.join("\n");
+}
+
+function formatHosts(screen: Screen, hosts: readonly HostSummary[], areAdvice: boolean): string {
+  const column = Math.max(...hosts.map(({ host }) => host.length));
+  const lines = hosts.map((summary) => {
+    const style = summary.rules.length === 0 ? "green" : areAdvice ? "yellow" : "red";
+    return `  ${summary.host.padEnd(column)}  ${screen.paint(style, describeHost(summary))}`;
+  });
+  const hasHint = areAdvice && hosts.some(({ rules }) => rules.length > 0);
+  const hint = hasHint ? `  ${screen.paint("dim", "for information; --host NAME says why, and fails on it")}` : "";
+  return [screen.paint("bold", "Hosts") + hint, ...lines].join("\n");
+}
+
+export function toTerminal(report: Report, screen: Screen): string {
+  const { tools, hosts, tokens, hostsAsked } = report;
+  const blocks = groupEntries(entriesOf(report)).map((group) => formatGroup(screen, group));
+  if (hosts && tools.length > 0) blocks.push(formatHosts(screen, hosts, !hostsAsked));
+  if (tokens && tools.length > 0) blocks.push(wrap(screen, describeTokens(tokens) + describeLargest(tokens), ""));
+  blocks.push(screen.paint("bold", screen.paint(passes(report) ? "green" : "red", describeVerdict(report))));
+  return `${blocks.join("\n\n")}\n`;
+}

@@ -1,0 +1,115 @@
+import type { Finding } from "../../core/api.ts";
+import type { CallPath } from "../../core/call.ts";
+import type { Tool } from "../../core/catalog.ts";
+import { type ErrorCode, ToolpaneError } from "../../core/errors.ts";
+import { describeIssues, errorResult } from "../../core/result.ts";
+import { didYouMean } from "../../core/text.ts";
+import type { CallToolResult } from "../../core/tool.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+import type { ValidationIssue } from "../../schema/types.ts";
+import { toFinding } from "../finding.ts";
+import { quote, toSentence } from "../quote.ts";
+import type { Case, Expectation } from "./cases.ts";
+import { findUnmet } from "./expect.ts";
+
+export interface SmokeOptions {
+  calls: CallPath;
+  tools: readonly Tool[];
+  /** Whether to call the examples of read-only tools. */
+  examples: boolean;
+  cases: readonly Case[];
+  /** Whether the user approved every call in advance. Nobody is ever asked. */
+  approved: boolean;
+}
+
+export interface CallOutcome {
+  tool: string;
+  name: string;
+  ok: boolean;
+  /** The message of its finding. */
+  message?: string;
+}
+
+interface Failure {
+  reason: string;
+  fix?: string;
+}
+
+/** Refusals that a case may expect. A timeout or a missing tool is never the error that its writer meant. */
+const EXPECTABLE: ErrorCode[] = ["invalid_arguments", "access_denied"];
+
+/** These would repeat for every call, or are not the tool's doing, so they end the command. */
+const FATAL: ErrorCode[] = ["not_callable", "cancelled"];
+
+const SUCCESS: Expectation = { contains: [], error: false };
+
+function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions): Failure {
+  if (error.code === "approval_refused") {
+    return { reason: "the call needs approval", fix: "Pass --yes, if it is safe to make this call unattended." };
+  }
+  if (error.code !== "tool_not_found") return { reason: error.message };
+  const names = tools.map(({ definition }) => definition.name);
+  return { reason: "there is no such tool", fix: didYouMean(tool, names).trim() || "Name a tool of this source." };
+}
+
+async function attempt(call: Case, options: SmokeOptions): Promise<Failure | undefined> {
+  let result: CallToolResult;
+  try {
+    const approve = (): boolean => options.approved;
+    result = await options.calls.call(call.tool, call.input, { surface: "check", approve, approveDestructive: true });
+  } catch (error) {
+    if (!(error instanceof ToolpaneError) || FATAL.includes(error.code)) throw error;
+    if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options);
+    result = errorResult(error.issues ? `${error.message}: ${describeIssues(error.issues)}` : error.message);
+  }
+  const issues = result._meta?._output_errors;
+  if (Array.isArray(issues)) {
+    const found = describeIssues(issues as ValidationIssue[], "structuredContent").replaceAll("\n", "; ");
+    return { reason: `the result fails the output schema: ${found}`, fix: "Correct the result or the output schema." };
+  }
+  const reason = findUnmet(call.expect, result);
+  return reason === undefined ? undefined : { reason };
+}
+
+/** A tool's own `examples`, and those at the root of its input schema, which is all that most MCP servers can send. */
+function examplesOf({ definition }: Tool): (Case & { path: string })[] {
+  const { name: tool, examples = [], inputSchema } = definition;
+  const inSchema: unknown[] = Array.isArray(inputSchema.examples) ? inputSchema.examples : [];
+  const declared = [
+    ...examples.map(({ title, input }, index) => ({ title, input, path: `/examples/${index}` })),
+    ...inSchema.map((input, index) => ({ title: undefined, input, path: `/inputSchema/examples/${index}` })),
+  ];
+  return declared
+    .filter(({ input }) => isObject(input))
+    .map(({ title, input, path }, index) => {
+      const name = `example ${typeof title === "string" ? quote(title) : index + 1}`;
+      return { name, tool, input: input as JsonObject, expect: SUCCESS, path };
+    });
+}
+
+const NOTHING_TO_RUN = toFinding("", {
+  rule: "nothing-to-run",
+  path: "",
+  message: "--run made no call, since no read-only tool has an example.",
+  fix: 'Add "examples" to tools with "readOnlyHint": true, or write calls for --cases.',
+});
+
+/** Makes the calls one after another, since a case may depend on what an earlier one wrote. */
+export async function runSmokeCalls(options: SmokeOptions): Promise<{ calls: CallOutcome[]; findings: Finding[] }> {
+  const readOnly = options.tools.filter(({ definition }) => definition.annotations?.readOnlyHint);
+  const examples = options.examples ? readOnly.flatMap(examplesOf) : [];
+  const findings = options.examples && examples.length === 0 ? [NOTHING_TO_RUN] : [];
+  const calls: CallOutcome[] = [];
+  const queue: (Case & { path?: string })[] = [...examples, ...options.cases];
+  for (const call of queue) {
+    const { tool, name, path, file, line } = call;
+    const failure = await attempt(call, options);
+    const message = failure && toSentence(`${name}: ${failure.reason}`);
+    calls.push({ tool, name, ok: !failure, message });
+    if (!message) continue;
+    const kind = path === undefined ? "case" : "example";
+    const fix = failure.fix ?? `Correct the tool, or the ${kind} if it is out of date.`;
+    findings.push({ ...toFinding(tool, { rule: `${kind}-failed`, path: path ?? "", message, fix }), file, line });
+  }
+  return { calls, findings };
+}

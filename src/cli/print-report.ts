@@ -1,0 +1,27 @@
+import { statSync } from "node:fs";
+import { toReportPath } from "../check/locate.ts";
+import { passes, type Report } from "../check/report.ts";
+import { REPORTERS } from "../check/reports/index.ts";
+import { isTerminal, terminalWidth, writeOut } from "./terminal/output.ts";
+import { paintFor } from "./terminal/style.ts";
+
+function isFile(word: string): boolean {
+  try {
+    return statSync(word).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The file that best stands for a source, such as the script in a server's command. Failing that, its label. */
+export function findAnchor(words: readonly (string | undefined)[], label: string): string {
+  const file = words.findLast((word) => word !== undefined && isFile(word));
+  return file === undefined ? label : toReportPath(file);
+}
+
+/** Prints what `check` or `diff` found, and returns the exit code. */
+export async function printReport(report: Report, format?: keyof typeof REPORTERS): Promise<number> {
+  const reporter = REPORTERS[format ?? (isTerminal() ? "table" : "json")];
+  await writeOut(reporter(report, { paint: paintFor(), width: terminalWidth() }));
+  return passes(report) ? 0 : 1;
+}
