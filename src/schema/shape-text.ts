@@ -21,7 +21,7 @@ export function typeName(root: Schema, shape: Shape): string {
 function range(low: Bound, high: Bound, unit = ""): string | false {
   const units = unit && ` ${unit}${(high ?? low) === 1 ? "" : "s"}`;
   if (low === undefined) return high !== undefined && `at most ${high}${units}`;
-  if (high === undefined) return `at least ${low}${units}`;
+  if (high === undefined) return low === 1 && unit ? "not empty" : `at least ${low}${units}`;
   return low === high ? `exactly ${low}${units}` : `${low} to ${high}${units}`;
 }
 
@@ -45,12 +45,13 @@ export function describeBounds({ bounds, keywords }: Shape): string[] {
 }
 
 function branchLabel(root: Schema, branch: Shape, siblings: Shape[]): string {
+  const type = typeName(root, { ...branch, nullable: false });
+  if (siblings.length === 1) return type;
   for (const { name, node } of branch.properties) {
     const [only, other] = shapeOf(root, node).choices;
     if (only && !other) return `${name}: ${typeof only.value === "string" ? only.value : stringifyJson(only.value)}`;
   }
   if (branch.title) return branch.title;
-  const type = typeName(root, branch);
   if (!siblings.some((sibling) => sibling !== branch && sibling.kind === branch.kind)) return type;
   const required = branch.properties.filter((property) => property.required);
   const names = (required.length > 0 ? required : branch.properties).map(({ name }) => name);

@@ -144,6 +144,8 @@ function createShape(root: Schema, node: Schema): Shape {
   const branches: SchemaObject[] = [...(listed.length > 1 ? [joined] : listed), ...typed];
   const [first] = branches;
   if (!first) return toShape(nullable ? "null" : "any", outer, true);
+  // A branch that allows everything makes the others moot.
+  if (branches.length > 1 && typed.some(({ type }) => type === "any")) return toShape("any", outer, true);
   if (branches.length > 1) return { ...toShape("union", outer, nullable), branches };
   const keywords = { ...outer, ...first };
   for (const keyword of ANNOTATIONS) if (outer[keyword] !== undefined) keywords[keyword] = outer[keyword];

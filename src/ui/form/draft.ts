@@ -2,7 +2,7 @@
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
-import { type Field, nextId, type Reading, readField, readJson, toField, writeField } from "./field.ts";
+import { type Field, nextId, type Reading, readField, readJson, toGroup, writeField } from "./field.ts";
 import { rootBranches } from "./fit.ts";
 import { blankField, skeletonOf } from "./initial.ts";
 
@@ -24,7 +24,7 @@ export function createDraft(schema: Schema): Draft {
 
 /** A draft of exactly this value, whether or not the schema has a place for it, on the tab that `previous` had open. */
 export function draftFromValue(_schema: Schema, value: JsonObject, previous?: Draft): Draft {
-  return openTab({ id: nextId(), tab: "form", form: toField(value) }, previous?.tab ?? "form");
+  return openTab({ id: nextId(), tab: "form", form: toGroup(value) }, previous?.tab ?? "form");
 }
 
 function readObject(text: string): Reading<JsonObject> {
@@ -36,7 +36,7 @@ function readObject(text: string): Reading<JsonObject> {
 export function openTab(draft: Draft, tab: Draft["tab"]): Draft {
   if (draft.form) return { ...draft, tab, json: draft.json ?? (tab === "json" ? writeField(draft.form) : undefined) };
   const reading = readObject(draft.json ?? "");
-  return { ...draft, tab, form: "value" in reading ? toField(reading.value) : undefined };
+  return { ...draft, tab, form: "value" in reading ? toGroup(reading.value) : undefined };
 }
 
 /** Exactly what the visible tab shows. Half-typed text is an error, never the last value that was valid. */

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useId } from "preact/hooks";
+import { useId, useLayoutEffect } from "preact/hooks";
 import type { ToolExample } from "../../core/tool.ts";
 import { equalJson, isObject } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
@@ -90,7 +90,7 @@ function JsonView({ draft, onChange, issues = [] }: EditorProps): JSX.Element {
 export function InputEditor(props: EditorProps): JSX.Element {
   const { schema, examples = [], draft, onChange, onSubmit } = props;
   const reset = (): void => onChange(openTab(createDraft(schema), draft.tab));
-  useEffect(() => {
+  useLayoutEffect(() => {
     // Nothing was typed, so there is nothing to keep from the schema before.
     if (draft.untouched && !equalJson(draft.untouched, schema)) reset();
   }, [schema, draft]);

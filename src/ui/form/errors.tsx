@@ -1,9 +1,8 @@
 import type { JSX } from "preact";
-import { stringifyJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 
-/** A value that fails a wide union has a complaint from every branch. */
+/** A long list in a JSON box can have a complaint about every item. */
 const MAX_MESSAGES = 8;
 
 export type Issues = readonly ValidationIssue[];
@@ -13,7 +12,7 @@ export function issuesOf(issues: Issues, path: string, key: string): Issues {
   const member = joinPointer(path, key);
   return issues.filter((issue) =>
     issue.path === path
-      ? issue.keyword === "required" && [`"${key}"`, stringifyJson(key)].some((name) => issue.message.endsWith(name))
+      ? issue.keyword === "required" && issue.message.endsWith(` "${key}"`)
       : `${issue.path}/`.startsWith(`${member}/`),
   );
 }

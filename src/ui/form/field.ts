@@ -2,11 +2,12 @@
  * What a form holds. A field describes itself and knows no schema, so reading it cannot drop anything and a new schema
  * cannot change it. An absent field is `undefined`.
  */
-import { isObject, type JsonObject, parseJson, setOwn, stringifyJson } from "../../schema/json.ts";
+import { isTooDeep, MAX_NESTING } from "../../schema/depth.ts";
+import { type JsonObject, parseJson, setOwn, stringifyJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 
-/** More rows, or deeper ones, are easier to read as JSON, and would make each keystroke slow. */
-const MAX_ROWS = 200;
+/** A member with more values in it, or deeper ones, is easier to read as JSON, and as rows would slow each keystroke. */
+const MAX_ROWS = 400;
 const MAX_DEPTH = 24;
 
 const INDENT = "  ";
@@ -53,16 +54,26 @@ export function isGroup(field: Field | undefined): field is GroupField {
   return field !== undefined && "entries" in field;
 }
 
-export function toField(value: unknown, depth = 0): Field {
+/** Every value in this one, itself included. */
+function valuesIn(value: unknown): unknown[] {
+  const values = [value];
+  for (const next of values) {
+    if (typeof next === "object" && next !== null) for (const member of Object.values(next)) values.push(member);
+  }
+  return values;
+}
+
+export function toGroup(value: object): GroupField {
+  const entries = Object.entries(value).map(([key, member]) => toEntry(key, toField(member)));
+  return { type: Array.isArray(value) ? "array" : "object", entries };
+}
+
+export function toField(value: unknown): Field {
   if (typeof value === "string") return { type: "string", text: value };
   if (typeof value === "number" || typeof value === "bigint") return { type: "number", text: String(value) };
   if (typeof value !== "object" || value === null) return { type: "literal", text: String(value ?? null) };
-  const members = Object.entries(value);
-  if (depth > MAX_DEPTH || (depth > 0 && members.length > MAX_ROWS)) {
-    return { type: "json", text: stringifyJson(value, depth > MAX_DEPTH ? 0 : INDENT.length) };
-  }
-  const entries = members.map(([key, member]) => toEntry(key, toField(member, depth + 1)));
-  return { type: isObject(value) ? "object" : "array", entries };
+  const large = isTooDeep(value, MAX_DEPTH) || valuesIn(value).length > MAX_ROWS;
+  return large ? { type: "json", text: stringifyJson(value, INDENT.length) } : toGroup(value);
 }
 
 /** The field as JSON text. Half-typed parts stand as they are, so the text is broken where the field is. */
@@ -79,16 +90,13 @@ export function writeField(field: Field, margin = "\n"): string {
   return field.type === "object" ? `{${body}}` : `[${body}]`;
 }
 
-function isFiniteThroughout(value: unknown): boolean {
-  if (typeof value === "number") return Number.isFinite(value);
-  return typeof value !== "object" || value === null || Object.values(value).every(isFiniteThroughout);
-}
-
 export function readJson(text: string): Reading {
   try {
     const value = parseJson(text);
+    if (isTooDeep(value)) return { error: `The value is nested more than ${MAX_NESTING} levels deep.` };
     // 1e999 parses as Infinity, which would go out as null.
-    return isFiniteThroughout(value) ? { value } : { error: "A number is too large to send." };
+    const overflows = valuesIn(value).some((member) => member === Infinity || member === -Infinity);
+    return overflows ? { error: "A number is too large to send." } : { value };
   } catch (error) {
     return { error: `Invalid JSON: ${(error as Error).message}` };
   }

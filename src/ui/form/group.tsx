@@ -23,9 +23,6 @@ interface Slot {
   required?: boolean;
 }
 
-const ADD_BUTTON = ":scope > button";
-const CONTROLS = ":is(input, textarea, select)";
-
 function itemShape(root: Schema, shape: Shape, index: number): Shape {
   return memberShape(root, shape.kind === "object" ? shape.additional : (shape.prefixItems[index] ?? shape.items));
 }
@@ -38,7 +35,8 @@ function slotsOf(root: Schema, shape: Shape, entries: Entry[]): Slot[] {
     const entry = entries.find(({ key, typed }) => key === name && !typed);
     return { name, required, shape: shapeOf(root, node), entry };
   });
-  const others = entries.filter((entry) => !declared.some((slot) => slot.entry === entry));
+  const placed = new Set(declared.map(({ entry }) => entry));
+  const others = entries.filter((entry) => !placed.has(entry));
   return [
     ...declared.sort((a, b) => Number(b.required) - Number(a.required)),
     ...others.map((entry) => ({ name: entry.key, shape: itemShape(root, shape, 0), entry })),
@@ -60,10 +58,11 @@ export function Group(props: GroupProps): JSX.Element {
   const { root, path, shape, secret, field, issues, onChange } = props;
   const id = useId();
   const box = useRef<HTMLFieldSetElement>(null);
-  const focusNext = useRef("");
+  // Adding or removing a row takes away the pressed button, so the focus goes to the first of these that is there.
+  const focusNext = useRef<string[]>([]);
   useLayoutEffect(() => {
-    if (focusNext.current) box.current?.querySelector<HTMLElement>(focusNext.current)?.focus();
-    focusNext.current = "";
+    const targets = focusNext.current.splice(0).map((selector) => box.current?.querySelector<HTMLElement>(selector));
+    targets.find(Boolean)?.focus();
   }, [field]);
 
   const type = shape.kind === "object" ? "object" : "array";
@@ -74,7 +73,8 @@ export function Group(props: GroupProps): JSX.Element {
     onChange({ type, entries: entries.flatMap((entry) => (entry === old ? next : entry)) });
 
   function add(): void {
-    focusNext.current = `:scope > :nth-child(${slots.length + 1}) ${CONTROLS}`;
+    const row = `:scope > :nth-child(${slots.length + 1})`;
+    focusNext.current = [`${row} :is(input, .field-control > *)`, `${row} select`];
     if (addition === "Fill in") {
       onChange(blankField(root, shape));
       return;
@@ -84,19 +84,20 @@ export function Group(props: GroupProps): JSX.Element {
   }
 
   function change({ name, entry, required }: Slot, next: Field | undefined): void {
-    if (!next && required === undefined) focusNext.current = addition ? ADD_BUTTON : CONTROLS;
+    if (!next && required === undefined) focusNext.current = [":scope > button", "select"];
     if (entry) replace(entry, ...(next ? [{ ...entry, field: next }] : []));
     else if (next) onChange({ type, entries: [...entries, toEntry(name, next)] });
   }
 
+  const byKey = Map.groupBy(entries, ({ key }) => key);
   const unplaced = new Set(issues);
   const rows = slots.map((slot) => {
     const { name, entry, required } = slot;
     const at = joinPointer(path, name);
-    const own = [...issuesOf(issues, path, name)];
+    const own = issuesOf(issues, path, name);
     for (const issue of own) unplaced.delete(issue);
     const keyed = type === "object" && required === undefined && entry;
-    const repeated = keyed && entries.some((other) => other !== entry && other.key === name);
+    const repeated = keyed && (byKey.get(name)?.length ?? 0) > 1;
     const keyBox = keyed ? (
       <input
         aria-label="Key"
@@ -122,7 +123,7 @@ export function Group(props: GroupProps): JSX.Element {
   });
 
   return (
-    <fieldset class="field-group" ref={box} {...props.label} aria-describedby={id}>
+    <fieldset class={`field-group field-${type}`} ref={box} {...props.label} aria-describedby={id}>
       {rows}
       {field && rows.length === 0 && (
         <span class="muted">

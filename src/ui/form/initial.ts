@@ -56,7 +56,8 @@ export function blankField(root: Schema, start: Shape): Field {
     if (kind === "enum") return toField(shape.choices[0]?.value);
     if (kind === "number" || kind === "integer") return toField((bounds.minimum ?? 0) > 0 ? bounds.minimum : 0);
     const field = toField(EMPTY[kind]);
-    if (!isGroup(field) || above.includes(shape) || ++groups > MAX_GROUPS) return field;
+    if (!isGroup(field)) return field;
+    if (above.includes(shape) || ++groups > MAX_GROUPS) return shape.nullable ? toField(null) : field;
     const path = [...above, shape];
     if (kind === "object") {
       const entries = shape.properties.flatMap(({ name, required, node }): Entry[] => {

@@ -1,19 +1,17 @@
 import type { JSX } from "preact";
 import { useId } from "preact/hooks";
-import { stringifyJson } from "../../schema/json.ts";
 import { isSecret } from "../../schema/redact.ts";
 import type { Shape } from "../../schema/shape.ts";
-import { listOf } from "../../schema/shape-merge.ts";
-import { branchLabels, describeBounds } from "../../schema/shape-text.ts";
 import type { Schema } from "../../schema/types.ts";
-import { Markdown } from "../markdown/markdown.tsx";
-import { ABSENT, Choice } from "./choice.tsx";
+import { Choice } from "./choice.tsx";
 import { Errors, type Issues, toMessages } from "./errors.tsx";
-import { type Field, isGroup, readText, toField, writeField } from "./field.ts";
+import { type Field, isGroup, readText, writeField } from "./field.ts";
 import { encodingOf, FilePicker } from "./file.tsx";
 import { branchesOf, isNull } from "./fit.ts";
 import { Group } from "./group.tsx";
-import { AS_JSON, useModes } from "./modes.ts";
+import { useModes } from "./modes.ts";
+import { Notes } from "./notes.tsx";
+import { SendAs } from "./send-as.tsx";
 import { TextBox } from "./text.tsx";
 
 export interface RowProps {
@@ -31,18 +29,20 @@ export interface RowProps {
   keyBox?: JSX.Element;
 }
 
-function placeholderOf(shape: Shape, field: Field | undefined): string {
-  if (field) return isNull(field) ? "null" : field.type === "string" ? '""' : "";
-  const [example] = listOf(shape.keywords.examples);
-  return example === undefined ? ABSENT : `${ABSENT} (e.g. ${stringifyJson(example)})`;
+/** An empty box stands for three things, so it says which. */
+function placeholderOf(field: Field | undefined, type: string): string {
+  if (!field) return type;
+  return isNull(field) ? "null" : field.type === "string" ? '""' : "";
 }
 
 /** One field: its name, the control for its value, and a list that says what it is sent as. */
 export function Row(props: RowProps): JSX.Element {
   const { root, name, path, shape, required, field, issues, onChange } = props;
   const id = useId();
+  const nameId = `${id}-name`;
   const branches = branchesOf(root, shape);
-  const { branch, convert } = useModes(root, branches, field);
+  const modes = useModes(root, branches, field);
+  const { branch } = modes;
   const active = branches[branch];
   const kind = active?.kind;
   const declared = required !== undefined;
@@ -71,60 +71,40 @@ export function Row(props: RowProps): JSX.Element {
     const text = !value ? "" : isGroup(value) || value.type !== type ? writeField(value) : value.text;
     // Erasing takes a field out, unless "" is a value that it has to have, or its row has a button for that.
     const erases = declared && !(required && type === "string");
-    const onText = (next: string): void => change(erases && next === "" ? undefined : { type, text: next });
+    const onText = (next: string): void => {
+      modes.forget();
+      change(erases && next === "" ? undefined : { type, text: next });
+    };
+    const placeholder = placeholderOf(field, kind ?? "JSON");
     const encoding = active && encodingOf(name, active);
     control = (
       <>
-        <TextBox {...{ ties, type, text, secret }} placeholder={placeholderOf(shape, field)} onChange={onText} />
+        <TextBox {...{ ties, type, text, secret, placeholder }} onChange={onText} />
         {encoding && <FilePicker encoding={encoding} mediaType={active.keywords.contentMediaType} onChange={onText} />}
       </>
     );
   }
 
-  const modes = new Map<string, string>(declared ? [["absent", ABSENT]] : []);
-  if (shape.kind !== "any" && shape.kind !== "null") {
-    for (const [index, label] of branchLabels(root, branches).entries()) modes.set(String(index), label);
-  }
-  if ((shape.nullable && shape.kind !== "any") || (field && !value)) modes.set("null", "null");
-  modes.set(String(AS_JSON), "JSON");
-  const chooseMode = (mode: string): void =>
-    onChange(mode === "absent" ? undefined : mode === "null" ? toField(null) : convert(Number(mode)));
-
   const Name = control ? "label" : "span";
-  const facts = active ? describeBounds(active) : [];
-  if (shape.default != null && !secret) facts.push(`default ${stringifyJson(shape.default)}`);
-  const descriptions = [shape.description, active === shape ? undefined : active?.description];
+  const classes = ["field", group && value && "open", !field && "unset", branches.length > 1 && "union"];
   return (
-    <div class={`field${isGroup(value) && group && !plainChoice ? " open" : ""}${value ? "" : " unset"}`}>
+    <div class={classes.filter(Boolean).join(" ")}>
       <div class="field-name">
         {props.keyBox}
-        <Name id={`${id}-name`} for={control && id} class={props.keyBox && "unseen"} title={shape.title}>
+        <Name id={nameId} for={control && id} class={props.keyBox && "unseen"}>
           {name}
         </Name>
         {required && <abbr title="required">*</abbr>}
       </div>
       {control && <div class="field-control">{control}</div>}
       <div class="field-mode">
-        {!plainChoice && (
-          <select
-            aria-label="Send as"
-            aria-describedby={`${id}-name`}
-            value={value ? String(branch) : field ? "null" : "absent"}
-            onChange={(event) => chooseMode(event.currentTarget.value)}
-          >
-            {[...modes].map(([mode, label]) => (
-              <option key={mode} value={mode}>
-                {label}
-              </option>
-            ))}
-          </select>
-        )}
+        {!plainChoice && <SendAs {...{ root, shape, field, modes, nameId, onChange }} optional={declared} />}
         {!declared && (
           <button
             type="button"
             class="quiet"
             aria-label="Remove"
-            aria-describedby={`${id}-name`}
+            aria-describedby={nameId}
             onClick={() => onChange(undefined)}
           >
             ×
@@ -133,15 +113,13 @@ export function Row(props: RowProps): JSX.Element {
       </div>
       <div class="field-notes">
         <Errors id={`${id}-errors`} messages={messages} />
-        <div id={`${id}-notes`}>
-          {descriptions.map((text) => text && <Markdown key={text} text={text} />)}
-          {facts.length > 0 && <p class="field-facts">{facts.join(" · ")}</p>}
-        </div>
+        <Notes id={`${id}-notes`} {...{ name, shape, active, field, secret }} />
       </div>
       {active && group && (
         <Group
+          key={branch}
           {...{ root, path, secret }}
-          label={{ "aria-labelledby": `${id}-name` }}
+          label={{ "aria-labelledby": nameId }}
           shape={active}
           field={isGroup(value) ? value : undefined}
           issues={value ? issues : []}

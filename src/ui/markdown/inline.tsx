@@ -6,9 +6,9 @@ import type { ComponentChildren, JSX } from "preact";
  * Descriptions are often plain text that only looks like Markdown, so this is stricter than CommonMark: `__init__`,
  * `*.py`, `2*3*4` and `\d` stay as written.
  */
-const STARTS_WORD = /(?<![^\s([—>*])/.source;
+const STARTS_WORD = /(?<![^\s([—>])/.source;
 const STARTS_TEXT = /(?=[^\s*_/.,)])/.source;
-const ENDS_WORD = /(?![^\s.,;:!?)\]—<*])/.source;
+const ENDS_WORD = /(?![^\s.,;:!?)\]—<])/.source;
 const INLINE = new RegExp(
   [
     /\\(?<escaped>[*_`])/.source,

@@ -1,0 +1,41 @@
+import type { JSX } from "preact";
+import { canonicalJson, stringifyJson } from "../../schema/json.ts";
+import type { Shape } from "../../schema/shape.ts";
+import { listOf } from "../../schema/shape-merge.ts";
+import { describeBounds } from "../../schema/shape-text.ts";
+import { Markdown } from "../markdown/markdown.tsx";
+import type { Field } from "./field.ts";
+import { choiceKey } from "./fit.ts";
+
+interface NotesProps {
+  id: string;
+  name: string;
+  shape: Shape;
+  /** The branch that shows, if the field is not in a JSON box. */
+  active: Shape | undefined;
+  field: Field | undefined;
+  secret: boolean;
+}
+
+function lettersOf(text: string): string {
+  return text.toLowerCase().replace(/[\s_-]/g, "");
+}
+
+/** What the schema says about a field, less what the row already shows. */
+export function Notes({ id, name, shape, active = shape, field, secret }: NotesProps): JSX.Element {
+  // Generators make a title out of each property's name, or out of its class.
+  const { title = name } = shape;
+  const titled = shape.kind !== "object" && lettersOf(title) !== lettersOf(name);
+  const texts = new Set([titled && title, shape.description, active.description]);
+  const facts = describeBounds(active);
+  const [example] = listOf(shape.keywords.examples);
+  const changed = shape.default != null && (!field || choiceKey(field) !== canonicalJson(shape.default));
+  if (changed && !secret) facts.push(`default ${stringifyJson(shape.default)}`);
+  if (example !== undefined) facts.push(`e.g. ${stringifyJson(example)}`);
+  return (
+    <div id={id}>
+      {[...texts].map((text) => text && <Markdown key={text} text={text} />)}
+      {facts.length > 0 && <p class="field-facts">{facts.join(" · ")}</p>}
+    </div>
+  );
+}
