@@ -1,0 +1,98 @@
+import { canonicalJson, type JsonObject } from "../json.ts";
+import { compilePattern, type Pattern } from "../pattern.ts";
+import { divides, toRatio } from "./decimal.ts";
+import { matchesFormat } from "./formats.ts";
+import { kindOf, type Numeric } from "./kinds.ts";
+import type { Atom, Rule } from "./rule.ts";
+
+/** Three-valued logic as numbers: "and" is the least, "or" the greatest, and "not" is one minus. */
+export const NO = 0;
+export const MAYBE = 0.5;
+export const YES = 1;
+
+export type Evaluator = (rule: Rule, value: unknown) => number;
+
+const patterns = new Map<string, Pattern | undefined>();
+
+/** Undefined for a pattern that does not compile. */
+export function matchesPattern(source: string, text: string): boolean | undefined {
+  return patterns.getOrInsertComputed(source, compilePattern)?.test(text);
+}
+
+function every<T>(list: readonly T[], truthOf: (item: T) => number): number {
+  let truth: number = YES;
+  for (const item of list) {
+    truth = Math.min(truth, truthOf(item));
+    if (truth === NO) break;
+  }
+  return truth;
+}
+
+function measure(value: unknown): Numeric {
+  if (typeof value === "string") return [...value].length;
+  return typeof value === "object" ? Object.keys(value as object).length : (value as Numeric);
+}
+
+/** The test itself, without its negation, on a value of a kind that it is about. */
+function passes(test: Atom, value: unknown, holds: Evaluator): number {
+  const [list, object] = [value as unknown[], value as JsonObject];
+  switch (test.is) {
+    case "type":
+      return Number((test.allowed & kindOf(value)) !== 0);
+    case "enum":
+      return Number((typeof value !== "object" || value === null) && test.values.has(canonicalJson(value)));
+    case "bound": {
+      const [low, high] = test.lower ? [test.limit, measure(value)] : [measure(value), test.limit];
+      return Number(test.exclusive ? low < high : low <= high);
+    }
+    case "multipleOf":
+      return Number(divides(toRatio(test.divisor), toRatio(value as Numeric)));
+    case "pattern":
+      return Number(matchesPattern(test.text, value as string) ?? MAYBE);
+    case "format":
+      return Number(matchesFormat(test.text, value as string));
+    case "unique":
+      return Number(new Set(list.map(canonicalJson)).size === list.length);
+    case "items":
+      return every(list.slice(test.from, test.to), (item) => holds(test.rule, item));
+    case "contains":
+      return list.map((item) => holds(test.rule, item)).sort((a, b) => b - a)[test.count - 1] ?? NO;
+    case "property":
+      return Object.hasOwn(object, test.name) ? holds(test.rule, object[test.name]) : YES;
+    case "entries":
+      return every(Object.keys(object), (name) => {
+        const isExempt = YES - holds(test.key, name);
+        return isExempt === YES ? YES : Math.max(isExempt, holds(test.rule, object[name]));
+      });
+    case "hint":
+      return YES;
+    case "opaque":
+      return MAYBE;
+  }
+}
+
+/** Tells whether a value satisfies a rule. It remembers its answers, so values must not change. */
+export function createEvaluator(): Evaluator {
+  const answers = new Map<unknown, Map<Rule, number>>();
+
+  function holds(rule: Rule, value: unknown): number {
+    const kind = kindOf(value);
+    if (!(rule.kinds & kind)) return NO;
+    if ("on" in rule) {
+      const truth = rule.on & kind ? passes(rule, value, holds) : YES;
+      return rule.negated ? YES - truth : truth;
+    }
+    const known = answers.getOrInsertComputed(value, () => new Map());
+    let truth = known.get(rule);
+    if (truth !== undefined) return truth;
+    // What a rule that refers straight back to itself finds here.
+    known.set(rule, MAYBE);
+    if (rule.is === "lazy") truth = holds(rule.resolve(), value);
+    else if (rule.is === "all") truth = every(rule.rules, (part) => holds(part, value));
+    else truth = YES - every(rule.rules, (part) => YES - holds(part, value));
+    known.set(rule, truth);
+    return truth;
+  }
+
+  return holds;
+}

@@ -1,0 +1,136 @@
+import { type AST, RegExpParser, visitRegExpAST } from "@eslint-community/regexpp";
+import { type Accepts, EDGE, EVERY_TEXT, type Term, type Terms } from "./terms.ts";
+
+/** Reads patterns as terms, and notes what a search through them needs to know. */
+export interface Language {
+  ofPattern(source: string): Term;
+  ofText(text: string): Term;
+  /** One character from each group that the terms cannot tell apart, in the order given and then the rest. */
+  alphabet(preferred: string): string[];
+  /** False once a pattern could only be approximated. Finding no text then proves nothing. */
+  isExact: boolean;
+}
+
+const MAX_CODE_POINT = 0x10ffff;
+
+/** Where `\s`, `.` and the built-in classes begin and end beyond ASCII, and a few letters of other scripts. */
+const LANDMARKS = "é\u00a0\u1680\u2000\u200a\u2028\u2029\u202f\u205f\u3000\ufeffÉαя中😀";
+
+export function isWord(character: string): boolean {
+  return /\w/.test(character);
+}
+
+function parse(source: string, unicode: boolean): AST.Pattern | undefined {
+  try {
+    return new RegExpParser().parsePattern(source, 0, source.length, { unicode });
+  } catch {
+    return undefined;
+  }
+}
+
+export function createLanguage(terms: Terms): Language {
+  const tests = new Map<string, Accepts>([["\\w", isWord]]);
+  const named = new Set<number>();
+
+  function literal(text: string, next: Term): Term {
+    named.add(text.codePointAt(0) as number);
+    const accepts = tests.getOrInsert(`=${text}`, (character) => character === text);
+    return terms.create({ op: "character", accepts, next });
+  }
+
+  /** A term that contains itself, so it is made first and filled in after. */
+  function loop(round: (again: Term) => Term, next: Term): Term {
+    const options = [next];
+    const again = terms.create({ op: "or", terms: options });
+    options.push(round(again));
+    return again;
+  }
+
+  function atEnd(next: Term): Term {
+    return terms.create({ op: "boundary", holds: (_, after) => after === EDGE, next });
+  }
+
+  function approximate(term: Term): Term {
+    language.isExact = false;
+    return term;
+  }
+
+  function ofPattern(source: string): Term {
+    const unicodeTree = parse(source, true);
+    const tree = unicodeTree ?? parse(source, false);
+    if (!tree) return approximate(EVERY_TEXT);
+    // The older syntax counts UTF-16 units, and a Unicode property has more edges than we can list.
+    if (!unicodeTree || /\\p\{/i.test(source)) language.isExact = false;
+    visitRegExpAST(tree, { onCharacterEnter: ({ value }) => named.add(value) });
+
+    const choice = (alternatives: AST.Alternative[], next: Term): Term => {
+      const options = alternatives.map(({ elements }) =>
+        elements.reduceRight((rest, node) => element(node, rest), next),
+      );
+      return terms.create({ op: "or", terms: options });
+    };
+
+    const assertion = (node: AST.Assertion, next: Term): Term => {
+      if (node.kind === "lookbehind") return approximate(next);
+      if (node.kind === "lookahead") {
+        const ahead = choice(node.alternatives, EVERY_TEXT);
+        return terms.create({ op: "and", terms: [node.negate ? terms.not(ahead) : ahead, next] });
+      }
+      if (node.kind === "end") return atEnd(next);
+      const holds = (before: string, after: string): boolean =>
+        node.kind === "word" ? (isWord(before) !== isWord(after)) !== node.negate : before === EDGE;
+      return terms.create({ op: "boundary", holds, next });
+    };
+
+    const repeat = ({ min, max, element: body }: AST.Quantifier, next: Term): Term => {
+      let rest = max === Infinity ? loop((again) => element(body, again), next) : next;
+      for (let n = min; n < max && max !== Infinity; n++)
+        rest = terms.create({ op: "or", terms: [next, element(body, rest)] });
+      for (let n = 0; n < min; n++) rest = element(body, rest);
+      return rest;
+    };
+
+    const element = (node: AST.Element, next: Term): Term => {
+      if (node.type === "Character") return literal(String.fromCodePoint(node.value), next);
+      if (node.type === "Assertion") return assertion(node, next);
+      if (node.type === "Quantifier") return repeat(node, next);
+      if (node.type === "Backreference") {
+        const [group] = [node.resolved].flat();
+        // A search takes the first text that fits, so reading the group again mostly repeats what it matched.
+        return approximate(group && group.end <= node.start ? choice(group.alternatives, next) : next);
+      }
+      if (node.type === "Group" && node.modifiers) language.isExact = false;
+      if ("alternatives" in node) return choice(node.alternatives, next);
+      const accepts = tests.getOrInsertComputed(node.raw, () => {
+        const regexp = new RegExp(node.raw, unicodeTree ? "u" : "");
+        return (character) => regexp.test(character);
+      });
+      return terms.create({ op: "character", accepts, next });
+    };
+
+    const match = choice(tree.alternatives, EVERY_TEXT);
+    const isAnchored = tree.alternatives.every(({ elements }) => elements[0]?.raw === "^");
+    return isAnchored ? match : loop((next) => terms.create({ op: "character", accepts: () => true, next }), match);
+  }
+
+  function alphabet(preferred: string): string[] {
+    const edges = [...named, ...[...LANDMARKS].map((character) => character.codePointAt(0) as number)];
+    const codes = [...Array(128).keys(), ...edges.flatMap((code) => [code, code + 1, code - 1])];
+    const characters = codes
+      .filter((code) => code >= 0 && code <= MAX_CODE_POINT)
+      .map((code) => String.fromCodePoint(code));
+    const groups = new Map<string, string>();
+    for (const character of new Set([...preferred, ...characters])) {
+      groups.getOrInsert([...tests.values()].map((accepts) => Number(accepts(character))).join(""), character);
+    }
+    return [...groups.values()];
+  }
+
+  const language: Language = {
+    ofPattern,
+    ofText: (text) => [...text].reduceRight((next, character) => literal(character, next), atEnd(EVERY_TEXT)),
+    alphabet,
+    isExact: true,
+  };
+  return language;
+}
