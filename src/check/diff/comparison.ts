@@ -1,0 +1,106 @@
+/** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
+import type { Place } from "../../schema/solve/document.ts";
+import type { NormalForm } from "../../schema/solve/keywords.ts";
+import { OBJECT } from "../../schema/solve/kinds.ts";
+import { toNormalForm } from "../../schema/solve/normal-form.ts";
+import { all, not, ofKind, type Rule } from "../../schema/solve/rule.ts";
+import { isFound } from "../../schema/solve/search.ts";
+import { createSolver, type Solver } from "../../schema/solve/solver.ts";
+import type { Schema } from "../../schema/types.ts";
+import { createValidator } from "../../schema/validate.ts";
+import { onlyDeclared } from "./declared.ts";
+import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
+import type { Change, Verdict } from "./types.ts";
+import { quote } from "./wording.ts";
+
+export type Role = "input" | "output";
+export type Ruling = Pick<Change, "verdict" | "witness" | "before" | "after">;
+export type ToolChange = Omit<Change, "tool">;
+
+/** One part of the arguments or the result, with the schemas that apply to it. */
+export interface Spot {
+  /** As people write it: `filter.tags[]`. Empty for the whole. */
+  label: string;
+  places: Pair<Place[]>;
+  pointer: string;
+  /** Turns a rule about this part into one about the whole value. */
+  lift(rule: Rule): Rule;
+  isRequired?: boolean;
+  /** Under a condition, values are judged with the condition as a whole, and declared names apart from that. */
+  skips?: "values" | "names";
+}
+
+export interface Difference {
+  label: string;
+  pointer: string;
+  /** Follows the name of the part: "is now required". */
+  text: string;
+}
+
+export interface Comparison extends Solver {
+  role: Role;
+  forms: Pair<NormalForm>;
+  /** The side whose values the other must accept: the old for inputs, the new for outputs. */
+  sender: Side;
+  /** The verdict on the two schemas as wholes. */
+  overall: Ruling;
+  /** The verdict on these whole values, which the accepting side is taken to reject. */
+  rule(rejected: Rule): Ruling;
+  /** Reports a difference, given the values at the spot that only each side allows. Without any, it is none. */
+  judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined;
+  report(difference: Difference, ruling: Ruling): void;
+  changes(): ToolChange[];
+}
+
+export const COMPATIBLE: Ruling = { verdict: "compatible" };
+export const UNKNOWN: Ruling = { verdict: "unknown" };
+
+const SEVERITY: Record<Verdict, number> = { compatible: 0, unknown: 1, breaking: 2 };
+
+/** The validator's ways of saying that it could not tell. */
+const NO_ANSWER = ["schema", "depth"];
+
+export function createComparison(role: Role, schemas: Pair<Schema>): Comparison {
+  const solver = createSolver();
+  const forms = onBoth((side) => toNormalForm(schemas[side]));
+  const rules = onBoth((side) => forms[side].ruleOf({ schema: schemas[side], pointer: "" }));
+  const sender = role === "input" ? "before" : "after";
+  const assumed = role === "input" && rules.before !== rules.after ? [ofKind(OBJECT), onlyDeclared(forms.before)] : [];
+  const sent = all([rules[sender], ...assumed]);
+  const found = new Map<string, ToolChange>();
+
+  function isWitness(value: unknown): boolean {
+    if (createValidator(schemas[sender])(value).length > 0) return false;
+    return createValidator(schemas[OTHER[sender]])(value).some(({ keyword }) => !NO_ANSWER.includes(keyword));
+  }
+
+  function findWitness(rejected: Rule): Ruling {
+    const outcome = solver.solve(all([sent, rejected]));
+    if (outcome === "none") return COMPATIBLE;
+    return isFound(outcome) && isWitness(outcome.value) ? { verdict: "breaking", witness: outcome.value } : UNKNOWN;
+  }
+
+  const overall = findWitness(not(rules[OTHER[sender]]));
+  const rule = (rejected: Rule): Ruling => (overall === COMPATIBLE ? overall : findWitness(rejected));
+
+  function report({ label, pointer, text }: Difference, ruling: Ruling): void {
+    // A definition that is used in several places is one cause.
+    const key = `${pointer} ${text}`;
+    const known = found.get(key);
+    if (known && SEVERITY[known.verdict] >= SEVERITY[ruling.verdict]) return;
+    const subject = label ? `${role === "input" ? "Input" : "Output"} ${quote(label)}` : `The ${role}`;
+    const { verdict, ...evidence } = ruling;
+    found.set(key, { verdict, path: `/${role}Schema${pointer}`, message: `${subject} ${text}.`, ...evidence });
+  }
+
+  function judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined {
+    if (spot.skips === "values") return undefined;
+    const isRisky = solver.solve(only[sender]) !== "none";
+    if (!isRisky && solver.solve(only[OTHER[sender]]) === "none") return undefined;
+    const ruling = isRisky ? rule(spot.lift(only[sender])) : COMPATIBLE;
+    report(difference, ruling);
+    return ruling.verdict;
+  }
+
+  return { ...solver, role, forms, sender, overall, rule, judge, report, changes: () => [...found.values()] };
+}

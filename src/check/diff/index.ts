@@ -1,0 +1,42 @@
+import { readDefinition } from "../../core/definition.ts";
+import { countOf } from "../../core/text.ts";
+import type { ToolChange } from "./comparison.ts";
+import { onBoth, onEither, type Pair } from "./pair.ts";
+import { diffTool } from "./tool.ts";
+import type { Change, Verdict } from "./types.ts";
+
+/** Stands for the name of entries that have none. No tool can have it. */
+const NAMELESS = "";
+
+const WORST_FIRST: Verdict[] = ["breaking", "unknown", "compatible"];
+
+/** All the entries of one name. As in the catalog, the first is the tool. */
+function diffEntries(name: string, entries: Pair<unknown[]>): ToolChange[] {
+  if (Bun.deepEquals(entries.before, entries.after)) return [];
+  if (name === NAMELESS) {
+    const counts = onBoth((side) => countOf(entries[side].length, "entry", "entries"));
+    const message = `Entries without a name changed, and cannot be compared (${counts.before} before, ${counts.after} now).`;
+    return [{ verdict: "unknown", path: "/name", message }];
+  }
+  if (entries.after.length === 0) return [{ verdict: "breaking", path: "", message: "The tool was removed." }];
+  if (entries.before.length === 0) return [{ verdict: "compatible", path: "", message: "The tool is new." }];
+  const changes = diffTool(onBoth((side) => entries[side][0]));
+  const isAmbiguous = Object.values(entries).some((list) => list.some((entry) => !Bun.deepEquals(entry, list[0])));
+  if (isAmbiguous) {
+    const message = "Different tools share this name. The first was compared, but a client may use another.";
+    changes.push({ verdict: "unknown", path: "/name", message });
+  }
+  return changes.sort((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
+}
+
+/** The changes between two tool lists, as the sources sent them: by tool name, and for each tool the worst first. */
+export function diffTools(before: readonly unknown[], after: readonly unknown[]): Change[] {
+  const lists = { before, after };
+  const byName = onBoth((side) => Map.groupBy(lists[side], (raw) => readDefinition(raw).definition?.name ?? NAMELESS));
+  return onEither((side) => byName[side].keys())
+    .sort()
+    .flatMap((tool) => {
+      const entries = onBoth((side) => byName[side].get(tool) ?? []);
+      return diffEntries(tool, entries).map((change) => ({ tool, ...change }));
+    });
+}

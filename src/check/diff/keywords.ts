@@ -1,0 +1,82 @@
+import { isObject } from "../../schema/json.ts";
+import { isScalar } from "../../schema/solve/exactly.ts";
+import { ANYTHING, all, not, type Rule } from "../../schema/solve/rule.ts";
+import type { Comparison, Spot } from "./comparison.ts";
+import { OTHER, onBoth, onEither, type Pair } from "./pair.ts";
+import type { Variant } from "./variants.ts";
+import { nowHas, quote } from "./wording.ts";
+
+/** An old variant and the new one that it became. */
+export interface Match {
+  spot: Spot;
+  variants: Pair<Variant>;
+  /** The other new variants of the same type. */
+  rivals: Variant[];
+  /** The values of each variant that no other variant on the other side takes. */
+  values: Pair<Rule>;
+}
+
+type Keyword = Variant["keywords"][number];
+
+/** These are followed into the parts of the value, where the change can be named exactly. */
+const COMPARED_ELSEWHERE = new Set([
+  ...["type", "items", "prefixItems", "properties", "required"],
+  ...["patternProperties", "additionalProperties", "unevaluatedProperties"],
+]);
+
+/** Other ways to write the same thing. */
+const SAME_AS: ReadonlyMap<string, string> = new Map([
+  ["exclusiveMinimum", "minimum"],
+  ["exclusiveMaximum", "maximum"],
+  ["const", "enum"],
+  ["dependentRequired", "dependencies"],
+  ["dependentSchemas", "dependencies"],
+]);
+
+export function pointerTo({ keyword, place }: Keyword): string {
+  return isObject(place.schema) ? `${place.pointer}/${keyword}` : place.pointer;
+}
+
+/** The values at a match that satisfy one side's rule and not the other's. */
+export function onlyIn({ values }: Match, rules: Pair<Rule>): Pair<Rule> {
+  return onBoth((side) => all([values[side], not(rules[OTHER[side]])]));
+}
+
+function describe(keywords: Pair<Keyword[]>): string {
+  const texts = onBoth((side) =>
+    keywords[side].map(({ keyword, place }) => {
+      const value: unknown = Object(place.schema)[keyword];
+      if (keyword === "enum" || keyword === "const" || isScalar(value)) return `${keyword} ${quote(value)}`;
+      return keyword === "if" ? "an if/then/else condition" : `a rule under "${keyword}"`;
+    }),
+  );
+  const { before, after } = onBoth((side) => [...new Set(texts[side])].join(" and "));
+  return before === after ? `has ${after} that changed` : nowHas({ before, after });
+}
+
+export function compareKeywords(comparison: Comparison, match: Match): void {
+  const groups = onBoth((side) => {
+    const own = match.variants[side].keywords.filter(
+      ({ keyword, rule }) => rule !== ANYTHING && !COMPARED_ELSEWHERE.has(keyword),
+    );
+    return Map.groupBy(own, ({ keyword }) => SAME_AS.get(keyword) ?? keyword);
+  });
+  for (const name of onEither((side) => groups[side].keys())) {
+    const isShared = (keyword: Keyword, others: Keyword[] = []): boolean =>
+      others.some(({ rule }) => rule === keyword.rule);
+    const changed = onBoth((side) =>
+      (groups[side].get(name) ?? []).filter((one) => !isShared(one, groups[OTHER[side]].get(name))),
+    );
+    const [first] = [...changed.after, ...changed.before];
+    if (!first) continue;
+    const difference = { label: match.spot.label, pointer: pointerTo(first), text: describe(changed) };
+    comparison.judge(
+      match.spot,
+      difference,
+      onlyIn(
+        match,
+        onBoth((side) => all(changed[side].map(({ rule }) => rule))),
+      ),
+    );
+  }
+}

@@ -1,0 +1,92 @@
+import { readDefinition } from "../../core/definition.ts";
+import type { ToolDefinition } from "../../core/tool.ts";
+import { isTooDeep, MAX_NESTING } from "../../schema/depth.ts";
+import { equalJson, isObject } from "../../schema/json.ts";
+import { joinPointer } from "../../schema/pointer.ts";
+import type { Schema } from "../../schema/types.ts";
+import { BEHAVIOUR_PATHS, diffBehaviour } from "./behaviour.ts";
+import type { Role, ToolChange } from "./comparison.ts";
+import { onBoth, onEither, type Pair } from "./pair.ts";
+import { diffSchemas } from "./schema.ts";
+import { fateOf, textsOf } from "./wording.ts";
+
+/** Fields whose members are compared one by one. */
+const GROUPS = ["annotations", "execution", "_meta"];
+const SCHEMAS = ["/inputSchema", "/outputSchema"];
+const TEXTS: ReadonlyMap<string, string> = new Map([
+  ["/description", "description"],
+  ["/title", "title"],
+  ["/annotations/title", "title"],
+]);
+
+function diffSchemaField(role: Role, schemas: Pair<Schema>): ToolChange[] {
+  if (Bun.deepEquals(schemas.before, schemas.after)) return [];
+  const giveUp = (reason: string): ToolChange[] => [
+    {
+      verdict: "unknown",
+      path: `/${role}Schema`,
+      message: `The ${role} schema changed, but cannot be compared: ${reason}.`,
+    },
+  ];
+  if (isTooDeep(schemas.before) || isTooDeep(schemas.after))
+    return giveUp(`it is nested more than ${MAX_NESTING} levels deep`);
+  try {
+    return diffSchemas(role, schemas);
+  } catch (error) {
+    if (error instanceof RangeError) return giveUp("its chains of references are too long");
+    throw error;
+  }
+}
+
+function diffOutput({ before, after }: Pair<Schema | undefined>): ToolChange[] {
+  const path = "/outputSchema";
+  if (before === undefined)
+    return after ? [{ verdict: "compatible", path, message: "An output schema was added." }] : [];
+  if (after !== undefined) return diffSchemaField("output", { before, after });
+  const message = "The output schema was removed, so results may have any structure or none.";
+  const proof = diffSchemaField("output", { before, after: { type: "object" } }).find((change) => "witness" in change);
+  return [{ verdict: "breaking", path, message, ...(proof && { witness: proof.witness }) }];
+}
+
+/** Everything that no call depends on: texts, tags, icons, examples and fields of the tool's own. */
+function diffRemarks(tools: Pair<ToolDefinition>): ToolChange[] {
+  const fields = onBoth((side) => {
+    const entries = Object.entries(tools[side]).flatMap(([field, value]): [string, unknown][] =>
+      GROUPS.includes(field) && isObject(value)
+        ? Object.entries(value).map(([key, member]) => [joinPointer("", field, key), member])
+        : [[joinPointer("", field), field === "tags" ? (value as string[] | undefined)?.toSorted() : value]],
+    );
+    return new Map(entries.filter(([path]) => !SCHEMAS.includes(path) && !BEHAVIOUR_PATHS.has(path)));
+  });
+  return onEither((side) => fields[side].keys()).flatMap((path): ToolChange[] => {
+    const values = onBoth((side) => fields[side].get(path));
+    if (Bun.deepEquals(values.before, values.after)) return [];
+    const text = TEXTS.get(path);
+    const message = `${text ? `The ${text}` : `The field ${JSON.stringify(path.slice(1))}`} ${fateOf(values)}.`;
+    return [{ verdict: "compatible", path, message, ...(text && textsOf(values)) }];
+  });
+}
+
+/** Compares two definitions that have the same name. */
+export function diffTool(raw: Pair<unknown>): ToolChange[] {
+  const read = onBoth((side) => readDefinition(raw[side]));
+  const tools = onBoth((side) => read[side].definition as ToolDefinition);
+  const fresh = read.after.problems.filter((problem) => !read.before.problems.some((old) => equalJson(old, problem)));
+  const malformed = fresh.map(({ path, message }): ToolChange => {
+    return {
+      verdict: "unknown",
+      path,
+      message: `The definition is now malformed, and a client may drop it: ${message}.`,
+    };
+  });
+  return [
+    ...malformed,
+    ...diffBehaviour(tools),
+    ...diffSchemaField(
+      "input",
+      onBoth((side) => tools[side].inputSchema),
+    ),
+    ...diffOutput(onBoth((side) => tools[side].outputSchema)),
+    ...diffRemarks(tools),
+  ];
+}
