@@ -1,0 +1,90 @@
+/**
+ * Requests in both directions over Bun's IPC, which carries a `bigint` and a `__proto__` key as they are. Both ends are
+ * the same program, so the messages need no version.
+ */
+import { type ErrorCode, messageOf, ToolpaneError } from "../../core/errors.ts";
+import type { SourceFault } from "../../core/source.ts";
+import type { ValidationIssue } from "../../schema/types.ts";
+import { faultOf } from "../module/faults.ts";
+
+export interface SentError {
+  message: string;
+  code?: ErrorCode;
+  issues?: readonly ValidationIssue[];
+  retryAfterMs?: number;
+  fault?: SourceFault;
+}
+
+type Message =
+  | { id?: number; method: string; params: unknown }
+  | { id: number; method?: undefined; result?: unknown; error?: SentError };
+
+type Methods<Self> = { [Name in keyof Self]: (params: never) => unknown };
+
+export interface Channel<Remote extends Methods<Remote>> {
+  ask<Name extends keyof Remote & string>(
+    method: Name,
+    params: Parameters<Remote[Name]>[0],
+  ): Promise<Awaited<ReturnType<Remote[Name]>>>;
+  /** Asks, and wants no answer. */
+  tell<Name extends keyof Remote & string>(method: Name, params: Parameters<Remote[Name]>[0]): void;
+  receive(message: unknown): void;
+  /** Fails every request that is open, and all later ones. */
+  end(error: Error): void;
+}
+
+export function toSentError(error: unknown): SentError {
+  if (!(error instanceof ToolpaneError)) return { message: messageOf(error) };
+  const { message, code, issues, retryAfterMs } = error;
+  return { message, code, issues, retryAfterMs, fault: faultOf(error) };
+}
+
+export function fromSentError({ message, code, issues, retryAfterMs, fault }: SentError): Error {
+  return code ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault } }) : new Error(message);
+}
+
+export function createChannel<Remote extends Methods<Remote>>(
+  send: (message: Message) => void,
+  handlers: object,
+): Channel<Remote> {
+  const open = new Map<number, PromiseWithResolvers<never>>();
+  let lastId = 0;
+  let ended: Error | undefined;
+
+  async function answer(id: number | undefined, method: string, params: unknown): Promise<void> {
+    try {
+      const result = await Reflect.get(handlers, method)(params);
+      if (id !== undefined && !ended) send({ id, result });
+    } catch (error) {
+      if (id !== undefined && !ended) send({ id, error: toSentError(error) });
+    }
+  }
+
+  return {
+    async ask(method, params): Promise<never> {
+      if (ended) throw ended;
+      const id = ++lastId;
+      const reply = Promise.withResolvers<never>();
+      send({ id, method, params });
+      open.set(id, reply);
+      return reply.promise;
+    },
+    tell(method, params) {
+      if (!ended) send({ method, params });
+    },
+    receive(received) {
+      // A module may use `process.send` itself, as for a process manager, and that is not for us.
+      const message = Object(received) as Message;
+      if (message.method !== undefined) return void answer(message.id, message.method, message.params);
+      const reply = open.get(message.id);
+      open.delete(message.id);
+      if (message.error) reply?.reject(fromSentError(message.error));
+      else reply?.resolve(message.result as never);
+    },
+    end(error) {
+      ended ??= error;
+      for (const reply of open.values()) reply.reject(ended);
+      open.clear();
+    },
+  };
+}

@@ -1,0 +1,79 @@
+/** Which files `--watch` watches, for a module and for a server's command. */
+import { existsSync, readdirSync, statSync } from "node:fs";
+import { basename, dirname, join, resolve, sep } from "node:path";
+import { isModuleName } from "../module/folder.ts";
+import { scanImports } from "../module/imports.ts";
+
+export interface Plan {
+  folders: Iterable<string>;
+  /** The files that are known to matter. */
+  files: ReadonlySet<string>;
+  /** Whether a change to another path in those folders matters too. */
+  alsoMatters(path: string): boolean;
+}
+
+/** Source code only. A server writes logs and data beside it, and would restart itself for ever. */
+const SERVER_CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|php|java|kt|cs|swift|lua|sh)$/;
+
+/** What may repair a failed import. `package.json` is among them, for a package that has just been installed. */
+const IMPORTABLE = /^[^.].*\.([cm]?[jt]sx?|json|ya?ml|toml|txt)$/;
+
+const NOT_SOURCE = /^\.|^(node_modules|__pycache__|venv|target|vendor)$/;
+
+/** Keeps a command that is run in a home folder from using up the system's watches. */
+export const MAX_WATCHED_FOLDERS = 2_000;
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
+}
+
+/** These folders and those inside them, nearest first. */
+function withSubfolders(roots: Iterable<string>): Set<string> {
+  const folders = new Set(roots);
+  for (const folder of folders) {
+    try {
+      for (const entry of readdirSync(folder, { withFileTypes: true })) {
+        if (folders.size >= MAX_WATCHED_FOLDERS) return folders;
+        if (entry.isDirectory() && !NOT_SOURCE.test(entry.name)) folders.add(join(folder, entry.name));
+      }
+    } catch {
+      // It has gone or cannot be read, which the watcher reports.
+    }
+  }
+  return folders;
+}
+
+/** Whether a folder has come or gone. */
+function isNewFolder(path: string, folders: Set<string>): boolean {
+  return !NOT_SOURCE.test(basename(path)) && folders.has(path) !== isFolder(path);
+}
+
+/** `isBroken` widens the watch, since the repair may be a file that does not exist yet. */
+export function planModule(source: string, files: Set<string>, isBroken: boolean): Plan {
+  const parents = [...files].map((file) => dirname(file));
+  const inside = withSubfolders(isFolder(source) ? [source] : []);
+  // The parents of the folders too, so that one that is deleted and made again is noticed.
+  const above = parents.map((folder) => dirname(folder));
+  const watched = new Set([...inside, ...(isBroken ? withSubfolders(parents) : parents)]);
+  const alsoMatters = (path: string): boolean => {
+    if (parents.includes(path)) return !isFolder(path) || isBroken;
+    const name = basename(path);
+    if (isBroken && watched.has(dirname(path))) return IMPORTABLE.test(name) || isNewFolder(path, watched);
+    return (
+      inside.has(dirname(path)) && (isModuleName(name) || name.endsWith("_meta.yaml") || isNewFolder(path, inside))
+    );
+  };
+  return { folders: [...watched, ...above], files, alsoMatters };
+}
+
+/** The code in and below the folders of the scripts that the command names, or else of its working directory. */
+export function planCommand([program = "", ...args]: string[], cwd: string): Plan {
+  const scripts = args.map((word) => resolve(cwd, word)).filter((path) => SERVER_CODE.test(path) && existsSync(path));
+  const executable = /[\\/]/.test(program) ? resolve(cwd, program) : undefined;
+  const isOwn = executable !== undefined && (SERVER_CODE.test(executable) || executable.startsWith(cwd + sep));
+  const files = scanImports(isOwn ? [executable, ...scripts] : scripts);
+  const roots = scripts.length > 0 ? scripts.map((script) => dirname(script)) : [cwd];
+  const folders = withSubfolders(roots);
+  for (const file of files) folders.add(dirname(file));
+  return { folders, files, alsoMatters: (path) => SERVER_CODE.test(path) || isNewFolder(path, folders) };
+}

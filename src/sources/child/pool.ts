@@ -1,0 +1,107 @@
+import { sourceFailure } from "../module/faults.ts";
+import { fromSentError } from "./channel.ts";
+import type { Answer, Loaded, Tasks } from "./protocol.ts";
+import { type Job, type Module, Worker, waitingTask } from "./worker.ts";
+
+/** Calls that run at once in a sandbox, each in a process of its own. More wait for their turn. */
+export const MAX_SANDBOX_PROCESSES = 8;
+
+/** How long a process that only a burst of calls needed is kept for the next burst. */
+const SPARE_IDLE_MS = 30_000;
+
+export interface Pool {
+  /** What the first process said of the module. */
+  loaded: Promise<Loaded>;
+  run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>>;
+  close(): Promise<void>;
+}
+
+/**
+ * The processes of one module. Without a sandbox, one serves every call. In a sandbox a call has a process to itself,
+ * so that a crash fails no other, and the oldest free one is taken, so that calls made in turn share their state.
+ */
+export function createPool(module: Module): Pool {
+  const workers = new Set([new Worker(module)]);
+  const { loaded } = [...workers][0] as Worker;
+  const queue = new Set<() => void>();
+  const stopping = new Set<Promise<void>>();
+  let trimTimer: Timer | undefined;
+  let isClosed = false;
+
+  function drop(worker: Worker): void {
+    if (!workers.delete(worker)) return;
+    const stopped = worker.stop().finally(() => stopping.delete(stopped));
+    stopping.add(stopped);
+  }
+
+  function dropSpares(): void {
+    for (const worker of [...workers].slice(1)) if (worker.jobs === 0) drop(worker);
+  }
+
+  function findFree(): Worker | undefined {
+    if (isClosed) throw sourceFailure({ message: `${module.label} is closed.` });
+    // The rest of a call stays in its process: to wait for another could be to wait for itself.
+    const waiting = waitingTask.getStore();
+    if (waiting && workers.has(waiting.worker) && waiting.worker.isWaitingIn(waiting.task)) return waiting.worker;
+    for (const worker of workers) {
+      if (worker.isUsable && (worker.jobs === 0 || !module.options.sandbox)) return worker;
+      if (worker.jobs === 0) drop(worker);
+    }
+    if (workers.size >= MAX_SANDBOX_PROCESSES) return undefined;
+    const started = new Worker(module);
+    workers.add(started);
+    return started;
+  }
+
+  function wakeNext(): void {
+    const [wake] = queue;
+    if (wake && queue.delete(wake)) wake();
+  }
+
+  function release(worker: Worker): void {
+    if (--worker.jobs > 0) return;
+    if (!worker.isUsable) drop(worker);
+    wakeNext();
+    if (workers.size === 1 || isClosed) return;
+    clearTimeout(trimTimer);
+    trimTimer = setTimeout(dropSpares, SPARE_IDLE_MS).unref();
+  }
+
+  /** A later process reads the files as they are by then. */
+  async function requireLoaded(worker: Worker): Promise<void> {
+    const [first, { error, authHook, middleware }] = await Promise.all([loaded, worker.loaded]);
+    if (!error && authHook === first.authHook && middleware === first.middleware) return;
+    worker.isUsable = false;
+    const message = "Its authHook or middleware was added or removed, which takes a restart of toolpane.";
+    throw error ? fromSentError(error) : sourceFailure({ message, file: module.path });
+  }
+
+  return {
+    loaded,
+    async run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>> {
+      let worker = findFree();
+      while (!worker) {
+        await new Promise<void>((wake) => queue.add(wake));
+        if (job.signal?.aborted) {
+          wakeNext();
+          throw job.signal.reason;
+        }
+        worker = findFree();
+      }
+      worker.jobs++;
+      try {
+        await requireLoaded(worker);
+        return await worker.run(job);
+      } finally {
+        release(worker);
+      }
+    },
+    async close() {
+      isClosed = true;
+      clearTimeout(trimTimer);
+      for (const worker of workers) drop(worker);
+      while (queue.size > 0) wakeNext();
+      await Promise.all(stopping);
+    },
+  };
+}

@@ -1,0 +1,113 @@
+/** The parent's stand-ins for the code in the child: each starts a task there, and serves what that task asks for. */
+import { ToolpaneError } from "../../core/errors.ts";
+import { CALL_TIMEOUT_MS } from "../../core/limits.ts";
+import type { ListedTool } from "../../core/source.ts";
+import type { AuthHook, CallContext, Identity, Middleware } from "../../core/tool.ts";
+import { toPlainJson } from "../../schema/convert-json.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { faultOf, sourceFailure } from "../module/faults.ts";
+import type { Pool } from "./pool.ts";
+import type { Answer, Callbacks, SentContext, SentRequest, SentTool } from "./protocol.ts";
+import type { Job } from "./worker.ts";
+
+let lastTask = 0;
+
+export function nextTask(): number {
+  return ++lastTask;
+}
+
+/** Arguments whose parsed value waits in the child. */
+class ParsedInChild {
+  constructor(
+    readonly args: JsonObject,
+    readonly task: number,
+  ) {}
+}
+
+/** For a job that has no caller's timeout behind it. Whatever fails is the source's failure. */
+export async function runInTime<Name extends "list" | "parse">(
+  pool: Pool,
+  job: Omit<Job<Name>, "signal">,
+): Promise<Answer<Name>> {
+  const controller = new AbortController();
+  const expire = (): void => controller.abort(new Error(`The module gave no answer in ${CALL_TIMEOUT_MS / 1000} s.`));
+  const timer = setTimeout(expire, CALL_TIMEOUT_MS);
+  try {
+    return await pool.run({ ...job, signal: controller.signal });
+  } catch (error) {
+    throw error instanceof ToolpaneError ? error : sourceFailure(faultOf(error));
+  } finally {
+    clearTimeout(timer);
+  }
+}
+
+function toSentRequest({ url, method, headers }: Request): SentRequest {
+  return { url, method, headers: [...headers] };
+}
+
+function toSentContext({ traceId, traceparent, identity, request, wantsWire }: CallContext): SentContext {
+  const plain = toPlainJson(identity) as Identity | undefined;
+  return { traceId, traceparent, identity: plain, request: request && toSentRequest(request), wantsWire };
+}
+
+function readBodyOf(message: Request | Response | undefined): Promise<Uint8Array> {
+  if (!message || message.bodyUsed) throw new TypeError("The body has already been read.");
+  return message.clone().bytes();
+}
+
+function callbacksOf(context: CallContext): Partial<Callbacks> {
+  return {
+    emit: ({ event }) => context.emit(event),
+    call: ({ name, args }) => context.call(name, args),
+    elicit: ({ request }) => context.elicit(request),
+    readBody: () => readBodyOf(context.request),
+  };
+}
+
+export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): ListedTool {
+  const name = (definition as JsonObject | null)?.name as string;
+  const parse: ListedTool["parse"] = async (args, validate) => {
+    const task = nextTask();
+    const issues = await runInTime(pool, { task, method: "parse", params: { name, args, issues: validate(args) } });
+    return issues.length > 0 ? { issues } : { value: new ParsedInChild(args, task) };
+  };
+  const call: ListedTool["call"] = (value, context) => {
+    const { args, task: parsedBy } =
+      value instanceof ParsedInChild ? value : { args: value as JsonObject, task: undefined };
+    const params = { name, args, parsedBy, context: toSentContext(context) };
+    return pool.run({
+      task: nextTask(),
+      method: "call",
+      params,
+      signal: context.signal,
+      callbacks: callbacksOf(context),
+    });
+  };
+  return { definition, file, parse: parses ? parse : undefined, call };
+}
+
+export function proxyMiddleware(pool: Pool): Middleware {
+  return ({ tool, args, chain, context: given }, next) => {
+    // The call path gives middleware the same object that it gives a source.
+    const context = given as CallContext;
+    const params = { call: { tool, args, chain }, context: toSentContext(context) };
+    const callbacks: Partial<Callbacks> = { ...callbacksOf(context), proceed: (changed) => next(changed.args) };
+    return pool.run({ task: nextTask(), method: "middleware", params, signal: context.signal, callbacks });
+  };
+}
+
+export function proxyAuthHook(pool: Pool): AuthHook {
+  return async (request, next) => {
+    let response: Response | undefined;
+    const callbacks: Partial<Callbacks> = {
+      async admit({ identity }) {
+        response = await next(identity);
+        return { status: response.status, headers: [...response.headers] };
+      },
+      readBody: ({ of }) => readBodyOf(of === "request" ? request : response),
+    };
+    const params = { request: toSentRequest(request) };
+    const sent = await pool.run({ task: nextTask(), method: "authorize", params, signal: request.signal, callbacks });
+    return sent && new Response(sent.body ?? response?.body, sent);
+  };
+}

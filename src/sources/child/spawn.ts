@@ -1,0 +1,90 @@
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { inheritedEnv } from "../../core/env.ts";
+import type { SourceOptions } from "../options.ts";
+import { CHILD_VARIABLE, NO_ORPHANS_VARIABLE } from "./protocol.ts";
+
+/** What a sandbox inherits: how to find programs, the locale, the certificates to trust, and what Windows cannot do without. */
+const SANDBOX_INHERITS =
+  /^(PATH|LANG|LANGUAGE|LC_\w+|TZ|TERM|NO_COLOR|NODE_EXTRA_CA_CERTS|SSL_CERT_(FILE|DIR)|SYSTEMROOT|WINDIR|COMSPEC|PATHEXT)$/i;
+
+const HOME_VARIABLES = ["HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP"];
+
+/** Lets the module's exit handlers run before the process is killed. */
+const EXIT_GRACE_MS = 500;
+
+export interface Spawned {
+  send(message: unknown): void;
+  /** How it ended, as "exited with code 3". By then everything that it started is gone, and so is its home. */
+  ended: Promise<string>;
+  stop(options?: { atOnce: boolean }): Promise<unknown>;
+}
+
+const cleanups = new Set<() => void>();
+
+function cleanAll(): void {
+  for (const cleanup of cleanups) cleanup();
+}
+
+function sandboxEnv(home: string, added: SourceOptions["env"]): Record<string, string> {
+  const kept = Object.entries(inheritedEnv()).filter(([name]) => SANDBOX_INHERITS.test(name));
+  const homes = HOME_VARIABLES.map((name) => [name, home]);
+  // Without the option Bun would read the project's `.env`, secrets and all.
+  return { ...Object.fromEntries([...kept, ...homes]), ...added, BUN_OPTIONS: "--no-env-file" };
+}
+
+/** Starts a copy of this program that waits to be told which module to load. */
+export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): Spawned {
+  const home = sandbox ? mkdtempSync(join(tmpdir(), "toolpane-home-")) : undefined;
+  const env = home ? sandboxEnv(home, added) : { ...inheritedEnv(), ...added };
+  const script = Bun.isStandaloneExecutable ? [] : [join(import.meta.dir, "../../cli/main.ts")];
+  const child = Bun.spawn([process.execPath, ...script], {
+    env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },
+    // Its stdout is our stderr, so nothing that it or its own children print can reach our data.
+    stdio: ["ignore", 2, 2],
+    // In a group of its own, it outlasts a Ctrl+C for the calls in flight, and can be killed with all that it started.
+    detached: process.platform !== "win32",
+    ipc: receive,
+  });
+
+  function kill(): void {
+    try {
+      process.kill(-child.pid, "SIGKILL");
+    } catch {
+      // The group is empty, or the system has no groups.
+      child.kill("SIGKILL");
+    }
+  }
+
+  function cleanup(): void {
+    cleanups.delete(cleanup);
+    kill();
+    if (home) rmSync(home, { recursive: true, force: true });
+  }
+
+  if (!process.listeners("exit").includes(cleanAll)) process.on("exit", cleanAll);
+  cleanups.add(cleanup);
+  const ended = child.exited.then((code) => {
+    cleanup();
+    return child.signalCode ? `was ended by ${child.signalCode}` : `exited with code ${code}`;
+  });
+
+  return {
+    ended,
+    send(message) {
+      try {
+        child.send(message);
+      } catch (error) {
+        // A child that has just died fails its requests through `ended`, with a better reason.
+        if ((error as { code?: string }).code !== "ERR_IPC_CHANNEL_CLOSED") throw error;
+      }
+    },
+    stop({ atOnce } = { atOnce: false }) {
+      if (!cleanups.has(cleanup)) return ended;
+      child.disconnect();
+      const timer = setTimeout(kill, atOnce ? 0 : EXIT_GRACE_MS);
+      return ended.finally(() => clearTimeout(timer));
+    },
+  };
+}

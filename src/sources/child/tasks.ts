@@ -1,0 +1,80 @@
+/** The child's side of each task: the module's source, as the parent would use it in its own process. */
+import { ToolpaneError } from "../../core/errors.ts";
+import type { ListedTool, Listing } from "../../core/source.ts";
+import type { AuthHook, CallToolResult } from "../../core/tool.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { chainMiddleware } from "../module/middleware.ts";
+import { toJson } from "../module/result.ts";
+import type { ModuleSource } from "../module/types.ts";
+import type { Tasks } from "./protocol.ts";
+import type { ChildTask } from "./task.ts";
+
+/** A call follows its parse at once, and a request that only validates has none. A value that has gone is parsed again. */
+const KEEP_PARSED_MS = 1_000;
+
+export type TaskRunners = {
+  [Name in keyof Tasks]: (params: Parameters<Tasks[Name]>[0], task: ChildTask) => ReturnType<Tasks[Name]>;
+};
+
+export function createRunners(source: ModuleSource): TaskRunners {
+  const parsed = new Map<number | undefined, unknown>();
+  let latest: { listing: Listing; version: string; byName: Map<unknown, ListedTool> } | undefined;
+  let versions = 0;
+
+  async function refresh(): Promise<NonNullable<typeof latest>> {
+    const listing = await source.list();
+    if (latest?.listing === listing) return latest;
+    // Of two tools with one name, the first is the one that is called.
+    const byName = new Map(listing.tools.toReversed().map((tool) => [(tool.definition as JsonObject)?.name, tool]));
+    latest = { listing, version: `${process.pid}:${++versions}`, byName };
+    return latest;
+  }
+
+  async function find(name: string): Promise<ListedTool> {
+    const tool = latest?.byName.get(name) ?? (await refresh()).byName.get(name);
+    if (!tool) throw new ToolpaneError("tool_not_found", `Tool not found: ${name}`);
+    return tool;
+  }
+
+  async function parseAgain(tool: ListedTool, name: string, args: JsonObject): Promise<unknown> {
+    const outcome = (await tool.parse?.(args, () => [])) ?? { value: args };
+    if (!outcome.issues) return outcome.value;
+    throw new ToolpaneError("invalid_arguments", `Invalid arguments for ${name}`, { issues: outcome.issues });
+  }
+
+  return {
+    async list(params) {
+      const { listing, version } = await refresh();
+      if (version === params.version) return undefined;
+      const tools = listing.tools.map(({ definition, file, parse }) => ({ definition, file, parses: Boolean(parse) }));
+      return { version, tools, faults: listing.faults, isFixed: source.isFixed(), info: source.info };
+    },
+    async parse({ name, args, issues }, task) {
+      const outcome = await (await find(name)).parse?.(args, () => issues);
+      if (!outcome || outcome.issues) return outcome?.issues ?? issues;
+      parsed.set(task.id, outcome.value);
+      setTimeout(() => parsed.delete(task.id), KEEP_PARSED_MS);
+      return [];
+    },
+    async call({ name, args, parsedBy, context }, task) {
+      const tool = await find(name);
+      const value = parsed.has(parsedBy) ? parsed.get(parsedBy) : await parseAgain(tool, name, args);
+      parsed.delete(parsedBy);
+      return (tool as Required<ListedTool>).call(value, task.toContext(context));
+    },
+    async middleware({ call, context }, task) {
+      const proceed = async (args?: JsonObject): Promise<CallToolResult> => task.ask("proceed", { args });
+      const result = await chainMiddleware(
+        source.middleware ?? [],
+        { ...call, context: task.toContext(context) },
+        proceed,
+      );
+      return toJson(result, "The result") as CallToolResult;
+    },
+    authorize: ({ request }, task) => task.authorize(source.authHook as AuthHook, request),
+    async request({ method, params }, task) {
+      if (!source.request) await refresh();
+      return (source as Required<ModuleSource>).request(method, params, task.controller.signal);
+    },
+  };
+}

@@ -1,0 +1,110 @@
+import { statSync } from "node:fs";
+import { resolve } from "node:path";
+import { messageOf } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
+import type { Source } from "../../core/source.ts";
+import { countOf } from "../../core/text.ts";
+import { realPathOf } from "../module/load.ts";
+import { openReloadable } from "../module/reloadable.ts";
+import type { SourceOptions } from "../options.ts";
+import { type Plan, planCommand, planModule } from "./plans.ts";
+import { openInChild } from "./source.ts";
+import { createWatcher } from "./watcher.ts";
+
+/** One save is several events, and an editor empties a file before it writes it. */
+const SETTLE_MS = 25;
+
+function changedSince(file: string, time: number): boolean {
+  const changed = statSync(file, { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  return changed > time && changed <= Date.now();
+}
+
+/** Reloads whenever a file of the plan changes. `makePlan` is asked again after each load. */
+async function withWatch(open: () => Promise<Source> | Source, makePlan: (isBroken: boolean) => Plan): Promise<Source> {
+  let startedAt = Date.now();
+  const source = await openReloadable(open);
+  const { reload, close } = source;
+  let plan: Plan | undefined;
+  let timer: Timer | undefined;
+  let isLoading = false;
+  let isDirty = false;
+  let isClosed = false;
+
+  const watcher = createWatcher((path) => {
+    if (plan?.files.has(path) || plan?.alsoMatters(path)) schedule();
+  });
+
+  function schedule(): void {
+    isDirty = true;
+    clearTimeout(timer);
+    if (!isLoading && !isClosed) timer = setTimeout(reloadAndReport, SETTLE_MS);
+  }
+
+  function replan(isBroken: boolean): void {
+    const known = plan?.files;
+    plan = makePlan(isBroken);
+    watcher.setFolders(plan.folders);
+    // A file that was not watched yet may have been saved after it was read.
+    if (isDirty || [...plan.files].some((file) => !known?.has(file) && changedSince(file, startedAt))) schedule();
+  }
+
+  async function reloadAndPlan(): Promise<void> {
+    [isLoading, isDirty, startedAt] = [true, false, Date.now()];
+    let isBroken = true;
+    try {
+      await reload();
+      isBroken = Boolean((await source.list()).faults?.length);
+    } finally {
+      isLoading = false;
+      if (!isClosed) replan(isBroken);
+    }
+  }
+
+  async function reloadAndReport(): Promise<void> {
+    try {
+      await reloadAndPlan();
+      log("info", `Reloaded ${source.info.label}: ${countOf((await source.list()).tools.length, "tool")}.`);
+    } catch (error) {
+      if (!isClosed) log("error", `${messageOf(error)}\nThe last tools that loaded stay in use.`);
+    }
+  }
+
+  replan(Boolean((await source.list()).faults?.length));
+  return Object.assign(source, {
+    reload: reloadAndPlan,
+    close(): Promise<void> {
+      isClosed = true;
+      clearTimeout(timer);
+      watcher.close();
+      return close();
+    },
+  });
+}
+
+/** Runs a module in a child process, and in a new one after each save: only that frees what the old code held. */
+export function watchModule(path: string, label: string, options: SourceOptions): Promise<Source> {
+  const real = realPathOf(path);
+  let files = new Set<string>();
+  let latest: string[] = [];
+  const onFiles = (found: string[]): void => {
+    latest = found;
+  };
+  return withWatch(
+    () => openInChild(path, label, options, onFiles),
+    (isBroken) => {
+      // A broken file hides what it imports.
+      files = new Set(isBroken ? [...files, ...latest] : latest);
+      return planModule(real, files, isBroken);
+    },
+  );
+}
+
+/** Runs a stdio server, and starts it again after each save of its code. */
+export async function watchCommand(command: string[], options: SourceOptions): Promise<Source> {
+  const { openMcp } = await import("../mcp/index.ts");
+  const cwd = realPathOf(resolve(options.cwd ?? "."));
+  return withWatch(
+    () => openMcp({ command }, options),
+    () => planCommand(command, cwd),
+  );
+}

@@ -1,0 +1,95 @@
+/** Runs a user's file in this process, with what it takes to keep the process ours. */
+import { existsSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { log } from "../../core/log.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { sourceFailure } from "./faults.ts";
+import { atPlace, locate, showPath } from "./locate.ts";
+import { redirectPrints } from "./prints.ts";
+
+/** How often a slow import is looked at, to see whether it is waiting on stdin. */
+const STDIN_POLL_MS = 250;
+
+/** Tells the import in progress that the module tried to end the process. */
+let refuseExit: ((error: Error) => never) | undefined;
+let isPrepared = false;
+
+function isInstalled(folder: string): boolean {
+  const parent = dirname(folder);
+  return existsSync(join(folder, "node_modules", "toolpane")) || (parent !== folder && isInstalled(parent));
+}
+
+/** Lets a module import what describes tools from "toolpane", where there is only the binary. */
+function provideOurPackage(): void {
+  Bun.plugin({
+    name: "toolpane",
+    setup(build) {
+      build.module("toolpane", async () => ({ loader: "object", exports: { ...(await import("./authoring.ts")) } }));
+    },
+  });
+}
+
+/** A silent exit, above all with code 0, would pass for success. */
+function reportExits(): void {
+  const exit = process.exit.bind(process);
+  process.exit = (code) => {
+    const trace = new Error("process.exit");
+    if (locate(trace)) {
+      refuseExit?.(trace);
+      log("error", `process.exit was called${atPlace(trace)}.`);
+    }
+    return exit(code);
+  };
+}
+
+function prepare(file: string): void {
+  if (isPrepared) return;
+  isPrepared = true;
+  redirectPrints();
+  reportExits();
+  if (!isInstalled(dirname(file))) provideOurPackage();
+}
+
+/** It is costly to ask, as it loads Node's streams. */
+export function readsStdin(): boolean {
+  return process.stdin.readableFlowing !== null;
+}
+
+export function ownServerFailure(file: string): Error {
+  const path = showPath(file);
+  const message = `It starts its own stdio server when it is imported. Put its command after --, as in "toolpane -- bun ${path}", or export the server without connecting it.`;
+  return sourceFailure({ message, file: path });
+}
+
+export interface ImportOptions {
+  limitMs: number;
+  /** Whether nothing of ours has read stdin yet, so that any reader is the module's. */
+  isFirstLoad: boolean;
+}
+
+/** The exports of a file. Whatever goes wrong is a `source_failed` with the file and the line. */
+export async function importFile(file: string, { limitMs, isFirstLoad }: ImportOptions): Promise<JsonObject> {
+  prepare(file);
+  const { promise: interrupted, reject } = Promise.withResolvers<never>();
+  const deadline = Date.now() + limitMs;
+  const poll = setInterval(() => {
+    if (isFirstLoad && readsStdin()) reject(ownServerFailure(file));
+    if (Date.now() < deadline) return;
+    const message = `It has not finished loading after ${limitMs / 1000} s. Move what it awaits at the top level into a tool, or raise --connect-timeout.`;
+    reject(sourceFailure({ message, file: showPath(file) }));
+  }, STDIN_POLL_MS);
+  refuseExit = (trace) => {
+    const message = "It calls process.exit when it is imported. Put that code under `if (import.meta.main)`.";
+    const failure = sourceFailure({ message, ...locate(trace) });
+    reject(failure);
+    throw failure;
+  };
+  try {
+    return await Promise.race([import(file), interrupted]);
+  } catch (error) {
+    throw sourceFailure(await (await import("./load-error.ts")).describeLoadError(error, file));
+  } finally {
+    refuseExit = undefined;
+    clearInterval(poll);
+  }
+}

@@ -1,0 +1,26 @@
+import { basename, resolve } from "node:path";
+import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
+import type { Source } from "../../core/source.ts";
+import type { SourceOptions } from "../options.ts";
+import { loadedFiles } from "./imports.ts";
+import { loadModule } from "./load.ts";
+import { openReloadable } from "./reloadable.ts";
+import { reportStrayRejections } from "./strays.ts";
+
+/** Opens a tools module, a folder of modules or a `*.binding.yaml`. */
+export async function openModule(path: string, options: SourceOptions = {}): Promise<Source> {
+  // The label shows in the public page, where a whole path would say too much.
+  const label = basename(resolve(path));
+  if (options.watch) return (await import("../child/watch.ts")).watchModule(path, label, options);
+  if (options.sandbox) {
+    const { openInChild } = await import("../child/source.ts");
+    return openReloadable(() => openInChild(path, label, options));
+  }
+  reportStrayRejections();
+  const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
+  return openReloadable((isReload) => {
+    // Packages stay loaded, and Bun cannot stop what the old code started. A child process has neither limit.
+    if (isReload) for (const file of loadedFiles()) delete require.cache[file];
+    return loadModule(path, label, { limitMs, isFirstLoad: !isReload });
+  });
+}

@@ -1,0 +1,125 @@
+/** Loads a file, a folder or a binding file in this process. */
+import { realpathSync, statSync } from "node:fs";
+import { basename, relative, resolve } from "node:path";
+import { fileFailure, readText } from "../../core/files.ts";
+import type { SourceFault } from "../../core/source.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { pickTools, unwrapExports } from "./exports.ts";
+import { faultOf, sourceFailure } from "./faults.ts";
+import { applyMetaFile, BINDING_FILE, scanFolder } from "./folder.ts";
+import { fromRoots } from "./from-tools.ts";
+import { addGuards, type Guards, MENTIONS_GUARD } from "./guards.ts";
+import { type ImportOptions, importFile, ownServerFailure, readsStdin } from "./import-file.ts";
+import { CODE_FILE } from "./imports.ts";
+import { showPath } from "./locate.ts";
+import type { HandleCall, ModuleSource, Root } from "./types.ts";
+
+const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
+
+interface Loader {
+  options: ImportOptions;
+  /** The folder of modules, when the source is one. */
+  folder: string | undefined;
+  roots: Root[];
+  faults: SourceFault[];
+  guards: Guards;
+  seen: Set<unknown>;
+  read: Set<string>;
+}
+
+function usesSdk(): boolean {
+  return Object.keys(require.cache).some((file) => file.includes("@modelcontextprotocol"));
+}
+
+async function loadCode(path: string, loader: Loader): Promise<void> {
+  const { folder, options, seen } = loader;
+  const file = showPath(path);
+  let exports = unwrapExports(await importFile(path, options));
+  if (folder) exports = await applyMetaFile(path, exports, loader.read);
+  const id = (folder ? relative(folder, path) : basename(path)).replace(CODE_FILE, "").replace(/[\\/]/g, ".");
+  const value = pickTools(exports, { id, inFolder: folder !== undefined, seen });
+  if (options.isFirstLoad && ((value === undefined && !folder) || usesSdk())) {
+    // A `main()` that nobody awaits connects a moment after the import has ended.
+    await new Promise(setImmediate);
+    if (readsStdin()) {
+      options.isFirstLoad = false;
+      throw ownServerFailure(path);
+    }
+  }
+  loader.guards = addGuards(loader.guards, exports, file);
+  const handleCall = exports.handleCall as HandleCall | undefined;
+  if (value !== undefined) loader.roots.push({ value, file, handleCall, prefix: folder ? `${id}.` : undefined });
+  else if (!folder) throw noTools(file, exports);
+}
+
+function noTools(file: string, exports: JsonObject): Error {
+  const names = Object.keys(exports).filter((name) => exports[name] !== undefined);
+  const has = names.length > 0 ? ` (only ${names.slice(0, 5).join(", ")}${names.length > 5 ? " and more" : ""})` : "";
+  const message = `It exports no tools${has}. ${HOW_TO_EXPORT}, or, if it is a server, put its command after --.`;
+  return sourceFailure({ message, file });
+}
+
+async function loadFile(path: string, loader: Loader): Promise<void> {
+  loader.read.add(path);
+  if (!BINDING_FILE.test(path)) return loadCode(path, loader);
+  const { loadBindings } = await import("./bindings.ts");
+  const load = (target: string): Promise<JsonObject> => {
+    loader.read.add(target);
+    return importFile(target, loader.options);
+  };
+  const { tools, faults } = await loadBindings(path, load, loader.read);
+  loader.faults.push(...faults);
+  if (tools.length > 0 || faults.length === 0) loader.roots.push({ value: tools, file: showPath(path) });
+}
+
+async function loadFolder(folder: string, loader: Loader): Promise<void> {
+  for (const path of scanFolder(folder).files) {
+    try {
+      await loadFile(path, loader);
+    } catch (error) {
+      // Without that file's guards, the other tools would be open to calls that it refuses.
+      if (mayGuard(path)) throw error;
+      const fault = faultOf(error);
+      const isKnown = loader.faults.some((other) => Bun.deepEquals(other, fault));
+      if (!isKnown) loader.faults.push(fault);
+    }
+  }
+}
+
+function mayGuard(path: string): boolean {
+  try {
+    return CODE_FILE.test(path) && MENTIONS_GUARD.test(readText(path, "source_failed"));
+  } catch {
+    // A file that cannot be read, such as a link to nothing, is known by its name alone.
+    return /auth|middleware/i.test(basename(path));
+  }
+}
+
+/** The real path of a source, since that is how Bun names the files that it loads. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync(resolve(path));
+  } catch (cause) {
+    throw sourceFailure({ message: `Cannot read it: ${fileFailure(cause)}.`, file: path });
+  }
+}
+
+/** `read` collects the files that were asked for by name, also when loading fails. */
+export async function loadModule(
+  path: string,
+  label: string,
+  options: ImportOptions,
+  read = new Set<string>(),
+): Promise<ModuleSource> {
+  const real = realPathOf(path);
+  const folder = statSync(real).isDirectory() ? real : undefined;
+  const loader: Loader = { options: { ...options }, folder, roots: [], faults: [], guards: {}, seen: new Set(), read };
+  await (folder ? loadFolder(folder, loader) : loadFile(real, loader));
+  const { roots, faults, guards } = loader;
+  if (roots.length === 0) {
+    throw sourceFailure(
+      faults[0] ?? { message: `No file in it exports a tool. ${HOW_TO_EXPORT} to one.`, file: showPath(real) },
+    );
+  }
+  return Object.assign(fromRoots(roots, label, faults), guards);
+}

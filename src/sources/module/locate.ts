@@ -1,0 +1,38 @@
+import { isAbsolute, join, relative, sep } from "node:path";
+
+export interface Place {
+  file: string;
+  line: number;
+}
+
+/** A frame of a stack: `at name (/path/file.ts:3:9)`, or without the name and its brackets. */
+const FRAME = /^\s*at (?:.*? \(|async )?(?:file:\/\/)?(.+?):(\d+)(?::\d+)?\)?$/gm;
+
+/** Our sources, or the root of the compiled binary's own files. */
+const OUR_CODE = Bun.isStandaloneExecutable ? import.meta.dir : join(import.meta.dir, "../..") + sep;
+
+/** Whether a file is the user's own code: not ours, not a package's and not built in. */
+export function isUserFile(file: string): boolean {
+  return isAbsolute(file) && !file.startsWith(OUR_CODE) && !file.split(/[\\/]/).includes("node_modules");
+}
+
+/** The innermost place in the user's code that a thrown value came through. */
+export function locate(thrown: unknown): Place | undefined {
+  const stack = (thrown as { stack?: unknown } | null | undefined)?.stack;
+  for (const [, file = "", line] of typeof stack === "string" ? stack.matchAll(FRAME) : []) {
+    if (isUserFile(file)) return { file: showPath(file), line: Number(line) };
+  }
+  return undefined;
+}
+
+/** Relative to the working directory when the file is inside it. */
+export function showPath(file: string): string {
+  const path = relative(process.cwd(), file);
+  return path.startsWith("..") ? file : path || ".";
+}
+
+/** ` at tools.ts:12`, or nothing when the stack does not say. */
+export function atPlace(thrown: unknown): string {
+  const place = locate(thrown);
+  return place ? ` at ${place.file}:${place.line}` : "";
+}

@@ -1,0 +1,107 @@
+import { log } from "../../core/log.ts";
+import type { Listing, Source, SourceFault } from "../../core/source.ts";
+import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
+import { faultOf, sourceFailure } from "./faults.ts";
+import { Generation } from "./generation.ts";
+import { requireSameGuards } from "./guards.ts";
+import { chainMiddleware } from "./middleware.ts";
+
+export interface Reloadable extends Source {
+  reload(): Promise<void>;
+}
+
+/** In a folder, a file that has stopped loading is a fault and no failure, and yet its tools would be lost. */
+function findBreakage(before: Listing, after: Listing): SourceFault | undefined {
+  const known = new Set(before.faults?.map(({ file }) => file));
+  return after.faults?.find(({ file }) => !known.has(file));
+}
+
+/**
+ * A source whose code can be replaced while it is in use. Calls in flight end on the old code, and a load that fails
+ * leaves the old tools in place, with the failure among their faults. `open` is told whether it is loading again.
+ */
+export async function openReloadable(open: (isReload: boolean) => MaybePromise<Source>): Promise<Reloadable> {
+  const listeners = new Set<(lost?: SourceFault) => void>();
+  const generations = new Set<Generation>();
+  let fault: SourceFault | undefined;
+  let queue: Promise<void> = Promise.resolve();
+  let isClosed = false;
+
+  function tell(lost?: SourceFault): void {
+    for (const listener of [...listeners]) listener(lost);
+  }
+
+  async function load(
+    isReload: boolean,
+    accept?: (source: Source, listing: Listing) => void,
+  ): Promise<[Generation, Listing]> {
+    const source = await open(isReload);
+    const generation = new Generation(source, () => current.list(fault));
+    generations.add(generation);
+    try {
+      if (isClosed) throw sourceFailure({ message: `${source.info.label} is closed.` });
+      const listing = await generation.list();
+      accept?.(source, listing);
+      source.onChange?.((lost) => generation === current && tell(lost));
+      return [generation, listing];
+    } catch (error) {
+      generations.delete(generation);
+      await generation.close();
+      throw error;
+    }
+  }
+
+  let [current, loaded] = await load(false);
+  const { authHook, middleware } = current.source;
+
+  async function replace(): Promise<void> {
+    const old = current;
+    try {
+      [current, loaded] = await load(true, (source, listing) => {
+        requireSameGuards(old.source, source, source.info.label);
+        const breakage = findBreakage(loaded, listing);
+        if (breakage) throw sourceFailure(breakage);
+      });
+      fault = undefined;
+      old.retire().then(
+        () => generations.delete(old),
+        (error) => log("warn", `Could not close the old code: ${faultOf(error).message}`),
+      );
+    } catch (error) {
+      fault = faultOf(error);
+      throw error;
+    } finally {
+      tell();
+    }
+  }
+
+  const currentHook: AuthHook = (request, next) => current.hold(current.source.authHook?.(request, next));
+  const currentMiddleware: Middleware = (call, next) =>
+    current.hold(chainMiddleware(current.source.middleware ?? [], call, next));
+
+  return {
+    get info() {
+      return current.source.info;
+    },
+    get request(): Source["request"] {
+      const { request } = current.source;
+      return request && ((...args) => current.hold(request(...args)));
+    },
+    authHook: authHook && currentHook,
+    middleware: middleware && [currentMiddleware],
+    list: () => current.list(fault),
+    onChange(listener) {
+      listeners.add(listener);
+      return () => listeners.delete(listener);
+    },
+    reload() {
+      queue = queue.then(replace, replace);
+      return queue;
+    },
+    async close() {
+      isClosed = true;
+      listeners.clear();
+      await Promise.all([...generations].map((generation) => generation.close()));
+    },
+  };
+}

@@ -1,0 +1,50 @@
+import { messageOf } from "../../core/errors.ts";
+import type { CallToolResult } from "../../core/tool.ts";
+import { toPlainJson } from "../../schema/convert-json.ts";
+import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+
+const RESULT_KEYS = new Set(["content", "structuredContent", "isError", "_meta"]);
+const BLOCK_TYPES = new Set(["text", "image", "audio", "resource", "resource_link"]);
+
+/** Data may have a `content` list too, as a page of rows or a rich-text document does. */
+export function isToolResult(value: unknown): value is CallToolResult {
+  if (!isObject(value) || !Array.isArray(value.content)) return false;
+  const blocks: unknown[] = value.content;
+  if (!blocks.every((block) => isObject(block) && typeof block.type === "string")) return false;
+  if (Object.keys(value).every((key) => RESULT_KEYS.has(key))) return true;
+  return blocks.length > 0 && blocks.every((block) => BLOCK_TYPES.has((block as { type: string }).type));
+}
+
+/** `what` names the value in the error for one that JSON cannot hold. */
+export function toJson(value: unknown, what: string): unknown {
+  try {
+    const json = toPlainJson(value);
+    if (json === undefined && value !== undefined) throw new TypeError(`it is a ${typeof value}`);
+    return json;
+  } catch (cause) {
+    const reason = cause instanceof RangeError && /stack/.test(cause.message) ? "it is nested too deeply" : cause;
+    throw new TypeError(`${what} cannot be sent as JSON: ${messageOf(reason)}.`);
+  }
+}
+
+/** Any value as data: JSON text, and `structuredContent` for an object. */
+export function toDataResult(value: unknown): CallToolResult {
+  const json = toJson(value, "The result");
+  if (json === undefined) return { content: [] };
+  const content = [{ type: "text", text: typeof json === "string" ? json : stringifyJson(json) }];
+  return isObject(json) ? { content, structuredContent: json } : { content };
+}
+
+/** What `execute` returned, as a result of plain JSON. */
+export function toResult(value: unknown): CallToolResult {
+  return isToolResult(value) ? (toJson(value, "The result") as CallToolResult) : toDataResult(value);
+}
+
+/** What `handleCall` returned: `[content, isError, traceId]`. */
+export function fromHandled(answer: unknown): CallToolResult {
+  if (!Array.isArray(answer)) return toResult(answer);
+  const [content, isError, traceId] = answer;
+  if (!Array.isArray(content)) throw new TypeError("handleCall must return [content, isError], with content a list.");
+  const _meta: JsonObject | undefined = traceId ? { _trace_id: traceId } : undefined;
+  return toJson({ content, isError: Boolean(isError), _meta }, "The result") as CallToolResult;
+}

@@ -1,0 +1,136 @@
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { isLogged, log } from "../../core/log.ts";
+import { andThen } from "../../core/maybe.ts";
+import { describeIssues } from "../../core/result.ts";
+import type { ListedTool } from "../../core/source.ts";
+import type { CallContext, CallToolResult, MaybePromise } from "../../core/tool.ts";
+import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+import type { ValidationIssue } from "../../schema/types.ts";
+import { describeApcoreError } from "./apcore.ts";
+import { ForeignContext } from "./foreign-context.ts";
+import { atPlace } from "./locate.ts";
+import { fromHandled, isToolResult, toDataResult, toJson, toResult } from "./result.ts";
+import type { HandleCall } from "./types.ts";
+
+/** A stream that never waits would starve timers and sockets, and so could be neither timed out nor cancelled. */
+const CHUNKS_PER_TURN = 64;
+
+export interface Runnable {
+  tool: JsonObject;
+  name: string;
+  /** Whether it may expect the context of the AI SDK or of apcore. */
+  foreign: boolean;
+  output: Converted | undefined;
+  handleCall: HandleCall | undefined;
+}
+
+type Method = (this: JsonObject, args: unknown, context: unknown) => unknown;
+
+/** Query builders and other libraries return thenables that are no `Promise`. */
+function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as { then?: unknown } | null | undefined)?.then === "function";
+}
+
+function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
+  return isObject(value) && Symbol.asyncIterator in value;
+}
+
+async function drain(values: unknown, context: CallContext, take: (value: unknown) => unknown): Promise<void> {
+  let count = 0;
+  for await (const value of (await values) as AsyncIterable<unknown>) {
+    context.signal.throwIfAborted();
+    const chunk = toJson(take(value), "A chunk");
+    context.emit({ type: "chunk", chunk: isObject(chunk) ? chunk : { value: chunk ?? null } });
+    if (++count % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
+  }
+}
+
+async function mergeChunks(chunks: unknown, context: CallContext): Promise<JsonObject> {
+  const members = new Map<string, unknown>();
+  await drain(chunks, context, (chunk) => {
+    if (!isObject(chunk))
+      throw new TypeError(`stream must yield objects, and it yielded ${Bun.inspect(chunk, { compact: true })}.`);
+    for (const [key, value] of Object.entries(chunk)) if (value !== undefined) members.set(key, value);
+    return chunk;
+  });
+  return Object.fromEntries(members);
+}
+
+/** An `execute` that yields, as the AI SDK allows: each value stands in for the result until the next. */
+async function lastValue(values: unknown, context: CallContext): Promise<unknown> {
+  let last: unknown;
+  await drain(values, context, (value) => {
+    last = value;
+    return value;
+  });
+  return last;
+}
+
+const skipValidation = (): [] => [];
+
+function withOutputErrors(name: string, result: CallToolResult, issues: readonly ValidationIssue[]): CallToolResult {
+  const reasons = describeIssues(issues, "structuredContent");
+  const explanation = {
+    type: "text",
+    text: `${name} ran, but its result does not match its output schema:\n${reasons}`,
+  };
+  return { ...result, content: [explanation, ...result.content], isError: true, _meta: { _output_errors: issues } };
+}
+
+/** The published schema is the output side, so the library's defaults and transforms have to run on the value. */
+function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<CallToolResult> {
+  const finish = (outcome: Outcome): CallToolResult => {
+    if (!outcome.issues) return toDataResult(outcome.value);
+    return withOutputErrors(name, toDataResult(value), outcome.issues);
+  };
+  return andThen(parse(value as JsonObject, skipValidation), (first) =>
+    // A Date is no string until it has been JSON.
+    first.issues ? andThen(parse(toJson(value, "The result") as JsonObject, skipValidation), finish) : finish(first),
+  );
+}
+
+/** Logs where the user's code threw, which a caller is not told, and gives the error that a caller is told. */
+function explain(thrown: unknown, name: string, context: CallContext): unknown {
+  if (thrown instanceof ToolpaneError || context.signal.aborted) return thrown;
+  const isError = typeof thrown === "string" || typeof (thrown as JsonObject | undefined)?.message === "string";
+  const message = isError ? messageOf(thrown) : `The tool threw ${messageOf(thrown)}, which is not an Error.`;
+  const cause = (thrown as Error | undefined)?.cause;
+  const causedBy = cause === undefined ? "" : ` (caused by: ${messageOf(cause)})`;
+  log("error", `Tool "${name}" failed${atPlace(thrown) || atPlace(cause)}: ${message}${causedBy}`, { tool: name });
+  if (isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
+  return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
+}
+
+/** How to call a tool. A synchronous tool gets a synchronous call. */
+export function createCall({ tool, name, foreign, output, handleCall }: Runnable): ListedTool["call"] {
+  const { execute, stream } = tool as Record<string, Method | undefined>;
+  // An output schema with a `content` of its own says that such a value is data.
+  const hasContent = isObject(output?.json.properties) && "content" in output.json.properties;
+  function finish(value: unknown, context: CallContext): MaybePromise<CallToolResult> {
+    if (isThenable(value)) return Promise.resolve(value).then((settled) => finish(settled, context));
+    if (isAsyncIterable(value)) return finish(lastValue(value, context), context);
+    if (isToolResult(value) && (!hasContent || value.isError || "structuredContent" in value)) return toResult(value);
+    return output?.parse ? parseResult(name, value, output.parse) : toDataResult(value);
+  }
+  function run(args: unknown, context: CallContext): MaybePromise<CallToolResult> {
+    const given = foreign ? new ForeignContext(context, name) : context;
+    if (typeof stream === "function") return finish(mergeChunks(stream.call(tool, args, given), context), context);
+    if (typeof execute === "function") return finish(execute.call(tool, args, given), context);
+    if (handleCall) return andThen(handleCall(name, args as JsonObject, context.request), fromHandled);
+    throw new ToolpaneError(
+      "not_callable",
+      `Tool "${name}" cannot be called. Give it an execute, or add a handleCall.`,
+    );
+  }
+  return (args, context) => {
+    try {
+      const result = run(args, context);
+      return result instanceof Promise
+        ? result.catch((thrown) => Promise.reject(explain(thrown, name, context)))
+        : result;
+    } catch (thrown) {
+      throw explain(thrown, name, context);
+    }
+  };
+}
