@@ -174,6 +174,15 @@ describe("values from elsewhere", () => {
     expect(await form.read()).toEqual({ data: encoded });
   });
 
+  test.each([
+    ["Raw base64-encoded content", 1],
+    ["The file, not in base64", 0],
+    ["The file. The server turns it into base64", 0],
+  ])("a description can call for the file picker: %s", async (description, count) => {
+    await show({ data: { ...text, description } });
+    expect(await form.field("File…").count()).toBe(count);
+  });
+
   test("a very long text is folded and still sent whole", async () => {
     const value = { data: "ab ".repeat(40_000) };
     await show({ data: text }, { value });

@@ -6,10 +6,12 @@ import type { Shape } from "../../schema/shape.ts";
 const MAX_FILE_MB = 48;
 
 /** The alphabet that a string is in, if its schema says so. Most say it only in words. */
-export function encodingOf(name: string, { kind, keywords, description }: Shape): string | undefined {
+export function encodingOf(name: string, { kind, keywords, description = "" }: Shape): string | undefined {
   if (kind !== "string") return undefined;
   if (keywords.format === "byte") return "base64";
-  const hints = [keywords.contentEncoding, keywords.format, name, description].join(" ");
+  // Later sentences speak of other things, and "do not base64-encode it" means the opposite.
+  const [opening = ""] = description.split(/\.\s/, 1);
+  const hints = [keywords.contentEncoding, keywords.format, name, /\bnot\b/i.test(opening) ? "" : opening].join(" ");
   return /base64(url)?/i.exec(hints)?.[0].toLowerCase();
 }
 
