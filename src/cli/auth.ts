@@ -1,11 +1,54 @@
+import { readData } from "../core/data.ts";
 import { ToolpaneError } from "../core/errors.ts";
+import { readText } from "../core/files.ts";
+import { log } from "../core/log.ts";
 import type { AuthHook } from "../core/tool.ts";
 import { createTokenHook } from "../server/auth.ts";
+import type { JwtOptions } from "../server/jwt.ts";
 import type { teamServerOptions } from "./options/team.ts";
 import type { Settings } from "./options/types.ts";
+import { type CallerSettings, toIdentity } from "./session.ts";
 
-export async function toAuthHook({ token }: Settings<typeof teamServerOptions>): Promise<AuthHook | undefined> {
-  if (token?.trim() === "")
-    throw new ToolpaneError("usage", "The token is empty. Give --token a value, or leave it out.");
-  return token === undefined ? undefined : createTokenHook(token.trim());
+type AuthSettings = Settings<typeof teamServerOptions> & CallerSettings;
+
+function toTokenHook(settings: AuthSettings): AuthHook | undefined {
+  const token = settings.token?.trim();
+  if (token === undefined) return undefined;
+  if (token === "") throw new ToolpaneError("usage", "The token is empty. Give --token a value, or leave it out.");
+  const hook = createTokenHook(token);
+  return (request, next) => hook(request, () => next(toIdentity(settings, { id: "token", type: "service" })));
+}
+
+async function readKeySet(place: string | undefined): Promise<JwtOptions["jwks"]> {
+  if (place === undefined || /^https?:\/\//i.test(place)) return place;
+  const content = await readData(place, "bad_config");
+  // Text in the file must not pass for a URL.
+  return Object(content);
+}
+
+/** Any JWT setting asks for JWTs, so that one whose key is missing stops the start and leaves no server open. */
+async function toJwtHook(settings: AuthSettings): Promise<AuthHook | undefined> {
+  const { jwtPublicKey, jwtAlgorithm } = settings;
+  const options: JwtOptions = {
+    secret: settings.jwtSecret,
+    publicKey: jwtPublicKey === undefined ? undefined : readText(jwtPublicKey, "bad_config"),
+    jwks: await readKeySet(settings.jwtJwks),
+    issuer: settings.jwtIssuer,
+    audience: settings.jwtAudience,
+    algorithms: jwtAlgorithm.length > 0 ? jwtAlgorithm : undefined,
+    rolesClaim: settings.jwtRolesClaim,
+    typeClaim: settings.jwtTypeClaim,
+  };
+  if (Object.values(options).every((value) => value === undefined)) return undefined;
+  const hook = (await import("../server/jwt.ts")).createJwtHook(options);
+  if (options.jwks !== undefined && options.audience === undefined) {
+    log("warn", "Without --jwt-audience, a token that these keys signed for any other service is accepted here too.");
+  }
+  return hook;
+}
+
+/** Accepts the static token, a JWT, or either when both are set up. */
+export async function toAuthHook(settings: AuthSettings): Promise<AuthHook | undefined> {
+  const [token, jwt] = [toTokenHook(settings), await toJwtHook(settings)];
+  return token && jwt ? (request, next) => token(request, next) || jwt(request, next) : (token ?? jwt);
 }

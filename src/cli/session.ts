@@ -1,31 +1,98 @@
-import { createRuntime, type Runtime } from "../runtime/runtime.ts";
+import { join } from "node:path";
+import { parseYamlText } from "../core/data.ts";
+import { ToolpaneError } from "../core/errors.ts";
+import { readText, stateFolder } from "../core/files.ts";
+import type { Identity } from "../core/tool.ts";
+import { type Access, compileAccess } from "../runtime/access/rules.ts";
+import { createRuntime, type Runtime, type RuntimeOptions } from "../runtime/runtime.ts";
 import { filterSource, type ToolFilter } from "../sources/filter.ts";
 import type { SourceOptions } from "../sources/options.ts";
 import type { callPathOptions } from "./options/calls.ts";
-import type { policyOptions } from "./options/team.ts";
+import type { policyOptions, teamServerOptions } from "./options/team.ts";
 import type { Settings } from "./options/types.ts";
 import { type SourceInvocation, withSource } from "./source.ts";
 
 export { withSource };
 
-type SessionInvocation = SourceInvocation & { settings: Settings<typeof callPathOptions & typeof policyOptions> };
+/** A command that only lists has no settings for calls, and only `serve` has a server's. */
+type SessionSettings = Settings<typeof policyOptions> &
+  Partial<Settings<typeof callPathOptions & typeof teamServerOptions>> & { projectName?: string };
+
+export type CallerSettings = Pick<SessionSettings, "caller" | "callerRole" | "callerType">;
+
+/** The caller that the settings name. `otherwise` stands in for what they leave out. */
+export function toIdentity({ caller, callerRole = [], callerType }: CallerSettings, otherwise: Identity): Identity {
+  return { id: caller ?? otherwise.id, type: callerType ?? otherwise.type, roles: [...callerRole] };
+}
+
+function toMs(seconds: number | undefined): number | undefined {
+  return seconds === undefined ? undefined : seconds * 1000;
+}
+
+/** The error never quotes a header, which may hold a secret. */
+function toHeaderPair(header: string): [string, string] {
+  const colon = header.indexOf(":");
+  if (colon < 1) throw new ToolpaneError("usage", "--events-header is not written as 'Name: value'.");
+  return [header.slice(0, colon).trim(), header.slice(colon + 1)];
+}
+
+function toRuntimeOptions(settings: SessionSettings): RuntimeOptions & { projectName?: string } {
+  const { systemTools, activity, metrics, projectName, rateLimit: calls, circuitBreaker: failures } = settings;
+  const url = settings.eventsWebhook;
+  const headers = Object.fromEntries(settings.eventsHeader?.map(toHeaderPair) ?? []);
+  return {
+    ...{ systemTools, activity, metrics, projectName },
+    timeoutMs: toMs(settings.timeout),
+    maxTimeMs: toMs(settings.maxTime),
+    auditFile: settings.audit ? (settings.auditFile ?? join(stateFolder(), "audit.jsonl")) : undefined,
+    rateLimit: calls ? { calls, windowMs: toMs(settings.rateWindow) } : undefined,
+    circuitBreaker: failures ? { failures, cooldownMs: toMs(settings.circuitCooldown) } : undefined,
+    events: {
+      file: settings.eventsFile,
+      webhook: url === undefined ? undefined : { url, headers },
+      errorRate: settings.eventsErrorRate,
+      latencyP99Ms: toMs(settings.eventsLatency),
+    },
+  };
+}
+
+/** Read as YAML whatever its name, since that reader refuses a repeated key and JSON's would keep the last. */
+async function readAccess(path: string): Promise<Access> {
+  if (path === "") throw new ToolpaneError("usage", "--acl is empty. Name a file of access rules, or leave it out.");
+  return compileAccess(await parseYamlText(readText(path, "bad_config"), path, "bad_config"), path);
+}
+
+/**
+ * On the command line and on stdio, the caller is whoever the settings say: they started the process, and could have
+ * left the rules out. A server's callers have to prove who they are, so there the settings describe its token.
+ */
+function withLocalCaller(runtime: Runtime, settings: SessionSettings): Runtime {
+  const isNamed = settings.caller !== undefined || settings.callerType !== undefined || settings.callerRole?.length;
+  if (!isNamed || "token" in settings) return runtime;
+  const call: Runtime["calls"]["call"] = (name, args, options) =>
+    runtime.calls.call(name, args, { ...options, identity: toIdentity(settings, { id: "local", type: "user" }) });
+  return { ...runtime, calls: { ...runtime.calls, call } };
+}
 
 /** Opens the command's source with a call path over it, for as long as `use` runs. */
-export function withSession<T>(
-  invocation: SessionInvocation,
+export async function withSession<T>(
+  invocation: SourceInvocation & { settings: SessionSettings },
   use: (runtime: Runtime) => Promise<T>,
   more: SourceOptions & ToolFilter = {},
 ): Promise<T> {
-  const { timeout, maxTime } = invocation.settings;
+  const { settings } = invocation;
+  const options = toRuntimeOptions(settings);
+  // Before the source, so that bad rules start nothing.
+  const access = settings.acl === undefined ? undefined : await readAccess(settings.acl);
   return withSource(
     invocation,
     async (source) => {
-      const runtime = createRuntime(filterSource(source, more), {
-        timeoutMs: timeout * 1000,
-        maxTimeMs: maxTime * 1000,
+      const runtime = createRuntime(filterSource(source, more), options, {
+        access,
+        drainMs: toMs(settings.drainTimeout),
       });
       try {
-        return await use(runtime);
+        return await use(withLocalCaller(runtime, settings));
       } finally {
         await runtime.stop();
       }

@@ -1,0 +1,68 @@
+/** The audit log's lines. One is built for every call, so they are put together by hand. */
+import { readFileSync } from "node:fs";
+import { userInfo } from "node:os";
+import type { CallRecord } from "../core/call-types.ts";
+import { type JsonObject, stringifyJson } from "../schema/json.ts";
+import { redact } from "../schema/redact.ts";
+import { clip } from "./bounds.ts";
+import { callerOf, type Observer, roundMs, typeOf } from "./outcome.ts";
+import { marksSecrets } from "./secrets.ts";
+
+const FORMAT_VERSION = 1;
+
+/** Bun takes the name from `USER`, which containers and services seldom set. */
+function accountName(): string {
+  const { username, uid } = userInfo();
+  if (username !== "unknown") return username;
+  try {
+    return (
+      new RegExp(`^([^:\\n]+):[^:\\n]*:${uid}:`, "m").exec(readFileSync("/etc/passwd", "utf8"))?.[1] ?? String(uid)
+    );
+  } catch {
+    return String(uid);
+  }
+}
+
+let second = Number.NaN;
+let secondText = "";
+
+function toTimestamp(ms: number): string {
+  const part = ms % 1000;
+  if (ms - part !== second) [second, secondText] = [ms - part, new Date(ms).toISOString().slice(0, -4)];
+  return `${secondText}${part < 10 ? "00" : part < 100 ? "0" : ""}${part}Z`;
+}
+
+/** Secrets stay out even of the hash: someone who reads the log and may call the tool could else try guesses. */
+function hashInput({ tool, args }: CallRecord, prefix: string): string {
+  try {
+    const input = tool && marksSecrets(tool.inputSchema) ? redact(tool.inputSchema, args, "") : args;
+    return `"${Bun.SHA256.hash(prefix + stringifyJson(input), "hex")}"`;
+  } catch {
+    // Arguments that JSON cannot hold must not keep their call out of the log.
+    return "null";
+  }
+}
+
+/** `controlOf` says what a call of a control tool changed, and why. */
+export function createAudit(
+  append: (line: string) => void,
+  controlOf?: (record: CallRecord) => JsonObject | undefined,
+): Observer {
+  // The salt is never stored. Equal inputs can be told within one process's lines, and none can be guessed.
+  let salt: string | undefined;
+  let account: string | undefined;
+  return (record) => {
+    const { identity, chain, surface, status, traceId } = record;
+    salt ??= crypto.getRandomValues(new Uint8Array(16)).toHex();
+    account ??= `${JSON.stringify(accountName())},"user_type":"os"`;
+    const user = identity
+      ? `${JSON.stringify(callerOf(identity))},"user_type":${JSON.stringify(clip(String(typeOf(identity))))}`
+      : account;
+    const tool = JSON.stringify(clip(record.name));
+    const calledBy = chain.length > 0 ? `,"called_by":${JSON.stringify(chain.at(-1))}` : "";
+    const control = controlOf?.(record);
+    append(
+      `{"version":${FORMAT_VERSION},"time":"${toTimestamp(record.startedAt)}","user":${user},"surface":"${surface}","tool":${tool}${calledBy},"status":"${status}","duration_ms":${roundMs(record.durationMs)},"trace_id":"${traceId}","input_hash":${hashInput(record, salt + tool)}${control ? `,"control":${stringifyJson(control)}` : ""}}\n`,
+    );
+  };
+}

@@ -1,0 +1,27 @@
+/** What keeps the runtime's memory the same size, whatever callers send and however many there are. */
+
+/** Tools that get figures of their own. A provider may invent names without end. */
+export const MAX_TRACKED_TOOLS = 1_000;
+
+/** Stands for the tools or callers past a bound. */
+export const OTHERS = "@other";
+
+/** For a caller's id or a tool's name, which come from outside. */
+const MAX_NAME_LENGTH = 256;
+
+/** A short copy. A slice alone would keep the whole text alive. */
+export function clip(text: string, length = MAX_NAME_LENGTH): string {
+  return text.length <= length ? text : Buffer.from(`${text.slice(0, length - 1)}…`).toString();
+}
+
+/** Sets an entry as the newest, and forgets the oldest when there are more than `limit`. */
+export function setRecent<K, V>(map: Map<K, V>, key: K, value: V, limit: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > limit) map.delete(map.keys().next().value as K);
+}
+
+/** The key to count under: its own while there is room, and else that of the others. */
+export function keyWithin(map: ReadonlyMap<string, unknown>, key: string, limit: number): string {
+  return map.size < limit || map.has(key) ? key : OTHERS;
+}

@@ -1,0 +1,83 @@
+import { ToolpaneError } from "../core/errors.ts";
+import type { ApprovalHandler, Middleware } from "../core/tool.ts";
+import type { AccessRules } from "./access/rules.ts";
+import type { RuntimeEvent } from "./events/emitter.ts";
+
+/** What holds for every call. Each part is off until it is given. */
+export interface RuntimeOptions {
+  /** How long a call may go without progress. */
+  timeoutMs?: number;
+  /** How long a call may take in all. */
+  maxTimeMs?: number;
+  /** Who may call what: the content of an access rules file. */
+  acl?: AccessRules;
+  /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. */
+  approve?: ApprovalHandler;
+  /** Outermost first. */
+  middleware?: readonly Middleware[];
+  /** Each caller may make `calls` calls at once, and earns them back over `windowMs` (a minute). */
+  rateLimit?: { calls: number; windowMs?: number };
+  /** A tool that fails `failures` times in a row is not called for `cooldownMs` (30 s). */
+  circuitBreaker?: { failures: number; cooldownMs?: number };
+  /** Adds the nine `system.*` tools, and turns on `activity`. */
+  systemTools?: boolean;
+  /** Keeps statistics, for `GET /activity` and the page's Activity view. */
+  activity?: boolean;
+  /** Serves `GET /metrics` for Prometheus. */
+  metrics?: boolean;
+  events?: EventOptions;
+  /** Appends a line for each call to this file. */
+  auditFile?: string;
+}
+
+/** Where events go, and when a tool's calls raise one. */
+export interface EventOptions {
+  listeners?: readonly ((event: RuntimeEvent) => unknown)[];
+  /** Gets a line of JSON for each event. */
+  file?: string;
+  /** Gets a POST for each event. */
+  webhook?: { url: string; headers?: Record<string, string> };
+  /** The share of a tool's recent calls that must fail, from 0 to 1 (0.1). */
+  errorRate?: number;
+  /** The p99 of a tool's recent calls that is too slow (5 s). */
+  latencyP99Ms?: number;
+}
+
+/** What a timer can hold. A longer one would fire at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1;
+
+type Expectation = [description: string, holds: (value: unknown) => boolean];
+
+const isUpTo = (value: unknown, limit: number): boolean => typeof value === "number" && value > 0 && value <= limit;
+
+const COUNT: Expectation = ["a whole number above 0", (value) => Number.isInteger(value) && isUpTo(value, Infinity)];
+const TIME: Expectation = [`above 0 and at most ${MAX_TIMER_MS} milliseconds`, (value) => isUpTo(value, MAX_TIMER_MS)];
+const SHARE: Expectation = ["above 0 and at most 1", (value) => isUpTo(value, 1)];
+const PATH: Expectation = ["the path of a file", (value) => typeof value === "string" && value !== ""];
+const FUNCTION: Expectation = ["a function", (value) => typeof value === "function"];
+const FUNCTIONS: Expectation = ["a list of functions", (value) => Array.isArray(value) && value.every(FUNCTION[1])];
+
+/** Types do not reach a JavaScript caller, and a limit that is misread would be no limit. */
+export function checkOptions(options: RuntimeOptions): void {
+  const { rateLimit, circuitBreaker, events } = options;
+  const given: [name: string, value: unknown, Expectation][] = [
+    ["timeoutMs", options.timeoutMs, TIME],
+    ["maxTimeMs", options.maxTimeMs, TIME],
+    ["approve", options.approve, FUNCTION],
+    ["middleware", options.middleware, FUNCTIONS],
+    ["rateLimit.calls", rateLimit ? (rateLimit.calls ?? null) : undefined, COUNT],
+    ["rateLimit.windowMs", rateLimit?.windowMs, TIME],
+    ["circuitBreaker.failures", circuitBreaker ? (circuitBreaker.failures ?? null) : undefined, COUNT],
+    ["circuitBreaker.cooldownMs", circuitBreaker?.cooldownMs, TIME],
+    ["events.listeners", events?.listeners, FUNCTIONS],
+    ["events.file", events?.file, PATH],
+    ["events.errorRate", events?.errorRate, SHARE],
+    ["events.latencyP99Ms", events?.latencyP99Ms, TIME],
+    ["auditFile", options.auditFile, PATH],
+  ];
+  for (const [name, value, [description, holds]] of given) {
+    if (value !== undefined && !holds(value)) {
+      throw new ToolpaneError("bad_config", `The option ${name} must be ${description}.`);
+    }
+  }
+}

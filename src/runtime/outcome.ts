@@ -1,0 +1,33 @@
+import type { CallRecord } from "../core/call-types.ts";
+import type { Identity } from "../core/tool.ts";
+import { clip } from "./bounds.ts";
+
+export type Status = CallRecord["status"];
+
+export type Observer = (record: CallRecord) => void;
+
+const BROKEN = new Set<Status>(["error", "failed", "timeout", "source_failed"]);
+
+/** The tool, or the server behind it, is at fault. */
+export function isBroken(status: Status): boolean {
+  return BROKEN.has(status);
+}
+
+/** Whether a call says something about its tool. One that was refused to its caller or given up by them does not. */
+export function isCounted({ tool, status }: CallRecord): boolean {
+  return tool !== undefined && (status === "success" || status === "invalid_arguments" || isBroken(status));
+}
+
+/** Every caller without an identity is the same one. */
+export function callerOf(identity: Identity | undefined): string {
+  return identity ? clip(String(identity.id)) : "@anonymous";
+}
+
+export function typeOf(identity: Identity): string {
+  return identity.type ?? "user";
+}
+
+/** To the microsecond, which is as far as the clock can be trusted. */
+export function roundMs(ms: number): number {
+  return Math.round(ms * 1000) / 1000;
+}

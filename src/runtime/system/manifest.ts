@@ -1,0 +1,90 @@
+import { relative } from "node:path";
+import type { Tool } from "../../core/catalog.ts";
+import { requiresApproval } from "../../core/definition.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { matchesFilter } from "../../sources/filter.ts";
+import {
+  COUNT,
+  FLAG,
+  listOf,
+  MODULE_ID,
+  namedTool,
+  objectOf,
+  orNull,
+  projectOf,
+  READS,
+  type SystemTool,
+  TEXT,
+} from "./tool.ts";
+
+interface Parts {
+  include_schemas: boolean;
+  include_source_paths: boolean;
+}
+
+const ANY_OBJECT = { type: "object", additionalProperties: true };
+
+const MANIFEST = {
+  module_id: TEXT,
+  description: TEXT,
+  documentation: orNull(TEXT),
+  source_path: orNull(TEXT),
+  input_schema: orNull(ANY_OBJECT),
+  output_schema: orNull(ANY_OBJECT),
+  annotations: objectOf({ readonly: FLAG, idempotent: FLAG, requires_approval: FLAG, destructive: FLAG }),
+  tags: listOf(TEXT),
+  dependencies: listOf(TEXT),
+  metadata: ANY_OBJECT,
+  enabled: FLAG,
+};
+
+function toManifest({ definition, listed }: Tool, disabled: ReadonlySet<string>, parts: Parts): JsonObject {
+  const { name, annotations = {}, documentation, dependencies } = definition;
+  return {
+    module_id: name,
+    description: definition.description ?? "",
+    documentation: typeof documentation === "string" ? documentation : null,
+    source_path: parts.include_source_paths && listed.file ? relative(".", listed.file) : null,
+    input_schema: parts.include_schemas ? definition.inputSchema : null,
+    output_schema: parts.include_schemas ? (definition.outputSchema ?? null) : null,
+    annotations: {
+      readonly: annotations.readOnlyHint === true,
+      idempotent: annotations.idempotentHint === true,
+      requires_approval: requiresApproval(definition),
+      destructive: annotations.destructiveHint === true,
+    },
+    tags: definition.tags ?? [],
+    dependencies: Array.isArray(dependencies) ? dependencies.filter((each) => typeof each === "string") : [],
+    metadata: definition._meta ?? {},
+    enabled: !disabled.has(name),
+  };
+}
+
+export const manifestModule: SystemTool<{ module_id: string }> = {
+  name: "system.manifest.module",
+  description: "Describe one tool: its schemas, annotations, tags and source file, and whether it is enabled.",
+  annotations: READS,
+  input: { module_id: MODULE_ID },
+  required: ["module_id"],
+  output: MANIFEST,
+  run: ({ module_id }, { index, disabled }) =>
+    toManifest(namedTool(index, module_id), disabled, { include_schemas: true, include_source_paths: true }),
+};
+
+export const manifestFull: SystemTool<Parts & { prefix?: string; tags?: string[] }> = {
+  name: "system.manifest.full",
+  description: "Describe every tool, or those with a name prefix or tags.",
+  annotations: READS,
+  input: {
+    include_schemas: { type: "boolean", default: true, description: "Give the input and output schemas" },
+    include_source_paths: { type: "boolean", default: true, description: "Give the files that define the tools" },
+    prefix: { type: "string", description: "Only tools whose name starts with this" },
+    tags: { type: "array", items: TEXT, description: "Only tools that have all these tags" },
+  },
+  output: { project_name: TEXT, module_count: COUNT, modules: listOf(objectOf(MANIFEST)) },
+  run(args, call) {
+    const tools = call.index.tools.filter(({ definition }) => matchesFilter(definition, args));
+    const modules = tools.map((tool) => toManifest(tool, call.disabled, args));
+    return { project_name: projectOf(call), module_count: modules.length, modules };
+  },
+};

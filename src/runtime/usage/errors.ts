@@ -1,0 +1,56 @@
+import { isCounted, type Observer, type Status } from "../outcome.ts";
+import type { Redactor } from "../redactor.ts";
+import { DAY_HOURS, HOUR_MS } from "./usage.ts";
+
+export const MAX_ERRORS_A_TOOL = 50;
+export const MAX_ERRORS = 1_000;
+
+/** Failures of one tool with the same code and message. */
+export interface KnownError {
+  tool: string;
+  code: Status;
+  message: string;
+  count: number;
+  first: number;
+  last: number;
+}
+
+export interface ErrorHistory {
+  observe: Observer;
+  /** Those of the last day, newest first. */
+  of(tool: string): KnownError[];
+}
+
+export function createErrorHistory(describe: Redactor["describe"]): ErrorHistory {
+  // Each is in the order of last occurrence, so its first is the one to forget.
+  const all = new Set<KnownError>();
+  const byTool = new Map<string, Set<KnownError>>();
+
+  const forget = (error: KnownError): void => {
+    const own = byTool.get(error.tool);
+    all.delete(error);
+    own?.delete(error);
+    if (own?.size === 0) byTool.delete(error.tool);
+  };
+
+  const observe: Observer = (record) => {
+    const { name: tool, status: code } = record;
+    if (code === "success" || !isCounted(record)) return;
+    const message = describe(record);
+    const now = Date.now();
+    const known = byTool
+      .get(tool)
+      ?.values()
+      .find((error) => error.code === code && error.message === message);
+    if (known) forget(known);
+    const error = { tool, code, message, count: (known?.count ?? 0) + 1, first: known?.first ?? now, last: now };
+    const own = byTool.getOrInsert(tool, new Set()).add(error);
+    if (own.size > MAX_ERRORS_A_TOOL) forget(own.values().next().value as KnownError);
+    if (all.add(error).size > MAX_ERRORS) forget(all.values().next().value as KnownError);
+  };
+
+  const of = (tool: string): KnownError[] =>
+    [...(byTool.get(tool) ?? [])].filter(({ last }) => last > Date.now() - DAY_HOURS * HOUR_MS).reverse();
+
+  return { observe, of };
+}

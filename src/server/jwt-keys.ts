@@ -1,0 +1,97 @@
+/** The key that tokens are checked with, and the algorithms that go with it. A bad one stops the start. */
+import type { JSONWebKeySet, JWTVerifyGetKey } from "jose";
+import { ToolpaneError } from "../core/errors.ts";
+import { isObject } from "../schema/json.ts";
+import { isLoopback } from "./guards.ts";
+
+/** Exactly one of these. */
+export interface JwtKeyOptions {
+  /** A shared secret of 32 bytes or more. */
+  secret?: string;
+  /** A public key or a certificate, as PEM. */
+  publicKey?: string;
+  /** The https URL of a JSON Web Key Set, or the set itself. */
+  jwks?: string | { keys: readonly object[] };
+}
+
+export interface JwtKey {
+  /** All that may be pinned. */
+  possible: readonly string[];
+  /** Those that are pinned unless others are named. */
+  usual: readonly string[];
+  load(jose: typeof import("jose")): JWTVerifyGetKey;
+}
+
+/** RFC 7518, section 3.2. Anyone who has one token can try shorter secrets at leisure. */
+const MIN_SECRET_BYTES = 32;
+
+/** RFC 7518, section 3.3. */
+const MIN_RSA_BITS = 2048;
+
+const RSA = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512"];
+const EDWARDS = ["EdDSA", "Ed25519"];
+
+/** By the key's type, or its curve. */
+const ALGORITHMS = new Map([
+  ["rsa", RSA],
+  ["prime256v1", ["ES256"]],
+  ["secp384r1", ["ES384"]],
+  ["secp521r1", ["ES512"]],
+  ["ed25519", EDWARDS],
+]);
+
+export function refuseJwt(problem: string): never {
+  throw new ToolpaneError("bad_config", problem);
+}
+
+function fromSecret(secret: string): JwtKey {
+  // A public key is no secret: anyone could sign with it.
+  if (secret.includes("-----BEGIN")) refuseJwt("The JWT secret is a PEM key. Give it as the public key instead.");
+  const bytes = new TextEncoder().encode(secret);
+  if (bytes.length < MIN_SECRET_BYTES) {
+    refuseJwt(`The JWT secret must have ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -hex 32`);
+  }
+  return { possible: ["HS256", "HS384", "HS512"], usual: ["HS256"], load: () => () => bytes };
+}
+
+function readPem(pem: string): import("node:crypto").KeyObject {
+  const lines = pem.split(/[\r\n]+/).map((line) => line.trim());
+  try {
+    return process.getBuiltinModule("node:crypto").createPublicKey(lines.filter(Boolean).join("\n"));
+  } catch {
+    return refuseJwt('The JWT public key must be PEM, from "-----BEGIN PUBLIC KEY-----" to its END line.');
+  }
+}
+
+function fromPublicKey(pem: string): JwtKey {
+  const key = readPem(pem);
+  const { namedCurve, modulusLength = MIN_RSA_BITS } = key.asymmetricKeyDetails ?? {};
+  const possible = ALGORITHMS.get(namedCurve ?? key.asymmetricKeyType ?? "");
+  if (!possible || modulusLength < MIN_RSA_BITS) {
+    refuseJwt(`The JWT public key must be RSA of ${MIN_RSA_BITS} bits or more, P-256, P-384, P-521 or Ed25519.`);
+  }
+  return { possible, usual: possible === RSA ? ["RS256"] : possible, load: () => () => key };
+}
+
+function fromKeySet(jwks: NonNullable<JwtKeyOptions["jwks"]>): JwtKey {
+  const algorithms = { possible: [...ALGORITHMS.values()].flat(), usual: ["RS256", "ES256", ...EDWARDS] };
+  if (typeof jwks !== "string") {
+    if (!Array.isArray(jwks?.keys) || jwks.keys.length === 0 || !jwks.keys.every(isObject)) {
+      refuseJwt('The JWKS must be {"keys": [...]}, with at least one key.');
+    }
+    return { ...algorithms, load: (jose) => jose.createLocalJWKSet(jwks as JSONWebKeySet) };
+  }
+  const url = URL.parse(jwks);
+  if (url?.protocol !== "https:" && !(url?.protocol === "http:" && isLoopback(url.hostname))) {
+    refuseJwt("The JWKS URL must start with https://. Over plain HTTP, anyone on the way could swap the keys.");
+  }
+  return { ...algorithms, load: (jose) => jose.createRemoteJWKSet(url) };
+}
+
+export function readJwtKey({ secret, publicKey, jwks }: JwtKeyOptions): JwtKey {
+  if ([secret, publicKey, jwks].filter((key) => key !== undefined).length !== 1) {
+    refuseJwt("JWT needs exactly one of a secret, a public key and a JWKS.");
+  }
+  if (jwks !== undefined) return fromKeySet(jwks);
+  return secret === undefined ? fromPublicKey(String(publicKey)) : fromSecret(String(secret));
+}
