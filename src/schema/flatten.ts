@@ -7,6 +7,7 @@ import { spend } from "./budget.ts";
 import { CONSTRAINTS, type Dialect, dialectAt, refStandsAlone } from "./dialect.ts";
 import { isObject } from "./json.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
+import { makeNumbersExact, refinement } from "./refinements.ts";
 import { dynamicAnchorsAt, type Resolved, resolveRef } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";
 import { mapChildren } from "./walk.ts";
@@ -42,20 +43,6 @@ function asRegExp(source: string, pattern: Pattern | undefined): RegExp {
   return Object.assign(/(?:)/, pattern, { toString: () => source });
 }
 
-/** Its message starts with the keyword that it stands in for. */
-function refinement(keyword: string, message: string, check: (value: unknown) => boolean): SchemaObject {
-  return { "~refine": [{ check, error: () => `${keyword} ${message}` }] };
-}
-
-/** With the rounding of binary fractions forgiven, so that 0.3 is a multiple of 0.1. */
-function isMultiple(value: unknown, divisor: number | bigint): boolean {
-  if (typeof value !== "number" && typeof value !== "bigint") return true;
-  const isWhole = (number: number | bigint): boolean => Number.isInteger(Number(number));
-  if (isWhole(divisor)) return isWhole(value) && BigInt(value) % BigInt(divisor) === 0n;
-  const quotient = Number(value) / Number(divisor);
-  return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
-}
-
 function namesInheritedMember(names: unknown): boolean {
   if (Array.isArray(names)) return names.some((name) => typeof name === "string" && name in Object.prototype);
   if (!isObject(names)) return false;
@@ -78,12 +65,7 @@ function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObjec
   // Draft 4 writes an exclusive bound as a flag beside the inclusive one.
   if (kept.exclusiveMinimum === true) kept.exclusiveMinimum = kept.minimum;
   if (kept.exclusiveMaximum === true) kept.exclusiveMaximum = kept.maximum;
-  const { multipleOf } = kept;
-  if (typeof multipleOf === "number" || typeof multipleOf === "bigint") {
-    delete kept.multipleOf;
-    const check = (value: unknown): boolean => isMultiple(value, multipleOf);
-    Object.assign(kept, refinement("multipleOf", `must be a multiple of ${multipleOf}`, check));
-  }
+  makeNumbersExact(kept);
   return kept;
 }
 
@@ -93,13 +75,16 @@ export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flat
   const dynamicKeyword = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" }[options.dialect as string];
   const names = new Map<string, number>();
   const queue: [Schema, Scope][] = [];
-  const toll = refinement("$ref", "", options.onReference);
+  const toll = { "~refine": [refinement("$ref", "", options.onReference)] };
 
   const follow = (reference: string, from: SchemaObject, scope: Scope, dynamic: boolean): SchemaObject => {
     let target = resolveRef(root, reference, from);
     if (!target) {
       const dialect = dialectAt(reference);
-      if (dialect) return refinement("$ref", "must be a JSON Schema", (value) => options.isSchemaOf(dialect, value));
+      if (dialect)
+        return {
+          "~refine": [refinement("$ref", "must be a JSON Schema", (value) => options.isSchemaOf(dialect, value))],
+        };
       throw new SyntaxError(`the reference ${JSON.stringify(reference)} points at nothing in the schema`);
     }
     if (dynamic && isObject(target.schema)) {

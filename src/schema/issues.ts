@@ -71,6 +71,9 @@ function explainUnion(union: Issue, branches: Issue[][]): Issue[] {
   if (rightKind.length === 1) return rightKind[0] as Issue[];
   const rightTag = rightKind.filter((issues) => !issues.some(wrongTag));
   if (rightTag.length === 1) return rightTag[0] as Issue[];
+  const lacksKey = (issue: Issue): boolean => issue.keyword === "required" && issue.path === union.path;
+  const rightKeys = rightTag.filter((issues) => !issues.some(lacksKey));
+  if (rightKeys.length === 1) return rightKeys[0] as Issue[];
   const tags = rightKind.map((issues) => issues.find(wrongTag));
   if (tags.every((tag) => tag && tag.path === tags[0]?.path)) return merge(tags as Issue[]);
 

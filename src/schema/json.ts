@@ -4,8 +4,11 @@
  */
 
 export type JsonObject = Record<string, unknown>;
+export type Numeric = number | bigint;
 
-const LONG_DIGIT_RUN = /\d{16}/;
+const MAYBE_LARGE = /\d(?:\d{15}|[eE]\+?\d{3})/;
+/** Reading and writing a `bigint` takes time quadratic in its length. */
+const MAX_DIGITS = 4_000;
 const INTEGER = /^-?\d+$/;
 
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
@@ -14,14 +17,21 @@ export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
+export function isNumeric(value: unknown): value is Numeric {
+  return typeof value === "number" || typeof value === "bigint";
+}
+
 function reviveInteger(_key: string, value: unknown, context?: { source?: string }): unknown {
   if (typeof value !== "number" || Number.isSafeInteger(value)) return value;
-  const source = context?.source;
-  return source !== undefined && INTEGER.test(source) ? BigInt(source) : value;
+  const source = context?.source ?? "";
+  if (INTEGER.test(source) && source.length <= MAX_DIGITS) return BigInt(source);
+  // Infinity would be written as null.
+  if (!Number.isFinite(value)) throw new SyntaxError(`the number ${source.slice(0, 20)} is too large`);
+  return value;
 }
 
 export function parseJson(text: string): unknown {
-  return LONG_DIGIT_RUN.test(text) ? JSON.parse(text, reviveInteger) : JSON.parse(text);
+  return MAYBE_LARGE.test(text) ? JSON.parse(text, reviveInteger) : JSON.parse(text);
 }
 
 /** A `JSON.stringify` replacer that writes a `bigint` as its digits. */

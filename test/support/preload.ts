@@ -1,10 +1,20 @@
-import { afterAll, setDefaultTimeout } from "bun:test";
+import { afterAll } from "bun:test";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-// A guard against hangs, wide enough for a busy machine. No test measures speed.
-setDefaultTimeout(60_000);
+// A guard against hangs, wide enough for a busy machine. No test measures speed. Bun forgets its default
+// between files and has no setting for it, so each file gets the call put before its first line.
+const LONGER_TIMEOUT = 'import { setDefaultTimeout as allow } from "bun:test"; allow(60_000);';
+Bun.plugin({
+  name: "test timeout",
+  setup(build) {
+    build.onLoad({ filter: /\.(test|suite)\.tsx?$/ }, async ({ path, loader }) => ({
+      loader,
+      contents: LONGER_TIMEOUT + (await Bun.file(path).text()),
+    }));
+  },
+});
 
 // Tests neither read the developer's settings nor write to their audit log and credentials.
 for (const key of Object.keys(process.env)) if (key.startsWith("TOOLPANE_")) delete process.env[key];
