@@ -13,7 +13,7 @@ import { createInFlight } from "./in-flight.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
 import { andThen, attempt } from "./maybe.ts";
 import { recordCall } from "./record.ts";
-import { errorResult } from "./result.ts";
+import { describeRefusal, errorResult } from "./result.ts";
 import { cancelled, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
 import { createTrace } from "./trace.ts";
@@ -128,7 +128,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       const result = {
         ...given,
         isError: given.isError === true,
-        _meta: { ...given._meta, _trace_id: running.traceId },
+        _meta: { _trace_id: running.traceId, ...given._meta },
       };
       recordCall(policy, running, args, result);
       return result;
@@ -159,7 +159,16 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       approve: approve && ((call) => parent.waitForPerson(async () => approve(call))),
       elicit: parent.elicit,
     };
-    return start(new RunningCall(name, options, parent.trace, [...parent.chain, parent.name], callNested), args);
+    try {
+      return await start(
+        new RunningCall(name, options, parent.trace, [...parent.chain, parent.name], callNested),
+        args,
+      );
+    } catch (error) {
+      // A wrong name or wrong arguments are the calling tool's mistake, and must not be blamed on its own caller.
+      if (!(error instanceof ToolpaneError) || (error.code !== "tool_not_found" && !error.issues)) throw error;
+      throw new ToolpaneError("failed", describeRefusal(error), { cause: error, issues: error.issues });
+    }
   };
 
   return {

@@ -3,7 +3,7 @@ import type { CallPolicy, CallRecord } from "./call-types.ts";
 import type { RunningCall } from "./context.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
 import { log } from "./log.ts";
-import { describeIssues, textOf } from "./result.ts";
+import { describeRefusal, textOf } from "./result.ts";
 import type { CallToolResult } from "./tool.ts";
 
 function toRecord(call: RunningCall, args: unknown, outcome: CallToolResult | ToolpaneError): CallRecord {
@@ -24,7 +24,7 @@ function toRecord(call: RunningCall, args: unknown, outcome: CallToolResult | To
   };
   if (outcome instanceof ToolpaneError) {
     record.status = outcome.code;
-    record.message = outcome.issues ? `${outcome.message}: ${describeIssues(outcome.issues)}` : outcome.message;
+    record.message = describeRefusal(outcome);
   } else {
     record.result = outcome;
     if (outcome.isError) [record.status, record.message] = ["error", textOf(outcome)];

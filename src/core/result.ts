@@ -1,5 +1,6 @@
 import { stringifyJson } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
+import type { ToolpaneError } from "./errors.ts";
 import type { CallToolResult } from "./tool.ts";
 
 export function errorResult(text: string): CallToolResult {
@@ -28,4 +29,9 @@ export function toLoggable(data: unknown): unknown {
   } catch {
     return Bun.inspect(data);
   }
+}
+
+/** An error's message, with a line for each of its issues. */
+export function describeRefusal({ message, issues }: ToolpaneError): string {
+  return issues ? `${message}:\n${describeIssues(issues)}` : message;
 }

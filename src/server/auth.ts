@@ -63,6 +63,7 @@ export function bearerToken(request: Request): string | undefined {
 /** Accepts one bearer token. Digests are compared, in constant time, so that not even its length leaks. */
 export function createTokenHook(token: string): AuthHook {
   const expected = digest(token);
-  const { timingSafeEqual } = crypto as unknown as { timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean };
-  return (request, next) => timingSafeEqual(digest(bearerToken(request) ?? ""), expected) && next();
+  // Bun's own, which its types lack. Importing node:crypto for it would slow every start.
+  const bunCrypto = crypto as unknown as { timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean };
+  return (request, next) => bunCrypto.timingSafeEqual(digest(bearerToken(request) ?? ""), expected) && next();
 }

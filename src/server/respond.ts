@@ -1,6 +1,6 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { isLogged, log } from "../core/log.ts";
-import { describeIssues, errorResult } from "../core/result.ts";
+import { describeRefusal, errorResult } from "../core/result.ts";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
 
 const JSON_HEADERS = { "content-type": "application/json", "x-content-type-options": "nosniff" };
@@ -24,9 +24,8 @@ export function toRefusal(error: unknown): ToolpaneError {
 }
 
 /** Bad arguments are answered in the shape of a failed result, and every other refusal as `{error}`. */
-export function refusalBody({ message, issues }: ToolpaneError): JsonObject {
-  if (!issues) return { error: message };
-  return { ...errorResult(`${message}:\n${describeIssues(issues)}`), errors: issues };
+export function refusalBody(error: ToolpaneError): JsonObject {
+  return error.issues ? { ...errorResult(describeRefusal(error)), errors: error.issues } : { error: error.message };
 }
 
 export function refuse(thrown: unknown): Response {

@@ -2,11 +2,11 @@ import { ProtocolError, ProtocolErrorCode } from "@modelcontextprotocol/server";
 import type { CallOptions } from "../../core/call-types.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { APPROVAL_TIMEOUT_MS } from "../../core/limits.ts";
-import { errorResult } from "../../core/result.ts";
+import { describeRefusal, errorResult } from "../../core/result.ts";
 import type { Call, CallEvent, CallToolResult, InputRequest } from "../../core/tool.ts";
 import { canonicalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { redact } from "../../schema/redact.ts";
-import { refusalBody, toRefusal } from "../respond.ts";
+import { toRefusal } from "../respond.ts";
 import {
   type Conversation,
   canElicit,
@@ -72,8 +72,7 @@ function createNotifier(conversation: Conversation): (event: CallEvent) => void 
 function toFailedResult(thrown: unknown): CallToolResult {
   const error = toRefusal(thrown);
   if (error.code === "tool_not_found") throw new ProtocolError(ProtocolErrorCode.InvalidParams, error.message);
-  const { content } = error.issues ? (refusalBody(error) as CallToolResult) : errorResult(error.message);
-  return { content, isError: true, _meta: { "toolpane/error": error.code } };
+  return { ...errorResult(describeRefusal(error)), _meta: { "toolpane/error": error.code } };
 }
 
 async function runCall(hub: Hub, conversation: Conversation, params: JsonObject): Promise<CallToolResult> {

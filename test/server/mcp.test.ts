@@ -1,0 +1,209 @@
+import { afterEach, describe, expect, test } from "bun:test";
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
+import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
+import { Client as OldClient } from "@modelcontextprotocol/sdk/client/index.js";
+import { StdioClientTransport as OldStdio } from "@modelcontextprotocol/sdk/client/stdio.js";
+import { StreamableHTTPClientTransport as OldHttp } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
+import { ElicitRequestSchema, ToolListChangedNotificationSchema } from "@modelcontextprotocol/sdk/types.js";
+import { createHandler } from "../../src/index.ts";
+import { runCli, startServe, TOOLPANE } from "../support/cli.ts";
+import { createClient } from "../support/http.ts";
+import { createProject } from "../support/project.ts";
+import { until } from "../support/wait.ts";
+
+const MODULE = `
+console.log("loading");
+const state = { started: 0, cancelled: 0, before: 0 };
+export default [
+  { name: "echo", tags: ["kept"], inputSchema: { properties: { n: { type: "integer" }, any: true } }, execute(args) { console.log("stray"); return args; } },
+  { name: "parts", async *stream() { yield { a: 1, b: 1 }; await Bun.sleep(20); yield { b: 2 }; await Bun.sleep(20); } },
+  { name: "hang", execute: (_, { signal }) => new Promise(() => { state.started++; signal.onabort = () => state.cancelled++; }) },
+  { name: "state", execute: () => state },
+  { name: "marked", annotations: { requiresApproval: true }, execute: () => "ran" },
+  { name: "outer", execute(_, { call }) { state.before++; return call("marked"); } },
+  { name: "mismatch", outputSchema: { type: "object", required: ["total"] }, execute: () => ({ sum: 1 }) },
+];`;
+
+const info = { name: "test", version: "1" };
+const cleanups = [];
+afterEach(async () => {
+  for (const cleanUp of cleanups.splice(0).reverse()) await cleanUp();
+});
+
+/** A real client of either SDK behind one face. */
+async function connect(sdk, target, { answer, onChange } = {}) {
+  const isOld = sdk === "1.x";
+  const capabilities = answer ? { elicitation: {} } : {};
+  const versionNegotiation = { mode: sdk === "2.x, 2026-07-28" ? { pin: "2026-07-28" } : "legacy" };
+  const listChanged = onChange && { tools: { onChanged: onChange } };
+  const client = isOld
+    ? new OldClient(info, { capabilities })
+    : new Client(info, { capabilities, versionNegotiation, listChanged });
+  if (answer)
+    client.setRequestHandler(isOld ? ElicitRequestSchema : "elicitation/create", ({ params }) => answer(params));
+  if (onChange && isOld) client.setNotificationHandler(ToolListChangedNotificationSchema, onChange);
+  const [Http, Stdio] = isOld ? [OldHttp, OldStdio] : [StreamableHTTPClientTransport, StdioClientTransport];
+  await client.connect(typeof target === "string" ? new Http(new URL(target)) : new Stdio(target));
+  cleanups.push(() => client.close());
+  const call = (name, args = {}, options = {}) =>
+    client.callTool({ name, arguments: args }, ...(isOld ? [undefined, options] : [options]));
+  return { client, call };
+}
+
+async function start(transport, args = []) {
+  const cwd = createProject({ "tools.ts": MODULE });
+  if (transport === "stdio") {
+    const [command, ...rest] = [...TOOLPANE, "mcp", ...args];
+    return { cwd, target: { command, args: rest, cwd, env: process.env, stderr: "ignore" } };
+  }
+  const server = await startServe(["--allow-execute", ...args], { cwd });
+  cleanups.push(() => server.stop("SIGKILL"));
+  return { cwd, target: `${server.url}/mcp` };
+}
+
+const SDKS = ["1.x", "2.x", "2.x, 2026-07-28"];
+
+describe.each(SDKS.flatMap((sdk) => ["stdio", "http"].map((transport) => [sdk, transport])))(
+  "a client of %s on %s",
+  (sdk, transport) => {
+    test("lists, calls, gets chunks and cancels", async () => {
+      const { client, call } = await connect(sdk, (await start(transport)).target);
+      expect((await client.listTools()).tools).toHaveLength(7);
+      expect((await call("echo", { n: 1 })).structuredContent).toEqual({ n: 1 });
+      expect(await call("echo", { n: "x" })).toMatchObject({
+        isError: true,
+        content: [{ text: expect.stringContaining("/n must be integer") }],
+      });
+      expect((await call("mismatch")).content[0].text).toContain("does not match its output schema");
+      expect((await call("marked")).content[0].text).toContain("needs approval");
+      await expect(call("gone")).rejects.toMatchObject({ code: -32602 });
+
+      const chunks = [];
+      const result = await call(
+        "parts",
+        {},
+        { onprogress: ({ progress, message }) => chunks.push([progress, JSON.parse(message)]) },
+      );
+      expect(chunks).toEqual([
+        [1, { a: 1, b: 1 }],
+        [2, { b: 2 }],
+      ]);
+      expect([result.structuredContent, (await call("parts")).structuredContent]).toEqual([
+        { a: 1, b: 2 },
+        { a: 1, b: 2 },
+      ]);
+
+      const state = async () => (await call("state")).structuredContent;
+      const cancel = new AbortController();
+      call("hang", {}, { signal: cancel.signal }).catch(() => {});
+      await until(async () => (await state()).started);
+      cancel.abort();
+      expect(await until(async () => (await state()).cancelled)).toBe(1);
+    });
+
+    test("approves through elicitation, and what ran before the question runs once", async () => {
+      const actions = ["accept", "decline", "accept"];
+      const messages = [];
+      const answer = ({ message }) => ({ action: actions[messages.push(message) - 1], content: {} });
+      const { call } = await connect(sdk, (await start(transport)).target, { answer });
+      expect((await call("marked", { a: 1 })).content[0].text).toBe("ran");
+      expect((await call("marked")).content[0].text).toContain("not approved");
+      expect((await call("outer")).content[0].text).toBe("ran");
+      expect((await call("state")).structuredContent.before).toBe(1);
+      expect(messages[0]).toContain('{"a":1}');
+    });
+
+    test("hears of a changed list", async () => {
+      let changes = 0;
+      const { cwd, target } = await start(transport, ["--watch"]);
+      const { client } = await connect(sdk, target, { onChange: () => void changes++ });
+      // A client opens its stream for news a moment after it connects, so the file is saved until one is heard.
+      for (let save = 0; changes === 0 && save < 15; save++) {
+        writeFileSync(join(cwd, "tools.ts"), `export default [{ name: "new", description: "${save}", execute() {} }];`);
+        await until(() => changes, 2_000).catch(() => {});
+      }
+      expect(changes).toBeGreaterThan(0);
+      expect((await client.listTools()).tools.map(({ name }) => name)).toEqual(["new"]);
+    });
+  },
+);
+
+const rpc = (id, method, params) => ({ jsonrpc: "2.0", id, method, params });
+const EXACT = '{"n":9007199254740995,"__proto__":{"a":1}}';
+const EXACT_CALL = `{"jsonrpc":"2.0","id":2,"method":"tools/call","params":{"name":"echo","arguments":${EXACT}}}`;
+
+test("a script on stdin gets every answer, exactly, and nothing else", async () => {
+  const initialize = rpc(1, "initialize", { protocolVersion: "2025-06-18", capabilities: {}, clientInfo: info });
+  const stdin = [JSON.stringify(initialize), "not json", EXACT_CALL, JSON.stringify(rpc(3, "tools/list"))].join("\r\n");
+  const { stdout, stderr, code } = await runCli(["mcp", "--tag", "kept"], {
+    cwd: createProject({ "tools.ts": MODULE }),
+    stdin,
+  });
+  const answers = new Map(
+    stdout
+      .trim()
+      .split("\n")
+      .map((line) => JSON.parse(line))
+      .map((answer) => [answer.id, answer]),
+  );
+  expect([code, answers.size, answers.get(null).error.code]).toEqual([0, 4, -32700]);
+  expect(answers.get(3).result.tools.map(({ name }) => name)).toEqual(["echo"]);
+  expect(stdout).toContain(`"structuredContent":${EXACT}`);
+  expect(stderr).toContain("stray");
+});
+
+describe("the endpoint", () => {
+  const headers = { "content-type": "application/json", accept: "application/json, text/event-stream" };
+  const zone = { type: "object", properties: { zone: { type: "string", "x-mcp-header": "Zone" } } };
+  const tools = [
+    { name: "echo", inputSchema: zone, execute: (args) => args },
+    { name: "marked", annotations: { requiresApproval: true }, execute: () => "ran" },
+  ];
+
+  function serve(fetch) {
+    const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
+    cleanups.push(() => server.stop(true));
+    return `${server.url}mcp`;
+  }
+
+  test("keeps large integers and __proto__", async () => {
+    const response = await createClient({ tools, allowExecute: true }).post("/mcp", EXACT_CALL, { headers });
+    expect(await response.text()).toContain(`"structuredContent":${EXACT}`);
+  });
+
+  test("is behind the execution switch and auth, in a batch too, and lists to anyone", async () => {
+    for (const [options, status] of [
+      [{}, 403],
+      [{ allowExecute: true, authHook: () => false }, 401],
+    ]) {
+      const { post } = createClient({ tools, ...options });
+      const bodies = [EXACT_CALL, `[${EXACT_CALL}]`, rpc(1, "tools/list")];
+      expect(await Promise.all(bodies.map(async (body) => (await post("/mcp", body, { headers })).status))).toEqual([
+        status,
+        status,
+        200,
+      ]);
+    }
+  });
+
+  test.each(SDKS)("has replicas that share nothing, for a client of %s", async (sdk) => {
+    const url = serve((request) => createHandler({ tools, allowExecute: true })(request));
+    const { call } = await connect(sdk, url, { answer: () => ({ action: "accept", content: {} }) });
+    expect((await call("echo", { a: 1 })).structuredContent).toEqual({ a: 1 });
+    if (sdk === SDKS[2]) expect((await call("marked")).content[0].text).toBe("ran");
+  });
+
+  test("refuses a parameter header that contradicts the arguments", async () => {
+    const handler = createHandler({ tools, allowExecute: true });
+    const url = serve((request) => {
+      if (request.headers.has("mcp-param-zone")) request.headers.set("mcp-param-zone", "us");
+      return handler(request);
+    });
+    const { client, call } = await connect(SDKS[2], url);
+    await client.listTools();
+    expect((await call("echo", { zone: "us" })).isError).toBe(false);
+    await expect(call("echo", { zone: "eu" })).rejects.toThrow(/header/i);
+  });
+});
