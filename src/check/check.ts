@@ -41,7 +41,7 @@ export async function checkListing(
   const findings = [...levels([...faults, ...empty, ...(await lintTools(tools)), ...callFindings]), ...byHost.findings];
   return {
     tools: tools.map(({ label }) => label),
-    findings: await locate(worstFirst(findings), listing.tools),
+    findings: locate(worstFirst(findings), listing.tools),
     hosts: byHost.hosts,
     hostsAsked: hosts.length > 0,
     tokens: estimateTokens(tools),

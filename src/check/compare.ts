@@ -26,6 +26,6 @@ export async function compareListings(
 ): Promise<(Change & Place)[]> {
   const { diffTools } = await import("./diff/index.ts");
   const read = (listing: Listing): unknown[] => definitionsOf(withoutSecrets(listing, secrets));
-  const changes = await locate(diffTools(read(before), read(after)), after.tools);
+  const changes = locate(diffTools(read(before), read(after)), after.tools);
   return locate(changes, before.tools);
 }

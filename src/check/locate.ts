@@ -1,8 +1,9 @@
-import { isAbsolute, relative, sep } from "node:path";
-import type { Node } from "jsonc-parser";
+import { sep } from "node:path";
 import { readText } from "../core/files.ts";
 import type { ListedTool } from "../core/source.ts";
 import { splitPointer } from "../schema/pointer.ts";
+import { showPath } from "../sources/module/locate.ts";
+import { createOffsetFinder } from "./json-offsets.ts";
 import { labelOf } from "./view.ts";
 
 export interface Place {
@@ -18,8 +19,7 @@ const NAMING = /(?:\b(?:name|id|module_id)["']?[ \t]*[:=]|[tT]ool\()\s*(?:(["'`]
 
 /** As CI services want it: from the working folder, with forward slashes. */
 export function toReportPath(file: string): string {
-  const path = relative(process.cwd(), file);
-  return (path.startsWith(`..${sep}`) || isAbsolute(path) ? file : path).replaceAll(sep, "/");
+  return showPath(file).replaceAll(sep, "/");
 }
 
 function findByName(text: string): OffsetFinder {
@@ -31,19 +31,20 @@ function findByName(text: string): OffsetFinder {
   return ({ label }) => offsets.get(label);
 }
 
-async function findInJson(text: string): Promise<OffsetFinder> {
-  const { parseTree, findNodeAtLocation } = await import("jsonc-parser");
-  const root = parseTree(text) as Node;
-  const list = [["tools"], ["result", "tools"]].map((path) => findNodeAtLocation(root, path)).find(Boolean) ?? root;
+function findInJson(text: string): OffsetFinder {
+  const find = createOffsetFinder(text);
+  const list = [["result", "tools"], ["tools"]].find((path) => find(path).depth === path.length) ?? [];
   return ({ index }, path) => {
-    let node = list.type === "array" ? list.children?.[index] : undefined;
-    for (const segment of splitPointer(path)) {
-      const child = node && findNodeAtLocation(node, [node.type === "array" ? Number(segment) : segment]);
-      if (!child) break;
-      node = child;
-    }
-    return (node?.parent?.type === "property" ? node.parent : node)?.offset;
+    const { offset, depth } = find([...list, String(index), ...splitPointer(path)]);
+    return depth > list.length ? offset : undefined;
   };
+}
+
+function findLineStarts(text: string): number[] {
+  const starts: number[] = [];
+  const ending = text.includes("\n") ? "\n" : "\r";
+  for (let at = text.indexOf(ending); at >= 0; at = text.indexOf(ending, at + 1)) starts.push(at + 1);
+  return starts;
 }
 
 function lineAt(starts: readonly number[], offset: number): number {
@@ -56,26 +57,26 @@ function lineAt(starts: readonly number[], offset: number): number {
   return low + 1;
 }
 
-async function createLineFinder(file: string): Promise<OffsetFinder> {
+function createLineFinder(file: string): OffsetFinder {
   try {
     const text = readText(file, "failed");
-    const find = /\.jsonc?$/i.test(file) ? await findInJson(text) : findByName(text);
-    const starts = Array.from(text.matchAll(/\r\n?|\n/g), (match) => match.index + match[0].length);
+    const find = /\.jsonc?$/i.test(file) ? findInJson(text) : findByName(text);
+    const starts = findLineStarts(text);
     return (tool, path) => {
       const offset = find(tool, path);
       return offset === undefined ? undefined : lineAt(starts, offset);
     };
   } catch {
-    // The file has changed since it was loaded, or is nested too deeply to scan. A finding stands without its line.
+    // The file has gone since it was loaded. A finding stands without its line.
     return () => undefined;
   }
 }
 
 /** Gives each finding or change that has no file the one that defines its tool, and the line if it can. */
-export async function locate<T extends { tool: string; path: string; file?: string }>(
+export function locate<T extends { tool: string; path: string; file?: string }>(
   items: readonly T[],
   tools: readonly ListedTool[],
-): Promise<(T & Place)[]> {
+): (T & Place)[] {
   const counts = new Map<string, number>();
   const homes = new Map<string, { file: string; label: string; index: number }>();
   for (const [position, { definition, file }] of tools.entries()) {
@@ -90,7 +91,7 @@ export async function locate<T extends { tool: string; path: string; file?: stri
   for (const item of items) {
     const home = item.file === undefined ? homes.get(item.tool) : undefined;
     if (home && !files.has(home.file)) {
-      files.set(home.file, { file: toReportPath(home.file), findLine: await createLineFinder(home.file) });
+      files.set(home.file, { file: toReportPath(home.file), findLine: createLineFinder(home.file) });
     }
     const found = home && files.get(home.file);
     located.push(found ? { ...item, file: found.file, line: found.findLine(home, item.path) } : item);

@@ -2,7 +2,7 @@ import type { Finding } from "../core/api.ts";
 import { isTooDeep } from "../schema/depth.ts";
 import { findSchemaFaults, type SchemaFault } from "../schema/faults.ts";
 import { isObject, type JsonObject } from "../schema/json.ts";
-import type { SchemaObject } from "../schema/types.ts";
+import type { Schema, SchemaObject } from "../schema/types.ts";
 import { walkSchema } from "../schema/walk.ts";
 
 export type Severity = Finding["severity"];
@@ -17,6 +17,8 @@ export interface SchemaNode {
 export interface SchemaView extends SchemaNode {
   /** The root and every schema inside it, parents first. */
   nodes: SchemaNode[];
+  /** Those nodes by each keyword that they have, so that dozens of rules need not each visit them all. */
+  byKeyword: Map<string, SchemaNode[]>;
   faults: readonly SchemaFault[];
 }
 
@@ -39,14 +41,23 @@ function viewSchema(schema: unknown, path: string): SchemaView | undefined {
   if (!isObject(schema)) return undefined;
   const faults = findSchemaFaults(schema);
   const nodes: SchemaNode[] = [];
-  if (!faults.some((fault) => fault.kind === "depth")) {
-    walkSchema(
-      schema,
-      (node, pointer) => typeof node === "object" && nodes.push({ schema: node, path: pointer }),
-      path,
-    );
-  }
-  return { schema, path, nodes, faults };
+  const byKeyword = new Map<string, SchemaNode[]>();
+  const add = (child: Schema, pointer: string): void => {
+    if (typeof child === "boolean") return;
+    const node = { schema: child, path: pointer };
+    nodes.push(node);
+    for (const keyword of Object.keys(child)) {
+      const holders = byKeyword.get(keyword);
+      if (holders) holders.push(node);
+      else byKeyword.set(keyword, [node]);
+    }
+  };
+  if (!faults.some((fault) => fault.kind === "depth")) walkSchema(schema, add, path);
+  return { schema, path, nodes, byKeyword, faults };
+}
+
+export function nodesWith(view: SchemaView | undefined, keyword: string): readonly SchemaNode[] {
+  return view?.byKeyword.get(keyword) ?? [];
 }
 
 export function nameOf(definition: unknown): string {

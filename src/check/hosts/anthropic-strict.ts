@@ -3,10 +3,10 @@ import { isObject } from "../../schema/json.ts";
 import { resolveRef } from "../../schema/resolve.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { forEachChild } from "../../schema/walk.ts";
-import { propertiesOf, type ToolView } from "../view.ts";
+import { nodesWith, propertiesOf, type ToolView } from "../view.ts";
 import {
   anyOf,
-  eachNode,
+  eachWith,
   faultsOfKind,
   formatsOutside,
   isLookaround,
@@ -37,7 +37,7 @@ const LARGE_REPEAT = 1_000;
 
 /** The first `$ref` that leads back to a schema which holds it. */
 const recursion: Finder = ({ input }) => {
-  if (!input?.nodes.some(({ schema }) => schema.$ref !== undefined)) return [];
+  if (!input?.byKeyword.has("$ref")) return [];
   const open = new Set<Schema>();
   const done = new Set<Schema>();
   // A stack of its own, since a chain of references can be far longer than the schema is deep.
@@ -61,7 +61,7 @@ const recursion: Finder = ({ input }) => {
   return [];
 };
 
-const refsInAllOf = eachNode((schema, path) => {
+const refsInAllOf = eachWith("allOf", (schema, path) => {
   const branches: unknown[] = Array.isArray(schema.allOf) ? schema.allOf : [];
   const index = branches.findIndex((branch) => isObject(branch) && branch.$ref !== undefined);
   return index < 0 ? [] : [{ path: `${path}/allOf/${index}/$ref` }];
@@ -75,7 +75,8 @@ function unionProperties(schema: SchemaObject): unknown[] {
 
 /** A limit on a whole request: it is held against each tool that breaks it alone, and else against the list. */
 function parametersOver(limit: number, noun: string, pick: (schema: SchemaObject) => unknown[]): ListFinder {
-  const countIn = (tool: ToolView): number => tool.input?.nodes.flatMap(({ schema }) => pick(schema)).length ?? 0;
+  const countIn = (tool: ToolView): number =>
+    nodesWith(tool.input, "properties").reduce((sum, { schema }) => sum + pick(schema).length, 0);
   return (tools) => {
     const counts = tools.map((tool) => ({ tool, count: countIn(tool) }));
     const alone = counts.filter(({ count }) => count > limit);
@@ -109,7 +110,7 @@ export const ANTHROPIC_STRICT_RULES: HostRule[] = [
     find: once(
       anyOf(
         keywords(...BOUNDS),
-        eachNode(({ minItems }, path) =>
+        eachWith("minItems", ({ minItems }, path) =>
           typeof minItems === "number" && minItems > 1 ? [{ path: `${path}/minItems`, found: '"minItems"' }] : [],
         ),
       ),

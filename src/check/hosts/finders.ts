@@ -7,7 +7,7 @@ import { joinPointer } from "../../schema/pointer.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { isWithin } from "../finding.ts";
 import { quote } from "../quote.ts";
-import { hasType, propertiesOf, requiredOf, type SchemaView } from "../view.ts";
+import { hasType, nodesWith, propertiesOf, requiredOf, type SchemaView } from "../view.ts";
 import type { Finder, Hit, ListFinder } from "./types.ts";
 
 const DIALECT_URIS = {
@@ -19,8 +19,13 @@ export function anyOf(...finders: Finder[]): Finder {
   return (tool) => finders.flatMap((find) => find(tool));
 }
 
-export function eachNode(find: (schema: SchemaObject, path: string) => Hit[]): Finder {
-  return (tool) => tool.input?.nodes.flatMap(({ schema, path }) => find(schema, path)) ?? [];
+/** Looks at each schema that has the keyword. */
+export function eachWith(keyword: string, find: (schema: SchemaObject, path: string) => Hit[]): Finder {
+  return (tool) => {
+    const hits: Hit[] = [];
+    for (const { schema, path } of nodesWith(tool.input, keyword)) for (const hit of find(schema, path)) hits.push(hit);
+    return hits;
+  };
 }
 
 export function nodesWhere(test: (schema: SchemaObject, path: string) => boolean): Finder {
@@ -29,24 +34,28 @@ export function nodesWhere(test: (schema: SchemaObject, path: string) => boolean
 }
 
 /** Each use of a keyword whose value passes the test. */
-export function keywordWhere(keyword: string, test: (value: unknown) => boolean): Finder {
-  return (tool) =>
-    tool.input?.nodes
-      .filter(({ schema }) => schema[keyword] !== undefined && test(schema[keyword]))
-      .map(({ schema, path }) => ({ path: `${path}/${keyword}`, found: quote(schema[keyword]) })) ?? [];
-}
-
-function keywordsAt(schema: SchemaObject, path: string, names: readonly string[]): Hit[] {
-  const used = Object.keys(schema).filter((name) => names.includes(name));
-  return used.map((name) => ({ path: `${path}/${name}`, found: `"${name}"` }));
+export function keywordWhere(keyword: string, test: (value: unknown, schema: SchemaObject) => boolean): Finder {
+  return ({ input }) =>
+    nodesWith(input, keyword)
+      .filter(({ schema }) => test(schema[keyword], schema))
+      .map(({ schema, path }) => ({ path: `${path}/${keyword}`, found: quote(schema[keyword]) }));
 }
 
 export function keywords(...names: string[]): Finder {
-  return eachNode((schema, path) => keywordsAt(schema, path, names));
+  return ({ input }) => {
+    const hits: Hit[] = [];
+    for (const name of names) {
+      for (const { path } of nodesWith(input, name)) hits.push({ path: `${path}/${name}`, found: `"${name}"` });
+    }
+    return hits;
+  };
 }
 
 export function rootKeywords(...names: string[]): Finder {
-  return ({ input }) => (input ? keywordsAt(input.schema, input.path, names) : []);
+  return ({ input }) =>
+    names
+      .filter((name) => input?.schema[name] !== undefined)
+      .map((name) => ({ path: `/inputSchema/${name}`, found: `"${name}"` }));
 }
 
 /** For keywords that a generator puts on every node: one change fixes them all, so one finding names them all. */
@@ -80,11 +89,8 @@ export function toolsOver(limit: number): ListFinder {
 }
 
 export function formatsOutside(formats: readonly unknown[]): Finder {
-  return eachNode((schema, path) => {
-    const isText = schema.type === undefined || hasType(schema, "string");
-    const isRefused = isText && schema.format !== undefined && !formats.includes(schema.format);
-    return isRefused ? [{ path: `${path}/format`, found: quote(schema.format) }] : [];
-  });
+  const isText = (schema: SchemaObject): boolean => schema.type === undefined || hasType(schema, "string");
+  return keywordWhere("format", (format, schema) => isText(schema) && !formats.includes(format));
 }
 
 /** Escapes and classes are matched whole, so that a `(?=` inside one is not taken for syntax. */
@@ -149,7 +155,7 @@ export const booleanBounds = nodesWhere(hasBooleanBound);
 export const typeLists = keywordWhere("type", Array.isArray);
 export const rootCombinators = rootKeywords("oneOf", "anyOf", "allOf");
 
-export const undefinedRequired = eachNode((schema, path) => {
+export const undefinedRequired = eachWith("required", (schema, path) => {
   const names = requiredOf(schema).filter((name) => !Object.hasOwn(propertiesOf(schema), name));
   return names.length > 0 ? [{ path: `${path}/required`, found: quote(names) }] : [];
 });

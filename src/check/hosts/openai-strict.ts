@@ -5,7 +5,7 @@ import { quote } from "../quote.ts";
 import { propertiesOf } from "../view.ts";
 import {
   anyOf,
-  eachNode,
+  eachWith,
   formatsOutside,
   isObjectSchema,
   keywords,
@@ -83,7 +83,7 @@ export const OPENAI_STRICT_RULES: HostRule[] = [
     summary: "OpenAI's strict mode refuses optional properties.",
     fix: 'List each property in "required", and let the optional ones be null.',
     ...GUIDE,
-    find: eachNode((schema, path) => {
+    find: eachWith("properties", (schema, path) => {
       const names = optionalNames(schema);
       return names.length > 0 ? [{ path: `${path}/required`, found: quote(names) }] : [];
     }),
@@ -123,7 +123,7 @@ export const OPENAI_STRICT_RULES: HostRule[] = [
     fix: 'Put the target in the root\'s "$defs", and move the keywords beside the "$ref" into it.',
     source: "https://github.com/camel-ai/camel/issues/3001",
     date: "2025-08-10",
-    find: eachNode((schema, path) => {
+    find: eachWith("$ref", (schema, path) => {
       if (typeof schema.$ref !== "string") return [];
       const isPlain = Object.keys(schema).length === 1 && ROOT_OR_DEFINITION.test(schema.$ref);
       return isPlain ? [] : [{ path: `${path}/$ref` }];

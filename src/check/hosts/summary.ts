@@ -31,7 +31,8 @@ export function checkHosts(
   levels: Levels,
 ): { findings: Finding[]; hosts: HostSummary[] } {
   const hosts = asked.length > 0 ? [...new Set(asked)] : HOSTS;
-  const findings = rulesOf(hosts).flatMap((rule) => levels(applyHostRule(rule, tools)));
+  const rules = rulesOf(hosts).filter(({ severity }) => asked.length > 0 || severity === "error");
+  const findings = rules.flatMap((rule) => levels(applyHostRule(rule, tools)));
   const errors = findings.filter(({ severity }) => severity === "error");
   const errorsByRule = Map.groupBy(errors, ({ rule }) => rule);
   return { findings: asked.length > 0 ? findings : [], hosts: hosts.map((host) => summarise(host, errorsByRule)) };

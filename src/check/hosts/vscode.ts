@@ -2,7 +2,7 @@ import { quote } from "../quote.ts";
 import { findRepeats } from "../view.ts";
 import {
   anyOf,
-  eachNode,
+  eachWith,
   invalidAs,
   keywords,
   nameUnlike,
@@ -118,7 +118,7 @@ export const VSCODE_RULES: HostRule[] = [
           "minItems",
           "maxItems",
         ),
-        eachNode(({ description }, path) =>
+        eachWith("description", ({ description }, path) =>
           typeof description === "string" && description.length > MAX_GPT4_DESCRIPTION
             ? [{ path: `${path}/description`, found: "a long description" }]
             : [],

@@ -44,7 +44,10 @@ export function groupEntries(entries: readonly Entry[]): Group[] {
   const shared = groupBy(entries, sharedKeyOf).filter((same) => toolsOf(same).length >= SHARED_FROM);
   const taken = new Set(shared.flat());
   const rest = entries.filter((entry) => !taken.has(entry));
-  const byTool = groupBy(rest, ({ tool }) => tool).map((own) => ({ tools: [own[0].tool], items: groupBy(own, textOf) }));
+  const byTool = groupBy(rest, ({ tool }) => tool).map((own) => ({
+    tools: [own[0].tool],
+    items: groupBy(own, textOf),
+  }));
   const rank = ({ items }: Group): number => SEVERITIES.indexOf((items[0] as Item)[0].severity);
   return [...byTool, ...shared.map(toSharedGroup)].sort((a, b) => rank(a) - rank(b));
 }

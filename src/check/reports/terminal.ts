@@ -19,16 +19,20 @@ const DETAIL_STYLES: Record<Detail["label"], Style> = { Fix: "dim", Witness: "bo
 const MAX_WIDTH = 110;
 
 const BODY = "    ";
+const HANG = "  ";
 
-function wrap({ width }: Screen, text: string, indent: string): string {
-  const lines = Bun.wrapAnsi(text, Math.min(width, MAX_WIDTH) - indent.length, { hard: false }).split("\n");
-  return lines.map((line) => indent + line).join("\n");
+/** `hang` sets the later lines further in than the first. */
+function wrap({ width }: Screen, text: string, indent: string, hang = ""): string {
+  const lines = Bun.wrapAnsi(text, Math.min(width, MAX_WIDTH) - indent.length - hang.length, { hard: false }).split(
+    "\n",
+  );
+  return indent + lines.join(`\n${indent}${hang}`);
 }
 
 function formatDetail(screen: Screen, { label, text }: Detail): string {
   const line = `${screen.paint(DETAIL_STYLES[label], `${label}:`)} ${text}`;
   // A witness is there to be copied, so it stays on one line.
-  return label === "Witness" ? BODY + line : wrap(screen, line, BODY);
+  return label === "Witness" ? BODY + line : wrap(screen, line, BODY, HANG);
 }
 
 function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
@@ -47,7 +51,7 @@ function formatGroup(screen: Screen, { tools, items }: Group): string {
   const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, "tool") : (tools[0] as string));
   const lines = [`${title}  ${screen.paint("dim", describePlace(first))}`.trimEnd()];
   for (const item of items) lines.push(formatItem(screen, item, first).join("\n"));
-  if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY));
+  if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY, HANG));
   return lines.join("\n");
 }
 

@@ -2,7 +2,7 @@ import { nearest } from "../../core/text.ts";
 import { isObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
-import { propertiesOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
+import { nodesWith, propertiesOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
 import type { Flaw } from "./table.ts";
 
 const BOUND_PAIRS = [
@@ -15,6 +15,8 @@ const BOUND_PAIRS = [
   ["minContains", "maxContains"],
   ["minProperties", "maxProperties"],
 ] as const;
+
+const BOUNDED_BY = ["enum", ...new Set(BOUND_PAIRS.map(([low]) => low))];
 
 type Bound = number | bigint;
 
@@ -82,6 +84,10 @@ export function findBadConstraints({ schemas }: ToolView): Flaw[] {
       names ??= new Set(view.nodes.flatMap(({ schema }) => Object.keys(propertiesOf(schema))));
       return names;
     };
-    return view.nodes.flatMap((node) => [...findImpossibleBounds(node), ...findUnknownRequired(node, view, allNames)]);
+    const bounded = new Set(BOUNDED_BY.flatMap((keyword) => nodesWith(view, keyword)));
+    return [
+      ...[...bounded].flatMap(findImpossibleBounds),
+      ...nodesWith(view, "required").flatMap((node) => findUnknownRequired(node, view, allNames)),
+    ];
   });
 }

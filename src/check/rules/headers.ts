@@ -1,6 +1,6 @@
 import { splitPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
-import type { SchemaNode, ToolView } from "../view.ts";
+import { nodesWith, type SchemaNode, type ToolView } from "../view.ts";
 import type { Flaw } from "./table.ts";
 
 const KEYWORD = "x-mcp-header";
@@ -36,8 +36,7 @@ function explain({ schema, path }: SchemaNode, taken: Set<string>): [problem: st
 export function findBadHeaders({ input }: ToolView): Flaw[] {
   const taken = new Set<string>();
   const flaws: Flaw[] = [];
-  for (const node of input?.nodes ?? []) {
-    if (node.schema[KEYWORD] === undefined) continue;
+  for (const node of nodesWith(input, KEYWORD)) {
     const [problem, fix] = explain(node, taken) ?? [];
     if (!fix) continue;
     const message = `The ${KEYWORD} ${quote(node.schema[KEYWORD])} ${problem}, so HTTP clients drop the tool.`;

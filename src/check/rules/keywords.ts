@@ -2,7 +2,7 @@ import { nearest } from "../../core/text.ts";
 import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
-import type { ToolView } from "../view.ts";
+import type { SchemaView, ToolView } from "../view.ts";
 import type { Flaw } from "./table.ts";
 
 /** The keywords of draft-07, 2019-09 and 2020-12. */
@@ -63,10 +63,15 @@ function findSlips(object: unknown, path: string, words: ReadonlySet<string>): F
   return flaws;
 }
 
+function findSlipsInSchema({ byKeyword }: SchemaView): Flaw[] {
+  const suspects = new Set([...byKeyword].flatMap(([keyword, nodes]) => (SCHEMA_WORDS.has(keyword) ? [] : nodes)));
+  return [...suspects].flatMap(({ schema, path }) => findSlips(schema, path, SCHEMA_WORDS));
+}
+
 export function findMisspelt({ fields, schemas }: ToolView): Flaw[] {
   return [
     ...findSlips(fields, "", TOOL_FIELDS),
     ...findSlips(fields.annotations, "/annotations", ANNOTATIONS),
-    ...schemas.flatMap(({ nodes }) => nodes.flatMap(({ schema, path }) => findSlips(schema, path, SCHEMA_WORDS))),
+    ...schemas.flatMap(findSlipsInSchema),
   ];
 }

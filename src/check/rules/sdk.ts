@@ -3,7 +3,6 @@ import { ToolSchema } from "@modelcontextprotocol/sdk/types.js";
 import { messageOf } from "../../core/errors.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { getPointer, joinPointer } from "../../schema/pointer.ts";
-import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
 import { KEYWORDS } from "./keywords.ts";
@@ -36,35 +35,28 @@ function compilesAsUnicode(pattern: string): boolean {
   }
 }
 
-function isPlainKeyword(keyword: string, value: unknown, isRoot: boolean): boolean {
-  switch (keyword) {
-    case "$id":
-      return isRoot && typeof value === "string" && URL.canParse(value) && !value.includes("#");
-    case "$ref":
-      return !isRoot && /^#\/(\$defs|definitions)\/[\w.-]+$/.test(String(value));
-    case "enum":
-      return Array.isArray(value) && value.length > 0;
-    case "pattern":
-      return compilesAsUnicode(String(value));
-    case "patternProperties":
-      return Object.keys(value as object).every(compilesAsUnicode);
-    case "$anchor":
-    case "$dynamicAnchor":
-    case "additionalItems":
-      return false;
-    default:
-      return KEYWORDS.has(keyword);
-  }
-}
+/** The uses of a keyword that Ajv is sure to compile, for the keywords where that is not all of them. */
+const PLAIN_USES = new Map<string, (value: unknown, isRoot: boolean) => boolean>([
+  ["$id", (id, isRoot) => isRoot && URL.canParse(String(id)) && !/#|json-schema\.org/.test(String(id))],
+  ["$ref", (reference, isRoot) => !isRoot && /^#\/(\$defs|definitions)\/[\w.-]+$/.test(String(reference))],
+  ["enum", (values) => Array.isArray(values) && values.length > 0],
+  ["pattern", (source) => compilesAsUnicode(String(source))],
+  ["patternProperties", (rules) => Object.keys(rules as object).every(compilesAsUnicode)],
+  ["$anchor", () => false],
+  ["$dynamicAnchor", () => false],
+  ["additionalItems", () => false],
+]);
 
 /**
  * Compiling costs ten times the rest of the check. A valid schema of standard keywords and simple references always
  * compiles, so Ajv is loaded only for the others.
  */
-function surelyCompiles({ schema: root, nodes, faults }: SchemaView): boolean {
-  const isPlain = (schema: SchemaObject): boolean =>
-    Object.keys(schema).every((keyword) => isPlainKeyword(keyword, schema[keyword], schema === root));
-  return faults.length === 0 && nodes.every(({ schema }) => isPlain(schema));
+function surelyCompiles({ schema: root, byKeyword, faults }: SchemaView): boolean {
+  if (faults.length > 0) return false;
+  return byKeyword.entries().every(([keyword, nodes]) => {
+    const isPlain = PLAIN_USES.get(keyword);
+    return isPlain ? nodes.every(({ schema }) => isPlain(schema[keyword], schema === root)) : KEYWORDS.has(keyword);
+  });
 }
 
 async function findCompileFailure(output: SchemaView): Promise<Flaw[]> {

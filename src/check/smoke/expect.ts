@@ -42,7 +42,7 @@ function dataOf(result: CallToolResult, text: string): unknown {
 export function findUnmet(expect: Expectation, result: CallToolResult): string | undefined {
   const text = textOf(result);
   const said = quote(text, MAX_QUOTED_RESULT);
-  if (result.isError && !expect.error) return `the tool failed with ${said}`;
+  if (result.isError && !expect.error) return `the call failed with ${said}`;
   if (!result.isError && expect.error) return `an error was expected, but the tool answered ${said}`;
   const missing = expect.contains.find((part) => !text.includes(part));
   if (missing !== undefined) return `${quote(missing)} is not in the text ${said}`;

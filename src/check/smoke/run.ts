@@ -43,6 +43,10 @@ const FATAL: ErrorCode[] = ["not_callable", "cancelled"];
 
 const SUCCESS: Expectation = { contains: [], error: false };
 
+function listIssues(issues: readonly ValidationIssue[], root?: string): string {
+  return describeIssues(issues, root).replaceAll("\n", "; ");
+}
+
 function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions): Failure {
   if (error.code === "approval_refused") {
     return { reason: "the call needs approval", fix: "Pass --yes, if it is safe to make this call unattended." };
@@ -60,11 +64,11 @@ async function attempt(call: Case, options: SmokeOptions): Promise<Failure | und
   } catch (error) {
     if (!(error instanceof ToolpaneError) || FATAL.includes(error.code)) throw error;
     if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options);
-    result = errorResult(error.issues ? `${error.message}: ${describeIssues(error.issues)}` : error.message);
+    result = errorResult(error.issues ? `${error.message}: ${listIssues(error.issues)}` : error.message);
   }
   const issues = result._meta?._output_errors;
   if (Array.isArray(issues)) {
-    const found = describeIssues(issues as ValidationIssue[], "structuredContent").replaceAll("\n", "; ");
+    const found = listIssues(issues, "structuredContent");
     return { reason: `the result fails the output schema: ${found}`, fix: "Correct the result or the output schema." };
   }
   const reason = findUnmet(call.expect, result);

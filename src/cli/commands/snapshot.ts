@@ -1,14 +1,25 @@
+import { resolve } from "node:path";
 import { definitionsOf, listWhole } from "../../check/compare.ts";
 import { withoutSecrets } from "../../check/secrets.ts";
 import { toSnapshot } from "../../check/snapshot.ts";
+import { ToolpaneError } from "../../core/errors.ts";
 import { writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
+import type { Listing } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
 import { knownSecrets } from "../known-secrets.ts";
 import type { snapshotOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { withSource } from "../source.ts";
 import { writeOut } from "../terminal/output.ts";
+
+/** A saved list may be rewritten in place. A module or a host's config would be lost. */
+function refuseOwnSource(output: string, words: readonly (string | undefined)[], { tools }: Listing): void {
+  const files = [...words, ...tools.map(({ file }) => file)];
+  if (tools.some(({ call }) => call) && files.some((file) => file && resolve(file) === resolve(output))) {
+    throw new ToolpaneError("usage", `${output} is the source itself. Name another file for the snapshot.`);
+  }
+}
 
 export async function run(invocation: Invocation<typeof snapshotOptions>): Promise<number> {
   const { output } = invocation.settings;
@@ -17,6 +28,7 @@ export async function run(invocation: Invocation<typeof snapshotOptions>): Promi
   const text = toSnapshot(definitions);
   if (output === undefined || output === "-") await writeOut(text);
   else {
+    refuseOwnSource(output, [invocation.source].flat(), listing);
     writeAtomically(output, text);
     log("info", `Saved ${countOf(definitions.length, "tool")} to ${output}.`);
   }

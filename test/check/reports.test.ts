@@ -1,0 +1,116 @@
+import { expect, test } from "bun:test";
+import { REPORTERS } from "../../src/check/reports/index.ts";
+import { parseJson } from "../../src/schema/json.ts";
+import { hostileReport } from "../support/hostile-report.ts";
+
+const render = (format, report) => REPORTERS[format](report, { paint: (_style, text) => text, width: 80 });
+const base = { command: "check", strict: false, anchor: "t.json", tools: ["a", "b"], findings: [] };
+const finding = (tool, severity, more = {}) => ({
+  ...{ tool, rule: "name-advice", severity, path: "/name", message: "Wrong.", fix: "Mend it." },
+  ...more,
+});
+
+test.each(Object.keys(REPORTERS))("%s lets no control character through", (format) => {
+  const text = render(format, hostileReport());
+  expect(text).not.toMatch(/[^\P{Cc}\n]|\u202e/u);
+  expect(text.isWellFormed()).toBe(true);
+});
+
+test("the terminal groups by tool, worst first, and ends in the verdict", () => {
+  const findings = [
+    finding("b", "error", { rule: "ref-dangling", path: "/x", file: "t.json", line: 9 }),
+    finding("a", "warning"),
+    finding("b", "warning", { file: "t.json", line: 7 }),
+  ];
+  const changes = [
+    { tool: "a", verdict: "compatible", path: "/description", message: "changed", before: "x", after: "y" },
+  ];
+  expect(render("table", { ...base, findings, changes })).toBe(`b  t.json:9
+  error ref-dangling  /x
+    Wrong.
+    Fix: Mend it.
+  warning name-advice  /name  line 7
+    Wrong.
+    Fix: Mend it.
+
+a
+  warning name-advice  /name
+    Wrong.
+    Fix: Mend it.
+  compatible  /description
+    Changed.
+    Before: x
+    After: y
+
+Failed: 2 tools; 1 error, 2 warnings; 1 compatible change.
+`);
+});
+
+test("a finding that many tools share is told once", () => {
+  const text = render("table", {
+    ...base,
+    strict: true,
+    findings: [..."abcd"].map((tool) => finding(tool, "warning")),
+  });
+  expect(text.match(/Wrong/g)).toHaveLength(1);
+  expect(text).toContain("In: a, b, c, d");
+  expect(text).toEndWith("Failed under --strict: 2 tools; 4 warnings.\n");
+});
+
+test("a long description shows all that changed, and little else", () => {
+  const [start, end, added] = ["one ".repeat(100), " two".repeat(100), "new ".repeat(60).trim()];
+  const change = { tool: "a", verdict: "compatible", path: "", message: "m", before: `${start}old${end}` };
+  const text = render("github", { ...base, changes: [{ ...change, after: start + added + end }] });
+  expect(text).toContain(`After: …${"one ".repeat(10)}${added}${" two".repeat(10)}…`);
+});
+
+test("json keeps every value exactly", () => {
+  const report = hostileReport();
+  expect(parseJson(render("json", report))).toMatchObject({ ok: false, tools: 3, findings: report.findings });
+  expect(parseJson(render("json", { ...report, command: "diff" }))).toEqual({
+    breaking: true,
+    changes: report.changes,
+  });
+});
+
+test("github writes one command for each entry, and a server cannot add one", () => {
+  const commands = render("github", hostileReport()).match(/^\s*::.*?::/gm);
+  expect(commands).toEqual([
+    "::error file=a b%2Cc%3A#.json,line=3,title=schema-invalid::",
+    "::error title=case-failed::",
+    "::error title=change-breaking::",
+    "::warning title=name-advice::",
+    "::notice title=change-compatible::",
+  ]);
+});
+
+test("markdown renders a server's text as text", () => {
+  const html = Bun.markdown.html(render("markdown", hostileReport()));
+  const tags = new Set(Array.from(html.matchAll(/<(\w+)/g), ([, tag]) => tag));
+  expect([...tags].sort().join(" ")).toBe("code details h3 h4 li p strong summary table tbody td th thead tr ul");
+  expect(html.replace(/<code>.*?<\/code>/g, "")).not.toContain("@all");
+});
+
+test("markdown fits in a comment", () => {
+  const findings = Array.from({ length: 3000 }, (_, index) =>
+    finding(`t${index}`, "error", { message: `No ${index}.` }),
+  );
+  const text = render("markdown", { ...base, findings });
+  expect(text.length).toBeLessThan(65_536);
+  expect(text).toMatch(/Left out for length: [\d,]+ sections/);
+});
+
+test("sarif gives each result a rule and a file", () => {
+  const [{ tool, results }] = JSON.parse(render("sarif", hostileReport())).runs;
+  const places = results.map(({ locations }) => locations[0].physicalLocation.artifactLocation.uri);
+  expect(places).toEqual(["a%20b%2Cc%3A%23.json", ...Array(4).fill("my%20server")]);
+  expect(results.map(({ level }) => level)).toEqual(["error", "error", "error", "warning", "note"]);
+  for (const { ruleId, ruleIndex } of results) {
+    expect(tool.driver.rules[ruleIndex]).toMatchObject({ id: ruleId, shortDescription: { text: expect.any(String) } });
+  }
+});
+
+test("junit fails a test for a warning only under --strict", () => {
+  expect(render("junit", hostileReport())).toContain('<testsuites name="toolpane check" tests="6" failures="3"');
+  expect(render("junit", hostileReport({ strict: true }))).toContain('tests="6" failures="4"');
+});
