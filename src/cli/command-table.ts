@@ -4,7 +4,7 @@ import { exportOptions } from "./options/export.ts";
 import { launchOptions, logOptions } from "./options/global.ts";
 import { loginOptions } from "./options/login.ts";
 import { mcpOptions, serveOptions } from "./options/serve.ts";
-import { callOptions, describeOptions, listOptions, manOptions } from "./options/tools.ts";
+import { callOptions, describeOptions, listOptions, readOptions } from "./options/tools.ts";
 import type { Options } from "./options/types.ts";
 
 export interface Command {
@@ -128,7 +128,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Print the man page of toolpane, a command or a tool",
     operands: ["[COMMAND|TOOL]"],
     source: "operand",
-    options: manOptions,
+    options: readOptions,
     load: () => import("./commands/man.ts"),
   },
 ];

@@ -3,7 +3,7 @@ import { VERSION } from "../core/version.ts";
 import { readArguments } from "./argv.ts";
 import { type CommandLine, checkOperands, hasFlag, parseCommandLine } from "./command-line.ts";
 import { CALL } from "./command-table.ts";
-import { findConfigFile, resolveInvocation } from "./config/resolve.ts";
+import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
 import { exitOnSignals, exitWhenFlushed } from "./exit.ts";
 import type { logOptions } from "./options/global.ts";
 import type { sourceOptions } from "./options/source.ts";
@@ -17,6 +17,7 @@ async function printHelp({ command, implied }: CommandLine): Promise<number> {
 }
 
 async function main(argv: string[]): Promise<number> {
+  if (readVariables().TOOLPANE_CHILD) return (await import("../sources/child/main.ts")).runChild();
   if (argv[0] === "__complete") {
     exitOnSignals();
     return (await import("./completion/complete.ts")).complete(argv.slice(1));

@@ -5,8 +5,8 @@ import { log } from "../core/log.ts";
 import { didYouMean } from "../core/text.ts";
 import type { ToolFilter } from "../sources/filter.ts";
 import { defaultsOf } from "./config/resolve.ts";
-import { callPathOptions } from "./options/calls.ts";
-import type { manOptions } from "./options/tools.ts";
+import { policyOptions } from "./options/team.ts";
+import type { readOptions } from "./options/tools.ts";
 import type { Invocation } from "./options/types.ts";
 import { withSession } from "./session.ts";
 
@@ -15,8 +15,8 @@ export function warnOfFaults({ faults }: ToolIndex): void {
 }
 
 /** The tools as a call would find them, for a command that calls none. */
-export async function loadTools(invocation: Invocation<typeof manOptions>, filter?: ToolFilter): Promise<ToolIndex> {
-  const settings = { ...defaultsOf(callPathOptions), audit: false, ...invocation.settings };
+export async function loadTools(invocation: Invocation<typeof readOptions>, filter?: ToolFilter): Promise<ToolIndex> {
+  const settings = { ...defaultsOf(policyOptions), ...invocation.settings };
   const index = await withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), filter);
   warnOfFaults(index);
   return index;

@@ -73,12 +73,12 @@ function describeMisfit(slot: Slot, text: string): string {
   return `must be ${expected}, not ${stringifyJson(text)}.${didYouMean(text, choices)}`;
 }
 
-/** The whole list, if that is what the text is. Where the items are lists themselves, `[1,2]` is one item. */
-function readList(slot: Slot, text: string): unknown[] | undefined {
+/** The items in a JSON array. Where items are lists themselves, `[1,2]` is one, and so is each use of a repeated flag. */
+function readList(slot: Slot, text: string, repeated = false): unknown[] | undefined {
   const json = /^\s*\[/.test(text) ? tryJson(text) : undefined;
   if (!Array.isArray(json)) return undefined;
   const ofLists = itemOf(slot, 0).shapes.every(({ kind }) => kind === "array" || kind === "tuple");
-  return ofLists && !json.every((item) => Array.isArray(item) || item === null) ? [json] : json;
+  return ofLists && (repeated || !json.every((item) => Array.isArray(item) || item === null)) ? [json] : json;
 }
 
 /** The value of a flag from the text of each of its uses. A list gathers them all, and elsewhere the last one counts. */
@@ -96,7 +96,7 @@ export function convertTexts(slot: Slot, texts: readonly string[], onMisfit: OnM
   }
   let items: unknown[] = [];
   for (const text of texts) {
-    const list = readList(slot, text);
+    const list = readList(slot, text, texts.length > 1);
     if (list) items = items.concat(list);
     else if (/^\s*\[\s*["{[]/.test(text))
       items.push(onMisfit(text, "begins like a JSON array, but is not valid JSON."));

@@ -58,9 +58,9 @@ function childFields(slot: Slot, parent?: Field): Field[] {
   });
 }
 
-/** The tool's properties, each followed by those nested in it. */
+/** The tool's properties, the required ones first, each followed by those nested in it. */
 export function listFields(root: Slot): Field[] {
-  let fields = childFields(root);
+  let fields = childFields(root).sort((a, b) => Number(b.required) - Number(a.required));
   for (let depth = 1; depth < LISTED_DEPTH; depth++) {
     const deeper = fields.flatMap((field) => [
       field,

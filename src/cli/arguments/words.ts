@@ -7,7 +7,7 @@ import { CALL, optionsOf } from "../command-table.ts";
 import { findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
 import { tryJson } from "./convert.ts";
 import { ALWAYS_OURS, listFields } from "./fields.ts";
-import { findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
+import { allows, findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
 
 /** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
 export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
@@ -49,7 +49,8 @@ export function findToolFlag(root: Slot, flag: string): (Place & { negated: bool
   const place = locate(root, flag.replace(/^--/, ""));
   if (place.declared && place.expected) return { ...place, negated: false };
   const opposite = /^--no[-_]/.test(flag) ? locate(root, flag.slice("--no-".length)) : undefined;
-  if (opposite?.declared && takesBoolean(opposite.slot)) return { ...opposite, negated: true };
+  if (opposite?.declared && opposite.expected && (takesBoolean(opposite.slot) || allows(opposite.slot, "any")))
+    return { ...opposite, negated: true };
   const invited = place.expected && !ours && flag.startsWith("--") && !suggest(root, flag);
   return invited ? { ...place, negated: false } : undefined;
 }

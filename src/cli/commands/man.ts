@@ -7,13 +7,13 @@ import { commandPage, mainPage } from "../help/command-page.ts";
 import type { Page } from "../help/page.ts";
 import { renderRoff } from "../help/roff.ts";
 import { toolPage } from "../help/tool-page.ts";
-import type { manOptions } from "../options/tools.ts";
+import type { readOptions } from "../options/tools.ts";
 import type { Invocation } from "../options/types.ts";
 import { writeOut } from "../terminal/output.ts";
 import { loadTools, suggestTool } from "../tools.ts";
 
 /** A command's page comes first, and loads no source. With a source on the line, a tool of that name does. */
-async function findPage(invocation: Invocation<typeof manOptions>, line: CommandLine): Promise<Page> {
+async function findPage(invocation: Invocation<typeof readOptions>, line: CommandLine): Promise<Page> {
   const [name] = invocation.operands;
   if (name === undefined) return mainPage();
   const command = findCommand(name);
@@ -29,7 +29,7 @@ async function findPage(invocation: Invocation<typeof manOptions>, line: Command
   );
 }
 
-export async function run(invocation: Invocation<typeof manOptions>, line: CommandLine): Promise<number> {
+export async function run(invocation: Invocation<typeof readOptions>, line: CommandLine): Promise<number> {
   await writeOut(renderRoff(await findPage(invocation, line)));
   return 0;
 }

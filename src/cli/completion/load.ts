@@ -4,7 +4,7 @@ import type { ToolDefinition } from "../../core/tool.ts";
 import { parseJson, stringifyJson } from "../../schema/json.ts";
 import type { CommandLine } from "../command-line.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
-import type { manOptions } from "../options/tools.ts";
+import type { readOptions } from "../options/tools.ts";
 import type { Invocation } from "../options/types.ts";
 import { fileFor, wasUsed } from "./trust.ts";
 
@@ -15,13 +15,13 @@ const SLOW_MS = 150;
 /** Long enough to type one command. */
 const FRESH_MS = 60_000;
 
-type ToolsInvocation = Invocation<typeof manOptions>;
+type ToolsInvocation = Invocation<typeof readOptions>;
 
 /** The source to load, if Tab may: one that was used here before, or else one that the user has named themselves. */
 async function findTrusted(line: CommandLine): Promise<ToolsInvocation | undefined> {
-  const configured = await resolveInvocation<typeof manOptions>(line, findConfigFile(line)).catch(() => undefined);
+  const configured = await resolveInvocation<typeof readOptions>(line, findConfigFile(line)).catch(() => undefined);
   if (configured && wasUsed(configured)) return configured;
-  const named = await resolveInvocation<typeof manOptions>(line, undefined);
+  const named = await resolveInvocation<typeof readOptions>(line, undefined);
   const isNamed = line.source === undefined ? named.source !== undefined : typeof line.source === "string";
   return isNamed ? named : undefined;
 }

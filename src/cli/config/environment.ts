@@ -1,5 +1,6 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { type Command, settingsOf } from "../command-table.ts";
+import { toKebabCase } from "../flags.ts";
 import type { Option } from "../options/types.ts";
 import { keysOf, variableName } from "./keys.ts";
 import { addSetting, type Layer } from "./layer.ts";
@@ -32,7 +33,7 @@ export async function readEnvironment(command: Command, env: Environment): Promi
     const name = variableName(key);
     const text = env[name];
     if (!text || option.type === "object") continue;
-    const targets = [...keysOf()].find(([spelling]) => variableName(spelling) === name)?.[1] ?? [];
+    const targets = keysOf().get(toKebabCase(key)) ?? [];
     const written = option.type === "list" ? splitList(option, text, name) : text;
     await addSetting(layer, command, targets, () => written, { name, code: "bad_config" });
   }

@@ -11,7 +11,7 @@ export interface Target {
 
 /**
  * What each key means for these commands. A setting goes by its name, and also as its flag is spelt unless that is
- * another setting's name: `check --host` is `hosts`, and `host` only within the section of `check`.
+ * the name of a setting of another type: `check --host` is `hosts`, and `host` only within the section of `check`.
  */
 export function keysOf(commands: readonly Command[] = COMMANDS): Map<string, Target[]> {
   const targets = commands.flatMap((command) =>
@@ -19,7 +19,11 @@ export function keysOf(commands: readonly Command[] = COMMANDS): Map<string, Tar
   );
   const byName = Map.groupBy(targets, ({ key }) => toKebabCase(key));
   const byFlag = Map.groupBy(targets, ({ key, option }) => flagName(key, option));
-  return new Map([...byFlag, ...byName]);
+  for (const [spelling, named] of byName) {
+    const alike = (byFlag.get(spelling) ?? []).filter(({ option }) => option.type === named[0]?.option.type);
+    byFlag.set(spelling, [...new Set([...named, ...alike])]);
+  }
+  return byFlag;
 }
 
 export function variableName(key: string): string {

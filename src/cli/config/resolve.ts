@@ -12,7 +12,7 @@ import { toSetting } from "./values.ts";
 const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"];
 
 /** The `TOOLPANE_*` variables, less any that a `.env` file added. */
-function readVariables(): Environment {
+export function readVariables(): Environment {
   return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? inheritedEnv() : {};
 }
 

@@ -3,8 +3,8 @@ import { CALL, COMMANDS, type Command, SERVE } from "../command-table.ts";
 import { flagName, valueName } from "../flags.ts";
 import { callPathOptions } from "../options/calls.ts";
 import { launchOptions, logOptions } from "../options/global.ts";
-import { sourceOptions } from "../options/source.ts";
 import { policyOptions } from "../options/team.ts";
+import { readOptions } from "../options/tools.ts";
 import type { Option, Options } from "../options/types.ts";
 import type { Page, Section, Term } from "./page.ts";
 
@@ -39,7 +39,7 @@ const ARGUMENTS: Section = {
 const GLOBAL_OPTIONS: Options = { ...logOptions, ...launchOptions };
 
 const GROUPS: [title: string, options: Options][] = [
-  ["Source options", sourceOptions],
+  ["Source options", readOptions],
   ["Options for calls", { ...callPathOptions, ...policyOptions }],
 ];
 
@@ -57,6 +57,15 @@ const EXAMPLES = new Map<string, string[]>([
   ["man", ["toolpane man call | man -l -", "toolpane man ./tools.ts add | man -l -"]],
 ]);
 
+/** Adds the notes that apply in brackets, joining those that the text already ends with. */
+export function withNotes(text: string, notes: readonly unknown[]): string {
+  const said = notes.filter(Boolean).join("; ");
+  if (said === "") return text;
+  return / \(default: [^()]*\)$/.test(text)
+    ? text.replace(/\((?=[^(]*$)/, () => `(${said}; `)
+    : `${text} (${said})`.trimStart();
+}
+
 export function optionTerm([key, option]: [string, Option]): Term {
   const { type, short, choices, help } = option;
   const name = `--${type === "boolean" && option.default === true ? "[no-]" : ""}${flagName(key, option)}`;
@@ -68,11 +77,8 @@ export function optionTerm([key, option]: [string, Option]): Term {
     option.default !== undefined &&
       option.default !== false &&
       `default: ${option.default === true ? "on" : option.default}`,
-  ].filter(Boolean);
-  return [
-    `${short ? `-${short}, ` : "    "}${name}${value}`,
-    notes.length > 0 ? `${help} (${notes.join("; ")})` : help,
   ];
+  return [`${short ? `-${short}, ` : "    "}${name}${value}`, withNotes(help, notes)];
 }
 
 function optionSections(options: Options): Section[] {
@@ -101,9 +107,9 @@ export function commandPage(command: Command): Page {
     description: `${summary}.${alias ? ` "${alias}" is another name for this command.` : ""}`,
     sections: [
       ...(command === CALL ? [ARGUMENTS] : []),
-      ...(source ? [SOURCES] : []),
-      ...optionSections(options),
       { title: "Examples", examples: EXAMPLES.get(name) },
+      ...optionSections(options),
+      ...(source ? [SOURCES] : []),
     ],
   };
 }

@@ -8,7 +8,7 @@ import { formatArguments, quoteWord } from "../arguments/format.ts";
 import { allows, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { flagName } from "../flags.ts";
 import { callOptions } from "../options/tools.ts";
-import { optionTerm } from "./command-page.ts";
+import { optionTerm, withNotes } from "./command-page.ts";
 import type { Page, Term } from "./page.ts";
 
 /** Of our options, those that change what one call does. */
@@ -35,8 +35,8 @@ export function describeField({ slot, declared, required, path }: Field, several
     allows(slot, "array") && several,
     ...new Set(slot.shapes.length === 1 ? slot.shapes.flatMap(describeBounds) : []),
     declared.default !== undefined && declared.default !== null && `default: ${stringifyJson(declared.default)}`,
-  ].filter(Boolean);
-  return [declared.description?.trim(), notes.length > 0 && `(${notes.join("; ")})`].filter(Boolean).join(" ");
+  ];
+  return withNotes(declared.description?.trim() ?? "", notes);
 }
 
 function fieldTerm(field: Field): Term {

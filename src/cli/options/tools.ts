@@ -3,14 +3,16 @@ import { sourceOptions } from "./source.ts";
 import { policyOptions } from "./team.ts";
 import type { Options } from "./types.ts";
 
+/** For a command that reads the tools and calls none. */
+export const readOptions = { ...sourceOptions, systemTools: policyOptions.systemTools } as const satisfies Options;
+
 export const describeOptions = {
   format: {
     type: "string",
     choices: ["table", "json"],
     help: "How to print (default: table on a terminal, json in a pipe)",
   },
-  ...sourceOptions,
-  ...policyOptions,
+  ...readOptions,
 } as const satisfies Options;
 
 export const listOptions = {
@@ -44,5 +46,3 @@ export const callOptions = {
   ...callPathOptions,
   ...policyOptions,
 } as const satisfies Options;
-
-export const manOptions = { ...sourceOptions, ...policyOptions } as const satisfies Options;

@@ -3,6 +3,7 @@ import { truncate } from "./layout.ts";
 import { terminalWidth } from "./output.ts";
 
 const ERASE_LINE = "\r\x1b[K";
+const CONSOLE_METHODS = ["log", "info", "debug", "warn", "error"] as const;
 
 export interface StatusLine {
   show(text: string): void;
@@ -19,7 +20,14 @@ export function openStatusLine(): StatusLine {
     if (shown) write.call(stderr, ERASE_LINE);
     shown = false;
   };
-  // Our log, a module's prints and a server's stderr all come through here.
+  // A module's console does not go through the stream, as our log and a server's stderr do.
+  const printers = new Map(CONSOLE_METHODS.map((method) => [method, console[method]]));
+  for (const [method, print] of printers) {
+    console[method] = (...values): void => {
+      hide();
+      print(...values);
+    };
+  }
   stderr.write = ((...args: Parameters<typeof write>): boolean => {
     hide();
     midLine = !String(Buffer.from(args[0])).endsWith("\n");
@@ -36,6 +44,7 @@ export function openStatusLine(): StatusLine {
     close(): void {
       hide();
       stderr.write = write;
+      for (const [method, print] of printers) console[method] = print;
     },
   };
 }
