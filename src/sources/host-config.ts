@@ -9,8 +9,7 @@ import type { SourceOptions } from "./options.ts";
 function sectionsOf(data: JsonObject): JsonObject[] {
   // Claude Code keeps a folder's own servers in ~/.claude.json, and they win over the general ones.
   const project = isObject(data.projects) ? getOwn(data.projects, process.cwd()) : undefined;
-  const dotted = { servers: data["mcp.servers"], inputs: data["mcp.inputs"] };
-  return [data, data.mcp, dotted, project].filter(isObject);
+  return [data, data.mcp, project].filter(isObject);
 }
 
 function tablesOf(data: JsonObject): JsonObject[] {

@@ -3,6 +3,7 @@ import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { Connection } from "./connect.ts";
 import { describeError, LOG_LEVEL_KEY, objectOr } from "./protocol.ts";
 import { ask } from "./requests.ts";
+import { hideIn } from "./secrets.ts";
 import { parameterHeaders } from "./transports/headers.ts";
 
 function failure(...texts: string[]): CallToolResult {
@@ -27,12 +28,11 @@ export async function callTool(
   definition: unknown,
   args: unknown,
   context: CallContext,
-  meta: JsonObject | undefined,
 ): Promise<CallToolResult> {
   const { name, inputSchema } = objectOr(definition);
   const { traceparent, signal } = context;
   const { peer, isModern } = connection;
-  const _meta: JsonObject = { ...meta, traceparent };
+  const _meta: JsonObject = { traceparent };
   // A modern server sends a request's logs only when it is asked to.
   if (isModern && connection.capabilities.logging) _meta[LOG_LEVEL_KEY] = "debug";
   const mirrors = isModern && peer.transport.name === "http";
@@ -44,6 +44,7 @@ export async function callTool(
     { signal, context, headers },
   );
   if (result) return toResult(result);
-  const details = error.data === undefined || error.data === null ? [] : [stringifyJson(error.data, 2)];
-  return failure(...[describeError(error), ...details].map(peer.secrets.hide));
+  const details =
+    error.data === undefined || error.data === null ? [] : [stringifyJson(hideIn(error.data, peer.secrets), 2)];
+  return failure(peer.secrets.hide(describeError(error)), ...details);
 }

@@ -3,7 +3,7 @@ import { isLogged, log } from "../../core/log.ts";
 import type { CallContext, InputReply, LogLevel } from "../../core/tool.ts";
 import { getOwn, isObject, type JsonObject, setOwn } from "../../schema/json.ts";
 import { type Answer, METHOD_NOT_FOUND, objectOr, stringOr } from "./protocol.ts";
-import { excerptOf, type Secrets } from "./secrets.ts";
+import { excerptOf, hideIn, type Secrets } from "./secrets.ts";
 
 const LEVELS = ["debug", "info", "notice", "warning", "error", "critical", "alert", "emergency"] as const;
 
@@ -18,7 +18,9 @@ export function callerOf(
 ): CallContext | undefined {
   const params = objectOr(message.params);
   const isProgress = message.method === "notifications/progress";
-  const token = isProgress ? params.progressToken : (related ?? objectOr(params._meta).progressToken);
+  // In a request, a token is the server's own. In a log, it can only name one of ours.
+  const named = message.id === undefined ? objectOr(params._meta).progressToken : undefined;
+  const token = isProgress ? params.progressToken : (related ?? named);
   if (typeof token === "number" || typeof token === "string") return pending.get(Number(token))?.context;
   if (message.method !== "notifications/message" && message.method !== "elicitation/create") return undefined;
   let newest: CallContext | undefined;
@@ -44,7 +46,7 @@ export function reportNotification(
     });
   } else if (method === "notifications/message" && context) {
     const known = LEVELS.includes(level as LogLevel) ? (level as LogLevel) : "info";
-    const shown = typeof data === "string" ? secrets.hide(data) : data;
+    const shown = hideIn(data, secrets);
     context.emit({ type: "log", level: known, data: shown, ...(typeof logger === "string" && { logger }) });
   } else if (method === "notifications/message" && isLogged("debug")) {
     log("debug", `[${label}] ${excerptOf(stringOr(data) ?? Bun.inspect(data), secrets)}`);

@@ -45,7 +45,6 @@ function announcesChanges({ peer, capabilities }: Connection): boolean {
 export function openMcp(target: McpTarget, options: SourceOptions): Source {
   const info: SourceInfo = { label: labelOf(target), remote: true };
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
-  const metaOf = "command" in target ? target.meta : undefined;
   const tools = createToolList(() => read(fetchTools), toTool);
   const line = createLine(target, options, info.label, {
     onConnect(connection) {
@@ -59,7 +58,7 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
   function toTool(definition: unknown): ListedTool {
     const call = async (args: unknown, context: CallContext): Promise<CallToolResult> => {
       const connection = line.current ?? (await unlessAborted(line.connect(), context.signal));
-      return callTool(connection, definition, args, context, metaOf?.(context));
+      return callTool(connection, definition, args, context);
     };
     return { definition, call };
   }

@@ -61,7 +61,11 @@ export function createLine(target: McpTarget, options: SourceOptions, label: str
     get current() {
       return current;
     },
-    connect: () => (current ? Promise.resolve(current) : (connecting ??= connect())),
+    async connect() {
+      if (current) return current;
+      connecting ??= connect();
+      return connecting;
+    },
     async hangUp() {
       await connecting?.catch(ignore);
       const peer = current?.peer;

@@ -4,7 +4,7 @@ import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { answerRequest, callerOf, reportNotification } from "./inbound.ts";
 import { type Answer, describeError, type Message, objectOr } from "./protocol.ts";
-import { excerptOf, type Secrets } from "./secrets.ts";
+import { excerptOf, hideIn, type Secrets } from "./secrets.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 import { ignore, within } from "./wait.ts";
 
@@ -145,8 +145,12 @@ export class Peer implements Receiver {
     for (const id of [...this.#pending.keys()]) this.#take(id)?.reject(error);
   }
 
+  #show(context: CallContext | undefined, direction: "sent" | "received", message: unknown): void {
+    if (context?.wantsWire) context.emit({ type: "wire", direction, message: hideIn(message, this.secrets) });
+  }
+
   #send(message: Message, context?: CallContext, headers?: Record<string, string>): Promise<unknown> | undefined {
-    if (context?.wantsWire) context.emit({ type: "wire", direction: "sent", message });
+    this.#show(context, "sent", message);
     return this.transport.send(message, headers);
   }
 
@@ -176,7 +180,7 @@ export class Peer implements Receiver {
     if (id === undefined) log("debug", `${this.label}: ${excerptOf(describeError(objectOr(error)), this.secrets)}`);
     const pending = typeof id === "number" || typeof id === "string" ? this.#take(Number(id)) : undefined;
     if (!pending) return;
-    if (pending.context?.wantsWire) pending.context.emit({ type: "wire", direction: "received", message });
+    this.#show(pending.context, "received", message);
     if (error !== undefined && error !== null) pending.resolve({ error: isObject(error) ? error : { message: error } });
     else if (isObject(result)) pending.resolve({ result });
     else {
@@ -187,7 +191,7 @@ export class Peer implements Receiver {
 
   #receiveCall(message: JsonObject, related: number | undefined): void {
     const context = callerOf(message, related, this.#pending);
-    if (context?.wantsWire) context.emit({ type: "wire", direction: "received", message });
+    this.#show(context, "received", message);
     if (message.method === "notifications/tools/list_changed") this.#hooks.onToolsChanged();
     else if (message.id === undefined) reportNotification(message, context, this);
     else if (this.#openAnswers < MAX_OPEN_ANSWERS) {

@@ -1,3 +1,5 @@
+import { MAX_NESTING } from "../../core/limits.ts";
+
 /** Servers repeat what they were sent, in error pages and logs, and we repeat those in ours. */
 export interface Secrets {
   add(value: string | undefined): void;
@@ -32,4 +34,14 @@ export function excerptOf(text: string, secrets: Secrets): string {
   const hidden = secrets.hide(text).trim();
   const line = hidden.slice(0, MAX_EXCERPT_LENGTH).replace(/\s+/g, " ");
   return hidden.length > MAX_EXCERPT_LENGTH ? `${line}...` : line;
+}
+
+/** A copy of a JSON value with secrets hidden in its strings. What is nested deeper than `depth` is left out. */
+export function hideIn(value: unknown, secrets: Secrets, depth = MAX_NESTING): unknown {
+  if (typeof value === "string") return secrets.hide(value);
+  if (typeof value !== "object" || value === null) return value;
+  if (depth === 0) return "...";
+  const hide = (member: unknown): unknown => hideIn(member, secrets, depth - 1);
+  if (Array.isArray(value)) return value.map(hide);
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, hide(member)]));
 }

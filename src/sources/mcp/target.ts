@@ -1,6 +1,5 @@
+import { existsSync } from "node:fs";
 import { basename } from "node:path";
-import type { CallContext } from "../../core/tool.ts";
-import type { JsonObject } from "../../schema/json.ts";
 
 export interface UrlTarget {
   url: string;
@@ -18,8 +17,6 @@ export interface CommandTarget {
   era?: "legacy" | "modern";
   /** Gets each line of the server's stderr, which otherwise goes to our log. */
   onStderr?: (line: string) => void;
-  /** More `_meta` for each call. */
-  meta?: (context: CallContext) => JsonObject;
 }
 
 /** The SDK's `Transport`, as far as a server uses it. It is the same in 1.x and 2.x. */
@@ -51,5 +48,8 @@ export function labelOfUrl(url: string | URL): string {
 
 export function labelOf(target: McpTarget): string {
   if ("link" in target) return target.label;
-  return target.label ?? ("url" in target ? labelOfUrl(target.url) : basename(target.command[0] ?? ""));
+  if ("url" in target) return target.label ?? labelOfUrl(target.url);
+  // A whole command line in one word is a common slip, and its arguments may hold a key.
+  const [program = ""] = target.command;
+  return target.label ?? basename(existsSync(program) ? program : (program.split(/\s/)[0] as string));
 }

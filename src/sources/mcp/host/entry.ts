@@ -40,7 +40,9 @@ function createFields(entry: JsonObject, place: Place, expand: (text: string) =>
     table(key, own = {}) {
       const values = entry[key] ?? {};
       if (!isObject(values)) throw configError(place, `has "${key}" that is not an object.`);
-      const set = Object.entries(values).filter(([name, value]) => value !== null && !Object.hasOwn(own, name));
+      const fold = (name: string): string => (key === "headers" ? name.toLowerCase() : name);
+      const replaced = new Set(Object.keys(own).map(fold));
+      const set = Object.entries(values).filter(([name, value]) => value !== null && !replaced.has(fold(name)));
       return { ...Object.fromEntries(set.map(([name, value]) => [name, toText(value, key)])), ...own };
     },
   };

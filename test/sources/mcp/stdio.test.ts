@@ -1,0 +1,159 @@
+import { describe, expect, test } from "bun:test";
+import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { join } from "node:path";
+import { exitOf } from "../../../src/sources/mcp/index.ts";
+import { runCli, spawnCli } from "../../support/cli.ts";
+import { captureLog, connect, failureOf, isRunning } from "../../support/mcp-client.ts";
+import { startMock } from "../../support/mcp-mock.ts";
+import { createProject } from "../../support/project.ts";
+import { until } from "../../support/wait.ts";
+
+const showEnv = () => ({
+  "tools/call": () => ({ content: [], structuredContent: { ...process.env, cwd: process.cwd() } }),
+});
+
+describe("starting", () => {
+  test("a failed start gives the exit code and the last lines, once, without secrets", async () => {
+    using log = captureLog();
+    const command = ["sh", "-c", 'echo "need FOO, have $API_KEY" >&2; exit 1', "an-argument"];
+    await using client = connect({ command }, { env: { API_KEY: "key-123456" } });
+    const error = await failureOf(client.names());
+    expect(error.message).toBe("sh exited with code 1. Its last lines on stderr:\n  need FOO, have ***");
+    expect(exitOf(error)).toEqual({ exitCode: 1, signal: null, stderr: "need FOO, have ***" });
+    expect(log.text()).toBe("");
+  });
+
+  test.each([
+    [
+      ["no-such-command-here"],
+      {},
+      "Cannot start no-such-command-here: the command was not found. Check its name and PATH.",
+    ],
+    [
+      ["node server.js --key hush"],
+      {},
+      "Cannot start node: the command was not found. Give each argument as a word of its own.",
+    ],
+    [["sh"], { cwd: "/no/such/folder" }, "Cannot start sh: its working directory /no/such/folder is not a folder."],
+    [["sh", "-c", "exec >&-; cat >/dev/null"], { protocol: "2025-11-25" }, "sh closed its stdout."],
+  ])("%j fails with its cause", async (command, options, message) => {
+    await using client = connect({ command }, options);
+    expect(await failureOf(client.names())).toMatchObject({ code: "source_failed", message });
+  });
+
+  test("text on stdout is a warning, and our own output stays clean", async () => {
+    using mock = startMock("stdio", () => {
+      process.stdout.write("booting\r\nno newline...");
+      return {};
+    });
+    const { stdout, stderr, code } = await runCli(["list", ...mock.args]);
+    expect([code, JSON.parse(stdout)[0].name]).toEqual([0, "echo"]);
+    expect(stderr).toMatch(
+      /^Warning: .* on stdout, and its logs belong on stderr: booting\nWarning: .*: no newline\.\.\.\n$/,
+    );
+  });
+
+  test("a flood on stderr blocks nothing, and is cut short", async () => {
+    using log = captureLog();
+    using mock = startMock("stdio", () => ({
+      "tools/call": async () => {
+        await Bun.write(Bun.stderr, `${"noise\n".repeat(100_000)}${"x".repeat(5_000_000)}`);
+        return { content: [] };
+      },
+    }));
+    await using client = connect(mock.target);
+    expect((await client.call("echo")).isError).toBe(false);
+    expect(log.text()).toContain("[mock] noise\nWarning: mock floods its stderr, so lines are left out.");
+    expect(log.text().length).toBeLessThan(100_000);
+  });
+});
+
+describe("environment", () => {
+  test("a server gets the shell's variables and -e, but neither .env nor our settings", async () => {
+    using mock = startMock("stdio", showEnv);
+    const cwd = createProject({ ".env": "FROM_FILE=1\nBOTH=file\n", "elsewhere/keep": "" });
+    const env = { FOO: "shell", BOTH: "shell", TOOLPANE_TOKEN: "ours" };
+    const args = ["call", "-e", "KEY=dGVzdA==", "-e", "BLANK=", "--cwd", "elsewhere", "echo", ...mock.args];
+    const seen = JSON.parse((await runCli(args, { cwd, env })).stdout);
+    expect(seen).toMatchObject({
+      FOO: "shell",
+      BOTH: "shell",
+      KEY: "dGVzdA==",
+      BLANK: "",
+      cwd: realpathSync(join(cwd, "elsewhere")),
+    });
+    expect(Object.keys(seen).filter((name) => /FROM_FILE|TOOLPANE/.test(name))).toEqual([]);
+  });
+
+  test("without inheritance it gets only what is given", async () => {
+    using mock = startMock("stdio", showEnv);
+    await using client = connect({ ...mock.target, inheritEnv: false }, { env: { ONLY: "1" }, cwd: createProject() });
+    expect(Object.keys((await client.call("echo")).structuredContent).sort()).toEqual(["ONLY", "cwd"]);
+  });
+});
+
+describe("ending", () => {
+  /** A wrapper whose own child ignores SIGTERM and holds the pipes, around a server that ignores the end of its input. */
+  function startWrapped() {
+    const mock = startMock("stdio", () => {
+      setInterval(() => {}, 1_000);
+      return { "tools/call": () => {} };
+    });
+    const file = join(createProject(), "pids");
+    const command = [
+      "sh",
+      "-c",
+      `(trap '' TERM; exec sleep 600) & echo $$ $! > "$0"; "$@"; true`,
+      file,
+      ...mock.target.command,
+    ];
+    const pids = () => [
+      ...(existsSync(file) ? readFileSync(file, "utf8").trim().split(" ").map(Number) : []),
+      ...mock.pids(),
+    ];
+    return { mock, command, pids };
+  }
+
+  test("no child or grandchild is left after a command", async () => {
+    const { command, pids } = startWrapped();
+    expect((await runCli(["list", "--", ...command])).code).toBe(0);
+    expect(pids()).toHaveLength(3);
+    await until(() => !pids().some(isRunning));
+  });
+
+  test.concurrent.each(["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])("nor after %s", async (signal) => {
+    const { mock, command, pids } = startWrapped();
+    const child = spawnCli(["call", "echo", "--", ...command]);
+    await until(() => mock.sent("tools/call").length === 1);
+    expect(pids().filter(isRunning)).toHaveLength(3);
+    child.kill(signal);
+    await child.exited;
+    await until(() => !pids().some(isRunning));
+  });
+
+  test("a server that writes to stderr as it ends can be restarted again and again", async () => {
+    using mock = startMock("stdio", () => {
+      setInterval(() => {}, 1_000);
+      process.on("SIGTERM", () => {
+        console.error("bye");
+        process.exit(0);
+      });
+      return {};
+    });
+    const lines = [];
+    const client = connect({ ...mock.target, onStderr: (line) => lines.push(line) });
+    for (let round = 0; round < 5; round++) await client.source.reload();
+    await client.source.close();
+    expect(lines).toEqual(Array(5).fill("bye"));
+    expect(mock.pids().map(isRunning)).toEqual(Array(5).fill(false));
+  });
+
+  test("a server that stops reading its input can still be closed", async () => {
+    using mock = startMock("stdio", () => ({ "tools/call": () => Bun.sleepSync(600_000) }));
+    const client = connect(mock.target, {}, { timeoutMs: 200 });
+    await failureOf(client.call("echo"));
+    expect((await failureOf(client.call("echo", { text: "x".repeat(5_000_000) }))).code).toBe("timeout");
+    await client.source.close();
+    expect(mock.pids().map(isRunning)).toEqual([false]);
+  });
+});
