@@ -49,6 +49,7 @@ test("client credentials work with a login, and are renewed", async () => {
 test.each([
   [{ answer: { error: "access_denied", error_description: "Not you" } }, 77, "was refused (access_denied: Not you)."],
   [{ answer: { code: "code-1", iss: "https://example.com" } }, 77, "Issuer mismatch"],
+  [{ metadata: { issuer: "https://example.com" } }, 77, "Issuer mismatch"],
   [{ metadata: { authorization_endpoint: "file:///bin/sh" } }, 1, "Only http and https URLs are opened"],
   [{ metadataUrl: "file:///no/such/metadata.json" }, 77, "has the scheme file:"],
   [{ metadata: { registration_endpoint: undefined } }, 77, "pass --client-id"],

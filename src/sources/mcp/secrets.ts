@@ -14,6 +14,10 @@ const MAX_SECRETS = 256;
 
 const MAX_EXCERPT_LENGTH = 300;
 
+export function isSecretName(name: string): boolean {
+  return /key|token|secret|passw|credential|cookie|auth(?!or(?!iz))|dsn/i.test(name);
+}
+
 export function createSecrets(): Secrets {
   const values: string[] = [];
   return {

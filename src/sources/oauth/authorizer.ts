@@ -1,5 +1,6 @@
 /** The part of OAuth that every request passes. It is light, and loads the SDK only when a token has to be fetched. */
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
 import { excerptOf, type Secrets } from "../mcp/secrets.ts";
 import { labelOfUrl } from "../mcp/target.ts";
 import { ignore } from "../mcp/wait.ts";
@@ -76,7 +77,10 @@ export function createAuthorizer(
     const next = await grant.catch((error) => {
       throw unauthorized(excerptOf(messageOf(error), secrets));
     });
-    if (stored) await writeLogin(server, next, stored.store === "file" ? "file" : "auto");
+    const saved = stored && writeLogin(server, next, stored.store === "file" ? "file" : "auto");
+    await saved?.catch((error) =>
+      log("warn", `The renewed login to ${label} lasts for this run only. ${error.message}`),
+    );
     return use(next);
   }
 

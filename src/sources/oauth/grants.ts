@@ -1,9 +1,12 @@
 /** Getting tokens, through the SDK: discovery, registration, PKCE and the checks of issuer and resource are its work. */
 import {
+  type AuthOptions,
   assertSecureTokenEndpoint,
   auth,
   computeScopeUnion,
+  discoverOAuthServerInfo,
   extractWWWAuthenticateParams,
+  IssuerMismatchError,
   type OAuthClientProvider,
   refreshAuthorization,
   type StoredOAuthClientInformation,
@@ -75,11 +78,7 @@ function createProvider(draft: Partial<Login>, agent?: UserAgent): OAuthClientPr
   return provider;
 }
 
-function readChallenge(
-  server: URL,
-  challenge: Response | undefined,
-  scope: string | undefined,
-): Parameters<typeof auth>[1] {
+function readChallenge(server: URL, challenge: Response | undefined, scope: string | undefined): AuthOptions {
   const asked = challenge ? extractWWWAuthenticateParams(challenge) : {};
   const serverUrl = new URL(server.pathname, server.origin);
   return {
@@ -103,6 +102,18 @@ export async function grantToClient(
   return draft as Login;
 }
 
+/**
+ * A server of 2025-03-26 is its own authorization server, with the metadata at its root even when the issuer has a
+ * path. That one mismatch is accepted: on its own origin, a server can pass itself off as nobody else.
+ */
+async function discoverOwnIssuer({ serverUrl, ...rest }: AuthOptions, error: unknown): Promise<Login["discovery"]> {
+  if (!(error instanceof IssuerMismatchError)) throw error;
+  const found = await discoverOAuthServerInfo(serverUrl, { ...rest, skipIssuerMetadataValidation: true });
+  const issuer = URL.parse(found.authorizationServerMetadata?.issuer ?? "");
+  if (found.resourceMetadata || issuer?.origin !== new URL(serverUrl).origin) throw error;
+  return found;
+}
+
 /** Without a `client`, one is registered. */
 export async function grantToUser(
   server: URL,
@@ -114,7 +125,10 @@ export async function grantToUser(
   const request = readChallenge(server, challenge, scope);
   const draft: Partial<Login> = { grant: "authorization_code", client };
   const provider = createProvider(draft, agent);
-  await auth(provider, request);
+  await auth(provider, request).catch(async (error) => {
+    draft.discovery = await discoverOwnIssuer(request, error);
+    await auth(provider, request);
+  });
   const destination = provider.destination as URL;
   draft.scope = destination.searchParams.get("scope") ?? undefined;
   const answer = await agent.visit(destination);

@@ -214,7 +214,9 @@ describe("credentials", () => {
       "debug",
     ]);
     expect(code).toBe(44);
-    expect(stderr).toContain(`${mock.url}/*** answered initialize with HTTP 500 (${mock.url}/***?key=*** *** ***)`);
+    expect(stderr).toContain(
+      `${mock.url}/*** answered initialize with HTTP 500 (${mock.url}/***?key=*** *** Basic ***)`,
+    );
     expect(stdout + stderr).not.toMatch(/[ /-]secret\d|header-secret|Fsecret|20secret/);
     expect(mock.requests[0].headers.authorization).toBe(`Basic ${btoa("me:user secret")}`);
   });

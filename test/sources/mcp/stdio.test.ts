@@ -15,11 +15,11 @@ const showEnv = () => ({
 describe("starting", () => {
   test("a failed start gives the exit code and the last lines, once, without secrets", async () => {
     using log = captureLog();
-    const command = ["sh", "-c", 'echo "need FOO, have $API_KEY" >&2; exit 1', "an-argument"];
+    const command = ["sh", "-c", 'echo "need FOO, have $API_KEY $0 $1" >&2; exit 1', "--token", "arg-123456"];
     await using client = connect({ command }, { env: { API_KEY: "key-123456" } });
     const error = await failureOf(client.names());
-    expect(error.message).toBe("sh exited with code 1. Its last lines on stderr:\n  need FOO, have ***");
-    expect(exitOf(error)).toEqual({ exitCode: 1, signal: null, stderr: "need FOO, have ***" });
+    expect(error.message).toBe("sh exited with code 1. Its last lines on stderr:\n  need FOO, have *** --token ***");
+    expect(exitOf(error)).toEqual({ exitCode: 1, signal: null, stderr: "need FOO, have *** --token ***" });
     expect(log.text()).toBe("");
   });
 

@@ -33,6 +33,16 @@ test("calls that find the token expired share one refresh, which is saved", asyn
   });
 });
 
+test("a token that another process saved, and that has expired too, is refreshed in the same request", async () => {
+  using server = startProtected();
+  await logInto(server);
+  await using client = connect(server.target);
+  await client.names();
+  await logInto(server);
+  server.state.valid.clear();
+  expect((await client.call("echo")).isError).toBe(false);
+});
+
 test("a refresh that is refused says to log in, without the token", async () => {
   using server = startProtected();
   await logInto(server);

@@ -3,15 +3,18 @@ import { isObject } from "../../../schema/json.ts";
 import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
 import { describeError, objectOr } from "../protocol.ts";
-import { excerptOf, type Secrets } from "../secrets.ts";
+import { excerptOf, isSecretName, type Secrets } from "../secrets.ts";
 import { labelOfUrl } from "../target.ts";
 import { ignore } from "../wait.ts";
 import { parseMessage } from "./read.ts";
 
 const MAX_REDIRECTS = 5;
 
-/** Headers whose value is no secret, and could well be a word of the server's message. */
-const PLAIN_HEADER = /^(?:accept|content-|user-agent|host|origin|referer)/i;
+/** The first new token may be one that another process saved, and that has expired since. */
+const MAX_RENEWALS = 2;
+
+/** A header or a parameter this long may be a key, whatever its name. A shorter one is more likely a setting. */
+const KEY_LENGTH = 16;
 
 const NETWORK_FAILURES: [RegExp, string][] = [
   [/ConnectionRefused|ECONNREFUSED|FailedToOpenSocket/, "the connection was refused. Is the server running?"],
@@ -73,13 +76,15 @@ function takeCredentials(url: URL, given: Record<string, string>, secrets: Secre
       throw new ToolpaneError("usage", `${which} has a character that HTTP does not allow.`);
     }
   }
-  for (const [name, value] of headers) {
-    if (PLAIN_HEADER.test(name)) continue;
-    secrets.add(value);
-    secrets.add(value.split(" ").at(-1));
+  const asWritten = url.search
+    .slice(1)
+    .split("&")
+    .map((pair) => pair.split(/=(.*)/));
+  for (const [name = "", value = ""] of [...headers, ...url.searchParams, ...asWritten]) {
+    // A scheme such as `Bearer` is no secret, and the key may be repeated without it.
+    const key = value.replace(/^\w+ +/, "");
+    if (isSecretName(name) || key.length >= KEY_LENGTH) secrets.add(key);
   }
-  for (const value of url.searchParams.values()) secrets.add(value);
-  for (const pair of url.search.split("&")) secrets.add(pair.slice(pair.indexOf("=") + 1));
   for (const segment of url.pathname.split("/")) if (!labelOfUrl(url).includes(segment)) secrets.add(segment);
   return Object.fromEntries(headers);
 }
@@ -126,12 +131,13 @@ export function createEndpoint(text: string, options: SourceOptions, label: stri
   return {
     url,
     async fetch(target, request) {
-      const token = await authorizer.token();
+      let token = await authorizer.token();
       let response = await follow(target, request, token);
-      if (response.status === 401) {
+      for (let count = 0; response.status === 401 && count < MAX_RENEWALS; count++) {
         // The server has refused to read the request, so this is not a second run.
         response.body?.cancel().catch(ignore);
-        response = await follow(target, request, await authorizer.renew(response, token));
+        token = await authorizer.renew(response, token);
+        response = await follow(target, request, token);
       }
       await authorizer.check(response);
       return response;

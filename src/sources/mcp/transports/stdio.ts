@@ -5,6 +5,7 @@ import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
 import { stringifyJson } from "../../../schema/json.ts";
 import type { SourceOptions } from "../../options.ts";
 import { serverEnvironment } from "../environment.ts";
+import { isSecretName } from "../secrets.ts";
 import type { CommandTarget } from "../target.ts";
 import { ignore, LATE, within } from "../wait.ts";
 import { type ProcessGroup, startGroup } from "./process-group.ts";
@@ -18,8 +19,10 @@ const DRAIN_MS = 200;
 /** For a server to exit after its stdout has ended, so that we can report its exit code. */
 const EXIT_MS = 1_000;
 
+/** `--api-key VALUE`, `KEY=VALUE` or `Authorization: Bearer VALUE`, among a command's arguments. */
+const NAMED_VALUE = /(?<![\w-])(?=(-[\w-]+ |[\w-]+[=:] ?)(?:Bearer )?([^\s-]\S*))/g;
+
 const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
-const SECRET_NAME = /key|token|secret|passw|credential|auth(?!or)|dsn/i;
 
 /** The `cause` of the error for a server that ended. */
 export interface ServerExit {
@@ -38,7 +41,10 @@ function start(target: CommandTarget, options: SourceOptions, { label, secrets }
     throw refuse(`its working directory ${cwd} is not a folder.`);
   }
   const env = { ...(target.inheritEnv === false ? {} : serverEnvironment()), ...options.env };
-  for (const [name, value] of Object.entries(env)) if (SECRET_NAME.test(name)) secrets.add(value);
+  for (const [name, value] of Object.entries(env)) if (isSecretName(name)) secrets.add(value);
+  for (const [, name, value] of target.command.slice(1).join(" ").matchAll(NAMED_VALUE)) {
+    if (isSecretName(name as string)) secrets.add(value);
+  }
   try {
     return startGroup(target.command, cwd, env);
   } catch (cause) {
