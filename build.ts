@@ -1,9 +1,6 @@
-/**
- * Builds the page and the binary: `bun build.ts [--target linux-x64] [--outfile FILE] [--page]`.
- */
+/** Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. */
 import { join } from "node:path";
 import { parseArgs } from "node:util";
-import { buildPage } from "./scripts/build-page.ts";
 
 const TARGETS = [
   "linux-x64",
@@ -17,7 +14,7 @@ const TARGETS = [
 ];
 
 const { values, positionals } = parseArgs({
-  options: { target: { type: "string" }, outfile: { type: "string" }, page: { type: "boolean" } },
+  options: { target: { type: "string" }, outfile: { type: "string" } },
   allowPositionals: true,
 });
 
@@ -27,24 +24,20 @@ if (target !== undefined && !TARGETS.includes(target)) {
   process.exit(2);
 }
 
-if (values.page) {
-  await Bun.write(join(import.meta.dir, "assets/explorer.html"), await buildPage());
-} else {
-  const { outputs } = await Bun.build({
-    entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
-    // Bytecode and one chunk for each lazy import make start-up several times quicker.
-    bytecode: true,
-    format: "esm",
-    splitting: true,
-    minify: true,
-    compile: {
-      outfile: values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane"),
-      ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }),
-      // A user's module needs their packages and tsconfig paths. A stray bunfig.toml could preload code.
-      autoloadPackageJson: true,
-      autoloadTsconfig: true,
-      autoloadBunfig: false,
-    },
-  });
-  console.log(outputs[0]?.path);
-}
+const { outputs } = await Bun.build({
+  entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
+  // Bytecode and one chunk for each lazy import make start-up several times quicker.
+  bytecode: true,
+  format: "esm",
+  splitting: true,
+  minify: true,
+  compile: {
+    outfile: values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane"),
+    ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }),
+    // A user's module needs their packages and tsconfig paths. A stray bunfig.toml could preload code.
+    autoloadPackageJson: true,
+    autoloadTsconfig: true,
+    autoloadBunfig: false,
+  },
+});
+console.log(outputs[0]?.path);

@@ -1,0 +1,13 @@
+/** Writes every generated file that is committed. A test fails when one is stale. */
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { buildTypes } from "./build-types.ts";
+
+const ROOT = join(import.meta.dir, "..");
+
+for (const script of ["build-page.ts", "config-schema.ts"])
+  await Bun.$`${process.execPath} ${join(import.meta.dir, script)}`;
+
+const types = buildTypes();
+rmSync(join(ROOT, "types"), { recursive: true, force: true });
+for (const [name, text] of types) await Bun.write(join(ROOT, "types", name), text);
