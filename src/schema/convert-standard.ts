@@ -1,5 +1,6 @@
 import { CARRIED_AS, type Side, type StandardSchema } from "./convert-types.ts";
 import { isObject, type JsonObject } from "./json.ts";
+import { resolveRef } from "./resolve.ts";
 import type { SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 
@@ -7,6 +8,9 @@ const TARGET = "draft-2020-12";
 
 /** Types that no JSON value can be. Others without a JSON Schema, such as a custom check, accept what they are given. */
 const NOT_JSON = new Set(["map", "set", "symbol", "function", "file", "blob", "nan"]);
+
+/** Valibot's transformations after which a value still has the type that it had. */
+const KEEPS_TYPE = /^(trim|normalize|to_(lower|upper|min|max)_|brand|flavor|readonly|(filter|sort)_items)/;
 
 type ToJsonSchema = Record<Side, (options: { target: string; libraryOptions?: object }) => SchemaObject>;
 
@@ -30,6 +34,12 @@ function zodOptions(side: Side): object {
   return { unrepresentable: "any", override };
 }
 
+function arkTypeOptions(side: Side): object {
+  type Lacking = { base: SchemaObject; domain?: string };
+  const describe = ({ base, domain = "date" }: Lacking): SchemaObject => ({ ...base, ...describeType(domain, side) });
+  return { fallback: { date: describe, domain: describe } };
+}
+
 /** Older dialects write a tuple with `items` and `additionalItems`. This rewrites one node as 2020-12 has it. */
 export function modernizeTuple(node: SchemaObject): void {
   if (!Array.isArray(node.items)) return;
@@ -37,6 +47,13 @@ export function modernizeTuple(node: SchemaObject): void {
   if (node.additionalItems === undefined) delete node.items;
   else node.items = node.additionalItems;
   delete node.additionalItems;
+}
+
+/** MCP wants the root to say that it is an object, which a union or a reference leaves to other nodes. */
+export function declareObject(root: SchemaObject): void {
+  const target = typeof root.$ref === "string" ? resolveRef(root, root.$ref)?.schema : undefined;
+  const parts = root.anyOf ?? root.oneOf ?? root.allOf ?? [target];
+  if (Array.isArray(parts) && parts.every((part) => part?.type === "object")) root.type ??= "object";
 }
 
 async function fromZod3(schema: unknown, side: Side): Promise<SchemaObject> {
@@ -79,10 +96,9 @@ async function fromValibot(schema: unknown, side: Side): Promise<SchemaObject> {
     typeMode: side,
     // A check or a transform has no JSON Schema, and still runs when the arguments are parsed.
     errorMode: "ignore",
+    overrideAction: ({ valibotAction: { kind, type }, jsonSchema: { description } }) =>
+      side === "output" && kind === "transformation" && !KEEPS_TYPE.test(type) ? { description } : undefined,
     overrideSchema: ({ valibotSchema, jsonSchema }) => {
-      const { pipe = [] } = valibotSchema as { pipe?: { kind: string; type: string }[] };
-      const last = pipe.findLast((step) => step.kind === "schema" || /^(raw_)?transform$/.test(step.type));
-      if (side === "output" && last?.kind === "transformation") return { description: jsonSchema.description };
       const described = describeType(valibotSchema.type, side);
       return described && { ...jsonSchema, ...described };
     },
@@ -92,7 +108,7 @@ async function fromValibot(schema: unknown, side: Side): Promise<SchemaObject> {
 /** The JSON Schema of a Standard Schema. It is a promise only when a converter has to be loaded. */
 export function standardToJson(schema: StandardSchema, side: Side): SchemaObject | Promise<SchemaObject> {
   const { vendor, jsonSchema } = schema["~standard"] as { vendor: string; jsonSchema?: ToJsonSchema };
-  const libraryOptions = vendor === "zod" ? zodOptions(side) : undefined;
+  const libraryOptions = vendor === "zod" ? zodOptions(side) : vendor === "arktype" ? arkTypeOptions(side) : undefined;
   if (jsonSchema) return jsonSchema[side]({ target: TARGET, libraryOptions });
   if (vendor === "zod") return "_zod" in schema ? fromZod4(schema, side) : fromZod3(schema, side);
   if (vendor === "valibot") return fromValibot(schema, side);

@@ -1,6 +1,6 @@
 import { toPlainJson } from "./convert-json.ts";
 import { refusal } from "./convert-parse.ts";
-import { modernizeTuple } from "./convert-standard.ts";
+import { declareObject, modernizeTuple } from "./convert-standard.ts";
 import { CARRIED_AS, type Converted, REFINEMENT, type Side } from "./convert-types.ts";
 import { getOwn, isObject, type JsonObject, setOwn } from "./json.ts";
 import { joinPointer } from "./pointer.ts";
@@ -136,6 +136,7 @@ export function fromTypeBox(schema: JsonObject, side: Side): Converted | Promise
     hasDefault ||= "default" in copy;
     hasUnion ||= "anyOf" in copy;
   }) as SchemaObject;
+  declareObject(json);
   if (side === "output" || (rules.size === 0 && !hasDefault)) return { json };
   const decoder: Decoder = { root: json, rules, branches: new Map() };
   const converted: Converted = {

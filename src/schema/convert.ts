@@ -1,11 +1,12 @@
 /** From whatever an author gave as a schema to JSON Schema. Libraries are known by shape, so any copy of one works. */
 import { toPlainJson } from "./convert-json.ts";
 import { parseWith, refusal } from "./convert-parse.ts";
-import { fromZodShape, isStandardSchema, isZodShape, standardToJson } from "./convert-standard.ts";
+import { declareObject, fromZodShape, isStandardSchema, isZodShape, standardToJson } from "./convert-standard.ts";
 import { fromTypeBox, isTypeBox } from "./convert-typebox.ts";
 import type { Converted, Parse, Side, StandardSchema } from "./convert-types.ts";
 import { isObject, type JsonObject } from "./json.ts";
-import type { SchemaObject } from "./types.ts";
+import type { Schema, SchemaObject } from "./types.ts";
+import { walkSchema } from "./walk.ts";
 
 type Conversion = Converted | Promise<Converted>;
 
@@ -18,15 +19,22 @@ interface AiSdkSchema {
 
 const conversions = { input: new WeakMap<object, Conversion>(), output: new WeakMap<object, Conversion>() };
 
+/** What a schema gives always has its defaults, which not every converter says. */
+function requireDefaulted(node: Schema): void {
+  if (typeof node === "boolean" || !isObject(node.properties)) return;
+  const defaulted = Object.entries(node.properties).filter(([, member]) => isObject(member) && "default" in member);
+  if (defaulted.length === 0) return;
+  node.required = [...new Set([...((node.required as string[]) ?? []), ...defaulted.map(([key]) => key)])];
+}
+
 function fromStandard(schema: StandardSchema, side: Side): Conversion {
   const standard = schema["~standard"];
   const finish = (converted: SchemaObject): Converted => {
     // 2020-12 is what MCP assumes, and some hosts refuse a schema that names its dialect.
     const { $schema, ...json } = toPlainJson(converted) as SchemaObject;
     if ($schema !== undefined && !String($schema).includes("2020-12")) json.$schema = $schema;
-    // MCP wants the root to say that it is an object, which a union of objects leaves to its branches.
-    const branches = json.anyOf ?? json.oneOf ?? json.allOf;
-    if (Array.isArray(branches) && branches.every((branch) => branch.type === "object")) json.type = "object";
+    if (side === "output") walkSchema(json, requireDefaulted);
+    declareObject(json);
     return { json, parse: parseWith((value) => standard.validate(value)) };
   };
   const json = standardToJson(schema, side);

@@ -34,6 +34,7 @@ export function runChild(): Promise<never> {
   const handlers: Pick<ChildMethods, "load" | "cancel" | "ping"> = {
     async load({ path, label, limitMs, sandbox, watch, ...settings }) {
       Object.assign(logSettings, settings.log);
+      if (sandbox) delete process.env.BUN_OPTIONS;
       reportStrayRejections();
       process.on("uncaughtException", (error) => {
         log("error", `Nothing caught an error${atPlace(error)}: ${sentenceOf(error)}`);
@@ -63,3 +64,5 @@ export function runChild(): Promise<never> {
   process.on("message", channel.receive).on("disconnect", () => process.exit(0));
   return new Promise(() => {});
 }
+
+if (import.meta.main) runChild();

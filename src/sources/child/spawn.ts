@@ -38,8 +38,9 @@ function sandboxEnv(home: string, added: SourceOptions["env"]): Record<string, s
 export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): Spawned {
   const home = sandbox ? mkdtempSync(join(tmpdir(), "toolpane-home-")) : undefined;
   const env = home ? sandboxEnv(home, added) : { ...inheritedEnv(), ...added };
-  const script = Bun.isStandaloneExecutable ? [] : [join(import.meta.dir, "../../cli/main.ts")];
-  const child = Bun.spawn([process.execPath, ...script], {
+  // The binary has one entry, which looks for the variable. The flag keeps it from serving if that is ever lost.
+  const entry = Bun.isStandaloneExecutable ? "--version" : join(import.meta.dir, "main.ts");
+  const child = Bun.spawn([process.execPath, entry], {
     env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },
     // Its stdout is our stderr, so nothing that it or its own children print can reach our data.
     stdio: ["ignore", 2, 2],

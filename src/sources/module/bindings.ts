@@ -6,7 +6,7 @@ import type { SourceFault } from "../../core/source.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { faultOf, sentenceOf, sourceFailure } from "./faults.ts";
+import { faultOf, placeFault, sentenceOf, sourceFailure } from "./faults.ts";
 import { showPath } from "./locate.ts";
 
 const TARGET = /^(.+):([\w$]+)(?:\.([\w$]+))?$/;
@@ -101,7 +101,7 @@ export async function loadBindings(
       const lines = readText(path, "source_failed").split(/\r\n?|\n/);
       const line = lines.findIndex((text) => /module_id["']?:\s*["']?([^\s"',}]+)/.exec(text)?.[1] === String(id)) + 1;
       const message = `Binding ${typeof id === "string" ? `"${id}"` : index + 1} is left out: ${sentenceOf(error)}`;
-      faults.push(faultOf(error).file ? faultOf(error) : { message, file, line: line || undefined });
+      faults.push(faultOf(error).file ? faultOf(error) : placeFault({ message, file, line: line || undefined }));
     }
   }
   return { tools, faults };

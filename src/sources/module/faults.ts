@@ -1,14 +1,17 @@
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import type { SourceFault } from "../../core/source.ts";
 
-/** `tools.ts:3: message`. */
-export function describeFault({ message, file, line }: SourceFault): string {
-  return file === undefined ? message : `${file}${line === undefined ? "" : `:${line}`}: ${message}`;
+/** Starts the message with its place, as in `tools.ts:3: `, so that it can be shown by itself. */
+export function placeFault(fault: SourceFault): SourceFault {
+  const { message, file, line } = fault;
+  if (file === undefined || message.startsWith(`${file}:`)) return fault;
+  return { ...fault, message: `${file}${line === undefined ? "" : `:${line}`}: ${message}` };
 }
 
 /** A source that has no list to give. `faultOf` gets the file and the line back from it. */
-export function sourceFailure(fault: SourceFault): ToolpaneError {
-  return new ToolpaneError("source_failed", describeFault(fault), { cause: { fault } });
+export function sourceFailure(given: SourceFault): ToolpaneError {
+  const fault = placeFault(given);
+  return new ToolpaneError("source_failed", fault.message, { cause: { fault } });
 }
 
 export function faultOf(error: unknown): SourceFault {

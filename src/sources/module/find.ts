@@ -52,7 +52,8 @@ export function canRun(value: JsonObject): boolean {
 /** Whether something that stands where a tool belongs is one, and not a record of them. */
 function isTool(value: JsonObject): boolean {
   const isText = typeof value.name === "string" || typeof value.description === "string";
-  return canRun(value) || isText || "inputSchema" in value;
+  const { inputSchema } = value;
+  return canRun(value) || isText || (inputSchema !== undefined && !(isObject(inputSchema) && canRun(inputSchema)));
 }
 
 function foundTool(tool: JsonObject, key?: string, forced?: string): FoundTool {

@@ -4,6 +4,7 @@ import { dirname, join } from "node:path";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
+import { honourLegacyDecorators } from "./legacy-decorators.ts";
 import { atPlace, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./prints.ts";
 
@@ -70,6 +71,7 @@ export interface ImportOptions {
 /** The exports of a file. Whatever goes wrong is a `source_failed` with the file and the line. */
 export async function importFile(file: string, { limitMs, isFirstLoad }: ImportOptions): Promise<JsonObject> {
   prepare(file);
+  honourLegacyDecorators(file);
   const { promise: interrupted, reject } = Promise.withResolvers<never>();
   const deadline = Date.now() + limitMs;
   const poll = setInterval(() => {

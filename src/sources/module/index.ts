@@ -2,7 +2,7 @@ import { basename, resolve } from "node:path";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { Source } from "../../core/source.ts";
 import type { SourceOptions } from "../options.ts";
-import { loadedFiles } from "./imports.ts";
+import { loadedFiles, scanImports } from "./imports.ts";
 import { loadModule } from "./load.ts";
 import { openReloadable } from "./reloadable.ts";
 import { reportStrayRejections } from "./strays.ts";
@@ -18,9 +18,11 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   }
   reportStrayRejections();
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
+  const read = new Set<string>();
   return openReloadable((isReload) => {
     // Packages stay loaded, and Bun cannot stop what the old code started. A child process has neither limit.
-    if (isReload) for (const file of loadedFiles()) delete require.cache[file];
-    return loadModule(path, label, { limitMs, isFirstLoad: !isReload });
+    // A file that failed to load is remembered without being listed, so the imports are followed as well.
+    if (isReload) for (const file of scanImports([...read, ...loadedFiles()])) delete require.cache[file];
+    return loadModule(path, label, { limitMs, isFirstLoad: !isReload }, read);
   });
 }

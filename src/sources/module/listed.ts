@@ -7,7 +7,7 @@ import type { Converted, Side } from "../../schema/convert-types.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { toDefinition } from "./definition.ts";
-import { sentenceOf } from "./faults.ts";
+import { placeFault, sentenceOf } from "./faults.ts";
 import type { FoundTool } from "./find.ts";
 import { createCall } from "./run.ts";
 import type { Root } from "./types.ts";
@@ -51,7 +51,7 @@ export function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Re
     (listing) => listing,
     (error) => {
       const message = `Tool "${String(name)}" is left out: ${sentenceOf(error)}`;
-      return { tools: [], faults: [{ message, file }] };
+      return { tools: [], faults: [placeFault({ message, file })] };
     },
   );
 }

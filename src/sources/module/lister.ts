@@ -5,7 +5,7 @@ import type { MaybePromise } from "../../core/tool.ts";
 import { isClass } from "../../schema/convert.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { sentenceOf, sourceFailure } from "./faults.ts";
+import { placeFault, sentenceOf, sourceFailure } from "./faults.ts";
 import { type Found, findTools, isSdkServer } from "./find.ts";
 import { createJoiner, sameItems } from "./join.ts";
 import { listTool, type Reuse } from "./listed.ts";
@@ -49,7 +49,7 @@ export function createLister(root: Root, listServer: ListServer): Lister {
   function toPart(found: Found): MaybePromise<Listing> {
     if ("server" in found) return listServer(found.server);
     if ("fault" in found)
-      return faults.getOrInsert(found.fault, { tools: [], faults: [{ message: found.fault, file }] });
+      return faults.getOrInsert(found.fault, { tools: [], faults: [placeFault({ message: found.fault, file })] });
     const known = parts.getOrInsertComputed(found.identity, () => new Map());
     const key = found.name ?? found.id;
     const remember = (listing: Listing): Listing => {

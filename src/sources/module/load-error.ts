@@ -46,7 +46,8 @@ function describeMissingExport(name: string, target: string, entry: string): Sou
 async function findBrokenJson(entry: string): Promise<SourceFault | undefined> {
   for (const file of [...scanImports([entry])].filter((path) => path.endsWith(".json"))) {
     const failure = await readData(showPath(file), "source_failed").then(() => undefined, messageOf);
-    if (failure) return { message: failure };
+    if (failure)
+      return { message: failure, file: showPath(file), line: Number(/:(\d+):\d+: /.exec(failure)?.[1]) || undefined };
   }
   return undefined;
 }

@@ -109,7 +109,7 @@ export async function loadModule(
   path: string,
   label: string,
   options: ImportOptions,
-  read = new Set<string>(),
+  read: Set<string>,
 ): Promise<ModuleSource> {
   const real = realPathOf(path);
   const folder = statSync(real).isDirectory() ? real : undefined;

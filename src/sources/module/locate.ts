@@ -6,7 +6,7 @@ export interface Place {
 }
 
 /** A frame of a stack: `at name (/path/file.ts:3:9)`, or without the name and its brackets. */
-const FRAME = /^\s*at (?:.*? \(|async )?(?:file:\/\/)?(.+?):(\d+)(?::\d+)?\)?$/gm;
+const FRAME = /^\s*at (?:.*? \(|async )?(?:file:\/\/)?(.+?):(\d+)(?::(\d+))?\)?$/gm;
 
 /** Our sources, or the root of the compiled binary's own files. */
 const OUR_CODE = Bun.isStandaloneExecutable ? import.meta.dir : join(import.meta.dir, "../..") + sep;
@@ -16,11 +16,22 @@ export function isUserFile(file: string): boolean {
   return isAbsolute(file) && !file.startsWith(OUR_CODE) && !file.split(/[\\/]/).includes("node_modules");
 }
 
+/** The source map, as JSON, of each file that we compiled before Bun ran it. */
+export const sourceMaps = new Map<string, string>();
+
+function lineAsWritten(file: string, line: number, column: number): number {
+  const map = sourceMaps.get(file);
+  if (map === undefined) return line;
+  const { SourceMap } = process.getBuiltinModule("node:module");
+  const entry = new SourceMap(JSON.parse(map)).findEntry(line - 1, column - 1);
+  return "originalLine" in entry ? entry.originalLine + 1 : line;
+}
+
 /** The innermost place in the user's code that a thrown value came through. */
 export function locate(thrown: unknown): Place | undefined {
   const stack = (thrown as { stack?: unknown } | null | undefined)?.stack;
-  for (const [, file = "", line] of typeof stack === "string" ? stack.matchAll(FRAME) : []) {
-    if (isUserFile(file)) return { file: showPath(file), line: Number(line) };
+  for (const [, file = "", line, column = 1] of typeof stack === "string" ? stack.matchAll(FRAME) : []) {
+    if (isUserFile(file)) return { file: showPath(file), line: lineAsWritten(file, Number(line), Number(column)) };
   }
   return undefined;
 }
