@@ -1,6 +1,7 @@
 /** Lines for a file that several processes append to at once. */
 import {
   closeSync,
+  existsSync,
   fstatSync,
   ftruncateSync,
   lstatSync,
@@ -50,7 +51,7 @@ function hasCode(error: unknown, code: string): boolean {
 
 /** A link or a device, such as /dev/stdout, is not ours to rename. */
 function isFull(path: string, { bytes }: Rotation): boolean {
-  const stats = lstatSync(path, { throwIfNoEntry: false });
+  const stats = existsSync(path) ? lstatSync(path, { throwIfNoEntry: false }) : undefined;
   return stats?.isFile() === true && stats.size >= bytes;
 }
 
@@ -75,7 +76,7 @@ function rotateIfFull(path: string, rotation: Rotation): void {
     if (!isFull(path, rotation)) return;
     for (let number = rotation.files; number > 0; number--) {
       const from = number === 1 ? path : `${path}.${number - 1}`;
-      if (lstatSync(from, { throwIfNoEntry: false })) renameSync(from, `${path}.${number}`);
+      if (existsSync(from)) renameSync(from, `${path}.${number}`);
     }
   } finally {
     rmSync(lock, { force: true });

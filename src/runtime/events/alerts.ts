@@ -1,3 +1,4 @@
+import { requiresApproval } from "../../core/definition.ts";
 import { MAX_TRACKED_TOOLS, setRecent } from "../bounds.ts";
 import { isCounted, type Observer, roundMs } from "../outcome.ts";
 import type { Emit } from "./emitter.ts";
@@ -37,7 +38,9 @@ export function createAlerts(thresholds: Thresholds, emit: Emit): Observer {
   const windows = new Map<string, Window>();
   return (record) => {
     if (!isCounted(record)) return;
-    const { name: tool, traceId: trace_id, durationMs } = record;
+    const { name: tool, traceId: trace_id } = record;
+    // The time that a person takes to approve is no fault of the tool.
+    const durationMs = record.tool && requiresApproval(record.tool) ? 0 : record.durationMs;
     const { errorRate, latencyP99Ms } = thresholds;
     const window = windows.get(tool) ?? createWindow();
     if (window.count === 0) setRecent(windows, tool, window, MAX_TRACKED_TOOLS);
