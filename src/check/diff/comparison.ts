@@ -9,6 +9,7 @@ import { createSolver, type Solver } from "../../schema/solve/solver.ts";
 import type { Schema } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { onlyDeclared } from "./declared.ts";
+import { focus } from "./focus.ts";
 import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
 import type { Change, Verdict } from "./types.ts";
 import { quote } from "./wording.ts";
@@ -44,16 +45,21 @@ export interface Comparison extends Solver {
   sender: Side;
   /** The verdict on the two schemas as wholes. */
   overall: Ruling;
+  rules: Pair<Rule>;
   /** The verdict on these whole values, which the accepting side is taken to reject. */
   rule(rejected: Rule): Ruling;
   /** Reports a difference, given the values at the spot that only each side allows. Without any, it is none. */
   judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined;
   report(difference: Difference, ruling: Ruling): void;
   changes(): ToolChange[];
+  /** How much looking for causes has cost so far, in variants read and compared. */
+  effort: number;
 }
 
 export const COMPATIBLE: Ruling = { verdict: "compatible" };
 export const UNKNOWN: Ruling = { verdict: "unknown" };
+
+export const UNDECIDED = "this could be shown neither safe nor breaking";
 
 const SEVERITY: Record<Verdict, number> = { compatible: 0, unknown: 1, breaking: 2 };
 
@@ -75,9 +81,11 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
   }
 
   function findWitness(rejected: Rule): Ruling {
-    const outcome = solver.solve(all([sent, rejected]));
-    if (outcome === "none") return COMPATIBLE;
-    return isFound(outcome) && isWitness(outcome.value) ? { verdict: "breaking", witness: outcome.value } : UNKNOWN;
+    const goal = all([sent, rejected]);
+    const outcome = solver.solve(goal);
+    if (!isFound(outcome)) return outcome === "none" ? COMPATIBLE : UNKNOWN;
+    const witness = [focus(solver, goal, rules[OTHER[sender]], outcome.value), outcome.value].find(isWitness);
+    return witness === undefined ? UNKNOWN : { verdict: "breaking", witness };
   }
 
   const overall = findWitness(not(rules[OTHER[sender]]));
@@ -98,9 +106,21 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     const isRisky = solver.solve(only[sender]) !== "none";
     if (!isRisky && solver.solve(only[OTHER[sender]]) === "none") return undefined;
     const ruling = isRisky ? rule(spot.lift(only[sender])) : COMPATIBLE;
-    report(difference, ruling);
+    report(ruling === UNKNOWN ? { ...difference, text: `${difference.text}: ${UNDECIDED}` } : difference, ruling);
     return ruling.verdict;
   }
 
-  return { ...solver, role, forms, sender, overall, rule, judge, report, changes: () => [...found.values()] };
+  return {
+    ...solver,
+    role,
+    forms,
+    sender,
+    overall,
+    rules,
+    rule,
+    judge,
+    report,
+    changes: () => [...found.values()],
+    effort: 0,
+  };
 }

@@ -25,7 +25,7 @@ function toProfile(form: NormalForm, variant: Variant): Profile {
 function likeness(a: Profile, b: Profile): number {
   const sharedTags = [...a.tags.keys()].filter((name) => b.tags.has(name));
   if (sharedTags.some((name) => !equalJson(a.tags.get(name), b.tags.get(name)))) return 0;
-  if (a.names.size > 0 && b.names.size > 0 && a.names.isDisjointFrom(b.names)) return 0;
+  if (a.names.size + b.names.size > 0 && a.names.isDisjointFrom(b.names)) return 0;
   const shared = a.traits.intersection(b.traits).size;
   return sharedTags.length + (1 + shared) / (a.traits.size + b.traits.size - shared);
 }

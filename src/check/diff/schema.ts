@@ -13,14 +13,15 @@ import {
   type Role,
   type Spot,
   type ToolChange,
+  UNDECIDED,
   UNKNOWN,
 } from "./comparison.ts";
 import { compareNotes } from "./notes.ts";
 import { OTHER, onBoth, type Pair } from "./pair.ts";
 import { compareSpot } from "./spot.ts";
 
-/** Recursive schemas can be combined in exponentially many ways. The verdict on the whole does not depend on this. */
-const MAX_SPOTS = 20_000;
+/** Unions and recursive schemas can be combined in exponentially many ways. */
+const MAX_EFFORT = 1_000_000;
 
 const WHOLE = { label: "", pointer: "" };
 
@@ -34,9 +35,16 @@ function walk(comparison: Comparison, schemas: Pair<Schema>): void {
   const seen = onBoth(() => new Set<string>());
   const spots = new Map([["", root]]);
   for (const spot of spots.values()) {
+    if (comparison.effort > MAX_EFFORT) {
+      comparison.report(
+        { ...WHOLE, text: "schema has too many combinations of branches to compare them all" },
+        UNKNOWN,
+      );
+      return;
+    }
     for (const part of compareSpot(comparison, spot, seen)) {
       const key = JSON.stringify([part.skips, onBoth((side) => part.places[side].map(({ pointer }) => pointer))]);
-      if (spots.size < MAX_SPOTS) spots.getOrInsert(key, part);
+      spots.getOrInsert(key, part);
     }
   }
   // Models also read the text in places that describe no part of a value: under `not`, or in an unused definition.
@@ -50,16 +58,15 @@ function walk(comparison: Comparison, schemas: Pair<Schema>): void {
 
 /** The walk names causes, and may miss one. Whether the change is safe is settled on the whole schemas, here. */
 function settle(comparison: Comparison, schemas: Pair<Schema>): void {
-  const { overall, sender, forms } = comparison;
+  const { overall, sender, rules } = comparison;
   const changes = comparison.changes();
   if (overall.verdict === "breaking" && !changes.some((change) => "witness" in change)) {
     const [issue] = createValidator(schemas[OTHER[sender]])(overall.witness);
     const text = sender === "before" ? "rejects arguments that it accepted" : "allows results that it ruled out";
     comparison.report({ ...WHOLE, text: `${text} (${`${issue?.path} ${issue?.message}`.trim()})` }, overall);
   } else if (overall.verdict === "unknown" && changes.every(({ verdict }) => verdict === "compatible")) {
-    comparison.report({ ...WHOLE, text: "changed in a way that could be shown neither safe nor breaking" }, overall);
+    comparison.report({ ...WHOLE, text: `schema changed: ${UNDECIDED}` }, overall);
   } else if (changes.length === 0) {
-    const rules = onBoth((side) => forms[side].ruleOf({ schema: schemas[side], pointer: "" }));
     const text = sender === "before" ? "accepts more than it did" : "allows less than it did";
     if (isFound(comparison.solve(all([rules[OTHER[sender]], not(rules[sender])]))))
       comparison.report({ ...WHOLE, text }, COMPATIBLE);

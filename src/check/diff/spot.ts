@@ -12,11 +12,14 @@ import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
 import { pairVariants } from "./pairing.ts";
 import { compareItems, compareOtherProperties } from "./parts.ts";
 import { compareProperties } from "./properties.ts";
-import { type Variant, variantsOf } from "./variants.ts";
+import { asOneVariant, MAX_VARIANTS, type Variant, variantsOf } from "./variants.ts";
 import { describeKinds, describeVariant, quoteAll } from "./wording.ts";
 
 /** Integers and fractions share their keywords. */
 const FAMILIES = [OBJECT, ARRAY, STRING, NUMBER, BOOLEAN, NULL];
+
+/** What reading a variant costs, against comparing two. */
+const EFFORT_PER_VARIANT = 10;
 
 interface Site {
   spot: Spot;
@@ -26,6 +29,16 @@ interface Site {
 
 function kindsOf(variants: readonly Variant[]): number {
   return variants.reduce((sum, { rule }) => sum | rule.kinds, 0);
+}
+
+function readVariants(comparison: Comparison, { places, pointer }: Spot): Pair<Variant[]> {
+  const { forms } = comparison;
+  const pointers = onBoth((side) => places[side][0]?.pointer ?? pointer);
+  const { before, after } = onBoth((side) => variantsOf(forms[side], places[side], pointers[side]));
+  comparison.effort += EFFORT_PER_VARIANT * (before && after ? before.length + after.length : 2 * MAX_VARIANTS);
+  return before && after
+    ? { before, after }
+    : onBoth((side) => [asOneVariant(forms[side], places[side], pointers[side])]);
 }
 
 /** The keyword where there is just one of it, else the schema that holds the union. */
@@ -100,10 +113,16 @@ function matchVariants(comparison: Comparison, { spot, rules, variants: every }:
     return all([rules[side], variant.rule, ofKind(kinds), ...rivals]);
   };
   const pairs = pairVariants(comparison.forms, variants);
+  const unlisted = onBoth((side) => variants[side].filter(({ listed }) => !listed));
+  comparison.effort += unlisted.before.length * unlisted.after.length;
   for (const side of ["before", "after"] as const) {
     const paired = new Set(pairs.map((pair) => pair[side]));
-    for (const variant of variants[side].filter((one) => !one.listed && !paired.has(one))) {
-      const text = `${side === "before" ? "lost an" : "has a new"} alternative: ${describeVariant(comparison.forms[side], variant, kinds)}`;
+    for (const variant of unlisted[side].filter((one) => !paired.has(one))) {
+      const described = describeVariant(comparison.forms[side], variant, kinds);
+      const text =
+        variants[side].length === 1 && pairs.length === 0 && !described.includes(" with ")
+          ? `${side === "before" ? "no longer" : "now"} allows every ${described}`
+          : `${side === "before" ? "lost an" : "has a new"} alternative: ${described}`;
       const only = onBoth((one) => (one === side ? valuesOf(side, variant) : NOTHING));
       const verdict = comparison.judge(spot, { label: spot.label, pointer: variant.pointer, text }, only);
       if (side === "after" || (verdict ?? "compatible") !== "compatible" || comparison.role === "output") continue;
@@ -124,9 +143,7 @@ function matchVariants(comparison: Comparison, { spot, rules, variants: every }:
 export function compareSpot(comparison: Comparison, spot: Spot, seen: Pair<Set<string>>): Spot[] {
   const { forms } = comparison;
   const rules = onBoth((side) => all(spot.places[side].map(forms[side].ruleOf)));
-  const variants = onBoth((side) =>
-    variantsOf(forms[side], spot.places[side], spot.places[side][0]?.pointer ?? spot.pointer),
-  );
+  const variants = readVariants(comparison, spot);
   const nodes = onBoth((side) => [
     ...new Map(variants[side].flatMap((variant) => variant.nodes).map((node) => [node.pointer, node])).values(),
   ]);

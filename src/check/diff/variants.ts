@@ -26,7 +26,7 @@ export interface Variant {
 }
 
 /** Unions side by side multiply. Past this many, each is compared as a whole. */
-const MAX_VARIANTS = 1_000;
+export const MAX_VARIANTS = 1_000;
 
 const UNIONS = ["anyOf", "oneOf"];
 
@@ -52,7 +52,8 @@ function toVariant(form: NormalForm, nodes: Place[], pointer: string, flattened:
   return { nodes, pointer, keywords, rule: all(keywords.map(({ rule }) => rule)), listed: lists.find(Array.isArray) };
 }
 
-export function variantsOf(form: NormalForm, places: readonly Place[], pointer: string): Variant[] {
+/** Undefined when there are too many. */
+export function variantsOf(form: NormalForm, places: readonly Place[], pointer: string): Variant[] | undefined {
   const unionsIn = (nodes: Place[]): Place[][] =>
     nodes
       .flatMap((node) => UNIONS.map((keyword) => childrenAt(form, node, keyword)))
@@ -66,7 +67,12 @@ export function variantsOf(form: NormalForm, places: readonly Place[], pointer: 
       return expand([...nodes, ...added], [...later, ...unionsIn(added)], branch.pointer);
     });
   };
-  return expand(base, unionsIn(base), pointer) ? variants : [toVariant(form, base, pointer, ["allOf"])];
+  return expand(base, unionsIn(base), pointer) ? variants : undefined;
+}
+
+/** The places as one variant, with their unions left whole. */
+export function asOneVariant(form: NormalForm, places: readonly Place[], pointer: string): Variant {
+  return toVariant(form, conjuncts(form, places), pointer, ["allOf"]);
 }
 
 /** What an object variant says of its properties. */
@@ -109,7 +115,7 @@ export function propertiesOf(form: NormalForm, { nodes, keywords }: Variant): Pr
 export function tagsOf(form: NormalForm, { declared }: Properties): Map<string, unknown> {
   const tags = new Map<string, unknown>();
   for (const [name, place] of declared) {
-    const { listed } = toVariant(form, conjuncts(form, [place]), place.pointer, []);
+    const { listed } = asOneVariant(form, [place], place.pointer);
     if (listed?.length === 1) tags.set(name, listed[0]);
   }
   return tags;

@@ -44,7 +44,7 @@ export function solveArray(atoms: readonly Atom[], search: Search): Outcome {
   const caps = atomsOf(atoms, "contains", true);
   const floors = atomsOf(atoms, "contains", false);
   const isOverCap = (floor: (typeof floors)[number]): boolean =>
-    caps.some((cap) => cap.rule === floor.rule && cap.count <= floor.count);
+    caps.some((cap) => cap.count <= floor.count && search.solve(all([floor.rule, not(cap.rule)])) === "none");
   if (floors.some(isOverCap)) return "none";
   const absent = caps.filter((cap) => cap.count === 1).map((cap) => ({ from: 0, to: Infinity, rule: not(cap.rule) }));
   const ranges = [...atomsOf(atoms, "items", false), ...absent];

@@ -72,10 +72,11 @@ function passes(test: Atom, value: unknown, holds: Evaluator): number {
 }
 
 /** Tells whether a value satisfies a rule. It remembers its answers, so values must not change. */
-export function createEvaluator(): Evaluator {
+export function createEvaluator(onWork?: () => void): Evaluator {
   const answers = new Map<unknown, Map<Rule, number>>();
 
   function holds(rule: Rule, value: unknown): number {
+    onWork?.();
     const kind = kindOf(value);
     if (!(rule.kinds & kind)) return NO;
     if ("on" in rule) {

@@ -51,9 +51,9 @@ export function firstFound<T>(options: Iterable<T>, attempt: (option: T) => Outc
   return result;
 }
 
-/** The first candidate that no atom rules out. */
-export function firstFit(candidates: Iterable<unknown>, atoms: readonly Atom[], search: Search): Found | undefined {
-  for (const value of candidates) if (atoms.every((atom) => search.holds(atom, value) !== NO)) return { value };
+/** The first candidate that fails none of the rules. */
+export function firstFit(candidates: Iterable<unknown>, rules: readonly Rule[], search: Search): Found | undefined {
+  for (const value of candidates) if (rules.every((rule) => search.holds(rule, value) !== NO)) return { value };
   return undefined;
 }
 

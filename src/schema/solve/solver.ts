@@ -22,8 +22,9 @@ import {
 import { solveString } from "./strings.ts";
 
 /** Work is counted in steps and not in time, so that every machine gives the same answer. */
-const STEPS_PER_QUESTION = 40_000;
+const STEPS_PER_QUESTION = 50_000;
 const STEPS_PER_SOLVER = 5 * STEPS_PER_QUESTION;
+/** Looking at a rule is this much cheaper than trying a branch. */
 const RULES_PER_STEP = 64;
 
 /** Levels in a value. Arguments may nest no deeper than this anyway. */
@@ -84,20 +85,34 @@ function kindsFor(rule: Rule, search: Search): number[] {
     : rotate(possible, search);
 }
 
-function solveAtoms(kind: number, atoms: readonly Atom[], search: Search): Outcome {
+const lists = new WeakMap<Rule, unknown[] | undefined>();
+
+/** Scalars among which are all the values that satisfy the rule, if it lists them. */
+function listOf(rule: Rule): unknown[] | undefined {
+  return lists.getOrInsertComputed(rule, () => {
+    if (rule.is === "enum" && !rule.negated) return [...rule.values.values()];
+    if (!("rules" in rule)) return undefined;
+    const parts = rule.rules.map(listOf);
+    if (rule.is === "all") return parts.find(Boolean);
+    return parts.every(Boolean) ? [...new Set(parts.flat())] : undefined;
+  });
+}
+
+function solveBranch(kind: number, { atoms, choices }: Branch, search: Search): Outcome {
   if (kind === OBJECT) return solveObject(atoms, search);
   if (kind === ARRAY) return solveArray(atoms, search);
+  const rules = [...atoms, ...choices];
   const fit = (values: readonly unknown[]): Outcome | undefined =>
     firstFit(
       values.filter((value) => kindOf(value) === kind),
-      atoms,
+      rules,
       search,
     );
   const hints = atomsOf(atoms, "hint", false).flatMap((atom) => atom.values);
   const hinted = hints.length > 0 && search.roll(2) === 0 && fit(hints);
   if (hinted) return hinted;
-  const listed = kind & (BOOLEAN | NULL) ? [true, false, null] : atomsOf(atoms, "enum", false)[0]?.values.values();
-  if (listed) return fit(rotate([...listed], search)) ?? "none";
+  const listed = kind & (BOOLEAN | NULL) ? [true, false, null] : rules.values().map(listOf).find(Boolean);
+  if (listed) return fit(rotate(listed, search)) ?? "none";
   return kind === STRING ? solveString(atoms, search) : solveNumber(kind, atoms, search);
 }
 
@@ -111,7 +126,7 @@ export function createSolver(style: Style = SMALLEST): Solver {
 
   const search: Search = {
     solve,
-    holds: createEvaluator(),
+    holds: createEvaluator(() => search.spend(1 / RULES_PER_STEP)),
     roll: style.roll,
     wantsOptional: () => style.wantsOptional(open.size),
     spend(steps = 1): boolean {
@@ -124,15 +139,16 @@ export function createSolver(style: Style = SMALLEST): Solver {
   function explore(rule: Rule, kind: number, from: Branch): Outcome {
     const branch = { taken: new Set(from.taken), atoms: [...from.atoms], choices: [...from.choices] };
     const isConsistent = take(rule, kind, branch);
-    const canGoOn = search.spend(1 + Math.floor(branch.taken.size / RULES_PER_STEP));
+    const canGoOn = search.spend(1 + branch.taken.size / RULES_PER_STEP);
     if (!isConsistent || !canGoOn) return isConsistent ? "unknown" : "none";
-    let outcome = solveAtoms(kind, branch.atoms, search);
+    let outcome = solveBranch(kind, branch, search);
     if (outcome === "none") return outcome;
     if (isFound(outcome) && sizeOf(outcome.value) > MAX_VALUE_SIZE) outcome = "unknown";
     let next: { choice: Junction; options: Rule[] } | undefined;
     for (const choice of branch.choices) {
       if (isFound(outcome) && search.holds(choice, outcome.value) !== NO) continue;
       const options = optionsOf(choice, kind, branch);
+      search.spend(options.length / RULES_PER_STEP);
       if (!next || options.length < next.options.length) next = { choice, options };
     }
     if (!next) return outcome;
@@ -162,7 +178,7 @@ export function createSolver(style: Style = SMALLEST): Solver {
   }
 
   return {
-    holds: search.holds,
+    holds: createEvaluator(),
     solve(rule: Rule): Outcome {
       limit = Math.min(spent + STEPS_PER_QUESTION, STEPS_PER_SOLVER);
       return solve(rule);

@@ -71,5 +71,6 @@ export function solveString(atoms: readonly Atom[], search: Search): Outcome {
     const shaped = searchPatterns({ ...query, matching }, atoms, search);
     if (isFound(shaped)) return shaped;
   }
-  return searchPatterns(query, atoms, search);
+  const outlines = formats.flatMap(({ outline }) => outline ?? []);
+  return searchPatterns({ ...query, matching: [...query.matching, ...outlines] }, atoms, search);
 }
