@@ -10,13 +10,6 @@ export function tooLarge(label: string): ToolpaneError {
   return new ToolpaneError("source_failed", `${message} Ask it for less, or have it send pages or links.`);
 }
 
-/** Bytes that make up one text. */
-function join(parts: Uint8Array[]): string {
-  const [first] = parts;
-  const whole = first && parts.length === 1;
-  return (whole ? Buffer.from(first.buffer, first.byteOffset, first.length) : Buffer.concat(parts)).toString();
-}
-
 /** Calls `onLine` for each line. One past `maxBytes` comes cut off and at once, and the rest of it is dropped. */
 export async function readLines(
   stream: AsyncIterable<Uint8Array>,
@@ -25,22 +18,27 @@ export async function readLines(
 ): Promise<void> {
   let parts: Uint8Array[] = [];
   let size = 0;
+  const emit = (line: string): void => onLine(line.endsWith("\r") ? line.slice(0, -1) : line, false);
   const add = (part: Uint8Array): void => {
     if (size > maxBytes) return;
     parts.push(part.subarray(0, maxBytes - size));
     size += part.length;
-    if (size > maxBytes) onLine(join(parts.splice(0)), true);
+    if (size > maxBytes) onLine(Buffer.concat(parts.splice(0)).toString(), true);
   };
   const end = (): void => {
-    if (size <= maxBytes) onLine(join(parts).replace(/\r$/, ""), false);
+    if (size <= maxBytes) emit(Buffer.concat(parts).toString());
     parts = [];
     size = 0;
   };
-  for await (const chunk of stream) {
+  for await (const bytes of stream) {
+    const chunk = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     let start = 0;
     for (let stop = chunk.indexOf(NEWLINE); stop !== -1; stop = chunk.indexOf(NEWLINE, start)) {
-      add(chunk.subarray(start, stop));
-      end();
+      if (size === 0 && stop - start <= maxBytes) emit(chunk.toString("utf8", start, stop));
+      else {
+        add(chunk.subarray(start, stop));
+        end();
+      }
       start = stop + 1;
     }
     if (start < chunk.length) add(chunk.subarray(start));
@@ -57,7 +55,7 @@ export async function readBody(response: Response, label: string): Promise<strin
     if (size > MAX_MESSAGE_BYTES) throw tooLarge(label);
     parts.push(chunk);
   }
-  return join(parts);
+  return Buffer.concat(parts).toString();
 }
 
 /** Nothing for text that is not a JSON object or array. A byte-order mark is allowed, as .NET writes one. */

@@ -75,9 +75,26 @@ function findMessage(line: string, receiver: Receiver): object | undefined {
   return message;
 }
 
+/** Lines of one turn of the event loop leave in one write, since the system call is most of what a quick call costs. */
+function createWriter(sink: Bun.FileSink): (line: string) => Promise<unknown> {
+  let batch: { text: string; written: Promise<unknown> } | undefined;
+  function flush(): Promise<unknown> {
+    const text = batch?.text ?? "";
+    batch = undefined;
+    return Promise.all([sink.write(text), sink.flush()]);
+  }
+  return (line) => {
+    // A write fails when the server has gone, and its exit then says more than the pipe's error would.
+    batch ??= { text: "", written: new Promise((resolve) => process.nextTick(resolve)).then(flush).catch(ignore) };
+    batch.text += line;
+    return batch.written;
+  };
+}
+
 export function openStdio(target: CommandTarget, options: SourceOptions, receiver: Receiver): Transport {
   const { label } = receiver;
   const { child, stop } = start(target, options, receiver);
+  const write = createWriter(child.stdin);
   const stderr = followStderr(child.stderr, receiver, target.onStderr);
 
   const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
@@ -101,11 +118,7 @@ export function openStdio(target: CommandTarget, options: SourceOptions, receive
 
   return {
     name: "stdio",
-    send(message) {
-      const line = `${stringifyJson(message)}\n`;
-      // A write fails when the server has gone, and `reportEnd` then has more to say than the pipe.
-      return Promise.try(() => Promise.all([child.stdin.write(line), child.stdin.flush()])).catch(ignore);
-    },
+    send: (message) => write(`${stringifyJson(message)}\n`),
     explainSilence: () => describeStderr(stderr.tail()),
     async close() {
       await stop();
