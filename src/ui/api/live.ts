@@ -1,31 +1,31 @@
 import type { SourceFault } from "../../core/source.ts";
 import { noteChange } from "../state/source.ts";
-import { EVENT_STREAM, readEvents } from "./event-stream.ts";
-import { BASE_URL, send } from "./http.ts";
+import { BASE_URL } from "./http.ts";
 
-const FIRST_RETRY_MS = 500;
-const LONGEST_RETRY_MS = 5_000;
-
-type Announce = (lost?: SourceFault) => void;
+/** Short, because a server is most often restarted by someone who is waiting to see the change. */
+const RETRY_MS = 1_500;
 
 /** Holds the stream open until `signal` aborts. The list may change while it is not, so each gap counts as a change. */
-async function listen(signal: AbortSignal, announce: Announce): Promise<void> {
-  let delay = FIRST_RETRY_MS;
+async function listen(signal: AbortSignal, announce: (lost?: SourceFault) => void): Promise<void> {
+  let wasOpen = false;
   while (!signal.aborted) {
-    const response = await send("/events", { signal, accept: EVENT_STREAM }).catch(() => undefined);
-    if (response?.ok) {
-      delay = FIRST_RETRY_MS;
+    // Opened anew each time: by itself, an EventSource gives up for good on a proxy's 502.
+    const stream = new EventSource(`${BASE_URL}/events`);
+    stream.onopen = () => {
+      wasOpen = true;
       announce();
-      const onEvent = (data: string, name: string): void => {
-        if (name === "change") announce(JSON.parse(data).lost);
-      };
-      await readEvents(response, onEvent).catch(() => undefined);
-    }
+    };
+    stream.addEventListener("change", (event) => announce(JSON.parse(event.data).lost));
+    await new Promise((resolve) => {
+      stream.onerror = resolve;
+      signal.onabort = resolve;
+    });
+    stream.close();
     if (signal.aborted) return;
-    // Also when it never opened: the list then fails to load, and the page says why.
-    announce();
-    await new Promise((resolve) => setTimeout(resolve, delay));
-    delay = Math.min(delay * 2, LONGEST_RETRY_MS);
+    // If the server is gone, the list now fails to load, and the page says so.
+    if (wasOpen) announce();
+    wasOpen = false;
+    await new Promise((resolve) => setTimeout(resolve, RETRY_MS));
   }
 }
 
@@ -43,8 +43,6 @@ export function followSource(signal: AbortSignal): void {
       noteChange(lost);
       channel.postMessage(lost);
     });
-  // Plain HTTP has no locks, but on loopback.
-  const leading = navigator.locks?.request(name, { signal }, lead) ?? lead();
-  // A browser that blocks storage refuses locks too. After an abort, this ends at once.
-  leading.catch(lead);
+  // Plain HTTP has locks only on loopback, and a browser that blocks storage refuses them. Each tab then listens.
+  (navigator.locks?.request(name, { signal }, lead) ?? lead()).catch(lead);
 }

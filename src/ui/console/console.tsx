@@ -9,6 +9,7 @@ import { Outcome } from "../result/outcome.tsx";
 import { source } from "../state/source.ts";
 import { createStore, type Store, useStore } from "../state/store.ts";
 import { execute } from "./execute.ts";
+import { questions } from "./questions.ts";
 import { RecentCalls } from "./recent.tsx";
 import type { Run } from "./run.ts";
 import { useIssues } from "./use-issues.ts";
@@ -54,7 +55,7 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
   function submit(validate: boolean): void {
     // From the stores: a key may come before the render that follows the last one.
     const [current, last] = [workspace.draft.get(), workspace.run.get()];
-    if (last && !last.end) return;
+    if ((last && !last.end) || questions.get().length > 0) return;
     const reading = readDraft(current);
     if ("error" in reading) setRefusedDraft(current);
     else execute(tool, { tool: tool.name, ...reading, validate }, workspace.run);
@@ -96,11 +97,6 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
             )}
             <kbd>{RUN_KEYS}</kbd>
           </div>
-          <RecentCalls
-            tool={tool.name}
-            lastEnd={run?.end}
-            onPick={(value) => workspace.draft.set(draftFromValue(tool.inputSchema, value, draft))}
-          />
         </div>
         {run ? (
           <Boundary key={run.controller}>
@@ -109,6 +105,11 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
         ) : (
           <p class="placeholder">The result will appear here.</p>
         )}
+        <RecentCalls
+          tool={tool.name}
+          lastEnd={run?.end}
+          onPick={(value) => workspace.draft.set(draftFromValue(tool.inputSchema, value, draft))}
+        />
       </div>
     </section>
   );

@@ -46,6 +46,7 @@ function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Repl
   const schema = request.requestedSchema ?? NO_FIELDS;
   const [draft, setDraft] = useState(() => createDraft(schema));
   const [error, setError] = useState<string>();
+  const issues = issuesOf(refusal);
   const isLink = request.mode === "url";
 
   function submit(): void {
@@ -62,21 +63,14 @@ function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Repl
           <OutsideLink url={asText(request.url)} />
         </p>
       ) : (
-        <InputEditor
-          formOnly
-          schema={schema}
-          draft={draft}
-          onChange={setDraft}
-          issues={issuesOf(refusal)}
-          onSubmit={submit}
-        />
+        <InputEditor formOnly schema={schema} draft={draft} onChange={setDraft} issues={issues} onSubmit={submit} />
       )}
       {error && (
         <p class="input-error" role="alert">
           {error}
         </p>
       )}
-      {refusal && <Failure answer={refusal} />}
+      {refusal && issues.length === 0 && <Failure answer={refusal} />}
       <div class="actions">
         <button type="button" onClick={() => reply("cancel")}>
           Cancel
@@ -106,7 +100,7 @@ function QuestionDialog({ question }: { question: Question }): JSX.Element {
   const [refusal, setRefusal] = useState<Answer>();
   const isSending = useRef(false);
   const reply: Reply = async (action, content) => {
-    if (isSending.current) return;
+    if (isSending.current && action === "accept") return;
     isSending.current = true;
     setRefusal(await question.reply({ action, content }));
     isSending.current = false;

@@ -7,7 +7,7 @@ export type Subject =
   | { type: "destructive" | "approval"; tool: string; args: JsonObject }
   | { type: "elicit"; tool: string; request: InputRequest };
 
-/** Delivers a reply. A refusal that it returns is shown, and the question stays open. */
+/** Delivers a reply. A refusal that it returns is shown, and an accepted question stays open. */
 export type Deliver = (reply: InputReply) => Promise<Answer | undefined>;
 
 export interface Question {
@@ -24,9 +24,11 @@ export function pose(subject: Subject, deliver: Deliver, signal?: AbortSignal): 
   const question: Question = {
     subject,
     async reply(reply) {
+      // Saying no always closes the dialog, even if the server cannot be told.
+      if (reply.action !== "accept") withdraw();
       const refusal = await deliver(reply);
-      if (refusal && reply.action === "accept") return refusal;
-      withdraw();
+      if (!refusal) withdraw();
+      return refusal;
     },
   };
   signal?.addEventListener("abort", withdraw);

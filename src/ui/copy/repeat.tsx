@@ -13,6 +13,7 @@ import { toCommand, toCurl } from "./shell.ts";
 
 /** The ways to make the same call outside the page. */
 export function Repeat({ sent, result }: { sent: SentCall; result?: CallToolResult }): JSX.Element {
+  const info = source.get().meta?.source;
   const typed = useStore(token);
   const curl = useMemo(() => toCurl(BASE_URL + callPath(sent), sent.text, authorization()), [sent, typed]);
   return (
@@ -20,7 +21,7 @@ export function Repeat({ sent, result }: { sent: SentCall; result?: CallToolResu
       <div class="caption">
         <h4>cURL</h4>
         <CopyButton read={() => curl} />
-        <CopyButton label="Copy as command" read={() => toCommand(source.get().meta?.source, sent.tool, sent.text)} />
+        {info && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
         {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
       </div>
       <TextBlock text={curl} dark />

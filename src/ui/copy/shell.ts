@@ -1,4 +1,5 @@
 import type { SourceInfo } from "../../core/source.ts";
+import type { SentCall } from "../console/run.ts";
 
 /** Linux refuses to start a program with one argument of 128 KiB, and a character takes up to three bytes. */
 const MAX_ARGUMENT_LENGTH = 40_000;
@@ -34,20 +35,21 @@ export function toCurl(url: string, body: string, authorization?: string): strin
   return isLong ? pipeInto(command, body) : command;
 }
 
+/** Makes the shell stop, and say what to fill in, until the variable is set. */
+function blank(name: string, hint: string): string {
+  return `\${${name}:?set it to ${hint}}`;
+}
+
 /**
- * The page is public, so it is never told a stdio server's arguments, and an embedded explorer has no source to name.
- * Leaving the source out would run some default one: the command takes it from a variable, and stops if that is unset.
+ * The page is public, so it knows a module only by its name, and neither a server's command nor a URL that holds a key.
+ * Those are left as a variable: with no source at all, the command would run some default one.
  */
-export function toCommand(source: SourceInfo | undefined, tool: string, body: string): string {
-  const label = source?.label ?? "";
+export function toCommand({ label, remote, server }: SourceInfo, { tool, text, validate }: SentCall): string {
   const name = quoteIfNeeded(tool);
-  if (source?.server?.transport === "stdio" && source.remote) {
-    return pipeInto(
-      `toolpane call --input - ${name} -- \${SERVER:?set it to the command that starts the server}`,
-      body,
-    );
-  }
-  const isAddress = /^https?:\/\/|^[./]|^[a-z]:\\|\/$|\.\w+$/i.test(label);
-  const where = isAddress ? quoteIfNeeded(label) : `"\${TOOLPANE_SOURCE:?set it to the module or URL of the tools}"`;
-  return pipeInto(`toolpane call --input - ${where} ${name}`, body);
+  const call = (words: string): string =>
+    pipeInto(`toolpane call --input - ${validate ? "" : "--no-validate "}${words}`, text);
+  if (!remote || server?.transport === "memory") return call(`${quoteIfNeeded(`./${label}`)} ${name}`);
+  if (server?.transport === "stdio") return call(`${name} -- ${blank("SERVER", "the command that starts the server")}`);
+  const isWhole = /^https?:\/\//.test(label) && !label.includes("***");
+  return call(`${isWhole ? quoteIfNeeded(label) : `"${blank("SERVER", "the URL of the server")}"`} ${name}`);
 }

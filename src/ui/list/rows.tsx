@@ -28,6 +28,11 @@ interface RowsProps<Item> {
   detail: (item: Item) => ComponentChildren;
 }
 
+/** Without the marks of Markdown's code and bold, which are only noise in a line of plain text. */
+function toSummary(description: string): string {
+  return description.slice(0, SUMMARY_LENGTH).replace(/`([^`]+)`|\*\*(\w[^*]*)\*\*/g, "$1$2");
+}
+
 function Row<Item extends RowItem>(props: RowsProps<Item> & { item: Item; open: boolean }): JSX.Element {
   const { item, open } = props;
   const heading = useRef<HTMLHeadingElement>(null);
@@ -42,7 +47,7 @@ function Row<Item extends RowItem>(props: RowsProps<Item> & { item: Item; open: 
         <button type="button" class="row" aria-expanded={open} onClick={() => expand(open ? undefined : item.id)}>
           <span class="arrow" />
           <span class="name">{item.name}</span>{" "}
-          {!open && <span class="description">{item.description.slice(0, SUMMARY_LENGTH)}</span>}{" "}
+          {!open && <span class="description">{toSummary(item.description)}</span>}{" "}
           <span class="aside">{props.aside(item)}</span>
         </button>
       </h2>

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 
 const FEEDBACK_MS = 1500;
 
@@ -19,7 +19,7 @@ async function copyText(text: string): Promise<void> {
 /** `read` runs on a click, since its text may be megabytes long. */
 export function CopyButton({ label = "Copy", read }: { label?: string; read: () => string }): JSX.Element {
   const [feedback, setFeedback] = useState<{ text: string }>();
-  useEffect(() => {
+  useLayoutEffect(() => {
     const timer = feedback && setTimeout(() => setFeedback(undefined), FEEDBACK_MS);
     return () => clearTimeout(timer);
   }, [feedback]);

@@ -77,8 +77,9 @@ export function Failure({ answer, onRetry }: { answer: Answer; onRetry?: () => v
   const message = errorOf(answer);
   const title = TITLES.get(answer.code ?? "");
   return (
-    <Notice tone="danger" title={title && message.startsWith(title) ? undefined : title} onRetry={onRetry}>
-      <p>{message}</p>
+    <Notice tone="danger" title={title} onRetry={onRetry}>
+      {/* The server keeps its access rules to itself, and says no more than the title. */}
+      <p>{message === title ? "The server does not let this caller do this. Try another token." : message}</p>
     </Notice>
   );
 }

@@ -42,7 +42,7 @@ export function Media({ data, mimeType, name }: { data: string; mimeType: string
       )}
       {/* biome-ignore lint/a11y/useMediaCaption: MCP carries no captions */}
       {!isBroken && kind === "audio" && <audio controls src={src} onError={onError} />}
-      <figcaption class="caption">
+      <figcaption class={type ? "caption" : "caption box"}>
         <span>{[mimeType, size, formatBytes(bytes.length)].filter(Boolean).join(" · ")}</span>
         <DownloadButton name={fileName} read={() => bytes} />
       </figcaption>

@@ -26,7 +26,7 @@ function verdictOf({ end }: Run): [label: string, tone: string] {
   if (!end) return ["Running", "accent"];
   if (!end.answer) return ["Cancelled", ""];
   const isSuccess = end.answer.status === 200 && !resultOf(end.answer)?.isError;
-  return isSuccess ? ["OK", "ok"] : [`Error ${end.answer.status || ""}`, "danger"];
+  return isSuccess ? ["OK", "ok"] : ["Error", "danger"];
 }
 
 function Status({ run }: { run: Run }): JSX.Element {

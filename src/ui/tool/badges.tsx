@@ -5,18 +5,39 @@ import type { ToolAnnotations } from "../../core/tool.ts";
 interface Hint {
   label: string;
   tone: string;
+  meaning: string;
   holds: (annotations: ToolAnnotations) => boolean;
 }
 
 const HINTS: readonly Hint[] = [
-  { label: "readOnly", tone: "ok", holds: (hints) => hints.readOnlyHint === true },
-  { label: "destructive", tone: "danger", holds: (hints) => hints.destructiveHint === true },
-  { label: "idempotent", tone: "accent", holds: (hints) => hints.idempotentHint === true },
-  { label: "closedWorld", tone: "", holds: (hints) => hints.openWorldHint === false },
-  { label: "requiresApproval", tone: "warn", holds: (hints) => hints.requiresApproval === true },
+  { label: "readOnly", tone: "ok", meaning: "It changes nothing.", holds: (hints) => hints.readOnlyHint === true },
+  {
+    label: "destructive",
+    tone: "danger",
+    meaning: "It may delete or overwrite data.",
+    holds: (hints) => hints.destructiveHint === true,
+  },
+  {
+    label: "idempotent",
+    tone: "accent",
+    meaning: "Repeating a call has no further effect.",
+    holds: (hints) => hints.idempotentHint === true,
+  },
+  {
+    label: "closedWorld",
+    tone: "",
+    meaning: "It reaches nothing outside its own system.",
+    holds: (hints) => hints.openWorldHint === false,
+  },
+  {
+    label: "requiresApproval",
+    tone: "warn",
+    meaning: "A person must approve each call.",
+    holds: (hints) => hints.requiresApproval === true,
+  },
 ];
 
-export function hintsOf({ annotations }: ToolSummary): Hint[] {
+export function hintsOf({ annotations }: Pick<ToolSummary, "annotations">): Hint[] {
   return annotations ? HINTS.filter((hint) => hint.holds(annotations)) : [];
 }
 

@@ -9,6 +9,7 @@ import { Boundary } from "../parts/boundary.tsx";
 import { ExecutionDisabled, Failure, IssueList, Loading, Notice } from "../parts/notice.tsx";
 import { JsonBlock } from "../parts/text.tsx";
 import { useStore } from "../state/store.ts";
+import { hintsOf } from "./badges.tsx";
 import { useDefinition } from "./definition.ts";
 import { Findings } from "./findings.tsx";
 
@@ -61,7 +62,14 @@ export function ToolDetail({ tool }: { tool: ToolSummary }): JSX.Element {
           {definition.annotations && (
             <section class="schema">
               <h3>Annotations</h3>
-              <JsonBlock value={definition.annotations} dark />
+              <div class="columns">
+                <div class="meanings muted">
+                  {hintsOf(definition).map(({ meaning }) => (
+                    <p key={meaning}>{meaning}</p>
+                  ))}
+                </div>
+                <JsonBlock value={definition.annotations} dark />
+              </div>
             </section>
           )}
         </>

@@ -1,0 +1,135 @@
+import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { startServe } from "../support/cli.ts";
+import { MODERN } from "../support/mcp-servers.ts";
+import { EVERYTHING, eventually, usePages } from "../support/page.ts";
+
+const { open, serveCli } = usePages();
+
+function useServer(args) {
+  const shared = {};
+  beforeAll(async () => Object.assign(shared, await startServe(["--allow-execute", ...args])));
+  afterAll(() => shared.stop());
+  return (hash = "") => open(`${shared.url}/${hash}`);
+}
+
+describe("a 2026-07-28 server", () => {
+  const visit = useServer(["--", ...MODERN]);
+
+  test("is named under the title, with its instructions", async () => {
+    const ui = await visit();
+    await ui.page.getByText("Server instructions").click();
+    await ui.see("Be kind.");
+    expect(await ui.text(".source")).toEndWith(" · modern 2.0.0 · MCP 2026-07-28 · stdio");
+  });
+
+  test("the Wire tab has the call's JSON-RPC messages", async () => {
+    const ui = await visit();
+    await ui.call("add", '{"a":1,"b":2}');
+    await ui.tab("Wire").click();
+    const [sent, received] = (await ui.page.locator(".wire pre").allTextContents()).map((text) => JSON.parse(text));
+    expect(sent).toMatchObject({ jsonrpc: "2.0", method: "tools/call", params: { arguments: { a: 1, b: 2 } } });
+    expect(received).toMatchObject({ id: sent.id, result: { content: [{ text: "3" }] } });
+    expect(await ui.text(".repeat pre")).toContain("/tools/add/call' ");
+  });
+
+  test("Send anyway leaves validation to the server", async () => {
+    const ui = await visit();
+    await ui.call("add", '{"a":"one","b":2}');
+    await ui.tab("Wire").click();
+    await ui.see("No message has been sent");
+    await ui.button("Send anyway").click();
+    await ui.see("/call?validate=false");
+    await ui.tab("Wire").click();
+    expect(await ui.page.locator(".wire pre").first().textContent()).toContain('"a": "one"');
+  });
+
+  test("Cancel reaches the server", async () => {
+    const ui = await visit("#/tools/wait");
+    await ui.button("Execute").click();
+    expect(await ui.text("[role=log]")).toContain("waiting");
+    await ui.button("Cancel").click();
+    await ui.expand("was-cancelled");
+    await eventually(() => ui.execute().then(() => ui.text(".result")), "true");
+  });
+
+  test("a request for input is a form, which can be declined", async () => {
+    const ui = await visit("#/tools/greet");
+    await ui.button("Execute").click();
+    expect(await ui.text("dialog .message")).toBe("Who?");
+    await ui.page.keyboard.type("Ann");
+    await ui.page.keyboard.press("Control+Enter");
+    expect(await ui.text(".result")).toBe("Hello, Ann");
+    await ui.button("Execute").click();
+    await ui.button("Decline").click();
+    await ui.see("Hello, nobody");
+  });
+
+  test("a reply that is refused stays in the form, with the error at its field", async () => {
+    const ui = await visit("#/tools/greet");
+    const json = { errors: [{ path: "/name", message: "is taken", keyword: "not" }] };
+    await ui.page.route("**/replies/*", (route) => route.fulfill({ status: 400, json }), { times: 1 });
+    await ui.button("Execute").click();
+    await ui.field("name").fill("Ann");
+    await ui.button("Submit").click();
+    await ui.see("is taken");
+    await ui.button("Submit").click();
+    expect(await ui.text(".result")).toBe("Hello, Ann");
+  });
+
+  test("a prompt is filled in", async () => {
+    const ui = await visit();
+    await ui.page.getByRole("link", { name: "Prompts" }).click();
+    await ui.row("ask").click();
+    await ui.field("topic").fill("Otters");
+    await ui.button("Get prompt").click();
+    expect(await ui.text(".result")).toBe("userOtters");
+  });
+
+  test("a new tool appears by itself", async () => {
+    const ui = await visit();
+    await ui.call("grow");
+    await ui.row("extra").waitFor();
+    expect(await ui.text(".result")).toBe("grown");
+  });
+});
+
+describe("server-everything, on an older protocol", () => {
+  const visit = useServer(EVERYTHING);
+
+  test("a request for input is a form", async () => {
+    const ui = await visit("#/tools/trigger-elicitation-request");
+    await ui.button("Execute").click();
+    await ui.page.locator("dialog").getByRole("textbox").first().fill("Ann Lee");
+    await ui.button("Submit").click();
+    expect(await ui.text(".result")).toContain("Ann Lee");
+  });
+
+  test("a resource template is filled in and read", async () => {
+    const ui = await visit("#/resources");
+    await ui.row("Dynamic Text Resource").click();
+    await ui.field("resourceId").fill("7");
+    await ui.button("Read").click();
+    expect(await ui.text(".result")).toContain("Resource 7:");
+  });
+
+  test("a link in a result is read on request", async () => {
+    const ui = await visit();
+    await ui.call("get-resource-links", '{"count":2}');
+    await ui.button("Read").last().click();
+    await ui.see("Resource 2: This is a plaintext resource created");
+  });
+});
+
+test("reading a resource needs the token and the execution switch", async () => {
+  const guarded = await open(`${(await serveCli(["--token", "secret-key", "--", ...MODERN])).url}/#/resources`);
+  await guarded.row("note").click();
+  await guarded.button("Read").click();
+  await guarded.see("Unauthorized");
+  await guarded.field("Authorization").fill("secret-key");
+  await guarded.button("Read").click();
+  await guarded.see("A note");
+  await using off = await startServe(["--", ...MODERN]);
+  const ui = await open(`${off.url}/#/resources/note%3A%2F%2Fone`);
+  await ui.see("Tool execution is disabled.");
+  expect(await ui.button("Read").count()).toBe(0);
+});
