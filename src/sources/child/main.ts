@@ -32,9 +32,9 @@ export function runChild(): Promise<never> {
   }
 
   const handlers: Pick<ChildMethods, "load" | "cancel" | "ping"> = {
-    async load({ path, label, limitMs, sandbox, watch, ...settings }) {
+    async load({ path, label, cwd, limitMs, sandbox, watch, ...settings }) {
       Object.assign(logSettings, settings.log);
-      if (sandbox) delete process.env.BUN_OPTIONS;
+      process.chdir(cwd);
       reportStrayRejections();
       process.on("uncaughtException", (error) => {
         log("error", `Nothing caught an error${atPlace(error)}: ${sentenceOf(error)}`);

@@ -1,6 +1,7 @@
 /** Which files `--watch` watches, for a module and for a server's command. */
 import { existsSync, readdirSync, statSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
+import type { SourceFault } from "../../core/source.ts";
 import { isModuleName } from "../module/folder.ts";
 import { scanImports } from "../module/imports.ts";
 
@@ -15,8 +16,8 @@ export interface Plan {
 /** Source code only. A server writes logs and data beside it, and would restart itself for ever. */
 const SERVER_CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|php|java|kt|cs|swift|lua|sh)$/;
 
-/** What may repair a failed import. `package.json` is among them, for a package that has just been installed. */
-const IMPORTABLE = /^[^.].*\.([cm]?[jt]sx?|json|ya?ml|toml|txt)$/;
+/** What may repair a failed import. `package.json` changes when a package is installed. */
+const MAY_REPAIR = /^[^.].*\.[cm]?[jt]sx?$|^(package|tsconfig)\.json$/;
 
 const NOT_SOURCE = /^\.|^(node_modules|__pycache__|venv|target|vendor)$/;
 
@@ -48,8 +49,9 @@ function isNewFolder(path: string, folders: Set<string>): boolean {
   return !NOT_SOURCE.test(basename(path)) && folders.has(path) !== isFolder(path);
 }
 
-/** `isBroken` widens the watch, since the repair may be a file that does not exist yet. */
-export function planModule(source: string, files: Set<string>, isBroken: boolean): Plan {
+/** Faults widen the watch, since the repair may be a file that does not exist yet. */
+export function planModule(source: string, files: Set<string>, faults: readonly SourceFault[]): Plan {
+  const isBroken = faults.length > 0;
   const parents = [...files].map((file) => dirname(file));
   const inside = withSubfolders(isFolder(source) ? [source] : []);
   // The parents of the folders too, so that one that is deleted and made again is noticed.
@@ -58,7 +60,9 @@ export function planModule(source: string, files: Set<string>, isBroken: boolean
   const alsoMatters = (path: string): boolean => {
     if (parents.includes(path)) return !isFolder(path) || isBroken;
     const name = basename(path);
-    if (isBroken && watched.has(dirname(path))) return IMPORTABLE.test(name) || isNewFolder(path, watched);
+    const isNamed = faults.some(({ message }) => message.includes(`/${name}"`));
+    if (isBroken && watched.has(dirname(path)) && (isNamed || MAY_REPAIR.test(name) || isNewFolder(path, watched)))
+      return true;
     return (
       inside.has(dirname(path)) && (isModuleName(name) || name.endsWith("_meta.yaml") || isNewFolder(path, inside))
     );

@@ -83,6 +83,7 @@ export interface ChildMethods extends Tasks {
   load(params: {
     path: string;
     label: string;
+    cwd: string;
     limitMs: number;
     log: typeof logSettings;
     sandbox: boolean;

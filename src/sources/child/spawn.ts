@@ -30,8 +30,7 @@ function cleanAll(): void {
 function sandboxEnv(home: string, added: SourceOptions["env"]): Record<string, string> {
   const kept = Object.entries(inheritedEnv()).filter(([name]) => SANDBOX_INHERITS.test(name));
   const homes = HOME_VARIABLES.map((name) => [name, home]);
-  // Without the option Bun would read the project's `.env`, secrets and all.
-  return { ...Object.fromEntries([...kept, ...homes]), ...added, BUN_OPTIONS: "--no-env-file" };
+  return { ...Object.fromEntries([...kept, ...homes]), ...added };
 }
 
 /** Starts a copy of this program that waits to be told which module to load. */
@@ -41,6 +40,8 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
   // The binary has one entry, which looks for the variable. The flag keeps it from serving if that is ever lost.
   const entry = Bun.isStandaloneExecutable ? "--version" : join(import.meta.dir, "main.ts");
   const child = Bun.spawn([process.execPath, entry], {
+    // Bun reads `.env` where it starts, so a sandbox moves to the project's folder only afterwards.
+    cwd: home,
     env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },
     // Its stdout is our stderr, so nothing that it or its own children print can reach our data.
     stdio: ["ignore", 2, 2],

@@ -2,8 +2,9 @@ import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
-import type { Source } from "../../core/source.ts";
+import type { Source, SourceFault } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
+import { faultOf } from "../module/faults.ts";
 import { realPathOf } from "../module/load.ts";
 import { openReloadable } from "../module/reloadable.ts";
 import type { SourceOptions } from "../options.ts";
@@ -20,7 +21,10 @@ function changedSince(file: string, time: number): boolean {
 }
 
 /** Reloads whenever a file of the plan changes. `makePlan` is asked again after each load. */
-async function withWatch(open: () => Promise<Source> | Source, makePlan: (isBroken: boolean) => Plan): Promise<Source> {
+async function withWatch(
+  open: () => Promise<Source> | Source,
+  makePlan: (faults: readonly SourceFault[]) => Plan,
+): Promise<Source> {
   let startedAt = Date.now();
   const source = await openReloadable(open);
   const { reload, close } = source;
@@ -40,9 +44,9 @@ async function withWatch(open: () => Promise<Source> | Source, makePlan: (isBrok
     if (!isLoading && !isClosed) timer = setTimeout(reloadAndReport, SETTLE_MS);
   }
 
-  function replan(isBroken: boolean): void {
+  function replan(faults: readonly SourceFault[]): void {
     const known = plan?.files;
-    plan = makePlan(isBroken);
+    plan = makePlan(faults);
     watcher.setFolders(plan.folders);
     // A file that was not watched yet may have been saved after it was read.
     if (isDirty || [...plan.files].some((file) => !known?.has(file) && changedSince(file, startedAt))) schedule();
@@ -50,13 +54,16 @@ async function withWatch(open: () => Promise<Source> | Source, makePlan: (isBrok
 
   async function reloadAndPlan(): Promise<void> {
     [isLoading, isDirty, startedAt] = [true, false, Date.now()];
-    let isBroken = true;
+    let faults: readonly SourceFault[] = [];
     try {
       await reload();
-      isBroken = Boolean((await source.list()).faults?.length);
+      faults = (await source.list()).faults ?? [];
+    } catch (error) {
+      faults = [faultOf(error)];
+      throw error;
     } finally {
       isLoading = false;
-      if (!isClosed) replan(isBroken);
+      if (!isClosed) replan(faults);
     }
   }
 
@@ -69,7 +76,7 @@ async function withWatch(open: () => Promise<Source> | Source, makePlan: (isBrok
     }
   }
 
-  replan(Boolean((await source.list()).faults?.length));
+  replan((await source.list()).faults ?? []);
   return Object.assign(source, {
     reload: reloadAndPlan,
     close(): Promise<void> {
@@ -91,10 +98,10 @@ export function watchModule(path: string, label: string, options: SourceOptions)
   };
   return withWatch(
     () => openInChild(path, label, options, onFiles),
-    (isBroken) => {
+    (faults) => {
       // A broken file hides what it imports.
-      files = new Set(isBroken ? [...files, ...latest] : latest);
-      return planModule(real, files, isBroken);
+      files = new Set(faults.length > 0 ? [...files, ...latest] : latest);
+      return planModule(real, files, faults);
     },
   );
 }

@@ -78,7 +78,15 @@ export class Worker {
       this.#process.stop({ atOnce: true });
     }, limitMs + CANCEL_GRACE_MS);
     try {
-      return await this.#channel.ask("load", { path, label, limitMs, log: logSettings, sandbox, watch });
+      return await this.#channel.ask("load", {
+        path,
+        label,
+        cwd: process.cwd(),
+        limitMs,
+        log: logSettings,
+        sandbox,
+        watch,
+      });
     } catch {
       const how = await this.#process.ended;
       throw sourceFailure({ message: `Its process ${reason ?? `${how} while it was loading`}.`, file: path });

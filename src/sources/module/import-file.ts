@@ -1,12 +1,15 @@
 /** Runs a user's file in this process, with what it takes to keep the process ours. */
+
 import { existsSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { dirname } from "node:path";
+import { messageOf } from "../../core/errors.ts";
+import { readText } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
-import { honourLegacyDecorators } from "./legacy-decorators.ts";
-import { atPlace, locate, showPath } from "./locate.ts";
+import { atPlace, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./prints.ts";
+import { honourTsconfig } from "./tsconfig.ts";
 
 /** How often a slow import is looked at, to see whether it is waiting on stdin. */
 const STDIN_POLL_MS = 250;
@@ -14,11 +17,6 @@ const STDIN_POLL_MS = 250;
 /** Tells the import in progress that the module tried to end the process. */
 let refuseExit: ((error: Error) => never) | undefined;
 let isPrepared = false;
-
-function isInstalled(folder: string): boolean {
-  const parent = dirname(folder);
-  return existsSync(join(folder, "node_modules", "toolpane")) || (parent !== folder && isInstalled(parent));
-}
 
 /** Lets a module import what describes tools from "toolpane", where there is only the binary. */
 function provideOurPackage(): void {
@@ -48,7 +46,16 @@ function prepare(file: string): void {
   isPrepared = true;
   redirectPrints();
   reportExits();
-  if (!isInstalled(dirname(file))) provideOurPackage();
+  if (!findUpwards(dirname(file), "node_modules/toolpane")) provideOurPackage();
+}
+
+/** Bun runs a file in a legacy code page, and turns its accented letters into question marks without a word. */
+function warnOfEncoding(file: string): void {
+  try {
+    readText(showPath(file), "source_failed");
+  } catch (error) {
+    if (existsSync(file)) log("warn", messageOf(error));
+  }
 }
 
 /** It is costly to ask, as it loads Node's streams. */
@@ -71,7 +78,8 @@ export interface ImportOptions {
 /** The exports of a file. Whatever goes wrong is a `source_failed` with the file and the line. */
 export async function importFile(file: string, { limitMs, isFirstLoad }: ImportOptions): Promise<JsonObject> {
   prepare(file);
-  honourLegacyDecorators(file);
+  honourTsconfig(file);
+  warnOfEncoding(file);
   const { promise: interrupted, reject } = Promise.withResolvers<never>();
   const deadline = Date.now() + limitMs;
   const poll = setInterval(() => {

@@ -1,4 +1,5 @@
-import { isAbsolute, join, relative, sep } from "node:path";
+import { existsSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, sep } from "node:path";
 
 export interface Place {
   file: string;
@@ -34,6 +35,13 @@ export function locate(thrown: unknown): Place | undefined {
     if (isUserFile(file)) return { file: showPath(file), line: lineAsWritten(file, Number(line), Number(column)) };
   }
   return undefined;
+}
+
+/** The nearest file or folder of this name, in `folder` or above it. */
+export function findUpwards(folder: string, name: string): string | undefined {
+  const path = join(folder, name);
+  if (existsSync(path)) return path;
+  return dirname(folder) === folder ? undefined : findUpwards(dirname(folder), name);
 }
 
 /** Relative to the working directory when the file is inside it. */

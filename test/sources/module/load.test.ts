@@ -42,10 +42,12 @@ describe("exports", () => {
 });
 
 describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
-  test("the project's packages and tsconfig paths resolve from another folder, and toolpane needs no install", async () => {
+  test("the project's packages, tsconfig paths and JSX work from another folder, and toolpane needs no install", async () => {
     const project = projectOf({
-      "tsconfig.json": { compilerOptions: { paths: { "@/*": ["./lib/*"] } } },
-      "lib/greet.ts": 'export const greet = (name: string) => "Hello, " + name;',
+      "tsconfig.json": {
+        compilerOptions: { paths: { "@/*": ["./lib/*"] }, jsx: "react-jsx", jsxImportSource: "preact" },
+      },
+      "lib/greet.tsx": 'export const greet = (name: string) => (<b>Hello, {name}</b>).props.children.join("");',
       "tools.ts": `import { defineTool } from "toolpane"; import { z } from "zod3"; import { greet } from "@/greet";
         const inputSchema = z.object({ name: z.string().default("you") });
         export default [defineTool({ name: "hi", inputSchema, execute: ({ name }) => greet(name) })];`,
@@ -140,6 +142,17 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
     expect(await child.stderr.text()).toContain('"toolpane -- bun server.ts"');
     expect(await child.exited).toBe(44);
   });
+});
+
+test("a module saved as UTF-16 loads, and one in a legacy code page gets a warning", async () => {
+  const code = `\nexport default [${tool("é")}];`;
+  expect(await list({ "tools.ts": Buffer.from(`\ufeff${code}`, "utf16le") })).toMatchObject({
+    names: ["é"],
+    stderr: "",
+  });
+  expect((await list({ "tools.ts": Buffer.from(code, "latin1") })).stderr).toContain(
+    "tools.ts:2: this is not valid UTF-8",
+  );
 });
 
 describe("a folder", () => {
