@@ -50,6 +50,7 @@ test.each([
   [{ answer: { error: "access_denied", error_description: "Not you" } }, 77, "was refused (access_denied: Not you)."],
   [{ answer: { code: "code-1", iss: "https://example.com" } }, 77, "Issuer mismatch"],
   [{ metadata: { issuer: "https://example.com" } }, 77, "Issuer mismatch"],
+  [{ resource: "https://example.com/mcp" }, 77, "does not match expected"],
   [{ metadata: { authorization_endpoint: "file:///bin/sh" } }, 1, "Only http and https URLs are opened"],
   [{ metadataUrl: "file:///no/such/metadata.json" }, 77, "has the scheme file:"],
   [{ metadata: { registration_endpoint: undefined } }, 77, "pass --client-id"],
@@ -60,6 +61,13 @@ test.each([
   expect(await run("login", server.url)).toMatchObject({ code, stderr: expect.stringContaining(reason) });
   expect(statSync(run.folder, { throwIfNoEntry: false })).toBeUndefined();
   expect(server.state.grants).toEqual([]);
+});
+
+test("in CI, client credentials come from the environment", async () => {
+  using server = startProtected();
+  const env = { ...loginEnv(), TOOLPANE_CLIENT_ID: CLIENT.id, TOOLPANE_CLIENT_SECRET: CLIENT.secret };
+  expect((await runCli(["call", server.url, "echo"], { env })).code).toBe(0);
+  expect(server.state.grants).toEqual(["client_credentials"]);
 });
 
 test("a server without OAuth needs no login, and what is no URL is refused", async () => {

@@ -80,7 +80,7 @@ export function startProtected(transport = "http") {
   function intercept(request, message) {
     const { pathname, origin } = new URL(request.url);
     if (pathname === "/team/meta")
-      return Response.json({ resource: `${origin}/mcp`, authorization_servers: [state.issuer] });
+      return Response.json({ resource: state.resource ?? `${origin}/mcp`, authorization_servers: [state.issuer] });
     if (pathname.startsWith("/.well-known")) return new Response("", { status: 404 });
     const challenge = (status, rest) =>
       new Response("", {

@@ -40,6 +40,13 @@ test("a known era is not probed", async () => {
   expect(mock.received()[0].method).toBe("initialize");
 });
 
+test("a server that is known to be modern is never started twice", async () => {
+  using mock = startMock("stdio", REACTIONS["an exit"][0]);
+  await using client = connect({ ...mock.target, era: "modern" });
+  expect((await failureOf(client.names())).message).toBe("mock exited with code 3.");
+  expect(mock.pids()).toHaveLength(1);
+});
+
 test.each([400, 403, 404, 500])("an old HTTP server that meets the probe with %d connects", async (status) => {
   const intercept = (_request, message) => message?.method === "server/discover" && new Response("no", { status });
   using mock = startMock("http", undefined, { intercept });

@@ -18,7 +18,7 @@ function startWithSessions(status = 404) {
       return Response.json(answerTo(message, { protocolVersion: "2025-11-25" }), { headers });
     }
     if (request.headers.get("mcp-session-id") !== `s${state.session}`)
-      return new Response("No such session", { status });
+      return Response.json({ id: message?.id, error: { code: -32000, message: "No such session" } }, { status });
     if (request.method !== "GET") return undefined;
     state.streams.push(eventStream());
     return state.streams.at(-1).response;

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { textOf } from "../../../src/core/result.ts";
-import { captureLog, connect, failureOf } from "../../support/mcp-client.ts";
+import { runCli, startServe } from "../../support/cli.ts";
+import { captureLog, connect, failureOf, isRunning } from "../../support/mcp-client.ts";
 import { startMock, TRANSPORTS } from "../../support/mcp-mock.ts";
 import { until } from "../../support/wait.ts";
 
@@ -206,7 +207,30 @@ describe("questions", () => {
   });
 });
 
+test("a large integer keeps its digits from the command line to the server and back", async () => {
+  using mock = startMock("stdio", () => ({
+    "tools/list": () => ({
+      tools: [{ name: "echo", inputSchema: { type: "object", properties: { id: { type: "integer" } } } }],
+    }),
+  }));
+  const { stdout } = await runCli(["call", "echo", "id=9007199254740995", ...mock.args]);
+  expect(stdout.replace(/\s/g, "")).toBe('{"id":9007199254740995}');
+});
+
 describe("over time", () => {
+  test("serve outlives its server: a 502 with the cause, and then a result", async () => {
+    using mock = startMock("stdio", () => ({
+      "tools/call": ({ arguments: { die } }, io) => (die ? void io.die() : { content: [] }),
+    }));
+    await using server = await startServe(["--allow-execute", ...mock.args]);
+    const call = (body) => fetch(`${server.url}/tools/echo/call`, { method: "POST", body });
+    const lost = await call('{"die":true}');
+    expect([lost.status, await lost.text()]).toEqual([502, expect.stringContaining("exited with code 3")]);
+    expect((await call("{}")).status).toBe(200);
+    await server.stop();
+    expect(mock.pids().map(isRunning)).toEqual([false, false]);
+  });
+
   test("nothing starts before the first use, and requests at once share one start", async () => {
     using mock = startMock("http");
     await using client = connect(mock.target);

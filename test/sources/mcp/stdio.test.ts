@@ -27,12 +27,12 @@ describe("starting", () => {
     [
       ["no-such-command-here"],
       {},
-      "Cannot start no-such-command-here: the command was not found. Check its name and PATH.",
+      'Cannot start no-such-command-here: the command "no-such-command-here" was not found. Check its name and PATH.',
     ],
     [
       ["node server.js --key hush"],
       {},
-      "Cannot start node: the command was not found. Give each argument as a word of its own.",
+      'Cannot start node: the command "node" was not found. Give each argument as a word of its own.',
     ],
     [["sh"], { cwd: "/no/such/folder" }, "Cannot start sh: its working directory /no/such/folder is not a folder."],
     [["sh", "-c", "exec >&-; cat >/dev/null"], { protocol: "2025-11-25" }, "sh closed its stdout."],

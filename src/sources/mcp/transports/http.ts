@@ -31,10 +31,13 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
   const state: Record<string, string> = {};
   let isListening = false;
 
+  /** The specification says 404 for a session that is gone, and many servers say 400. */
+  function isSessionGone({ status }: Response, body: string): boolean {
+    return "mcp-session-id" in state && (status === 404 || (status === 400 && /session/i.test(body)));
+  }
+
   function refuse(response: Response, body: string, what: string): ToolpaneError {
-    // The specification says 404 for a session that is gone, and many servers say 400.
-    const isGone = response.status === 404 || (response.status === 400 && /session/i.test(body));
-    if (!isGone || !state["mcp-session-id"]) return endpoint.refusal(response, body, what);
+    if (!isSessionGone(response, body)) return endpoint.refusal(response, body, what);
     const error = new ToolpaneError("source_failed", `${label} has ended our session. Try again to start a new one.`);
     delete state["mcp-session-id"];
     receiver.retire(error);
@@ -96,8 +99,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
       }
       const body = await readBody(response, label);
       const answer = parseMessage(body);
-      const isAnswer =
-        response.ok || (objectOr(answer).id === id && !(state["mcp-session-id"] && response.status === 404));
+      const isAnswer = response.ok || (objectOr(answer).id === id && !isSessionGone(response, body));
       if (answer && isAnswer) receiver.receive(answer, id);
       if (receiver.isWaiting(id)) throw refuse(response, body, method);
     } catch (error) {

@@ -52,7 +52,7 @@ function start(target: CommandTarget, options: SourceOptions, { label, secrets }
     const advice = /\s/.test(target.command[0])
       ? "Give each argument as a word of its own."
       : "Check its name and PATH.";
-    throw refuse(`the command was not found. ${advice}`, cause);
+    throw refuse(`the command "${target.command[0].trim().split(/\s/)[0]}" was not found. ${advice}`, cause);
   }
 }
 
