@@ -6,11 +6,12 @@ import { findIllAdvised } from "./rules/advice.ts";
 import { findBadConstraints } from "./rules/constraints.ts";
 import { findBadHeaders } from "./rules/headers.ts";
 import { findMisspelt } from "./rules/keywords.ts";
+import type { ValidatorCache } from "./rules/node-validators.ts";
 import { findListDroppers } from "./rules/sdk.ts";
 import { findMalformed, findSchemaFlaws } from "./rules/structure.ts";
 import type { Flaw } from "./rules/table.ts";
 import { findHiddenText } from "./rules/text.ts";
-import { findBadValues, type ValidatorCache } from "./rules/values.ts";
+import { findBadValues } from "./rules/values.ts";
 import { findRepeats, type ToolView, viewTool } from "./view.ts";
 
 function toDepthFlaw(field: string): Flaw {

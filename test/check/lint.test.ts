@@ -137,6 +137,11 @@ test("a backtracking pattern and exponential references end", async () => {
   expect(await found({ ...bomb, outputSchema: bomb.inputSchema, examples: [{ input: { a: "x" } }] })).toEqual([]);
 });
 
+test("a schema with thousands of bad defaults gives a bounded number of findings", async () => {
+  const entries = Array.from({ length: 1000 }, (_, index) => [`p${index}`, { type: "string", default: index }]);
+  expect(await lintTool(withRoot({ properties: Object.fromEntries(entries) }))).toHaveLength(200);
+});
+
 test("any JSON in any field gives findings, never a crash", async () => {
   const random = createRandom(3);
   const keys = ["type", "properties", "required", "enum", "default", "items", "$ref", "anyOf", "minimum", "maximum"];

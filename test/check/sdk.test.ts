@@ -23,6 +23,7 @@ async function isDroppedByClient(definition) {
 }
 
 const PIECES = [
+  ...[{ "x-wrap": true }, { "x-more": { $anchor: "not valid" } }],
   ...[{ type: "string" }, { type: ["integer", "null"] }, { nullable: true }, { id: "x" }, { enum: [] }, { enum: [1] }],
   ...[{ pattern: "^a\\-b$" }, { pattern: "^a+$" }, { patternProperties: { "\\_": {} } }, { format: "unheard-of" }],
   ...[{ $ref: "#" }, { $ref: "#/$defs/A" }, { $ref: "#/$defs/B" }, { $ref: "#/$defs/Gone" }, { $ref: "#here" }],

@@ -96,7 +96,8 @@ describe("check", () => {
 
   test.each([
     ["rules: {name-advise: off}", 'Did you mean "name-advice"?'],
-    ["rules: {name-advice: quiet}", "name-advice"],
+    ["rules: {name-advice: quiet}", 'rules.name-advice must be "off"'],
+    ["rules: {name-advice: {t: quiet}}", 'rules.name-advice.t must be "off"'],
   ])("%s is refused", async (config, message) => {
     const { code, stderr } = await run({ "t.json": [tool()], "toolpane.yaml": config }, "check", "t.json");
     expect([code, stderr]).toEqual([47, expect.stringContaining(message)]);

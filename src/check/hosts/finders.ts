@@ -94,7 +94,7 @@ export function formatsOutside(formats: readonly unknown[]): Finder {
 }
 
 /** Escapes and classes are matched whole, so that a `(?=` inside one is not taken for syntax. */
-const PATTERN_TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]|\(\?<?[=!]|\{\d+(?:,\d*)?\}/gs;
+const PATTERN_TOKEN = /\\.|\[(?:\\.|[^\]\\])*\]?|\(\?<?[=!]|\{\d+(?:,\d*)?\}/gs;
 
 export function patternsWith(test: (token: string) => boolean): Finder {
   return keywordWhere(

@@ -55,6 +55,9 @@ const SHARES_ITS_OBJECT =
   /\/((allOf|anyOf|oneOf|dependentSchemas|dependencies|\$defs|definitions)\/[^/]*|not|if|then|else)$/;
 const BRINGS_PROPERTIES = ["$ref", "allOf", "anyOf", "oneOf", "if"];
 
+/** Each suggestion compares a name with every property. */
+const MAX_SUGGESTIONS = 100;
+
 function findUnknownRequired({ schema, path }: SchemaNode, view: SchemaView, allNames: () => Set<string>): Flaw[] {
   const { required } = schema;
   if (!Array.isArray(required) || schema.patternProperties || isObject(schema.additionalProperties)) return [];
@@ -65,7 +68,7 @@ function findUnknownRequired({ schema, path }: SchemaNode, view: SchemaView, all
     if (typeof name !== "string" || Object.hasOwn(properties, name)) return [];
     const isComposed = SHARES_ITS_OBJECT.test(path) || BRINGS_PROPERTIES.some((keyword) => keyword in schema);
     if (isComposed && allNames().has(name)) return [];
-    const meant = nearest(name, Object.keys(properties));
+    const meant = required.length <= MAX_SUGGESTIONS ? nearest(name, Object.keys(properties)) : undefined;
     return [
       {
         rule: "required-unknown",

@@ -35,6 +35,11 @@ function compilesAsUnicode(pattern: string): boolean {
   }
 }
 
+/** Ajv ignores an extension, but looks for ids inside one that is an object. */
+function isScalar(value: unknown): boolean {
+  return typeof value !== "object";
+}
+
 /** The uses of a keyword that Ajv is sure to compile, for the keywords where that is not all of them. */
 const PLAIN_USES = new Map<string, (value: unknown, isRoot: boolean) => boolean>([
   ["$id", (id, isRoot) => isRoot && URL.canParse(String(id)) && !/#|json-schema\.org/.test(String(id))],
@@ -54,7 +59,7 @@ const PLAIN_USES = new Map<string, (value: unknown, isRoot: boolean) => boolean>
 function surelyCompiles({ schema: root, byKeyword, faults }: SchemaView): boolean {
   if (faults.length > 0) return false;
   return byKeyword.entries().every(([keyword, nodes]) => {
-    const isPlain = PLAIN_USES.get(keyword);
+    const isPlain = keyword.startsWith("x-") ? isScalar : PLAIN_USES.get(keyword);
     return isPlain ? nodes.every(({ schema }) => isPlain(schema[keyword], schema === root)) : KEYWORDS.has(keyword);
   });
 }

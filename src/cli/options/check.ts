@@ -27,9 +27,8 @@ export const checkOptions = {
     schema: {
       additionalProperties: {
         if: { type: "object" },
-        // biome-ignore lint/suspicious/noThenProperty: a JSON Schema keyword, which gives plainer errors than anyOf
-        then: { additionalProperties: { enum: LEVELS } },
         else: { enum: LEVELS },
+        additionalProperties: { enum: LEVELS },
       },
     },
   },
