@@ -1,0 +1,98 @@
+/** The keywords of one node, from any dialect to 2020-12. */
+import { metaschemaValidator } from "../schema/compile.ts";
+import { CONSTRAINTS, type Dialect, refStandsAlone } from "../schema/dialect.ts";
+import { isNumeric, isObject, setOwn, stringifyJson } from "../schema/json.ts";
+import { compilePattern } from "../schema/pattern.ts";
+import { joinPointer } from "../schema/pointer.ts";
+import { isSchema, type SchemaObject } from "../schema/types.ts";
+import { type Draft, dropKeyword, noteAt } from "./draft.ts";
+import { addWords } from "./words.ts";
+
+/** They serve references alone, and those are resolved by now. */
+const SCAFFOLDING = new Set([
+  ...["$schema", "$vocabulary", "$id", "$anchor", "$defs", "definitions"],
+  ...["$ref", "$dynamicRef", "$dynamicAnchor", "$recursiveRef", "$recursiveAnchor"],
+]);
+
+const HOLDS_VALUES = new Set(["default", "examples", "example", "contentSchema"]);
+
+export function isConstraint(keyword: string): boolean {
+  return CONSTRAINTS["2020-12"].has(keyword) || keyword === "additionalItems";
+}
+
+/** The keywords that have a meaning where they stand. `report` hears of those that would gain one in 2020-12. */
+export function keywordsOf(
+  node: SchemaObject,
+  dialect: Dialect,
+  report: (keyword: string, message: string) => void,
+): SchemaObject {
+  const kept: SchemaObject = {};
+  const isVoid = refStandsAlone(dialect) && typeof node.$ref === "string";
+  for (const [keyword, value] of Object.entries(node)) {
+    if (value === undefined || SCAFFOLDING.has(keyword) || (keyword === "id" && dialect === "draft-04")) continue;
+    if (!isConstraint(keyword)) {
+      // OpenAPI's `discriminator` and `components` name places that the definitions have left.
+      const isStale = !HOLDS_VALUES.has(keyword) && typeof value === "object" && stringifyJson(value).includes('"#/');
+      if (isStale) report(keyword, "Left out: it is no JSON Schema keyword, and its references would lead nowhere.");
+      else setOwn(kept, keyword, value);
+    } else if (isVoid) report(keyword, `Left out: beside "$ref" it has no effect in ${dialect}.`);
+    else if (CONSTRAINTS[dialect].has(keyword) || keyword === "additionalItems") kept[keyword] = value;
+    else report(keyword, `Left out: it has no effect in ${dialect}.`);
+  }
+  return kept;
+}
+
+/** Older spellings are read whatever the declared dialect, since they can mean nothing else. */
+export function respellKeywords(node: SchemaObject): void {
+  if (Array.isArray(node.items)) {
+    if (node.items.length > 0) node.prefixItems = node.items;
+    if (node.additionalItems === undefined) delete node.items;
+    else node.items = node.additionalItems;
+  }
+  delete node.additionalItems;
+  for (const [bound, flag] of Object.entries({ minimum: "exclusiveMinimum", maximum: "exclusiveMaximum" })) {
+    if (typeof node[flag] !== "boolean") continue;
+    const isExclusive = node[flag] && isNumeric(node[bound]);
+    if (isExclusive) node[flag] = node[bound];
+    delete node[isExclusive ? bound : flag];
+  }
+  if (!isObject(node.dependencies)) return;
+  const clashing = [];
+  for (const [name, needs] of Object.entries(node.dependencies)) {
+    const keyword = Array.isArray(needs) ? "dependentRequired" : "dependentSchemas";
+    const others = isObject(node[keyword]) ? node[keyword] : {};
+    if (Object.hasOwn(others, name)) clashing.push({ [keyword]: { [name]: needs } });
+    else node[keyword] = { ...others, [name]: needs };
+  }
+  if (clashing.length > 0) node.allOf = [node.allOf ?? [], clashing].flat();
+  delete node.dependencies;
+}
+
+/** A provider refuses a whole request for one malformed keyword. The node's children are sound already. */
+export function dropMalformed(draft: Draft, node: SchemaObject): void {
+  if (isObject(node.properties)) {
+    const properties = { ...node.properties };
+    for (const name of Object.keys(properties).filter((key) => !isSchema(properties[key]))) {
+      const path = joinPointer(draft.origins.get(node) ?? "", "properties", name);
+      draft.notes.push({ path, message: "It is not a schema, so any value is allowed." });
+      draft.loosened.add(node);
+      setOwn(properties, name, {});
+    }
+    node.properties = properties;
+  }
+  if (Array.isArray(node.required)) node.required = [...new Set(node.required)];
+  for (const [keyword, value] of Object.entries(node)) {
+    const [issue] = metaschemaValidator("2020-12")({ [keyword]: value });
+    if (!issue) continue;
+    const message = `Left out as malformed: it ${issue.message}.`;
+    if (isConstraint(keyword)) dropKeyword(draft, node, keyword, message);
+    else {
+      noteAt(draft, node, keyword, message);
+      delete node[keyword];
+    }
+  }
+  if (typeof node.pattern === "string" && !compilePattern(node.pattern)) {
+    addWords(node, { pattern: node.pattern });
+    dropKeyword(draft, node, "pattern", "Moved to the description: it does not compile.");
+  }
+}

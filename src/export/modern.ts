@@ -1,0 +1,97 @@
+/** Makes a draft of a schema in any dialect, sound or not. */
+import { toSentence } from "../check/quote.ts";
+import { dialectAt, dialectOf } from "../schema/dialect.ts";
+import { findSchemaFaults } from "../schema/faults.ts";
+import { isObject, setOwn } from "../schema/json.ts";
+import { joinPointer, splitPointer } from "../schema/pointer.ts";
+import { dynamicAnchorsAt, type Resolved, resolveRef } from "../schema/resolve.ts";
+import { listOf } from "../schema/shape-merge.ts";
+import type { Schema, SchemaObject } from "../schema/types.ts";
+import { mapChildren, walkSchema } from "../schema/walk.ts";
+import { type Draft, dropKeyword } from "./draft.ts";
+import { dropMalformed, keywordsOf, respellKeywords } from "./keywords.ts";
+import { NOT_WORD_DOT_OR_HYPHEN, respell } from "./names.ts";
+
+const DYNAMIC_KEYWORDS: Record<string, string> = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" };
+
+function anchorOf(node: Schema): unknown {
+  return isObject(node) && (node.$recursiveAnchor === true ? "" : node.$dynamicAnchor);
+}
+
+/** Where a dynamic reference leads, if that is the same however a validation comes to it. */
+function settleDynamic(root: SchemaObject, reference: string, first: Resolved): Resolved | undefined {
+  const anchor = reference.split("#")[1];
+  if (anchor === undefined || anchorOf(first.schema) !== anchor) return first;
+  let namesakes = 0;
+  walkSchema(root, (node) => {
+    if (anchorOf(node) === anchor) namesakes++;
+  });
+  return dynamicAnchorsAt(root, root)?.get(anchor) ?? (namesakes === 1 ? first : undefined);
+}
+
+/**
+ * `rootRef` is how to refer to the root. Without it, a reference to the root gets a copy among the definitions, so
+ * that the root can be reshaped.
+ */
+export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?: string): Draft {
+  const draft: Draft = { root: {}, definitions: {}, refPrefix, origins: new Map(), loosened: new Set(), notes: [] };
+  const faults = findSchemaFaults(original);
+  for (const { kind, path, message } of faults) {
+    if (kind === "dialect") draft.notes.push({ path, message: `${toSentence(message)} It is read as 2020-12.` });
+    if (kind === "depth") return { ...draft, notes: [{ path, message: `Left out: ${message}.` }] };
+  }
+  const endless = new Set(faults.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
+  const dialect = dialectOf(original) ?? "2020-12";
+  const names = new Map<string, string>();
+  const queue = new Map<string, Resolved>();
+
+  const refer = (target: Resolved): string => {
+    if (target.pointer === "" && rootRef) return rootRef;
+    let name = names.get(target.pointer);
+    if (name === undefined) {
+      const stem = respell(splitPointer(target.pointer).at(-1) || "root", NOT_WORD_DOT_OR_HYPHEN);
+      name = stem;
+      for (let count = 2; queue.has(name); count++) name = `${stem}_${count}`;
+      names.set(target.pointer, name);
+      queue.set(name, target);
+    }
+    return refPrefix + name;
+  };
+
+  /** The new reference, or else why there can be none. */
+  const follow = (node: SchemaObject, keyword: string, pointer: string): { $ref: string } | string => {
+    const reference = node[keyword];
+    if (typeof reference !== "string") return "it is not a string";
+    if (endless.has(`${pointer}/${keyword}`)) return "it is in a cycle that no value can satisfy";
+    const first = resolveRef(original, reference, node);
+    if (!first) return dialectAt(reference) ? "a metaschema is not copied in" : "its target is not in the schema";
+    const target = keyword === "$ref" ? first : settleDynamic(original, reference, first);
+    return target ? { $ref: refer(target) } : "its target depends on the way to it";
+  };
+
+  const convert = (node: Schema, pointer: string): Schema => {
+    if (typeof node === "boolean") return node;
+    const own = keywordsOf(node, dialect, (keyword, message) => {
+      draft.notes.push({ path: joinPointer(pointer, keyword), message });
+    });
+    const copy = mapChildren(own, (child, keyword, key) =>
+      convert(child, joinPointer(pointer, keyword, ...(key === undefined ? [] : [key]))),
+    );
+    draft.origins.set(copy, pointer);
+    respellKeywords(copy);
+    // An older metaschema passes what it does not know, such as `"deprecated": "yes"`.
+    if (faults.length > 0 || dialect !== "2020-12") dropMalformed(draft, copy);
+    for (const keyword of ["$ref", DYNAMIC_KEYWORDS[dialect]]) {
+      if (keyword === undefined || node[keyword] === undefined) continue;
+      const followed = follow(node, keyword, pointer);
+      if (typeof followed === "string") dropKeyword(draft, copy, keyword, `Left out: ${followed}.`);
+      else if (copy.$ref) copy.allOf = [...listOf(copy.allOf), followed];
+      else copy.$ref = followed.$ref;
+    }
+    return copy;
+  };
+
+  draft.root = convert(original, "") as SchemaObject;
+  for (const [name, { schema, pointer }] of queue) setOwn(draft.definitions, name, convert(schema, pointer));
+  return draft;
+}
