@@ -5,8 +5,8 @@
 import { existsSync } from "node:fs";
 import { ToolpaneError } from "../core/errors.ts";
 import { didYouMean } from "../core/text.ts";
-import { CALL, COMMANDS, type Command, commandWords, findCommand, optionsOf, SERVE } from "./command-table.ts";
-import { type Flags, findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
+import { CALL, COMMANDS, type Command, commandFlags, commandWords, findCommand, SERVE } from "./command-table.ts";
+import { type Flags, findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
 
 export interface CommandLine {
   command: Command;
@@ -27,8 +27,8 @@ function maybeSource(word: string): boolean {
   return PLAIN_SOURCE.test(word) || SOURCE_ENDING.test(word) || existsSync(word);
 }
 
-function findAnywhere(name: string): Command[] {
-  return COMMANDS.filter((command) => findFlag(flagsOf(optionsOf(command)), name));
+function takesFlag(command: Command, name: string): boolean {
+  return findFlag(commandFlags(command), name) !== undefined;
 }
 
 /** The index of the first operand from `start`, or -1 if there is none or an unknown flag comes first. */
@@ -46,7 +46,9 @@ function findOperand(words: readonly string[], start: number, flagsFor: (name: s
 
 /** Options may come before the command's name, so any command's flags are stepped over to find it. */
 function chooseCommand(words: readonly string[]): { command: Command; index?: number } {
-  const index = findOperand(words, 0, (name) => flagsOf(optionsOf(findAnywhere(name)[0] ?? SERVE)));
+  const index = findOperand(words, 0, (name) =>
+    commandFlags(COMMANDS.find((command) => takesFlag(command, name)) ?? SERVE),
+  );
   const word = words[index];
   if (word === undefined) return { command: SERVE };
   const command = findCommand(word);
@@ -54,21 +56,23 @@ function chooseCommand(words: readonly string[]): { command: Command; index?: nu
 }
 
 /** A tool may be named like a folder or a file. Such a word is the source only when a tool's name follows it. */
-function isSource(command: Command, flags: Flags, words: readonly string[], index: number): boolean {
+function isSource(command: Command, words: readonly string[], index: number): boolean {
   const word = words[index] as string;
   if (command.operands.length === 0 || PLAIN_SOURCE.test(word)) return true;
   if (SOURCE_ENDING.test(word) && existsSync(word)) return true;
-  const next = words[findOperand(words, index + 1, () => flags)];
+  const next = words[findOperand(words, index + 1, () => commandFlags(command))];
   return next !== undefined && (command !== CALL || (maybeSource(word) && !next.includes("=")));
 }
 
-function unknownFlag(line: CommandLine, flags: Flags, word: string): ToolpaneError {
+function unknownFlag(line: CommandLine, word: string): ToolpaneError {
   const [name] = splitFlagWord(word);
-  const owners = findAnywhere(name).map((command) => command.name);
-  const near = name.startsWith("--") ? didYouMean(name, flags.keys()) : "";
+  const owners = COMMANDS.filter((command) => takesFlag(command, name)).map((command) => command.name);
+  const near = name.startsWith("--") ? didYouMean(name, commandFlags(line.command).keys()) : "";
   const hint = owners.length > 0 ? ` It belongs to ${owners.join(", ")}.` : near;
   const help = line.implied ? "toolpane --help" : `toolpane ${line.command.name} --help`;
   const order = line.command === CALL ? " A tool's own flags come after its name." : "";
+  // An operand too many is the earlier mistake, and often the cause of this one.
+  if (line.operands.length > line.command.operands.length) checkOperands(line);
   return new ToolpaneError("usage", `Unknown option ${name} for ${line.command.name}.${hint || order} See ${help}.`);
 }
 
@@ -81,16 +85,15 @@ export function parseCommandLine(argv: readonly string[]): CommandLine {
   const source = dashes < 0 ? undefined : argv.slice(dashes + 1);
   const implied = commandIndex === undefined;
   const line: CommandLine = { command, implied, flags: [], source, operands: [], toolWords: [] };
-  const flags = flagsOf(optionsOf(command));
   for (let index = 0; index < words.length; index++) {
     const word = words[index] as string;
     const wantsSource = command.source === "operand" && line.source === undefined && line.operands.length === 0;
     if (isFlagWord(word)) {
-      const read = readFlag(flags, words, index);
-      if (!read) throw unknownFlag(line, flags, word);
+      const read = readFlag(commandFlags(command), words, index);
+      if (!read) throw unknownFlag(line, word);
       line.flags.push(read.given);
       index += read.length - 1;
-    } else if (wantsSource && isSource(command, flags, words, index)) line.source = word;
+    } else if (wantsSource && isSource(command, words, index)) line.source = word;
     else if (command === CALL) return { ...line, operands: [word], toolWords: words.slice(index + 1) };
     else line.operands.push(word);
   }
@@ -121,7 +124,7 @@ function findMisuse({ command, source, operands }: CommandLine): string | undefi
   if (extra === undefined) return undefined;
   if (command.operands.length > 0) return `Unexpected "${extra}".`;
   if (Array.isArray(source)) return `There are two sources, "${extra}" and the command after --. Give one.`;
-  return `Unexpected "${extra}" after the source "${source}". A server's command goes after --, as in: -- node server.js.`;
+  return `Unexpected "${extra}" after the source "${source}". A server's command goes after --, and a tool is run with toolpane call.`;
 }
 
 export function checkOperands(line: CommandLine): void {

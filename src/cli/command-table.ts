@@ -1,4 +1,5 @@
 import type { CommandLine } from "./command-line.ts";
+import { type Flags, flagsOf } from "./flags.ts";
 import { checkOptions, diffOptions, snapshotOptions } from "./options/check.ts";
 import { exportOptions } from "./options/export.ts";
 import { launchOptions, logOptions } from "./options/global.ts";
@@ -149,4 +150,13 @@ export function settingsOf(command: Command): Options {
 /** Those, and what only a flag can say. */
 export function optionsOf(command: Command): Options {
   return { ...settingsOf(command), ...launchOptions };
+}
+
+const flagTables = new Map<Command, Flags>();
+
+/** Built when first needed, since most lines have no flag and start-up is short enough for this to show. */
+export function commandFlags(command: Command): Flags {
+  const flags = flagTables.get(command) ?? flagsOf(optionsOf(command));
+  flagTables.set(command, flags);
+  return flags;
 }

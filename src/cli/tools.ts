@@ -1,23 +1,35 @@
 /** Finding tools, for the commands that name them. */
-import type { Tool, ToolIndex } from "../core/catalog.ts";
+import { createCatalog, type Tool, type ToolIndex } from "../core/catalog.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { didYouMean } from "../core/text.ts";
-import type { ToolFilter } from "../sources/filter.ts";
+import { filterSource, type ToolFilter } from "../sources/filter.ts";
 import { defaultsOf } from "./config/resolve.ts";
 import { policyOptions } from "./options/team.ts";
 import type { readOptions } from "./options/tools.ts";
 import type { Invocation } from "./options/types.ts";
-import { withSession } from "./session.ts";
+import { withSource } from "./source.ts";
 
 export function warnOfFaults({ faults }: ToolIndex): void {
   for (const { message } of faults) log("warn", message);
 }
 
-/** The tools as a call would find them, for a command that calls none. */
-export async function loadTools(invocation: Invocation<typeof readOptions>, filter?: ToolFilter): Promise<ToolIndex> {
+async function readIndex(invocation: Invocation<typeof readOptions>, filter: ToolFilter): Promise<ToolIndex> {
+  if (!invocation.settings.systemTools) {
+    return withSource(invocation, async (source) => createCatalog(filterSource(source, filter)).load());
+  }
+  // The system tools belong to a call path, which is otherwise not worth loading here.
+  const { withSession } = await import("./session.ts");
   const settings = { ...defaultsOf(policyOptions), ...invocation.settings };
-  const index = await withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), filter);
+  return withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), filter);
+}
+
+/** The tools as a call would find them, for a command that calls none. */
+export async function loadTools(
+  invocation: Invocation<typeof readOptions>,
+  filter: ToolFilter = {},
+): Promise<ToolIndex> {
+  const index = await readIndex(invocation, filter);
   warnOfFaults(index);
   return index;
 }

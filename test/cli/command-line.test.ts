@@ -54,6 +54,7 @@ test.each([
   ["list --tag", "--tag needs a value"],
   ["describe tools.ts", "TOOL is missing."],
   ["list node server.js", "A server's command goes after --"],
+  ["tools.ts add --a 1", "a tool is run with toolpane call"],
   ["list tools.ts -- node s.js", "There are two sources"],
   ["list --", "A server's command must follow --"],
   ["logout https://a.test -- x", "logout takes nothing after --."],

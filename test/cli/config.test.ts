@@ -44,7 +44,7 @@ test("a switch can be turned off again at each level", async () => {
   expect((await settings("serve --allow-execute=false", { yaml })).allowExecute).toBe(false);
 });
 
-test.each(COMMANDS.map((command) => [command.name, command]))(
+test.each(COMMANDS.filter(({ name }) => name !== "completion").map((command) => [command.name, command]))(
   "every option of %s has a flag, a variable and a key",
   async (name, command) => {
     const options = Object.entries(settingsOf(command)).filter(([, { type }]) => type !== "object");

@@ -30,6 +30,10 @@ describe("list", () => {
     expect(await names("list --tag nonexistent")).toEqual([]);
   });
 
+  test("has the system tools when they are on", async () => {
+    expect(await names("list --system-tools --prefix system.")).toContain("system.health.summary");
+  });
+
   test("gives a table when asked, with descriptions cut at 80", async () => {
     expect((await run("list --tag math --format table")).stdout.split("\n")).toEqual([
       `NAME       ${"DESCRIPTION".padEnd(80)}  TAGS`,

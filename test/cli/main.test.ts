@@ -26,6 +26,7 @@ describe("help and version", () => {
     expect(await runCli(["--version"], broken)).toEqual({ stdout: `${VERSION}\n`, stderr: "", code: 0 });
     const { stdout } = await runCli(["--help"], broken);
     for (const { name } of COMMANDS) expect(stdout).toMatch(new RegExp(`^  ${name}\\b`, "m"));
+    expect((await runCli(["completion", "bash"], broken)).code).toBe(0);
     expect((await runCli(["help", "list"], broken)).stdout).toContain("toolpane list [OPTIONS] [SOURCE]");
     expect(await runCli(["list"], broken)).toMatchObject({
       code: 47,
@@ -104,6 +105,22 @@ describe("signals", () => {
     child.kill(signal);
     expect(await child.exited).toBe(code);
     await until(() => !isRunning(readFileSync(join(folder, "pid"), "utf8")));
+  });
+
+  test("Ctrl+C ends a command whose reader has stopped reading", async () => {
+    const folder = createModuleProject();
+    const script =
+      '(sh -c \'echo $$ > pid; exec "$@"\' sh "$@" text text=0123456789 times=300000; echo $? > tmp; mv tmp code)';
+    const reader = "(head -c 1 > /dev/null; touch reading; until [ -e code ]; do sleep 0.05; done)";
+    const pipeline = Bun.spawn(["sh", "-c", `${script} | ${reader}`, "sh", ...TOOLPANE], {
+      cwd: folder,
+      env: process.env,
+      stderr: "ignore",
+    });
+    await until(() => existsSync(join(folder, "reading")));
+    process.kill(Number(readFileSync(join(folder, "pid"), "utf8")), "SIGINT");
+    await pipeline.exited;
+    expect(readFileSync(join(folder, "code"), "utf8")).toBe("130\n");
   });
 
   test("SIGTERM ends a module that is stuck in a loop", async () => {

@@ -1,8 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { TOOLPANE } from "../support/cli.ts";
 import { createModuleProject, createServerProject } from "../support/shell-tools.ts";
-import { cliOnTerminal, runOnTerminal } from "../support/terminal.ts";
+import { cliOnTerminal, runOnTerminal, spawnOnTerminal } from "../support/terminal.ts";
 import { until } from "../support/wait.ts";
 
 const cwd = createModuleProject();
@@ -23,6 +24,25 @@ describe("approval", () => {
     terminal.type(keys);
     expect(await terminal.finished()).toBe(code);
     expect(terminal.text().includes("wiped")).toBe(code === 0);
+  });
+
+  test("leaves what is typed after the answer for the shell", async () => {
+    const module = `export default [{ name: "slow", annotations: { destructiveHint: true }, async execute() {
+      console.log("running");
+      while (!(await Bun.file("release").exists())) await Bun.sleep(10);
+    } }];`;
+    const folder = createModuleProject({ "tools.ts": module });
+    await using shell = spawnOnTerminal(["sh", "-c", '"$@" slow; read next; echo "got $next"', "sh", ...TOOLPANE], {
+      cwd: folder,
+    });
+    await shell.waitFor("Run it?");
+    shell.type("y\n");
+    await shell.waitFor("running");
+    shell.type("ahead\n");
+    await shell.waitFor("ahead");
+    writeFileSync(join(folder, "release"), "");
+    await shell.waitFor("got ahead");
+    expect(await shell.finished()).toBe(0);
   });
 
   test("is asked for a nested call too, which names its caller", async () => {

@@ -49,7 +49,8 @@ const LINES = [
   ["call math.add --size 'ex\t", ["call", "math.add", "--size", "extra large"]],
   ["call math.add si\tsm\t", ["call", "math.add", "size=small"]],
   ["call math.add --size x\t", ["call", "math.add", "--size", CODE[0]]],
-  ...CODE.map((name) => [`call ${name[0]}\t--dr\t`, ["call", name, "--dry-run"]]),
+  ["call y\t--dr\t", ["call", CODE[1], "--dry-run"]],
+  ...CODE.map((name) => [`call ${name[0]}\t`, ["call", name]]),
 ];
 
 test.each(Object.keys(SHELLS))(
@@ -68,8 +69,8 @@ test.each(Object.keys(SHELLS))(
       TOOLPANE_SOURCE: "./saved.json",
       LC_ALL: "C.UTF-8",
     };
-    await using shell = spawnOnTerminal(command, { cwd, env, cols: 200 });
-    shell.type(`${install}; echo loaded-$TOOLPANE_SOURCE\n`);
+    await using shell = spawnOnTerminal(command, { env, cols: 200 });
+    shell.type(`${install}; cd ${cwd}; echo loaded-$TOOLPANE_SOURCE\n`);
     await shell.waitFor("loaded-./saved.json");
     for (const [keys, words] of LINES) {
       shell.type(`toolpane ${keys}\n`);

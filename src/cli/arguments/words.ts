@@ -3,8 +3,8 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_NESTING } from "../../core/limits.ts";
 import { nearest } from "../../core/text.ts";
 import type { Schema } from "../../schema/types.ts";
-import { CALL, optionsOf } from "../command-table.ts";
-import { findFlag, flagsOf, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
+import { CALL, commandFlags } from "../command-table.ts";
+import { findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
 import { tryJson } from "./convert.ts";
 import { ALWAYS_OURS, listFields } from "./fields.ts";
 import { allows, findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
@@ -19,7 +19,7 @@ export interface ToolWords {
   warnings: string[];
 }
 
-export const CALL_FLAGS = flagsOf(optionsOf(CALL));
+export const CALL_FLAGS = commandFlags(CALL);
 
 /** `name`, `name=text` or `name:=json`. */
 function splitWord(word: string): { name: string; text?: string; exact: boolean } {

@@ -43,6 +43,7 @@ async function askField(
   const paint = paintFor("stderr");
   const name = field.path[0] as string;
   const about = describeField(field, "separate several with commas");
+  process.stderr.write("\n");
   if (about) say(paint("dim", toPlainText(about)));
   const kind = takesBoolean(field.slot) === "only" ? "y/n" : valueNameOf(field).toLowerCase();
   for (;;) {

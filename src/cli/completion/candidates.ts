@@ -4,8 +4,8 @@ import { listFields } from "../arguments/fields.ts";
 import { choicesOf, findPlace, type Slot, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { findToolFlag } from "../arguments/words.ts";
 import { type CommandLine, parseCommandLine } from "../command-line.ts";
-import { CALL, COMMANDS, optionsOf } from "../command-table.ts";
-import { type Flags, findFlag, flagsOf } from "../flags.ts";
+import { CALL, COMMANDS, commandFlags } from "../command-table.ts";
+import { type Flags, findFlag } from "../flags.ts";
 import { loadForCompletion } from "./load.ts";
 import { SCRIPTS } from "./scripts.ts";
 
@@ -78,7 +78,7 @@ export async function findCandidates(before: readonly string[], after: readonly 
   const serverCommand = after.includes("--") ? after.slice(after.indexOf("--")) : [];
   const parsed = parseCommandLine([...head, CURSOR, ...serverCommand]);
   const line = { ...parsed, operands: [] };
-  const flags = flagsOf(optionsOf(line.command));
+  const flags = commandFlags(line.command);
   const asValue = line.flags.find(({ text }) => text === CURSOR);
   if (asValue) return asValues(asValue.option.choices);
   if (line.toolWords.length > 0) {
@@ -87,7 +87,7 @@ export async function findCandidates(before: readonly string[], after: readonly 
   }
   if (current.startsWith("-"))
     return ourWords(
-      line.implied && line.command === CALL ? flagsOf(optionsOf(parseCommandLine(head).command)) : flags,
+      line.implied && line.command === CALL ? commandFlags(parseCommandLine(head).command) : flags,
       current,
     );
   return parsed.operands[0] === CURSOR ? operands(line, current) : [];

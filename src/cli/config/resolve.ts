@@ -11,13 +11,15 @@ import { toSetting } from "./values.ts";
 
 const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"];
 
-/** The `TOOLPANE_*` variables, less any that a `.env` file added. */
-export function readVariables(): Environment {
-  return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? inheritedEnv() : {};
+/** The `TOOLPANE_*` variables, if there are any, less those that a `.env` file added. */
+export function readVariables(): Environment | undefined {
+  return Object.keys(process.env).some((name) => name.startsWith("TOOLPANE_")) ? inheritedEnv() : undefined;
 }
 
-export function findConfigFile({ flags }: CommandLine): string | undefined {
-  const named = flags.findLast(({ key }) => key === "config")?.text ?? readVariables().TOOLPANE_CONFIG;
+export function findConfigFile({ command, flags }: CommandLine): string | undefined {
+  // It runs as a shell starts, in whatever folder, and a fault in that folder's file is none of its business.
+  if (command.name === "completion") return undefined;
+  const named = flags.findLast(({ key }) => key === "config")?.text ?? readVariables()?.TOOLPANE_CONFIG;
   return named || CONFIG_NAMES.find((name) => existsSync(name));
 }
 
@@ -45,7 +47,8 @@ export async function resolveInvocation<T extends Options>(
   configFile: string | undefined,
 ): Promise<Invocation<T>> {
   const { command, operands } = line;
-  const environment = await readEnvironment(command, readVariables());
+  const variables = readVariables();
+  const environment = variables && (await readEnvironment(command, variables));
   const file: Layer | undefined = configFile
     ? await (await import("./file.ts")).readConfigFile(command, configFile)
     : undefined;
@@ -53,10 +56,10 @@ export async function resolveInvocation<T extends Options>(
   for (const [key, option] of Object.entries(settingsOf(command))) {
     const uses = line.flags.filter((flag) => flag.key === key);
     const flagged = uses.length > 0 ? await readFlags(option, uses) : undefined;
-    settings[key] = flagged ?? environment.settings.get(key) ?? file?.settings.get(key) ?? defaultOf(option);
+    settings[key] = flagged ?? environment?.settings.get(key) ?? file?.settings.get(key) ?? defaultOf(option);
   }
   const needsSource = command.source === "last" ? operands.length < command.operands.length : command.source;
-  const source = line.source ?? (needsSource ? (environment.source ?? file?.source) : undefined);
+  const source = line.source ?? (needsSource ? (environment?.source ?? file?.source) : undefined);
   if (configFile && Array.isArray(source) && source === file?.source) {
     // The words of a command in the file are relative to the file too.
     const folder = dirname(resolve(configFile));

@@ -1,4 +1,4 @@
-import { fstatSync, writeSync } from "node:fs";
+import { fstatSync, statSync, write, writeSync } from "node:fs";
 import { ToolpaneError } from "../../core/errors.ts";
 import { fileFailure } from "../../core/files.ts";
 
@@ -10,16 +10,25 @@ const DEFAULT_WIDTH = 80;
 const MIN_WIDTH = 20;
 /** How long to wait before trying a full, non-blocking pipe again. */
 const FULL_PIPE_WAIT_MS = 1;
+/** Up to this much fits in any pipe. More may wait for the reader, and must not keep a signal waiting with it. */
+const MAX_DIRECT_BYTES = 16 * 1024;
 /** The reader has gone, as `head` does when it has seen enough. */
 const CLOSED = new Set(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
 
 let pending: Promise<void> = Promise.resolve();
 
+function writeSome(bytes: Uint8Array): number | Promise<number> {
+  if (bytes.length <= MAX_DIRECT_BYTES) return writeSync(DESCRIPTORS.stdout, bytes);
+  return new Promise((resolve, reject) =>
+    write(DESCRIPTORS.stdout, bytes, (error, count) => (error ? reject(error) : resolve(count))),
+  );
+}
+
 async function writeWhole(bytes: Uint8Array): Promise<void> {
   let offset = 0;
   while (offset < bytes.length) {
     try {
-      offset += writeSync(DESCRIPTORS.stdout, bytes, offset);
+      offset += await writeSome(bytes.subarray(offset));
     } catch (cause) {
       const { code = "" } = cause as { code?: string };
       if (CLOSED.has(code)) return;
@@ -47,8 +56,11 @@ export function flushOut(): Promise<void> {
 }
 
 export function isTerminal(stream: OutputStream = "stdout"): boolean {
-  // Touching `process.stdout` loads Node's streams, which a pipe or a file need not wait for.
-  return fstatSync(DESCRIPTORS[stream]).isCharacterDevice() && process[stream].isTTY === true;
+  // Touching `process.stdout` loads Node's streams, which a pipe, a file or /dev/null need not wait for.
+  const device = fstatSync(DESCRIPTORS[stream]);
+  if (!device.isCharacterDevice() || device.rdev === statSync("/dev/null", { throwIfNoEntry: false })?.rdev)
+    return false;
+  return process[stream].isTTY === true;
 }
 
 /** By https://no-color.org and https://force-color.org. */

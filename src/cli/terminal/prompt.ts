@@ -24,6 +24,7 @@ export async function ask(question: string, signal: AbortSignal): Promise<string
   const { createInterface } = await import("node:readline");
   if (signal.aborted) return undefined;
   lines ??= createInterface({ input: process.stdin, terminal: false })[Symbol.asyncIterator]();
+  process.stdin.resume();
   process.stderr.write(question);
   const aborted = Promise.withResolvers<undefined>();
   const onAbort = (): void => aborted.resolve(undefined);
@@ -32,6 +33,8 @@ export async function ask(question: string, signal: AbortSignal): Promise<string
   nextLine ??= lines.next();
   const line = await Promise.race([nextLine, aborted.promise]);
   signal.removeEventListener("abort", onAbort);
+  // What is typed from here on is for the shell, or for the next question.
+  process.stdin.pause();
   if (line) nextLine = undefined;
   if (line && !line.done) return line.value;
   process.stderr.write("\n");
