@@ -66,6 +66,9 @@ const SEVERITY: Record<Verdict, number> = { compatible: 0, unknown: 1, breaking:
 /** The validator's ways of saying that it could not tell. */
 const NO_ANSWER = ["schema", "depth"];
 
+/** The validator may spend its whole budget before it says so, and is not asked to do that again and again. */
+const MAX_UNANSWERED = 3;
+
 export function createComparison(role: Role, schemas: Pair<Schema>): Comparison {
   const solver = createSolver();
   const forms = onBoth((side) => toNormalForm(schemas[side]));
@@ -75,9 +78,17 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
   const sent = all([rules[sender], ...assumed]);
   const found = new Map<string, ToolChange>();
 
+  const confirmed = new Map<unknown, boolean>();
+  let unanswered = 0;
+
   function isWitness(value: unknown): boolean {
-    if (createValidator(schemas[sender])(value).length > 0) return false;
-    return createValidator(schemas[OTHER[sender]])(value).some(({ keyword }) => !NO_ANSWER.includes(keyword));
+    return confirmed.getOrInsertComputed(value, () => {
+      if (unanswered >= MAX_UNANSWERED) return false;
+      const issues = onBoth((side) => createValidator(schemas[side])(value));
+      const hasNoAnswer = [...issues.before, ...issues.after].some(({ keyword }) => NO_ANSWER.includes(keyword));
+      if (hasNoAnswer) unanswered++;
+      return !hasNoAnswer && issues[sender].length === 0 && issues[OTHER[sender]].length > 0;
+    });
   }
 
   function findWitness(rejected: Rule): Ruling {

@@ -28,8 +28,7 @@ function notesIn(document: Document, { schema, pointer }: Place): Note[] {
   return Object.entries(schema).flatMap(([keyword, value]) => {
     const isChecked = isInForce(document, schema, keyword) && (keyword !== "format" || FORMATS.has(value));
     if (isChecked || value === undefined || keyword === "$schema" || STRUCTURE.test(keyword)) return [];
-    // Generators write this for every optional nullable property, and it says no more than leaving it out.
-    if (keyword === "default" && value === null) return [];
+
     return [{ keyword, value, json: canonicalJson(value), pointer: joinPointer(pointer, keyword) }];
   });
 }
@@ -62,8 +61,9 @@ function findDoubt(comparison: Comparison, spot: Spot, keyword: string, values: 
     const wasUsed = role === "input" && values.before !== undefined && !spot.isRequired;
     return wasUsed ? "a caller that leaves it out may get other behaviour" : undefined;
   }
-  if (keyword === "x-mcp-header")
-    return role === "input" ? "over HTTP, callers must send the headers that it names" : undefined;
+  if (keyword === "x-mcp-header") {
+    return role === "input" && values.after !== undefined ? "over HTTP, callers must send that header" : undefined;
+  }
   const isTighter =
     keyword === "nullable"
       ? values[sender] === true && comparison.holds(all(spot.places[acceptor].map(forms[acceptor].ruleOf)), null) === NO
@@ -84,6 +84,8 @@ export function compareNotes(comparison: Comparison, spot: Spot, nodes: Pair<Pla
       const side = pair.after ? "after" : "before";
       const note = pair[side] as Note;
       const values = onBoth((one) => pair[one]?.value);
+      // Generators write this for an optional nullable property, and it says no more than leaving it out.
+      if (keyword === "default" && (values.before ?? values.after ?? null) === null) continue;
       const doubt = findDoubt(comparison, spot, keyword, values);
       // A remark that came or went with a whole branch or definition is no news of its own.
       const hasTwin = nodes[OTHER[side]].some(({ pointer }) => joinPointer(pointer, keyword) === note.pointer);
