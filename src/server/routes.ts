@@ -4,6 +4,7 @@ import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
 import { extraRoutes } from "./routes/extras.ts";
 import { mcpRoutes } from "./routes/mcp.ts";
+import { openApiRoute } from "./routes/openapi.ts";
 import { pageRoute } from "./routes/page.ts";
 import { teamRoutes } from "./routes/team.ts";
 import type { Handler, Route, Site } from "./types.ts";
@@ -36,6 +37,7 @@ export function createRoutes(site: Site): Route[] {
     ...extraRoutes(site),
     ...teamRoutes(site),
     ...mcpRoutes(site),
+    openApiRoute(site),
   ];
   return routes.map((route) => ({ ...route, handler: guard(site, route.handler) }));
 }
