@@ -5,6 +5,8 @@ import { isExecutor, isRegistry } from "./apcore.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
 import { canRun, isPlainObject, isSdkServer, NamedTool } from "./find.ts";
 
+import { sameItems } from "./join.ts";
+
 const RESERVED = new Set(["tools", "handleCall", "authHook", "middleware"]);
 
 /** A function is called only when its name says that it makes the server. */
@@ -21,9 +23,11 @@ export interface FileIdentity {
 /** A CommonJS module, or a default export of `{ tools, authHook }`, has its exports one level down. */
 export function unwrapExports(namespace: JsonObject): JsonObject {
   const inner = namespace.default;
-  if (!isPlainObject(inner)) return namespace;
-  const isCommonJs = Object.keys(inner).every((key) => key in namespace) && !isTool(inner);
-  const isBundle = "tools" in inner && !isTool(inner.tools);
+  if (!isPlainObject(inner) || isTool(inner)) return namespace;
+  const named = Object.keys(namespace).filter((key) => key !== "default");
+  const isCommonJs = sameItems(named.sort(), Object.keys(inner).sort());
+  const isBundle = [...RESERVED].some((key) => key in inner && !isTool(inner[key]) && !isBareTool(inner[key]));
+
   return isCommonJs || isBundle ? { ...namespace, default: undefined, ...inner } : namespace;
 }
 
@@ -69,7 +73,8 @@ export function pickTools(exports: JsonObject, identity: FileIdentity): unknown 
   const main = exports.tools ?? exports.default;
   if (Array.isArray(main) && (!inFolder || isCollection(main))) return inFolder ? unseen(main) : main;
   if (isProvider(main, inFolder) || main instanceof Promise || main instanceof Map || main instanceof Set) return main;
-  if (isCollection(main) || (exports.tools && !isTool(main))) return isPlainObject(main) ? unseen(main) : main;
+  if (isCollection(main) || (exports.tools && !isTool(main)))
+    return inFolder && isPlainObject(main) ? unseen(main) : main;
 
   const entries = Object.entries({ ...exports, default: main }).filter(([key]) => !RESERVED.has(key));
   const values = [main, ...entries.map(([, value]) => value)];

@@ -20,6 +20,12 @@ describe("exports", () => {
     ["a promise", `export default Promise.resolve([${tool("a")}]);`, ["a"]],
     ["a record", `export default { a: ${tool()}, key: ${tool("own")} };`, ["a", "own"]],
     ["a bundle", `export default { tools: [${tool("a")}], handleCall() {} };`, ["a"]],
+    [
+      "a record, and no more than it",
+      `export const a = ${tool()}, b = ${tool()}; export default { a, again: a };`,
+      ["a", "again"],
+    ],
+    ["a record with a guard in it", `export default { a: ${tool()}, authHook() {} };`, ["a"]],
     ["one tool", `export default ${tool()};`, ["tools"]],
     ["no tools yet", "export default [];", []],
     [
