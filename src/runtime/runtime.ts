@@ -11,11 +11,11 @@ import { type Access, compileAccess } from "./access/rules.ts";
 import { createCircuitBreaker } from "./circuit-breaker.ts";
 import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS } from "./defaults.ts";
 import { checkOptions, type RuntimeOptions } from "./options.ts";
+import { parts } from "./parts.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { createRecording, type Recording } from "./recording.ts";
-import { isSystemTool, requireEnabled, withSystemTools } from "./system/index.ts";
 import type { System, Tunables } from "./system/tool.ts";
-import { type Statistics, toActivity } from "./usage/activity.ts";
+import type { Statistics } from "./usage/activity.ts";
 
 export type { RuntimeOptions };
 
@@ -53,7 +53,8 @@ function toTunables({ timeoutMs, maxTimeMs, events }: RuntimeOptions): Tunables 
 function createStack(source: Source, options: RuntimeOptions, recording: Recording): () => readonly Middleware[] {
   const { rateLimit, circuitBreaker, systemTools, middleware = [] } = options;
   // The tools that mend a server must work while it is broken.
-  const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, (tool) => !!systemTools && isSystemTool(tool));
+  const isExempt = systemTools ? parts.system().isSystemTool : (): boolean => false;
+  const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, isExempt);
   if (breaker) recording.observers.push(breaker.observe);
   const builtIn = [rateLimit && createRateLimit(rateLimit), breaker?.middleware].filter((each) => !!each);
   return () => {
@@ -95,14 +96,15 @@ export function createRuntime(
     tunables,
     emit: emitter?.emit,
   });
-  const source = systemTools ? withSystemTools(given, getSystem) : given;
+  const system = systemTools ? parts.system() : undefined;
+  const source = system?.withSystemTools(given, getSystem) ?? given;
   const catalog = withCallerCheck(createCatalog(source), access);
   const getStack = createStack(given, options, recording);
 
   const admit = (call: Call): void => {
     redactor?.note(call);
     if (access) requireAccess(access, call);
-    if (systemTools) requireEnabled(disabled, call);
+    system?.requireEnabled(disabled, call);
   };
   const policy: CallPolicy = {
     admit,
@@ -135,7 +137,9 @@ export function createRuntime(
     activity:
       statistics &&
       ((identity) =>
-        toActivity(statistics, (target) => access?.decide({ target, identity, chain: [] }).allowed ?? true)),
+        parts
+          .statistics()
+          .toActivity(statistics, (target) => access?.decide({ target, identity, chain: [] }).allowed ?? true)),
     metrics: metrics?.render,
     stop() {
       stopped ??= drain();

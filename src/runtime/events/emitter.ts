@@ -76,13 +76,11 @@ function createQueue(name: string, deliver: (event: RuntimeEvent) => unknown): Q
   };
 }
 
-/** Nothing, when nobody would hear. */
-export function createEmitter({ listeners = [], file, webhook }: EventOptions = {}): Emitter | undefined {
+export function createEmitter({ listeners = [], file, webhook }: EventOptions): Emitter {
   const closed = new AbortController();
   const appender = file === undefined ? undefined : createAppender(file, "the events file");
   const queues = listeners.map((listener) => createQueue("a listener", listener));
   if (webhook) queues.push(createQueue("the webhook", createWebhook(webhook, closed.signal)));
-  if (!appender && queues.length === 0) return undefined;
   return {
     emit({ type, ...rest }) {
       const event: RuntimeEvent = { version: 1, type, time: new Date().toISOString(), ...rest };

@@ -1,7 +1,8 @@
 import type { Activity, ToolActivity } from "../../core/api.ts";
-import type { ErrorHistory } from "./errors.ts";
+import type { Redactor } from "../redactor.ts";
+import { createErrorHistory, type ErrorHistory } from "./errors.ts";
 import { errorRateOf, percentileOf } from "./tally.ts";
-import { DAY_HOURS, type Usage } from "./usage.ts";
+import { createUsage, DAY_HOURS, type Usage } from "./usage.ts";
 
 export interface Statistics {
   usage: Usage;
@@ -9,6 +10,10 @@ export interface Statistics {
 }
 
 const ERRORS_SHOWN = 10;
+
+export function createStatistics(describe: Redactor["describe"]): Statistics {
+  return { usage: createUsage(), errors: createErrorHistory(describe) };
+}
 
 function describeTool({ usage, errors }: Statistics, name: string): ToolActivity {
   const day = usage.of(name, DAY_HOURS);
