@@ -2,9 +2,14 @@ import { describe, expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli } from "../support/cli.ts";
+import { createProject } from "../support/project.ts";
 import { createModuleProject, createServerProject, PNG } from "../support/shell-tools.ts";
 
-const cwd = createModuleProject({ "args.yaml": "a: 1\nb: 2\n", "args.json": '\ufeff{"a": 1, // one\r\n"b": 2,}' });
+const cwd = createModuleProject({
+  "deny.yaml": "default_effect: deny\nrules: []\n",
+  "args.yaml": "a: 1\nb: 2\n",
+  "args.json": '\ufeff{"a": 1, // one\r\n"b": 2,}',
+});
 const run = (words, options) => runCli(Array.isArray(words) ? words : words.split(" "), { cwd, ...options });
 const json = async (...args) => JSON.parse((await run(...args)).stdout);
 
@@ -76,6 +81,7 @@ describe("a module's tools", () => {
     ["hang --timeout 0.05", 1, "0.05"],
     ["math.add --c 1", 2, "Unknown option --c."],
     ["math.add --input missing.json", 2, "Cannot read missing.json: there is no such file."],
+    ["echo --input /dev/null", 2, "/dev/null is empty"],
     ["math.add --input tools.ts", 2, "tools.ts:2:1: this is not valid JSON"],
     ["math.add a=1 b=2 --no-validate", 2, "only for an MCP server"],
     ["math.add --version", 2, "math.add has no --version."],
@@ -87,9 +93,26 @@ describe("a module's tools", () => {
     ["wipe", 46, "Add --yes, or set TOOLPANE_AUTO_APPROVE=1."],
     ["deploy", 46, "deploy needs approval"],
     ["cleanup", 46, "wipe needs approval"],
+    ["math.add a=1 b=2 --acl deny.yaml", 77, "Access denied"],
     ["loop", 48, "loop"],
   ])("%s exits %d", async (text, code, message) => {
     expect(await run(text)).toEqual({ stdout: "", stderr: expect.stringContaining(message), code });
+  });
+
+  test("give each of several blocks a line", async () => {
+    const content = [
+      { type: "text", text: "a\n" },
+      { type: "resource_link", name: "b", uri: "x://b" },
+      { type: "resource", resource: { uri: "x://c", text: "c" } },
+    ];
+    const folder = createProject({
+      "mine/tools.ts": `export default [{ name: "all", execute: () => (${JSON.stringify({ content })}) }];`,
+    });
+    expect((await run("call mine/tools.ts all", { cwd: folder })).stdout).toBe("a\nx://b\nc\n");
+    expect(await run("call mine", { cwd: folder })).toMatchObject({
+      code: 2,
+      stderr: expect.stringContaining("TOOL is missing"),
+    });
   });
 
   test("a failure is still printed whole by --format raw", async () => {

@@ -61,6 +61,8 @@ describe("list", () => {
     const files = { "tools.json": [{ name: "b", title: null, inputSchema: { type: "object" } }, { description: "?" }] };
     const { stdout, stderr } = await run("list tools.json --format table", { cwd: createProject(files) });
     expect(stdout).toMatch(/^b +\(malformed\)/m);
+    const described = await run("describe tools.json b", { cwd: createProject(files) });
+    expect(JSON.parse(described.stdout).problems).toMatchObject([{ path: "/title" }]);
     expect(stderr).toContain("Tool 2 of the list is left out");
   });
 

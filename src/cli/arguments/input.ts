@@ -22,12 +22,12 @@ async function readBytes(path: string, name: string, limit: number): Promise<Uin
   throw new ToolpaneError("too_large", `${name} is over ${limit / 2 ** 20} MB. Add --large-input to send it.`);
 }
 
-/** The arguments in a JSON or YAML file, or in JSON on stdin for `-`. Empty input is no arguments. */
+/** The arguments in a JSON or YAML file, or in JSON on stdin for `-`. An empty stdin is no arguments; an empty file is a fault. */
 export async function readInput(path: string, largeInput: boolean): Promise<JsonObject> {
   const name = path === "-" ? "stdin" : path;
   const bytes = await readBytes(path, name, largeInput ? Number.POSITIVE_INFINITY : MAX_ARGUMENT_BYTES);
   const text = decodeText(bytes, name, "usage");
-  if (text.trim() === "") return {};
+  if (path === "-" && text.trim() === "") return {};
   const value = await (/\.ya?ml$/i.test(path) ? parseYamlText : parseJsonText)(text, name, "usage");
   if (isObject(value)) return value;
   throw new ToolpaneError("usage", `${name} must hold an object of arguments, such as {"name": "value"}.`);

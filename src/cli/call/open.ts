@@ -3,6 +3,7 @@
  * source. So the source is opened on a guess, and opened again in the rare case that the guess was wrong.
  */
 
+import { existsSync } from "node:fs";
 import type { CallPath } from "../../core/call.ts";
 import type { Tool } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
@@ -11,7 +12,7 @@ import { equalJson } from "../../schema/json.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import { ALWAYS_OURS } from "../arguments/fields.ts";
 import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
-import { type CommandLine, hasFlag, unknownCommand } from "../command-line.ts";
+import { type CommandLine, checkOperands, hasFlag, unknownCommand } from "../command-line.ts";
 import { commandWords } from "../command-table.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
 import { findFlag, type GivenFlag, readFlag } from "../flags.ts";
@@ -76,7 +77,11 @@ export async function withTool(line: CommandLine, use: (open: OpenTool) => Promi
   let found = false;
 
   const attempt = async (guess: CallInvocation): Promise<number> => {
-    if (line.implied && (guess.source ?? findDefaultSource()) === undefined) throw unknownCommand(name);
+    if ((guess.source ?? findDefaultSource()) === undefined) {
+      if (line.implied) throw unknownCommand(name);
+      // With no other source, a folder's name was meant as one.
+      if (existsSync(name)) checkOperands({ ...line, source: name, operands: [] });
+    }
     const outcome = await withSession(guess, async ({ catalog, calls }) => {
       const index = await catalog.load();
       if (!found) warnOfFaults(index);

@@ -16,9 +16,13 @@ function readBlock(block: ContentBlock): unknown {
   return block?.type === "resource_link" ? block.uri : block?.text;
 }
 
+function endLine(text: string): string {
+  return text.endsWith("\n") ? text : `${text}\n`;
+}
+
 /** A pipe gets the very bytes. A terminal gets nothing that could drive it, and a line break at the end. */
 function formatText(text: string): string {
-  return isTerminal() && text !== "" ? toPlainText(text.endsWith("\n") ? text : `${text}\n`) : text;
+  return isTerminal() && text !== "" ? toPlainText(endLine(text)) : text;
 }
 
 /** Prints a result and saves its files. The text of a failure goes to stderr, where a pipe does not take it for data. */
@@ -28,10 +32,8 @@ export async function printResult(
   { format, output }: Settings<typeof callOptions>,
 ): Promise<void> {
   const { structuredContent, isError } = result;
-  const text = result.content
-    .map(readBlock)
-    .filter((part) => typeof part === "string")
-    .join("\n");
+  const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
+  const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
   if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields);

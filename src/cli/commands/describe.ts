@@ -1,3 +1,4 @@
+import { toDetail } from "../../core/definition.ts";
 import type { describeOptions } from "../options/tools.ts";
 import type { Invocation } from "../options/types.ts";
 import { tableWidth, toText } from "../terminal/layout.ts";
@@ -8,8 +9,10 @@ import { loadTools, pickTool } from "../tools.ts";
 
 export async function run(invocation: Invocation<typeof describeOptions>): Promise<number> {
   const name = invocation.operands[0] as string;
-  const { definition, problems } = pickTool(await loadTools(invocation), name);
+  const tool = pickTool(await loadTools(invocation), name);
   const table = wantsTable(invocation.settings.format);
-  await writeOut(toText(table ? formatToolDetails(definition, problems, tableWidth()) : [highlightJson(definition)]));
+  await writeOut(
+    toText(table ? formatToolDetails(tool.definition, tool.problems, tableWidth()) : [highlightJson(toDetail(tool))]),
+  );
   return 0;
 }
