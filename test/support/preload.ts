@@ -24,3 +24,6 @@ process.env.XDG_STATE_HOME = join(scratch, "state");
 process.env.XDG_CONFIG_HOME = join(scratch, "config");
 
 afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+// Nor do they touch the system's secret store.
+process.env.TOOLPANE_CREDENTIAL_STORE = "file";
