@@ -20,6 +20,10 @@ export function isConstraint(keyword: string): boolean {
   return CONSTRAINTS["2020-12"].has(keyword) || keyword === "additionalItems";
 }
 
+export function annotationsOf(node: SchemaObject): SchemaObject {
+  return Object.fromEntries(Object.entries(node).filter(([keyword]) => keyword !== "$ref" && !isConstraint(keyword)));
+}
+
 /** The keywords that have a meaning where they stand. `report` hears of those that would gain one in 2020-12. */
 export function keywordsOf(
   node: SchemaObject,

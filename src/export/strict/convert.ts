@@ -1,0 +1,69 @@
+/** Writes a plain draft again in the few keywords that strict mode takes. */
+import type { Problem } from "../../core/tool.ts";
+import { getOwn, type JsonObject, setOwn } from "../../schema/json.ts";
+import { joinPointer } from "../../schema/pointer.ts";
+import { listOf } from "../../schema/shape-merge.ts";
+import type { Schema, SchemaObject } from "../../schema/types.ts";
+import { type Draft, nameIn, noteAt, toSchema } from "../draft.ts";
+import { annotationsOf, isConstraint } from "../keywords.ts";
+import { layersOf } from "../merge.ts";
+import type { Provider } from "../providers.ts";
+import { toAnnotations } from "./annotations.ts";
+import { giveUp, type Place } from "./place.ts";
+import { toMerged, toUnion } from "./unions.ts";
+
+/** Merging copies definitions into place, which a recursive one would do for ever. Both are past any provider's limit. */
+const MAX_DEPTH = 40;
+const MAX_NODES = 20_000;
+
+const ONE_OF = 'Written as "anyOf": a value that matches several branches passes too.';
+
+type Outcome = { schema: SchemaObject; notes: Problem[] } | { obstacle: Problem };
+
+/** The keyword of a node that is only a reference or only a choice, annotations aside. */
+function soleCombinator(node: SchemaObject): string | undefined {
+  const [first, second] = Object.keys(node).filter((keyword) => keyword === "$ref" || isConstraint(keyword));
+  const isChoice = first === "anyOf" || first === "oneOf" || (first === "allOf" && listOf(node.allOf).length === 1);
+  return second === undefined && (isChoice || first === "$ref") ? first : undefined;
+}
+
+export function toStrict(plain: Draft, provider: Provider): Outcome {
+  const draft: Draft = { ...plain, notes: [...plain.notes] };
+  const document = { $defs: draft.definitions };
+  const obstacles: Problem[] = [];
+  const referred = new Set<string>();
+  let nodes = 0;
+
+  const convert = (node: Schema, outerPath: string, depth: number): SchemaObject | undefined => {
+    if (node === false || obstacles.length > 0) return undefined;
+    const path = draft.origins.get(node) ?? outerPath;
+    const place: Place = {
+      ...{ draft, provider, document, path, obstacles },
+      layers: layersOf(document, node),
+      convert: (child, ...segments) => convert(child, joinPointer(path, ...segments), depth + 1),
+    };
+    if (depth > MAX_DEPTH || ++nodes > MAX_NODES) giveUp(place, "written out, this is too deep or too large");
+    for (const layer of place.layers) if (listOf(layer.oneOf).length > 1) noteAt(draft, layer, "oneOf", ONE_OF);
+    const keyword = node === true ? undefined : soleCombinator(node);
+    if (node === true || !keyword) return toMerged(place, node);
+    // These keep their form, which keeps the schema small and its recursion finite.
+    const annotations = toAnnotations(place, annotationsOf(node));
+    if (keyword === "$ref") {
+      referred.add(nameIn(draft, node.$ref) as string);
+      return toUnion(place, [{ $ref: node.$ref }], annotations);
+    }
+    const branches = listOf(node[keyword]).map((branch, index) => place.convert(branch as Schema, keyword, `${index}`));
+    return toUnion(place, branches, annotations);
+  };
+
+  const root = convert(draft.root, "", 0) ?? {};
+  const definitions: JsonObject = {};
+  for (const name of referred) {
+    const target = getOwn(draft.definitions, name) as Schema;
+    const converted = convert(target, "", 0);
+    if (!converted) obstacles.push({ path: draft.origins.get(target) ?? "", message: "a definition allows no value" });
+    setOwn(definitions, name, converted);
+  }
+  const [obstacle] = obstacles;
+  return obstacle ? { obstacle } : { schema: toSchema({ ...draft, root, definitions }), notes: draft.notes };
+}
