@@ -1,4 +1,4 @@
-import { afterEach, expect } from "bun:test";
+import { afterAll, afterEach, beforeAll, expect } from "bun:test";
 import { join } from "node:path";
 import { createHandler } from "../../src/index.ts";
 import { launchBrowser } from "./browser.ts";
@@ -11,14 +11,6 @@ export const EVERYTHING = [
   process.execPath,
   join(ROOT, "node_modules/@modelcontextprotocol/server-everything/dist/index.js"),
 ];
-
-let browser = null;
-
-/** One for the whole run. It ends with this process, whose pipe it listens on. */
-async function sharedBrowser() {
-  if (!browser?.isConnected()) browser = await launchBrowser();
-  return browser;
-}
 
 /** Waits until `read` gives `expected`, and fails with the difference if it never does. */
 export async function eventually(read, expected) {
@@ -73,10 +65,15 @@ export function drive(page) {
   return ui;
 }
 
-/** Servers and pages that end with their test. An uncaught error or a breach of the CSP fails it. */
+/** One browser, and servers and pages that end with their test. An uncaught error or a breach of the CSP fails it. */
 export function usePages() {
   const cleanups = [];
   const faults = [];
+  let [browser, spare] = [null, null];
+  beforeAll(async () => {
+    browser = await launchBrowser();
+  });
+  afterAll(() => browser.close());
   afterEach(async () => {
     for (const cleanup of cleanups.splice(0).reverse()) await cleanup();
     expect(faults.splice(0)).toEqual([]);
@@ -106,22 +103,49 @@ export function usePages() {
     return server;
   }
 
-  async function open(url, { context, ...options } = {}) {
-    if (!context) {
-      const permissions = ["clipboard-read", "clipboard-write"];
-      context = await (await sharedBrowser()).newContext({ permissions, reducedMotion: "reduce", ...options });
-      cleanups.push(() => context.close());
-    }
+  function createContext(options) {
+    return browser.newContext({
+      permissions: ["clipboard-read", "clipboard-write"],
+      reducedMotion: "reduce",
+      ...options,
+    });
+  }
+
+  async function createPage(context) {
     const page = await context.newPage();
     page.on("pageerror", (error) => faults.push(error.stack));
     page.on("console", (message) => /Content Security Policy/.test(message.text()) && faults.push(message.text()));
+    return page;
+  }
+
+  /** A new page costs a new process, which takes longer than most tests. So one is wiped and used again. */
+  async function borrowPage() {
+    const page = spare ?? (await createPage(await createContext()));
+    spare = null;
+    cleanups.push(async () => {
+      await page.evaluate(() => localStorage.clear());
+      await page.goto("about:blank");
+      spare = page;
+    });
+    return page;
+  }
+
+  async function ownPage({ context, ...options }) {
+    const page = await createPage(context ?? (await createContext(options)));
+    cleanups.push(() => page.context().close());
+    return page;
+  }
+
+  /** With options for its context, even `{}`, the page is this test's own: it may be resized or given a fake clock. */
+  async function open(url, options) {
+    const page = await (options ? ownPage(options) : borrowPage());
     await page.goto(url);
     return drive(page);
   }
 
-  async function explore(tools, options) {
+  async function explore(tools, options, pageOptions) {
     const server = serve(tools, options);
-    return { ...server, ...(await open(server.url)) };
+    return { ...server, ...(await open(server.url, pageOptions)) };
   }
 
   return { listen, serve, serveCli, open, explore };

@@ -7,7 +7,7 @@ const MAX_PAGE_BYTES = 120_000;
 
 const asset = await Bun.file(join(ROOT, "assets/explorer.html")).text();
 
-test("the committed page is what src/ui builds to (if not, run `bun run page`)", async () => {
+test("the committed page is what src/ui builds to (if not, run `bun run generate`)", async () => {
   expect((await buildPage()) === asset).toBe(true);
 });
 

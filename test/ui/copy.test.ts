@@ -70,7 +70,7 @@ describe("cURL", () => {
   });
 
   test("Copy says Copied! for 1.5 seconds", async () => {
-    const ui = await explore(tools);
+    const ui = await explore(tools, {}, {});
     await ui.call("echo");
     await ui.page.clock.install({ time: 0 });
     await ui.page.clock.pauseAt(600_000);

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { eventually, usePages } from "../support/page.ts";
 import { createProject } from "../support/project.ts";
@@ -42,19 +42,24 @@ test("a lost source shows a banner with the cause, until it is back", async () =
       "server.ts": `
     import { McpServer } from "@modelcontextprotocol/server";
     import { serveStdio } from "@modelcontextprotocol/server/stdio";
+    const crash = () => (console.error("out of cheese"), process.exit(3));
+    if (await Bun.file("down").exists()) crash();
     serveStdio(() => {
       const server = new McpServer({ name: "frail", version: "1" });
-      server.registerTool("crash", {}, () => (console.error("out of cheese"), process.exit(3)));
+      server.registerTool("crash", {}, () => Bun.write("down", "1").then(crash));
       return server;
     });`,
     },
     { packages: true },
   );
   const ui = await open((await serveCli(["--", process.execPath, "server.ts"], { cwd })).url);
+  const validated = ui.page.waitForResponse("**/validate");
   await ui.call("crash");
+  await validated;
   const banner = ui.page.locator("#app > .notice");
   expect(await banner.textContent()).toMatch(/^The source was lost.*code 3.*out of cheese/s);
   expect(await ui.names()).toEqual(["crash"]);
+  rmSync(join(cwd, "down"));
   await banner.getByRole("button", { name: "Retry" }).click();
   await banner.waitFor({ state: "detached" });
 });
@@ -83,7 +88,7 @@ test("the page says when toolpane has stopped, and carries on when it is back", 
 test("seven tabs share one connection, and a hidden one gives it up", async () => {
   const cwd = createProject({ "tools.ts": moduleOf(["echo"], []) });
   const { url } = await serveCli(["--watch", "tools.ts"], { cwd });
-  const tabs = [await open(url)];
+  const tabs = [await open(url, {})];
   const context = tabs[0].page.context();
   await tabs[0].expand("echo");
   while (tabs.length < 7) tabs.push(await open(url, { context }));

@@ -42,7 +42,7 @@ test("Activity has calls, error rate, latency, a chart and recent errors for eac
 
 test("Activity is behind auth, loads once the token is typed, and then keeps up", async () => {
   const authHook = (request, next) => request.headers.get("authorization") === "Bearer key" && next();
-  const ui = await explore(tools, { activity: true, authHook });
+  const ui = await explore(tools, { activity: true, authHook }, {});
   await ui.page.clock.install();
   await visitActivity(ui);
   await ui.see("Unauthorized");

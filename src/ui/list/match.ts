@@ -1,6 +1,6 @@
 export interface Searchable {
   name: string;
-  /** All that a search looks at, in lower case. */
+  /** All that a search looks at. */
   text: string;
 }
 
@@ -8,8 +8,9 @@ export interface Searchable {
 export function search<Item extends Searchable>(items: readonly Item[], query: string): readonly Item[] {
   const phrase = query.trim().toLowerCase();
   if (phrase === "") return items;
-  const words = phrase.split(/\s+/);
-  const hasAll = (text: string): boolean => words.every((word) => text.includes(word));
+  // Patterns that ignore case spare the first paint a lower-case copy of every description.
+  const words = phrase.split(/\s+/).map((word) => new RegExp(word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "i"));
+  const hasAll = (text: string): boolean => words.every((word) => word.test(text));
   const ranks: [Item[], Item[], Item[]] = [[], [], []];
   for (const item of items) {
     if (!hasAll(item.text)) continue;

@@ -3,6 +3,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { JsonObject } from "../../schema/json.ts";
 import { formatCount } from "../parts/format.ts";
 import { ShowMore } from "../parts/text.tsx";
+import { keysOf } from "./keys.ts";
 
 const MEMBERS_AT_ONCE = 100;
 const STRING_AT_ONCE = 2_000;
@@ -16,7 +17,7 @@ function isContainer(value: unknown): value is JsonObject {
 
 function firstMembers(container: JsonObject, count: number): [string, unknown][] {
   if (Array.isArray(container)) return Object.entries(container.slice(0, count));
-  return Object.keys(container)
+  return keysOf(container)
     .slice(0, count)
     .map((key) => [key, container[key]]);
 }
@@ -60,7 +61,7 @@ function Container({ value, name, indent, unfolded }: NodeProps & { value: JsonO
   const [choice, setChoice] = useState<boolean>();
   const [limit, setLimit] = useState(MEMBERS_AT_ONCE);
   const isList = Array.isArray(value);
-  const size = useMemo(() => (isList ? value.length : Object.keys(value).length), [value]);
+  const size = (isList ? value : keysOf(value)).length;
   const [opening, closing] = isList ? "[]" : "{}";
   if (size === 0) return <>{`${opening}${closing}`}</>;
   const isOpen = choice ?? unfolded.has(value);

@@ -1,4 +1,5 @@
 import { isObject, type JsonObject } from "../../schema/json.ts";
+import { keysOf } from "./keys.ts";
 
 /** A wider table is harder to read than the JSON. */
 const MAX_COLUMNS = 12;
@@ -29,9 +30,9 @@ function columnsOf(rows: unknown): string[] | undefined {
 
 /** A list of like objects as a table. MCP's structured content is an object, so one that only wraps such a list counts. */
 export function tabulate(value: unknown): Tabulated | undefined {
-  const members = isObject(value) ? Object.entries(value) : [];
+  const members = isObject(value) && keysOf(value).length <= MAX_COLUMNS ? Object.entries(value) : [];
   const nested = members.filter(([, member]) => typeof member === "object" && member !== null);
-  const [name, rows] = (nested.length === 1 && members.length <= MAX_COLUMNS && nested[0]) || [undefined, value];
+  const [name, rows] = (nested.length === 1 && nested[0]) || [undefined, value];
   const columns = columnsOf(rows);
   return columns && { columns, rows: rows as JsonObject[], name, others: members.filter(([key]) => key !== name) };
 }

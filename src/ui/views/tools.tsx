@@ -19,7 +19,7 @@ function toRows(tools: readonly ToolSummary[]): ToolRow[] {
   const rows = new Map<string, ToolRow>();
   for (const tool of tools) {
     const { name, title = "", description = "", tags = [] } = tool;
-    const text = `${name} ${title} ${description} ${tags.join(" ")}`.toLowerCase();
+    const text = `${name} ${title} ${description} ${tags.join(" ")}`;
     const hints = hintsOf(tool).map(({ label }) => label);
     // Only one tool of a name can be reached. Its findings tell of the other.
     if (!rows.has(name)) rows.set(name, { id: name, name, description: description || title, text, tool, hints });
