@@ -49,6 +49,7 @@ export async function exitWhenFlushed(code: number): Promise<void> {
   // This fires only if something else keeps the process alive, so a plain run never pays for `process.stderr`.
   setTimeout(() => {
     const exit = (): never => process.exit();
-    process.stderr.once("error", exit).write("", exit);
+    // Only `end` waits for a slow reader: the callback of an empty write comes at once.
+    process.stderr.once("error", exit).end(exit);
   }).unref();
 }

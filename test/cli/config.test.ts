@@ -50,7 +50,7 @@ test.each(COMMANDS.filter(({ name }) => name !== "completion").map((command) => 
     const options = Object.entries(settingsOf(command)).filter(([, { type }]) => type !== "object");
     const sample = ({ type, choices, default: usual }) => {
       if (type === "boolean") return !usual;
-      return choices?.at(-1) ?? (type === "integer" || type === "number" ? 7 : "https://a.test/x");
+      return choices?.at(-1) ?? (type === "integer" || type === "number" ? 1 : "https://a.test/x");
     };
     const expected = Object.fromEntries(
       options.map(([key, option]) => [key, option.type === "list" ? [sample(option)] : sample(option)]),

@@ -86,8 +86,13 @@ describe("output", () => {
   });
 
   test("stderr arrives whole too, and a timer that a tool left does not keep us", async () => {
-    const { stdout } = await shell('"$@" leak 2>&1 >/dev/null | (sleep 0.5; wc -c)');
-    expect(Number(stdout)).toBe(500_000 + "loading\n".length);
+    const { stdout } = await shell('"$@" leak 2>&1 >/dev/null | (head -c 8 >/dev/null; sleep 1; wc -c)');
+    expect(Number(stdout)).toBe(500_000);
+  });
+
+  test("stderr stays usable for the next command, and a closed one does not keep us", async () => {
+    expect((await shell('"$@" leak; echo next >&2')).stderr).toEndWith("enext\n");
+    expect((await shell('("$@" leak 2>&1 >&3 | true) 3>&1')).stdout).toBe("done");
   });
 });
 

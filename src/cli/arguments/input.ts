@@ -1,3 +1,4 @@
+import { createReadStream } from "node:fs";
 import { parseJsonText, parseYamlText } from "../../core/data.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { decodeText, fileFailure } from "../../core/files.ts";
@@ -9,7 +10,7 @@ async function readBytes(path: string, name: string, limit: number): Promise<Uin
   const chunks: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const chunk of (path === "-" ? Bun.stdin : Bun.file(path)).stream()) {
+    for await (const chunk of path === "-" ? Bun.stdin.stream() : createReadStream(path)) {
       chunks.push(chunk);
       size += chunk.length;
       if (size > limit) break;
