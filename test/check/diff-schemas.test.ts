@@ -185,6 +185,11 @@ describe("input properties", () => {
     });
   });
 
+  test("a part may come to take any value, but the arguments as a whole may not drop their names", () => {
+    expect(verdictOf(input(holding(before), holding({})))).toBe("compatible");
+    expect(verdictOf(input(before, {}))).toBe("breaking");
+  });
+
   test("removing one that could never be sent breaks nothing", () => {
     expect(verdictOf(input(holding(false), object({})))).toBe("compatible");
   });
@@ -266,6 +271,21 @@ describe("references", () => {
       { path: "/inputSchema/$defs/Node/properties/label/minLength", witness: { root: { label: "" } } },
     ]);
     expect(verdictOf(input(tree("Node", string({ minLength: 1 })), tree("Node", string())))).toBe("compatible");
+  });
+
+  test("a change that is harmless at a definition's first use is judged at its others", () => {
+    const schema = (size, id) =>
+      object({ loose: { anyOf: [ref("Box"), { type: "object" }] }, id, strict: array(ref("Box")) }, [], {
+        $defs: { Box: object({ size }) },
+      });
+    expect(input(schema({ type: "number" }, { type: "number" }), schema(integer(), integer()))).toMatchObject([
+      { verdict: "breaking", witness: { id: 0.5 } },
+      {
+        verdict: "breaking",
+        path: "/inputSchema/$defs/Box/properties/size/type",
+        witness: { strict: [{ size: 0.5 }] },
+      },
+    ]);
   });
 
   test("renaming a recursive definition is no change", () => {

@@ -8,11 +8,11 @@ import { isFound } from "../../schema/solve/search.ts";
 import { createSolver, type Solver } from "../../schema/solve/solver.ts";
 import type { Schema } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
+import { quote } from "../quote.ts";
 import { onlyDeclared } from "./declared.ts";
 import { focus } from "./focus.ts";
 import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
 import type { Change, Verdict } from "./types.ts";
-import { quote } from "./wording.ts";
 
 export type Role = "input" | "output";
 export type Ruling = Pick<Change, "verdict" | "witness" | "before" | "after">;
@@ -24,8 +24,9 @@ export interface Spot {
   label: string;
   places: Pair<Place[]>;
   pointer: string;
-  /** Turns a rule about this part into one about the whole value. */
-  lift(rule: Rule): Rule;
+  parent?: Spot;
+  /** Turns a rule about this part into one about its parent. */
+  wrap(rule: Rule): Rule;
   isRequired?: boolean;
   /** Under a condition, values are judged with the condition as a whole, and declared names apart from that. */
   skips?: "values" | "names";
@@ -52,6 +53,8 @@ export interface Comparison extends Solver {
   judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined;
   report(difference: Difference, ruling: Ruling): void;
   changes(): ToolChange[];
+  /** Differences that reject some values at their spot, but none that can get there. */
+  harmless: { spot: Spot; difference: Difference; risk: Rule }[];
   /** How much looking for causes has cost so far, in variants read and compared. */
   effort: number;
 }
@@ -59,7 +62,10 @@ export interface Comparison extends Solver {
 export const COMPATIBLE: Ruling = { verdict: "compatible" };
 export const UNKNOWN: Ruling = { verdict: "unknown" };
 
-export const UNDECIDED = "this could be shown neither safe nor breaking";
+/** Neither a proof nor a witness was found. */
+const UNDECIDED: Ruling = { verdict: "unknown" };
+
+export const WHOLE = { label: "", pointer: "" };
 
 const SEVERITY: Record<Verdict, number> = { compatible: 0, unknown: 1, breaking: 2 };
 
@@ -69,6 +75,11 @@ const NO_ANSWER = ["schema", "depth"];
 /** The validator may spend its whole budget before it says so, and is not asked to do that again and again. */
 const MAX_UNANSWERED = 3;
 
+/** Turns a rule about a part into one about the whole value. */
+export function lift({ parent, wrap }: Spot, rule: Rule): Rule {
+  return parent ? lift(parent, wrap(rule)) : rule;
+}
+
 export function createComparison(role: Role, schemas: Pair<Schema>): Comparison {
   const solver = createSolver();
   const forms = onBoth((side) => toNormalForm(schemas[side]));
@@ -77,6 +88,7 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
   const assumed = role === "input" && rules.before !== rules.after ? [ofKind(OBJECT), onlyDeclared(forms.before)] : [];
   const sent = all([rules[sender], ...assumed]);
   const found = new Map<string, ToolChange>();
+  const harmless: Comparison["harmless"] = [];
 
   const confirmed = new Map<unknown, boolean>();
   let unanswered = 0;
@@ -94,9 +106,9 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
   function findWitness(rejected: Rule): Ruling {
     const goal = all([sent, rejected]);
     const outcome = solver.solve(goal);
-    if (!isFound(outcome)) return outcome === "none" ? COMPATIBLE : UNKNOWN;
+    if (!isFound(outcome)) return outcome === "none" ? COMPATIBLE : UNDECIDED;
     const witness = [focus(solver, goal, rules[OTHER[sender]], outcome.value), outcome.value].find(isWitness);
-    return witness === undefined ? UNKNOWN : { verdict: "breaking", witness };
+    return witness === undefined ? UNDECIDED : { verdict: "breaking", witness };
   }
 
   const overall = findWitness(not(rules[OTHER[sender]]));
@@ -109,15 +121,17 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     if (known && SEVERITY[known.verdict] >= SEVERITY[ruling.verdict]) return;
     const subject = label ? `${role === "input" ? "Input" : "Output"} ${quote(label)}` : `The ${role}`;
     const { verdict, ...evidence } = ruling;
-    found.set(key, { verdict, path: `/${role}Schema${pointer}`, message: `${subject} ${text}.`, ...evidence });
+    const message = `${subject} ${text}${ruling === UNDECIDED ? ": this could be shown neither safe nor breaking" : ""}.`;
+    found.set(key, { verdict, path: `/${role}Schema${pointer}`, message, ...evidence });
   }
 
   function judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined {
     if (spot.skips === "values") return undefined;
     const isRisky = solver.solve(only[sender]) !== "none";
     if (!isRisky && solver.solve(only[OTHER[sender]]) === "none") return undefined;
-    const ruling = isRisky ? rule(spot.lift(only[sender])) : COMPATIBLE;
-    report(ruling === UNKNOWN ? { ...difference, text: `${difference.text}: ${UNDECIDED}` } : difference, ruling);
+    const ruling = isRisky ? rule(lift(spot, only[sender])) : COMPATIBLE;
+    if (isRisky && ruling === COMPATIBLE) harmless.push({ spot, difference, risk: only[sender] });
+    report(difference, ruling);
     return ruling.verdict;
   }
 
@@ -132,6 +146,7 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     judge,
     report,
     changes: () => [...found.values()],
+    harmless,
     effort: 0,
   };
 }

@@ -1,10 +1,11 @@
 import { isObject } from "../../schema/json.ts";
 import { isScalar } from "../../schema/solve/exactly.ts";
 import { ANYTHING, all, not, type Rule } from "../../schema/solve/rule.ts";
+import { quote } from "../quote.ts";
 import type { Comparison, Spot } from "./comparison.ts";
 import { OTHER, onBoth, onEither, type Pair } from "./pair.ts";
 import type { Variant } from "./variants.ts";
-import { nowHas, quote } from "./wording.ts";
+import { nowHas } from "./wording.ts";
 
 /** An old variant and the new one that it became. */
 export interface Match {

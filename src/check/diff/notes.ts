@@ -7,9 +7,10 @@ import { FORMATS } from "../../schema/solve/formats.ts";
 import { NO } from "../../schema/solve/holds.ts";
 import { STRUCTURE } from "../../schema/solve/normal-form.ts";
 import { all } from "../../schema/solve/rule.ts";
+import { quote } from "../quote.ts";
 import { COMPATIBLE, type Comparison, type Spot, UNKNOWN } from "./comparison.ts";
 import { OTHER, onBoth, onEither, type Pair } from "./pair.ts";
-import { nowHas, quote, textsOf } from "./wording.ts";
+import { nowHas, textsOf } from "./wording.ts";
 
 interface Note {
   keyword: string;

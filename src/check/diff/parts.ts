@@ -1,11 +1,11 @@
 /** The parts of a value that have no name: the items of an array, and the properties of a map. */
 import { childAt, itemAt, itemsAt, keysAt, type Place } from "../../schema/solve/document.ts";
 import { all, any, entries, items, matching, NOTHING, not, oneOfScalars, type Rule } from "../../schema/solve/rule.ts";
+import { quote } from "../quote.ts";
 import type { Comparison, Spot } from "./comparison.ts";
 import { type Match, onlyIn } from "./keywords.ts";
 import { onBoth, onEither, type Pair, type Side } from "./pair.ts";
 import { propertiesOf } from "./variants.ts";
-import { quote } from "./wording.ts";
 
 interface Part {
   label: string;
@@ -22,8 +22,8 @@ function comparePart(comparison: Comparison, match: Match, { label, noun, places
   if (!first) return [];
   const rules = onBoth((side) => all(places[side].map(comparison.forms[side].ruleOf)));
   if (rules.before !== NOTHING && rules.after !== NOTHING) {
-    const lift = (rule: Rule): Rule => spot.lift(all([values[comparison.sender], not(each(not(rule)))]));
-    return [{ label, places, pointer: first.pointer, lift, skips: spot.skips }];
+    const wrap = (rule: Rule): Rule => all([values[comparison.sender], not(each(not(rule)))]);
+    return [{ label, places, pointer: first.pointer, parent: spot, wrap, skips: spot.skips }];
   }
   if (rules.before !== rules.after) {
     const text = `${rules.after === NOTHING ? "no longer" : "now"} allows ${noun}`;

@@ -1,9 +1,17 @@
 import type { Place } from "../../schema/solve/document.ts";
 import { ANYTHING, all, having, NOTHING, property, type Rule } from "../../schema/solve/rule.ts";
-import { COMPATIBLE, type Comparison, type Difference, type Spot } from "./comparison.ts";
+import { quote } from "../quote.ts";
+import { COMPATIBLE, type Comparison, type Difference, lift, type Spot } from "./comparison.ts";
 import { type Match, onlyIn, pointerTo } from "./keywords.ts";
 import { onBoth, onEither, type Pair } from "./pair.ts";
 import { type Properties, propertiesOf } from "./variants.ts";
+
+/** One property, and what each side says of all of them. */
+interface Named {
+  name: string;
+  label: string;
+  properties: Pair<Properties>;
+}
 
 /** Breaking even where the new schema still accepts the property, since the tool no longer promises to read it. */
 function reportRemovedInput(
@@ -20,12 +28,12 @@ function reportRemovedInput(
       propertiesOf(comparison.forms.after, rival).declared.has(name) &&
       comparison.solve(all([sent, rival.rule])) !== "none",
   );
-  const isFreeForm = variants.after.rule === ANYTHING;
+  const isFreeForm = spot.parent !== undefined && variants.after.rule === ANYTHING;
   if (spot.skips === "names" || hasMoved || isFreeForm || comparison.solve(sent) === "none") {
     comparison.judge(spot, { ...where, text: "is no longer declared here" }, { before: lost, after: NOTHING });
     return;
   }
-  const { witness } = spot.skips ? COMPATIBLE : comparison.rule(spot.lift(lost));
+  const { witness } = spot.skips ? COMPATIBLE : comparison.rule(lift(spot, lost));
   const text =
     witness === undefined ? "was removed: a caller that still sends it may be silently ignored" : "was removed";
   comparison.report(
@@ -35,13 +43,7 @@ function reportRemovedInput(
 }
 
 /** For a property that only one side declares. */
-function compareDeclaration(
-  comparison: Comparison,
-  match: Match,
-  name: string,
-  label: string,
-  properties: Pair<Properties>,
-): void {
+function compareDeclaration(comparison: Comparison, match: Match, { name, label, properties }: Named): void {
   const { forms, role } = comparison;
   const isNew = properties.after.declared.has(name);
   const { declared, required } = properties[isNew ? "after" : "before"];
@@ -64,50 +66,54 @@ function compareDeclaration(
   if (!verdict && !match.spot.skips) comparison.report({ ...where, text }, COMPATIBLE);
 }
 
+function compareRequired(comparison: Comparison, match: Match, { name, label, properties }: Named): void {
+  const { spot, variants } = match;
+  const isRequired = onBoth((side) => properties[side].required.has(name));
+  if (isRequired.before === isRequired.after) return;
+  const only = onlyIn(
+    match,
+    onBoth((side) => (isRequired[side] ? having(name) : ANYTHING)),
+  );
+  const when = isRequired.after ? "now" : "no longer";
+  const declared = properties.after.declared.get(name);
+  const list = variants[isRequired.after ? "after" : "before"].keywords.find(({ keyword }) => keyword === "required");
+  const difference = declared
+    ? { label, pointer: declared.pointer, text: `is ${when} required` }
+    : { label: spot.label, pointer: list ? pointerTo(list) : spot.pointer, text: `${when} requires ${quote(name)}` };
+  comparison.judge(spot, difference, only);
+}
+
+function spotsOf(comparison: Comparison, { spot, values }: Match, { name, label, properties }: Named): Spot[] {
+  const part: Spot = {
+    label,
+    places: onBoth((side) => properties[side].placesOf(name)),
+    pointer: properties.after.declared.get(name)?.pointer ?? spot.pointer,
+    parent: spot,
+    wrap: (rule) => all([values[comparison.sender], having(name, rule)]),
+    isRequired: properties.after.required.has(name),
+    skips: spot.skips,
+  };
+  const conditional = onBoth((side) => properties[side].conditionalPlacesOf(name));
+  if (conditional.before.length + conditional.after.length === 0) return [part];
+  const places = onBoth((side) => [...part.places[side], ...conditional[side]]);
+  const parts: Spot[] = [
+    { ...part, skips: "names" },
+    { ...part, places, skips: "values" },
+  ];
+  return parts.filter(({ skips }) => (spot.skips ?? skips) === skips);
+}
+
 /** Reports properties that came, went or changed in being required, and returns those that both sides have. */
 export function compareProperties(comparison: Comparison, match: Match): Spot[] {
-  const { spot, variants, values } = match;
-  const properties = onBoth((side) => propertiesOf(comparison.forms[side], variants[side]));
-  return onEither((side) => [...properties[side].declared.keys(), ...properties[side].required]).flatMap(
-    (name): Spot[] => {
-      const label = spot.label ? `${spot.label}.${name}` : name;
-      const declared = onBoth((side) => properties[side].declared.get(name));
-      if (!declared.before !== !declared.after) {
-        compareDeclaration(comparison, match, name, label, properties);
-        return [];
-      }
-      const isRequired = onBoth((side) => properties[side].required.has(name));
-      const list = [...variants.after.keywords, ...variants.before.keywords].find(
-        ({ keyword }) => keyword === "required",
-      );
-      const pointer = declared.after?.pointer ?? (list ? pointerTo(list) : spot.pointer);
-      if (isRequired.before !== isRequired.after) {
-        const text = isRequired.after ? "is now required" : "is no longer required";
-        const rules = onBoth((side) => (isRequired[side] ? having(name) : ANYTHING));
-        // Names that are required without being declared share one pointer, so the text must tell them apart.
-        comparison.judge(
-          spot,
-          declared.after
-            ? { label, pointer, text }
-            : {
-                label: spot.label,
-                pointer,
-                text: `${isRequired.after ? "now" : "no longer"} requires ${JSON.stringify(name)}`,
-              },
-          onlyIn(match, rules),
-        );
-      }
-      const places = onBoth((side) => properties[side].placesOf(name));
-      const lift = (rule: Rule): Rule => spot.lift(all([values[comparison.sender], having(name, rule)]));
-      const part: Spot = { label, places, pointer, lift, isRequired: isRequired.after, skips: spot.skips };
-      const possible = onBoth((side) => [...places[side], ...properties[side].conditionalPlacesOf(name)]);
-      if (possible.before.length === places.before.length && possible.after.length === places.after.length)
-        return [part];
-      const parts: Spot[] = [
-        { ...part, skips: "names" },
-        { ...part, places: possible, skips: "values" },
-      ];
-      return parts.filter(({ skips }) => (spot.skips ?? skips) === skips);
-    },
-  );
+  const properties = onBoth((side) => propertiesOf(comparison.forms[side], match.variants[side]));
+  const names = onEither((side) => [...properties[side].declared.keys(), ...properties[side].required]);
+  return names.flatMap((name) => {
+    const named = { name, label: match.spot.label ? `${match.spot.label}.${name}` : name, properties };
+    if (properties.before.declared.has(name) !== properties.after.declared.has(name)) {
+      compareDeclaration(comparison, match, named);
+      return [];
+    }
+    compareRequired(comparison, match, named);
+    return spotsOf(comparison, match, named);
+  });
 }

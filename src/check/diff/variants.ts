@@ -103,9 +103,12 @@ export function propertiesOf(form: NormalForm, { nodes, keywords }: Variant): Pr
     declared,
     required: new Set(nodes.flatMap((node) => namesIn(read(form, node, "required")))),
     placesOf(name: string): Place[] {
-      const places = nodes.flatMap((node) => propertyAt(form, node, name));
-      if (places.length > 0 || declared.has(name)) return places;
-      return nodes.flatMap((node) => childAt(form, node, "unevaluatedProperties"));
+      const isLeftOver = (node: Place): boolean =>
+        membersOf(form, node)?.every((member) => propertyAt(form, member, name).length === 0) ?? false;
+      return nodes.flatMap((node) => [
+        ...propertyAt(form, node, name),
+        ...childAt(form, node, "unevaluatedProperties").filter(() => isLeftOver(node)),
+      ]);
     },
     conditionalPlacesOf: (name) => conditional.flatMap((node) => childAt(form, node, "properties", name)),
   };

@@ -1,24 +1,19 @@
-import { stringifyJson } from "../../schema/json.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
 import { EVERY_KIND, FRACTION, INTEGER, KINDS_OF_TYPE, NUMBER, OBJECT } from "../../schema/solve/kinds.ts";
+import { quote } from "../quote.ts";
 import type { Pair } from "./pair.ts";
 import { propertiesOf, tagsOf, type Variant } from "./variants.ts";
 
 /** A message is one line of a report. */
-const MAX_QUOTED_LENGTH = 80;
 const MAX_LISTED = 6;
 
 const TELLING_KEYWORDS = ["format", "pattern", "minimum", "maximum", "minLength", "maxLength"];
 
-export function quote(value: unknown): string {
-  const characters = [...stringifyJson(value)];
-  return characters.length > MAX_QUOTED_LENGTH
-    ? `${characters.slice(0, MAX_QUOTED_LENGTH).join("")}…`
-    : characters.join("");
-}
-
 export function quoteAll(values: readonly unknown[]): string {
-  const listed = values.slice(0, MAX_LISTED).map(quote).join(", ");
+  const listed = values
+    .slice(0, MAX_LISTED)
+    .map((value) => quote(value))
+    .join(", ");
   return values.length > MAX_LISTED ? `${listed} and ${values.length - MAX_LISTED} more` : listed;
 }
 
