@@ -99,4 +99,10 @@ export function dropMalformed(draft: Draft, node: SchemaObject): void {
     addWords(node, { pattern: node.pattern });
     dropKeyword(draft, node, "pattern", "Moved to the description: it does not compile.");
   }
+  if (Object.keys(node.patternProperties ?? {}).some((source) => !compilePattern(source))) {
+    // Without its patterns, `additionalProperties` would apply to the names that they match.
+    for (const keyword of ["patternProperties", "additionalProperties"].filter((name) => name in node)) {
+      dropKeyword(draft, node, keyword, "Left out: a pattern for property names does not compile.");
+    }
+  }
 }

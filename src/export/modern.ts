@@ -43,6 +43,7 @@ export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?
   const endless = new Set(faults.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
   const dialect = dialectOf(original) ?? "2020-12";
   const names = new Map<string, string>();
+  const counts = new Map<string, number>();
   const queue = new Map<string, Resolved>();
 
   const refer = (target: Resolved): string => {
@@ -51,7 +52,10 @@ export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?
     if (name === undefined) {
       const stem = respell(splitPointer(target.pointer).at(-1) || "root", NOT_WORD_DOT_OR_HYPHEN);
       name = stem;
-      for (let count = 2; queue.has(name); count++) name = `${stem}_${count}`;
+      while (queue.has(name)) {
+        counts.set(stem, (counts.get(stem) ?? 1) + 1);
+        name = `${stem}_${counts.get(stem)}`;
+      }
       names.set(target.pointer, name);
       queue.set(name, target);
     }

@@ -2,6 +2,7 @@
 import { hasType, propertiesOf, requiredOf } from "../check/view.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { type Draft, dropKeyword, nodesOf, noteAt } from "./draft.ts";
+import { conditionalProperties } from "./merge.ts";
 import { toDraft } from "./modern.ts";
 import { assignNames, type NameRule } from "./names.ts";
 import { refusesKeyword } from "./profile.ts";
@@ -33,11 +34,12 @@ function adaptNodes(draft: Draft, { host, label, needsItems }: Provider): void {
 
 /** Returns the original name of each parameter that has a new one. */
 function renameParameters(draft: Draft, rule: NameRule): Map<string, string> {
-  const assign = (): Map<string, string> => assignNames(Object.keys(propertiesOf(draft.root)), rule);
-  const changed = (): [string, string][] => [...assign()].filter(([old, name]) => old !== name);
-  if (changed().length === 0) return new Map();
+  const changedIn = (properties: SchemaObject): [string, string][] =>
+    [...assignNames(Object.keys(properties), rule)].filter(([old, name]) => old !== name);
+  const conditional = conditionalProperties({ $defs: draft.definitions }, [draft.root]);
+  if (changedIn({ ...propertiesOf(draft.root), ...conditional }).length === 0) return new Map();
   if (NAMING_KEYWORDS.some((keyword) => keyword in draft.root)) mergeRoot(draft);
-  const names = new Map(changed());
+  const names = new Map(changedIn(propertiesOf(draft.root)));
   const { root } = draft;
   const rename = (name: string): string => names.get(name) ?? name;
   root.properties = Object.fromEntries(Object.entries(propertiesOf(root)).map(([name, node]) => [rename(name), node]));

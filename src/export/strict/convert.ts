@@ -37,14 +37,14 @@ export function toStrict(plain: Draft, provider: Provider): Outcome {
   const convert = (node: Schema, outerPath: string, depth: number): SchemaObject | undefined => {
     if (node === false || obstacles.length > 0) return undefined;
     const path = draft.origins.get(node) ?? outerPath;
+    const keyword = node === true ? undefined : soleCombinator(node);
     const place: Place = {
       ...{ draft, provider, document, path, obstacles },
-      layers: layersOf(document, node),
+      layers: keyword ? [node as SchemaObject] : layersOf(document, node),
       convert: (child, ...segments) => convert(child, joinPointer(path, ...segments), depth + 1),
     };
     if (depth > MAX_DEPTH || ++nodes > MAX_NODES) giveUp(place, "written out, this is too deep or too large");
     for (const layer of place.layers) if (listOf(layer.oneOf).length > 1) noteAt(draft, layer, "oneOf", ONE_OF);
-    const keyword = node === true ? undefined : soleCombinator(node);
     if (node === true || !keyword) return toMerged(place, node);
     // These keep their form, which keeps the schema small and its recursion finite.
     const annotations = toAnnotations(place, annotationsOf(node));
