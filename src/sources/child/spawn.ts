@@ -37,8 +37,8 @@ function sandboxEnv(home: string, added: SourceOptions["env"]): Record<string, s
 export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): Spawned {
   const home = sandbox ? mkdtempSync(join(tmpdir(), "toolpane-home-")) : undefined;
   const env = home ? sandboxEnv(home, added) : { ...inheritedEnv(), ...added };
-  // The binary has one entry, which looks for the variable. The flag keeps it from serving if that is ever lost.
-  const entry = Bun.isStandaloneExecutable ? "--version" : join(import.meta.dir, "main.ts");
+  // The binary has one entry, which looks for the variable. Were that lost, the unknown flag would keep it from serving.
+  const entry = Bun.isStandaloneExecutable ? "--child" : join(import.meta.dir, "main.ts");
   const child = Bun.spawn([process.execPath, entry], {
     // Bun reads `.env` where it starts, so a sandbox moves to the project's folder only afterwards.
     cwd: home,

@@ -22,8 +22,9 @@ export interface FileIdentity {
 
 /** A CommonJS module, or a default export of `{ tools, authHook }`, has its exports one level down. */
 export function unwrapExports(namespace: JsonObject): JsonObject {
-  const inner = namespace.default;
-  if (!isPlainObject(inner) || isTool(inner)) return namespace;
+  const inner = namespace.default as JsonObject;
+  const mayWrap: boolean = isPlainObject(inner) && !isTool(inner);
+  if (!mayWrap) return namespace;
   const named = Object.keys(namespace).filter((key) => key !== "default");
   const isCommonJs = sameItems(named.sort(), Object.keys(inner).sort());
   const isBundle = [...RESERVED].some((key) => key in inner && !isTool(inner[key]) && !isBareTool(inner[key]));
