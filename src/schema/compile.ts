@@ -2,17 +2,18 @@ import { Check, Compile, Errors, Meta } from "typebox/schema";
 import { Settings } from "typebox/system";
 import { spend, withBudget } from "./budget.ts";
 import { type Dialect, dialectAt } from "./dialect.ts";
-import { flattenSchema } from "./flatten.ts";
+import { type Flattened, flattenSchema } from "./flatten.ts";
 import { toIssues } from "./issues.ts";
 import { isObject } from "./json.ts";
 import { compilePattern } from "./pattern.ts";
-import type { SchemaObject, ValidationIssue, Validator } from "./types.ts";
+import { refinement } from "./refinements.ts";
+import type { Schema, SchemaObject, ValidationIssue, Validator } from "./types.ts";
 
 const MAX_ISSUES = 100;
 
 /** What following one reference costs the budget in generated code, and in TypeBox's far slower interpreter. */
 const COMPILED_REFERENCE_STEPS = 4;
-const INTERPRETED_REFERENCE_STEPS = 500;
+const INTERPRETED_REFERENCE_STEPS = 50;
 
 export const VALID: readonly ValidationIssue[] = Object.freeze([]);
 
@@ -67,34 +68,55 @@ function explain(schema: SchemaObject, value: unknown): ValidationIssue[] {
   }
 }
 
+/** In generated code, a reference calls its target's own, which is compiled when a value first gets there. */
+function compiledLink(target: () => Schema): SchemaObject {
+  let compiled: { Check(value: unknown): boolean } | undefined;
+  const check = (value: unknown): boolean => {
+    spend(COMPILED_REFERENCE_STEPS);
+    compiled ??= Compile(target());
+    return compiled.Check(value);
+  };
+  return { "~refine": [refinement("$ref", "", check)] };
+}
+
+/** The interpreter walks straight into the target, and so reports its errors. */
+function interpretedLink(target: () => Schema): SchemaObject {
+  return {
+    get allOf(): Schema[] {
+      spend(INTERPRETED_REFERENCE_STEPS);
+      return [target()];
+    },
+  };
+}
+
+/** Gives, for a value, the schema that the interpreter should run on it. */
+function createInterpreted({ schema, patternNodes }: Flattened): (value: unknown) => SchemaObject {
+  const keyMatchers = patternNodes.map(createKeyMatcher);
+  return (value) => {
+    const keys = keyMatchers.length > 0 ? [...collectKeys(value, new Set())] : [];
+    for (const match of keyMatchers) match(keys);
+    return schema;
+  };
+}
+
 /** Compiles a schema that is known to fit its metaschema. Throws when a reference or a pattern in it is broken. */
 export function compileSchema(root: SchemaObject, dialect: Dialect, assertFormats = true): Validator {
-  let referenceSteps = COMPILED_REFERENCE_STEPS;
-  const onReference = (): boolean => {
-    spend(referenceSteps);
-    return true;
-  };
   const isSchemaOf = (other: Dialect, value: unknown): boolean => metaschemaValidator(other)(value).length === 0;
-  const { schema, patternNodes, namesInherited } = flattenSchema(root, {
-    dialect,
-    assertFormats,
-    onReference,
-    isSchemaOf,
+  const options = { dialect, assertFormats, isSchemaOf };
+  const flattenForInterpreter = (): Flattened => flattenSchema(root, { ...options, link: interpretedLink });
+  const { schema, patternNodes, namesInherited, tracksEvaluation } = flattenSchema(root, {
+    ...options,
+    link: compiledLink,
   });
-  const keyMatchers = patternNodes.map(createKeyMatcher);
-  const compiled = keyMatchers.length === 0 ? Compile(schema) : undefined;
+  const compiled = patternNodes.length > 0 || tracksEvaluation ? undefined : Compile(schema);
+  let interpreted = compiled ? undefined : createInterpreted(flattenForInterpreter());
 
-  const check = (value: unknown): boolean => {
-    referenceSteps = compiled ? COMPILED_REFERENCE_STEPS : INTERPRETED_REFERENCE_STEPS;
-    if (compiled) return compiled.Check(value);
-    const keys = [...collectKeys(value, new Set())];
-    for (const match of keyMatchers) match(keys);
-    return Check(schema, value);
+  const schemaFor = (value: unknown): SchemaObject => {
+    interpreted ??= createInterpreted(flattenForInterpreter());
+    return interpreted(value);
   };
-  const findIssues = (value: unknown): ValidationIssue[] => {
-    referenceSteps = INTERPRETED_REFERENCE_STEPS;
-    return explain(schema, value);
-  };
+  const check = (value: unknown): boolean => (compiled ? compiled.Check(value) : Check(schemaFor(value), value));
+  const findIssues = (value: unknown): ValidationIssue[] => explain(schemaFor(value), value);
 
   return (given) => {
     const value = namesInherited ? withoutPrototypes(given) : given;

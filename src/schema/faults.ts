@@ -8,6 +8,7 @@ import { joinPointer } from "./pointer.ts";
 import { type Resolved, resolveRef } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
+import { isSurelyWellFormed } from "./well-formed.ts";
 
 export interface SchemaFault {
   kind: "dialect" | "depth" | "metaschema" | "dangling-ref" | "remote-ref" | "ref-cycle" | "pattern";
@@ -66,14 +67,14 @@ function inspect(schema: SchemaObject): SchemaFault[] {
     return [{ kind: "depth", path: "", message: `it is nested more than ${MAX_NESTING} levels deep` }];
   const dialect = dialectOf(schema);
   const faults: SchemaFault[] = [];
-  if (dialect) {
+  if (!dialect) {
+    const message = `the dialect ${stringifyJson(schema.$schema)} is not supported`;
+    faults.push({ kind: "dialect", path: "/$schema", message });
+  } else if (!isSurelyWellFormed(schema, dialect)) {
     // A metaschema can state one rule several times over, so one complaint a place is enough.
     const places = new Map(metaschemaValidator(dialect)(schema).map(({ path, message }) => [path, message]));
     for (const [path, message] of places)
       faults.push({ kind: "metaschema", path, message: `${message} in ${dialect}` });
-  } else {
-    const message = `the dialect ${stringifyJson(schema.$schema)} is not supported`;
-    faults.push({ kind: "dialect", path: "/$schema", message });
   }
   findReferenceAndPatternFaults(schema, faults);
   return faults;

@@ -1,7 +1,7 @@
 /**
  * Rewrites a schema as the one that TypeBox should run. TypeBox reads the keywords of all dialects at once, takes a
- * dangling `$ref` for `false` and sets no limit on its work. So we keep only the declared dialect's keywords, resolve
- * each reference ourselves into one table, and put patterns and references on the budget.
+ * dangling `$ref` for `false`, searches the whole schema for each `$ref`, and sets no limit on its work. So we keep only
+ * the declared dialect's keywords, resolve each reference ourselves, and put patterns and references on the budget.
  */
 import { spend } from "./budget.ts";
 import { CONSTRAINTS, type Dialect, dialectAt, refStandsAlone } from "./dialect.ts";
@@ -15,8 +15,8 @@ import { mapChildren } from "./walk.ts";
 export interface FlattenOptions {
   dialect: Dialect;
   assertFormats: boolean;
-  /** Runs each time a validation follows a reference. */
-  onReference: () => boolean;
+  /** Gives the node that stands for a reference. It is asked once for each target, which exists only later. */
+  link: (target: () => Schema) => SchemaObject;
   /** Answers a reference to a metaschema, which is known without fetching it. */
   isSchemaOf: (dialect: Dialect, value: unknown) => boolean;
 }
@@ -27,6 +27,8 @@ export interface Flattened {
   patternNodes: SchemaObject[];
   /** A property is named like a member of `Object.prototype`, and TypeBox would find it in every object. */
   namesInherited: boolean;
+  /** An `unevaluated*` keyword has to see through references. */
+  tracksEvaluation: boolean;
 }
 
 /** The outermost target of each dynamic anchor on the way to a node. */
@@ -71,11 +73,11 @@ function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObjec
 
 /** Throws a `SyntaxError` when a validation could reach a reference or a pattern that is broken. */
 export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flattened {
-  const flattened: Flattened = { schema: {}, patternNodes: [], namesInherited: false };
+  const flattened: Flattened = { schema: {}, patternNodes: [], namesInherited: false, tracksEvaluation: false };
   const dynamicKeyword = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" }[options.dialect as string];
-  const names = new Map<string, number>();
+  const links = new Map<string, SchemaObject>();
   const queue: [Schema, Scope][] = [];
-  const toll = { "~refine": [refinement("$ref", "", options.onReference)] };
+  const converted: Schema[] = [];
 
   const follow = (reference: string, from: SchemaObject, scope: Scope, dynamic: boolean): SchemaObject => {
     let target = resolveRef(root, reference, from);
@@ -92,8 +94,14 @@ export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flat
       if (anchor === reference.split("#")[1]) target = scope.get(anchor as string) ?? target;
     }
     const key = JSON.stringify([target.pointer, ...[...scope.values()].map(({ pointer }) => pointer)]);
-    if (!names.has(key)) names.set(key, queue.push([target.schema, scope]) - 1);
-    return { $ref: `#/$defs/${names.get(key)}` };
+    if (!links.has(key)) {
+      const position = queue.push([target.schema, scope]) - 1;
+      links.set(
+        key,
+        options.link(() => converted[position] as Schema),
+      );
+    }
+    return links.get(key) as SchemaObject;
   };
 
   const convert = (node: Schema, outer: Scope): Schema => {
@@ -105,18 +113,17 @@ export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flat
     if (typeof node.$ref === "string") targets.push(follow(node.$ref, node, scope, false));
     const dynamic = dynamicKeyword && node[dynamicKeyword];
     if (dynamic && typeof dynamic === "string") targets.push(follow(dynamic, node, scope, true));
-    if (targets.length > 0 && refStandsAlone(options.dialect)) return { allOf: [toll, ...targets] };
+    if (targets.length > 0 && refStandsAlone(options.dialect)) return { allOf: targets };
 
     const copy = mapChildren(constraintsOf(node, options), (child) => convert(child, scope));
-    if (targets.length > 0) copy.allOf = [toll, ...targets, ...(Array.isArray(copy.allOf) ? copy.allOf : [])];
+    if (targets.length > 0) copy.allOf = [...targets, ...(Array.isArray(copy.allOf) ? copy.allOf : [])];
     if (isObject(copy.patternProperties)) flattened.patternNodes.push(copy);
     flattened.namesInherited ||= NAMING_KEYWORDS.some((keyword) => namesInheritedMember(copy[keyword]));
+    flattened.tracksEvaluation ||= "unevaluatedProperties" in copy || "unevaluatedItems" in copy;
     return copy;
   };
 
   flattened.schema = convert(root, new Map()) as SchemaObject;
-  const definitions: SchemaObject = {};
-  for (const [name, [node, scope]] of queue.entries()) definitions[name] = convert(node, scope);
-  flattened.schema.$defs = definitions;
+  for (const [node, scope] of queue) converted.push(convert(node, scope));
   return flattened;
 }

@@ -6,7 +6,8 @@
 export type JsonObject = Record<string, unknown>;
 export type Numeric = number | bigint;
 
-const MAYBE_LARGE = /\d(?:\d{15}|[eE]\+?\d{3})/;
+const LONG_DIGIT_RUN = /\.?\d{16,}/g;
+const LARGE_EXPONENT = /\d[eE]\+?\d{3,}\s*(?:[,\]}]|$)/;
 /** Reading and writing a `bigint` takes time quadratic in its length. */
 const MAX_DIGITS = 4_000;
 const INTEGER = /^-?\d+$/;
@@ -30,8 +31,14 @@ function reviveInteger(_key: string, value: unknown, context?: { source?: string
   return value;
 }
 
+/** A reviver makes parsing several times slower, and Zod writes a long but safe number into most schemas. */
+function mayHoldLargeNumber(text: string): boolean {
+  const isUnsafe = (run: string): boolean => Number(run) > Number.MAX_SAFE_INTEGER;
+  return text.match(LONG_DIGIT_RUN)?.some(isUnsafe) || LARGE_EXPONENT.test(text);
+}
+
 export function parseJson(text: string): unknown {
-  return MAYBE_LARGE.test(text) ? JSON.parse(text, reviveInteger) : JSON.parse(text);
+  return mayHoldLargeNumber(text) ? JSON.parse(text, reviveInteger) : JSON.parse(text);
 }
 
 /** A `JSON.stringify` replacer that writes a `bigint` as its digits. */

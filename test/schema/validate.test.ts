@@ -148,6 +148,22 @@ describe("no schema or value can hang it", () => {
     expect(keywords({ $ref: "#/$defs/d0", $defs }, value)).toEqual(["schema"]);
   });
 
+  test("references that double in a schema that is interpreted", () => {
+    const $defs = { d60: {} };
+    for (let n = 0; n < 60; n++)
+      $defs[`d${n}`] = { allOf: [{ $ref: `#/$defs/d${n + 1}` }, { $ref: `#/$defs/d${n + 1}` }] };
+    expect(keywords({ $ref: "#/$defs/d0", $defs, unevaluatedProperties: false }, {})).toEqual(["schema"]);
+  });
+
+  test("thousands of definitions, and a long list that goes through one", () => {
+    const names = Array.from({ length: 5000 }, (_, index) => `d${index}`);
+    const $defs = Object.fromEntries(names.map((name) => [name, { type: "array", items: { $ref: "#/$defs/n" } }]));
+    const properties = Object.fromEntries(names.map((name) => [name, { $ref: `#/$defs/${name}` }]));
+    const schema = { properties, $defs: { ...$defs, n: { type: "integer" } } };
+    expect(keywords(schema, { d1: Array(1_000_000).fill(1) })).toEqual([]);
+    expect(explain(schema, { d4999: [1, "x"] })).toEqual(["/d4999/1 must be integer"]);
+  });
+
   test("a reference that comes straight back", () => {
     const schema = { anyOf: [{ type: "string" }, { $ref: "#" }] };
     expect([keywords(schema, "a"), keywords(schema, 1)]).toEqual([[], ["schema"]]);
