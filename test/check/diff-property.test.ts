@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { findSchemaFaults } from "../../src/schema/faults.ts";
-import { createTally, diffSchema, runTrial } from "../support/diff-trial.ts";
+import { checkDiff, createTally, diffSchema, runTrial } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
-import { randomSchema, respellSchema } from "../support/schema-mutation.ts";
+import { randomSchema, respellSchema, smallSchemas } from "../support/schema-mutation.ts";
 
 const SEEDS = 250;
 
@@ -19,6 +19,21 @@ test.each(["input", "output"])("no generated value contradicts a compatible %s, 
   expect(tally.unknown / tally.trials).toBeLessThan(0.02);
   // The guesses are worth something only if there are many, and if they find most of the breaks that do exist.
   expect(tally.values).toBeGreaterThan(2_000);
+  expect(tally.refuted / tally.breaking).toBeGreaterThan(0.7);
+});
+
+test("nor for any one constraint that comes, goes or is mutated", () => {
+  const tally = createTally();
+  for (let seed = 0; seed < 12; seed++) {
+    const random = createRandom(seed);
+    for (const { wide, narrow } of smallSchemas(random)) {
+      checkDiff("input", wide, narrow, random, tally);
+      checkDiff("output", narrow, wide, random, tally);
+      runTrial(random.pick(["input", "output"]), narrow, random, tally);
+    }
+  }
+  expect(tally.failures.slice(0, 3)).toEqual([]);
+  expect(tally.unknown / tally.trials).toBeLessThan(0.02);
   expect(tally.refuted / tally.breaking).toBeGreaterThan(0.7);
 });
 

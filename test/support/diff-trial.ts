@@ -6,6 +6,8 @@ import { createValidator } from "../../src/schema/validate.ts";
 import { mutateSchema } from "./schema-mutation.ts";
 import { createValueGenerator } from "./schema-values.ts";
 
+const GUESSES = 30;
+
 export const isValid = (schema, value) => createValidator(schema)(value).length === 0;
 
 /** The changes between two versions of a tool's input or output schema. */
@@ -36,16 +38,21 @@ export function createTally() {
   };
 }
 
-/** Mutates a schema, diffs the two, and tries to contradict the result. What it finds is added to `tally`. */
-export function runTrial(role, before, random, tally, { guesses = 30, mutations = 1 } = {}) {
+/** Mutates a schema, and checks the diff of the two. */
+export function runTrial(role, before, random, tally, { mutations = 1 } = {}) {
   let after = before;
   const steps = [];
   for (let n = 0; n < mutations; n++) {
     const mutant = mutateSchema(after, random, (schema) => findSchemaFaults(schema).length === 0);
-    if (!mutant) return undefined;
+    if (!mutant) return;
     after = mutant.schema;
     steps.push(mutant.mutation);
   }
+  checkDiff(role, before, after, random, tally, steps);
+}
+
+/** Diffs two schemas and tries to contradict the result. What it finds is added to `tally`. */
+export function checkDiff(role, before, after, random, tally, steps = []) {
   const fail = (what, value) =>
     tally.failures.push(`${role}, ${steps}: ${what} ${stringifyJson({ value, before, after })}`);
   const [sender, acceptor] = role === "input" ? [before, after] : [after, before];
@@ -65,11 +72,12 @@ export function runTrial(role, before, random, tally, { guesses = 30, mutations 
     else fail("a false witness", witness);
   }
   const generate = createValueGenerator(sender, acceptor, random, role === "input");
-  const values = Array.from({ length: guesses }, generate).filter((value) => value !== undefined);
+  const values = Array.from({ length: GUESSES }, generate).filter((value) => value !== undefined);
   const rejected = values.find((value) => !isValid(acceptor, value));
   if (verdict === "compatible") tally.values += values.length;
   // How often guessing finds the breaks that exist shows how much its silence is worth.
   if (rejected !== undefined && verdict === "breaking") tally.refuted++;
+  const isSettled = changes.every((change) => change.verdict !== "unknown" && !("witness" in change));
+  if (rejected !== undefined && verdict === "breaking" && isSettled) fail("no witness, but rejected:", rejected);
   if (rejected !== undefined && verdict === "compatible") fail("compatible, but rejected:", rejected);
-  return { changes, verdict, steps, after, rejected };
 }

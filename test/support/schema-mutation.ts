@@ -87,6 +87,18 @@ export function randomSchema(random) {
   return { ...randomObject(random, 3), $defs: { shared: randomNode(random, 1, false), tree } };
 }
 
+/** Every constraint on its own type, so that a mutation cannot miss what matters as it often does in a large schema. */
+export function smallSchemas(random) {
+  return Object.entries(CONSTRAINTS).flatMap(([type, makers]) =>
+    makers.map((make) => {
+      const leaf = () => randomNode(random, 0, false);
+      const bare = type === "object" && random.chance(0.5) ? { type, properties: { a: leaf(), b: leaf() } } : { type };
+      const holding = (a) => ({ type: "object", properties: { a }, required: ["a"] });
+      return { wide: holding(bare), narrow: holding({ ...bare, ...make(random, leaf) }) };
+    }),
+  );
+}
+
 const keysOf = (node) => Object.keys(node.properties ?? {});
 
 /** Each changes a node in place, and returns something falsy when it does not apply. */
