@@ -16,7 +16,8 @@ async function printHelp({ command, implied }: CommandLine): Promise<number> {
 }
 
 async function dispatch(argv: string[]): Promise<number> {
-  if (readVariables()?.TOOLPANE_CHILD) return (await import("../sources/child/main.ts")).runChild();
+  // A tool of the child may run toolpane too, which inherits the variable and has no channel.
+  if (readVariables()?.TOOLPANE_CHILD && process.send) return (await import("../sources/child/main.ts")).runChild();
   if (argv[0] === "__complete") {
     exitOnSignals();
     return (await import("./completion/complete.ts")).complete(argv.slice(1));

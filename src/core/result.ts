@@ -35,3 +35,14 @@ export function toLoggable(data: unknown): unknown {
 export function describeRefusal({ message, issues }: ToolpaneError): string {
   return issues ? `${message}:\n${describeIssues(issues)}` : message;
 }
+
+/** A result that fails its output schema becomes an error that still holds all of it. */
+export function withOutputErrors(
+  name: string,
+  result: CallToolResult,
+  issues: readonly ValidationIssue[],
+): CallToolResult {
+  const text = `${name} ran, but its result does not match its output schema:\n${describeIssues(issues, "structuredContent")}`;
+  const content = [{ type: "text", text }, ...result.content];
+  return { ...result, content, isError: true, _meta: { ...result._meta, _output_errors: issues } };
+}

@@ -100,6 +100,8 @@ export type CallEvent =
 
 /** What a source gets for one call: a tool's context, and the parts that only sources use. */
 export interface CallContext extends ToolContext {
+  /** The tools that led here through `context.call`. */
+  readonly chain: readonly string[];
   /** The W3C header to pass on to a server. */
   readonly traceparent: string;
   /** The HTTP request behind the call, if there is one. */

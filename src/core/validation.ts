@@ -4,7 +4,7 @@ import type { ValidationIssue } from "../schema/types.ts";
 import type { Tool } from "./catalog.ts";
 import { ToolpaneError } from "./errors.ts";
 import { andThen } from "./maybe.ts";
-import { describeIssues } from "./result.ts";
+import { withOutputErrors } from "./result.ts";
 import type { Parsed } from "./source.ts";
 import type { CallToolResult, MaybePromise } from "./tool.ts";
 
@@ -41,7 +41,7 @@ export function invalidArguments(tool: Tool, issues: readonly ValidationIssue[] 
   return new ToolpaneError(isCycle ? "schema_cycle" : "invalid_arguments", `Invalid arguments for ${name}`, { issues });
 }
 
-/** A result that fails its output schema becomes an error that still holds all of it. A tool's own error is left alone. */
+/** A tool's own error is left alone, so that no complaint hides it. */
 export function checkOutput({ definition }: Tool, result: CallToolResult): MaybePromise<CallToolResult> {
   const { name, outputSchema } = definition;
   if (!outputSchema || result.isError) return result;
@@ -49,9 +49,6 @@ export function checkOutput({ definition }: Tool, result: CallToolResult): Maybe
     const { structuredContent } = result;
     const issues =
       structuredContent === undefined ? [NO_STRUCTURED_CONTENT] : createValidator(outputSchema)(structuredContent);
-    if (issues.length === 0) return result;
-    const text = `${name} ran, but its result does not match its output schema:\n${describeIssues(issues, "structuredContent")}`;
-    const content = [{ type: "text", text }, ...result.content];
-    return { ...result, content, isError: true, _meta: { ...result._meta, _output_errors: issues } };
+    return issues.length === 0 ? result : withOutputErrors(name, result, issues);
   });
 }

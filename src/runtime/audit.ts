@@ -3,10 +3,9 @@ import { readFileSync } from "node:fs";
 import { userInfo } from "node:os";
 import type { CallRecord } from "../core/call-types.ts";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
-import { redact } from "../schema/redact.ts";
+import { marksSecrets, redact } from "../schema/redact.ts";
 import { clip } from "./bounds.ts";
 import { callerOf, type Observer, roundMs, typeOf } from "./outcome.ts";
-import { marksSecrets } from "./secrets.ts";
 
 const FORMAT_VERSION = 1;
 

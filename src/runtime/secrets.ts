@@ -1,31 +1,13 @@
 /** Finds the values that a schema marks as secret, and hides them in text. */
 import { isTooDeep } from "../schema/depth.ts";
-import { isSecret, redact } from "../schema/redact.ts";
+import { marksSecrets, redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
-import { walkSchema } from "../schema/walk.ts";
 import { clip } from "./bounds.ts";
 
 const HIDDEN = "[redacted]";
 
 /** Of an error's message, as logs and the error history keep it. */
 export const MAX_MESSAGE_LENGTH = 500;
-
-const marked = new WeakMap<SchemaObject, boolean>();
-
-/** Most schemas mark nothing, and their values need no look. */
-export function marksSecrets(schema: SchemaObject): boolean {
-  let found = marked.get(schema);
-  if (found === undefined) {
-    found = isTooDeep(schema);
-    if (!found) {
-      walkSchema(schema, (node) => {
-        found ||= isSecret(node);
-      });
-    }
-    marked.set(schema, found);
-  }
-  return found;
-}
 
 /** Adds each string and number within the secret parts of `value`. */
 export function collectSecrets(schema: SchemaObject | undefined, value: unknown, into: Set<string>): void {

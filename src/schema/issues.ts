@@ -12,18 +12,16 @@ interface Issue extends ValidationIssue {
   expected?: string[];
 }
 
-function mustBe(expected: string[]): string {
-  if (expected.length > MAX_VALUES_SHOWN) {
-    return `must be one of ${expected.slice(0, MAX_VALUES_SHOWN).join(", ")} and ${expected.length - MAX_VALUES_SHOWN} more`;
-  }
-  if (expected.length < 2) return `must be ${expected[0] ?? "absent"}`;
-  return `must be ${expected.slice(0, -1).join(", ")} or ${expected.at(-1)}`;
+export function listChoices(choices: string[]): string {
+  const more = choices.length - MAX_VALUES_SHOWN;
+  if (more > 0) return `one of ${choices.slice(0, MAX_VALUES_SHOWN).join(", ")} and ${more} more`;
+  return choices.length < 2 ? (choices[0] ?? "absent") : `${choices.slice(0, -1).join(", ")} or ${choices.at(-1)}`;
 }
 
 function translate(error: RawError): Issue[] {
   const { keyword, instancePath: path, schemaPath } = error;
   const issue = (message: string, more?: Partial<Issue>): Issue => ({ path, message, keyword, schemaPath, ...more });
-  const expecting = (expected: string[]): Issue[] => [issue(mustBe(expected), { expected })];
+  const expecting = (expected: string[]): Issue[] => [issue(`must be ${listChoices(expected)}`, { expected })];
   switch (error.keyword) {
     case "type":
       return expecting([error.params.type].flat().filter((type) => type !== "bigint"));
@@ -63,7 +61,7 @@ function explainUnion(union: Issue, branches: Issue[][]): Issue[] {
     issue.keyword !== "type" && issue.expected?.length === 1 && splitPointer(issue.path).length === depth + 1;
   const merge = (issues: Issue[]): Issue[] => {
     const expected = [...new Set(issues.flatMap((issue) => issue.expected ?? []))];
-    return [{ ...union, path: (issues[0] as Issue).path, message: mustBe(expected), expected }];
+    return [{ ...union, path: (issues[0] as Issue).path, message: `must be ${listChoices(expected)}`, expected }];
   };
 
   const rightKind = branches.filter((issues) => !issues.some(wrongKind));

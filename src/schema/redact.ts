@@ -1,12 +1,31 @@
+import { isTooDeep } from "./depth.ts";
 import { getOwn, isObject, setOwn } from "./json.ts";
 import { resolveRef } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";
+import { walkSchema } from "./walk.ts";
 
 const IN_PLACE = ["allOf", "anyOf", "oneOf", "then", "else"];
 
 /** Whether this node marks its value as one to keep out of logs and history. */
 export function isSecret(node: unknown): boolean {
   return isObject(node) && (node.writeOnly === true || node["x-sensitive"] === true || node.format === "password");
+}
+
+const marked = new WeakMap<SchemaObject, boolean>();
+
+/** Most schemas mark nothing, and their values need no look. */
+export function marksSecrets(schema: SchemaObject): boolean {
+  let found = marked.get(schema);
+  if (found === undefined) {
+    found = isTooDeep(schema);
+    if (!found) {
+      walkSchema(schema, (node) => {
+        found ||= isSecret(node);
+      });
+    }
+    marked.set(schema, found);
+  }
+  return found;
 }
 
 /** Every node that may describe the same value. All branches count, since hiding too much is the safe mistake. */

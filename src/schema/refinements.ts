@@ -1,11 +1,15 @@
-/** Checks of our own in TypeBox's `~refine` slot, for the numbers that its generated code would round. */
-import { canonicalJson, isNumeric, type Numeric, stringifyJson } from "./json.ts";
+/** Checks of our own in TypeBox's `~refine` slot, for what its generated code would round or choke on. */
+import { listChoices } from "./issues.ts";
+import { canonicalJson, isNumeric, type Numeric } from "./json.ts";
 import type { SchemaObject } from "./types.ts";
 
 interface Refinement {
   check(value: unknown): boolean;
   error(): string;
 }
+
+/** TypeBox writes an enum as one nested expression, and thousands of values overflow the stack. */
+const MAX_INLINE_VALUES = 200;
 
 const BOUNDS: [keyword: string, sign: string, holds: (value: Numeric, bound: Numeric) => boolean][] = [
   ["minimum", ">=", (value, bound) => value >= bound],
@@ -29,7 +33,9 @@ function isMultiple(value: Numeric, divisor: Numeric): boolean {
   const isWhole = (number: Numeric): boolean => typeof number === "bigint" || Number.isInteger(number);
   if (isWhole(divisor)) return isWhole(value) && BigInt(value) % BigInt(divisor) === 0n;
   const quotient = Number(value) / Number(divisor);
-  return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
+  return (
+    !Number.isFinite(quotient) || Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient)
+  );
 }
 
 /** Replaces, in place, the keywords of one node that need exact arithmetic. */
@@ -49,12 +55,10 @@ export function makeNumbersExact(node: SchemaObject): void {
       replace(keyword, `${sign} ${bound}`, (value) => !isNumeric(value) || holds(value, bound));
   }
   for (const keyword of ["const", "enum"]) {
-    if (!holdsLargeNumber(node[keyword])) continue;
-    const values = (keyword === "enum" ? node.enum : [node.const]) as unknown[];
+    const values = (keyword === "enum" ? node.enum : [node.const]) as unknown[] | undefined;
+    if (!values || (values.length <= MAX_INLINE_VALUES && !holdsLargeNumber(values))) continue;
     const allowed = new Set(values.map(canonicalJson));
-    replace(keyword, values.map((value) => stringifyJson(value)).join(" or "), (value) =>
-      allowed.has(canonicalJson(value)),
-    );
+    replace(keyword, listChoices([...allowed]), (value) => allowed.has(canonicalJson(value)));
   }
   if (node.uniqueItems === true) {
     // TypeBox compares 64-bit hashes.

@@ -1,4 +1,4 @@
-import { canonicalJson, getOwn, isObject, type JsonObject, setOwn } from "./json.ts";
+import { canonicalJson, getOwn, isNumeric, isObject, type JsonObject, setOwn } from "./json.ts";
 import { resolveRef } from "./resolve.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 
@@ -10,10 +10,6 @@ const CHILDREN = new Set(["items", "additionalItems", "additionalProperties"]);
 
 export function listOf(value: unknown): unknown[] {
   return Array.isArray(value) ? value : [];
-}
-
-export function isNumeric(value: unknown): value is number | bigint {
-  return typeof value === "number" || typeof value === "bigint";
 }
 
 /** Every schema that applies along with these through `$ref` and `allOf`: each one once, the outermost first. */

@@ -3,8 +3,8 @@
  * validator: `not`, `if` and the like are left out. Children stay unexpanded, so recursion costs nothing until a
  * caller asks `shapeOf(root, child)`.
  */
-import { canonicalJson, isObject } from "./json.ts";
-import { alternativesOf, isNumeric, listOf, mergeParts, partsOf } from "./shape-merge.ts";
+import { canonicalJson, isNumeric, isObject } from "./json.ts";
+import { alternativesOf, listOf, mergeParts, partsOf } from "./shape-merge.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 
 const TYPES = ["string", "number", "integer", "boolean", "null", "array", "object"] as const;

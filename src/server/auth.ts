@@ -1,3 +1,4 @@
+import { isSameSecret } from "../core/constant-time.ts";
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { attempt } from "../core/maybe.ts";
@@ -52,18 +53,10 @@ export function authenticate(site: Site, request: Request, guarded: Guarded): Ma
   return site.authHook ? runHook(site.authHook, request, inner) : inner(undefined);
 }
 
-function digest(text: string): Uint8Array {
-  return Bun.CryptoHasher.hash("sha256", text);
-}
-
 export function bearerToken(request: Request): string | undefined {
   return /^Bearer +(.+)$/i.exec(request.headers.get("authorization") ?? "")?.[1];
 }
 
-/** Accepts one bearer token. Digests are compared, in constant time, so that not even its length leaks. */
 export function createTokenHook(token: string): AuthHook {
-  const expected = digest(token);
-  // Bun's own, which its types lack. Importing node:crypto for it would slow every start.
-  const bunCrypto = crypto as unknown as { timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean };
-  return (request, next) => bunCrypto.timingSafeEqual(digest(bearerToken(request) ?? ""), expected) && next();
+  return (request, next) => isSameSecret(bearerToken(request) ?? "", token) && next();
 }

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { quoteWord } from "../../src/cli/arguments/format.ts";
 import { splitShellWords } from "../../src/cli/completion/shell-words.ts";
+import { quoteWord } from "../../src/core/text.ts";
 import { runCli } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";
 import { createRandom } from "../support/random.ts";

@@ -1,9 +1,9 @@
 import { expect, test } from "bun:test";
 import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { stringifyJson } from "../../src/schema/json.ts";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { accepts, exportDocument, exportSchema, MODES, validatorIn, withNulls } from "../support/export.ts";
 import { createRandom } from "../support/random.ts";
+import { sampleValue } from "../support/sample.ts";
 import { randomSchema } from "../support/schema-mutation.ts";
 import { createValueGenerator } from "../support/schema-values.ts";
 

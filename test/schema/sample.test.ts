@@ -2,10 +2,10 @@ import { expect, test } from "bun:test";
 import { z } from "zod";
 import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { canonicalJson } from "../../src/schema/json.ts";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { FORMATS } from "../../src/schema/solve/formats.ts";
 import { isValid } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
+import { sampleValue } from "../support/sample.ts";
 import { randomSchema } from "../support/schema-mutation.ts";
 import { createValueGenerator } from "../support/schema-values.ts";
 

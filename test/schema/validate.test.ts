@@ -108,6 +108,11 @@ describe("exactness", () => {
     expect(isValid({ uniqueItems: true }, [2n ** 64n, 2n ** 64n])).toBe(false);
   });
 
+  test("an enum of any size", () => {
+    const schema = { enum: Array.from({ length: 20_000 }, (_, index) => `v${index}`) };
+    expect([keywords(schema, "v19999"), keywords(schema, "v")]).toEqual([[], ["enum"]]);
+  });
+
   test("decimal multiples", () => {
     expect([0.3, 19.99, 0.305].map((value) => isValid({ multipleOf: 0.01 }, value))).toEqual([true, true, false]);
   });

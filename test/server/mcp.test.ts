@@ -17,7 +17,7 @@ const MODULE = `
 console.log("loading");
 const state = { started: 0, cancelled: 0, before: 0 };
 export default [
-  { name: "echo", tags: ["kept"], inputSchema: { properties: { n: { type: "integer" }, any: true } }, execute(args) { console.log("stray"); return args; } },
+  { name: "echo", tags: ["kept"], inputSchema: { properties: { n: { type: "integer" }, any: true } }, async execute(args) { console.log("stray"); await Bun.$\`echo shell\`; require("node:fs").writeSync(1, "raw"); return args; } },
   { name: "parts", async *stream() { yield { a: 1, b: 1 }; await Bun.sleep(20); yield { b: 2 }; await Bun.sleep(20); } },
   { name: "hang", execute: (_, { signal }) => new Promise(() => { state.started++; signal.onabort = () => state.cancelled++; }) },
   { name: "state", execute: () => state },

@@ -6,9 +6,9 @@ import { renderRoff } from "../../src/cli/help/roff.ts";
 import { toolPage } from "../../src/cli/help/tool-page.ts";
 import { terminalWidth } from "../../src/cli/terminal/output.ts";
 import { canonicalJson, isObject } from "../../src/schema/json.ts";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { runCli } from "../support/cli.ts";
 import { readArguments, toPlainFlags } from "../support/flag-trip.ts";
+import { sampleValue } from "../support/sample.ts";
 import { readToolLists } from "../support/shared.ts";
 
 const lists = readToolLists();

@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { stringifyJson } from "../../src/schema/json.ts";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { startServe } from "../support/cli.ts";
+import { sampleValue } from "../support/sample.ts";
 import { readToolLists } from "../support/shared.ts";
 
 const lists = readToolLists();

@@ -8,9 +8,6 @@ import { SHARED } from "../support/shared.ts";
 
 const SLOW = 600_000;
 
-/** It is a multiple of 0.0001, but a validator that divides in floating point gets infinity and says no. */
-const OVERFLOWING = 1e308;
-
 // The official suite's schemas use keywords in ways that no generator of ours would, and come with telling values.
 test.each([
   ["draft2020-12", "https://json-schema.org/draft/2020-12/schema"],
@@ -23,9 +20,7 @@ test.each([
     const failures = [];
     for (const name of readdirSync(dir)) {
       const groups = parseJson(readFileSync(join(dir, name), "utf8"));
-      const values = groups
-        .flatMap(({ tests }) => tests.map(({ data }) => data))
-        .filter((data) => data !== OVERFLOWING);
+      const values = groups.flatMap(({ tests }) => tests.map(({ data }) => data));
       const schemas = groups
         .flatMap(({ schema }) => (isObject(schema) ? { $schema, ...schema } : []))
         .filter((schema) => findSchemaFaults(schema).length === 0);

@@ -2,7 +2,6 @@ import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { isObject, parseJson, stringifyJson } from "../../src/schema/json.ts";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { runCli } from "../support/cli.ts";
 import { DRAFT_07 } from "../support/definitions.ts";
 import {
@@ -16,6 +15,7 @@ import {
   validatorIn,
   withNulls,
 } from "../support/export.ts";
+import { sampleValue } from "../support/sample.ts";
 import { readToolLists, SHARED } from "../support/shared.ts";
 
 const SLOW = 300_000;

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { sampleValue } from "../../src/schema/sample.ts";
 import { isValid } from "../support/diff-trial.ts";
+import { sampleValue } from "../support/sample.ts";
 import { readToolLists } from "../support/shared.ts";
 
 test.each(readToolLists())("every schema in $name has valid samples", ({ tools }) => {

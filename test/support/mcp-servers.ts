@@ -12,7 +12,7 @@ export const MODERN = [process.execPath, join(import.meta.dir, "mcp-modern.ts")]
 export async function startEverything(transport) {
   const script = published("server-everything");
   if (transport === "stdio") {
-    return { target: { command: [process.execPath, script], onStderr() {} }, async [Symbol.asyncDispose]() {} };
+    return { target: { command: [process.execPath, script] }, async [Symbol.asyncDispose]() {} };
   }
   const mode = transport === "sse" ? "sse" : "streamableHttp";
   const child = Bun.spawn([process.execPath, ...ON_LOOPBACK, script, mode], { stderr: "ignore" });

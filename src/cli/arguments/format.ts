@@ -7,11 +7,6 @@ import { listFields } from "./fields.ts";
 import { slotOf } from "./slot.ts";
 import { readToolWords } from "./words.ts";
 
-/** A word as a POSIX shell needs it. */
-export function quoteWord(word: string): string {
-  return /^[\w@%+:,./-][\w@%+=:,./-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-}
-
 function gives(schema: Schema, words: string[], expected: JsonObject): boolean {
   try {
     return equalJson(buildArguments(schema, readToolWords(schema, words).assignments, {}, false), expected);

@@ -4,9 +4,10 @@ import { serveOnStdio } from "../../server/mcp/stdio.ts";
 import type { mcpOptions } from "../options/serve.ts";
 import type { Invocation } from "../options/types.ts";
 import { withLiveSession } from "../serving.ts";
-import { isTerminal, writeOut } from "../terminal/output.ts";
+import { claimStdout, isTerminal, writeOut } from "../terminal/output.ts";
 
 export async function run(invocation: Invocation<typeof mcpOptions>): Promise<number> {
+  await claimStdout();
   return withLiveSession(invocation, async (runtime, signalled) => {
     if (isTerminal())
       log("info", "Serving MCP on stdin and stdout. This command is for an MCP host to start; Ctrl+C stops it.");

@@ -50,6 +50,29 @@ export function writeOut(text: string | Uint8Array): Promise<void> {
   return written;
 }
 
+/** The C library, by platform. Windows has no descriptors to swap. */
+const LIBC: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", darwin: "libSystem.B.dylib" };
+
+/**
+ * Takes the real stdout for `writeOut` alone, and makes descriptor 1 a copy of stderr. That catches what no patch in
+ * JavaScript can: `Bun.$`, a subprocess that inherits stdout, and native code.
+ */
+export async function claimStdout(): Promise<void> {
+  const library = LIBC[process.platform];
+  if (!library || isTerminal()) return;
+  const { dlopen } = await import("bun:ffi");
+  try {
+    const { symbols } = dlopen(library, {
+      dup: { args: ["i32"], returns: "i32" },
+      dup2: { args: ["i32", "i32"], returns: "i32" },
+    });
+    const own = symbols.dup(DESCRIPTORS.stdout);
+    if (own >= 0 && symbols.dup2(DESCRIPTORS.stderr, DESCRIPTORS.stdout) >= 0) DESCRIPTORS.stdout = own;
+  } catch {
+    // The library has another name here, and `console` and `process.stdout` are still redirected.
+  }
+}
+
 /** Settles when everything given to `writeOut` is written. */
 export function flushOut(): Promise<void> {
   return pending;

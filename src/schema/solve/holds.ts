@@ -1,8 +1,8 @@
-import { canonicalJson, type JsonObject } from "../json.ts";
+import { canonicalJson, type JsonObject, type Numeric } from "../json.ts";
 import { compilePattern, type Pattern } from "../pattern.ts";
 import { divides, toRatio } from "./decimal.ts";
 import { matchesFormat } from "./formats.ts";
-import { kindOf, type Numeric } from "./kinds.ts";
+import { kindOf } from "./kinds.ts";
 import type { Atom, Rule } from "./rule.ts";
 
 /** Three-valued logic as numbers: "and" is the least, "or" the greatest, and "not" is one minus. */

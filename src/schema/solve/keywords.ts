@@ -1,9 +1,9 @@
-import { isObject } from "../json.ts";
+import { isNumeric, isObject } from "../json.ts";
 import { isSchema } from "../types.ts";
 import { childAt, childrenAt, type Document, itemsAt, keysAt, namesIn, type Place, read } from "./document.ts";
 import { exactly } from "./exactly.ts";
 import { FORMATS } from "./formats.ts";
-import { ARRAY, isNumeric, KINDS_OF_TYPE, NUMBER, OBJECT, STRING } from "./kinds.ts";
+import { ARRAY, KINDS_OF_TYPE, NUMBER, OBJECT, STRING } from "./kinds.ts";
 import {
   ANYTHING,
   all,

@@ -1,4 +1,4 @@
-import { isObject } from "../json.ts";
+import { isNumeric, isObject } from "../json.ts";
 
 /** Kinds of JSON value, one bit each, so that a set of them is a number. */
 export const STRING = 1;
@@ -24,12 +24,6 @@ export const KINDS_OF_TYPE: ReadonlyMap<unknown, number> = new Map([
   ["array", ARRAY],
   ["null", NULL],
 ]);
-
-export type Numeric = number | bigint;
-
-export function isNumeric(value: unknown): value is Numeric {
-  return typeof value === "bigint" || Number.isFinite(value);
-}
 
 export function kindOf(value: unknown): number {
   if (typeof value === "string") return STRING;

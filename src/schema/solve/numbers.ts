@@ -1,5 +1,6 @@
+import type { Numeric } from "../json.ts";
 import { commonMultiple, divides, floorSteps, fromRatio, type Ratio, toRatio } from "./decimal.ts";
-import { FRACTION, INTEGER, kindOf, type Numeric } from "./kinds.ts";
+import { FRACTION, INTEGER, kindOf } from "./kinds.ts";
 import type { Atom } from "./rule.ts";
 import { atomsOf, excludedValues, firstFit, type Limit, type Outcome, type Search, tightest } from "./search.ts";
 

@@ -2,8 +2,8 @@
  * The normal form of a schema: plain logic over small tests, free of dialects, references and annotations. Rules that
  * are built alike are one object, so `===` is a first, free proof that two schemas mean the same.
  */
-import { canonicalJson } from "../json.ts";
-import { ARRAY, EVERY_KIND, kindOf, NUMBER, type Numeric, OBJECT, STRING } from "./kinds.ts";
+import { canonicalJson, type Numeric } from "../json.ts";
+import { ARRAY, EVERY_KIND, kindOf, NUMBER, OBJECT, STRING } from "./kinds.ts";
 
 export type Test =
   | { is: "type"; allowed: number }

@@ -1,6 +1,7 @@
 /** What the solvers for each kind of value share. */
+
+import type { Numeric } from "../json.ts";
 import { type Evaluator, NO } from "./holds.ts";
-import type { Numeric } from "./kinds.ts";
 import type { Atom, Rule } from "./rule.ts";
 
 export interface Found {

@@ -28,6 +28,7 @@ export interface SentResponse {
 export interface SentContext {
   traceId: string;
   traceparent: string;
+  chain: readonly string[];
   identity: Identity | undefined;
   request: SentRequest | undefined;
   wantsWire: boolean;

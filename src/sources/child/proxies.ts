@@ -45,9 +45,9 @@ function toSentRequest({ url, method, headers }: Request): SentRequest {
   return { url, method, headers: [...headers] };
 }
 
-function toSentContext({ traceId, traceparent, identity, request, wantsWire }: CallContext): SentContext {
+function toSentContext({ traceId, traceparent, chain, identity, request, wantsWire }: CallContext): SentContext {
   const plain = toPlainJson(identity) as Identity | undefined;
-  return { traceId, traceparent, identity: plain, request: request && toSentRequest(request), wantsWire };
+  return { traceId, traceparent, chain, identity: plain, request: request && toSentRequest(request), wantsWire };
 }
 
 function readBodyOf(message: Request | Response | undefined): Promise<Uint8Array> {

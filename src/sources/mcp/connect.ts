@@ -48,14 +48,10 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
   let diesOnProbe = false;
   let endpoint: Endpoint | undefined;
 
-  async function attempt(
-    open: (receiver: Receiver) => Transport,
-    isLegacy: boolean,
-    pinned = options.protocol,
-  ): Promise<Connection> {
+  async function attempt(open: (receiver: Receiver) => Transport, isLegacy: boolean): Promise<Connection> {
     const peer = dialer.createPeer(open);
     try {
-      const greeting = await within(shakeHands(peer, pinned, isLegacy), deadline - Date.now());
+      const greeting = await within(shakeHands(peer, options.protocol, isLegacy), deadline - Date.now());
       if (greeting === LATE) {
         const silence = `${label} did not answer ${peer.waitingFor.at(-1) ?? "the handshake"} within ${limitMs / 1000} s.`;
         const advice = `If it is slow to start, raise --connect-timeout.${peer.transport.explainSilence?.() ?? ""}`;
@@ -75,8 +71,7 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
   async function connectCommand(command: CommandTarget): Promise<Connection> {
     const { openStdio } = await import("./transports/stdio.ts");
     const open = (receiver: Receiver): Transport => openStdio(command, options, receiver);
-    if (command.era === "modern") return attempt(open, false, MODERN_VERSION);
-    if (command.era || diesOnProbe || options.protocol) return attempt(open, true);
+    if (diesOnProbe || options.protocol) return attempt(open, true);
     try {
       return await attempt(open, false);
     } catch (error) {

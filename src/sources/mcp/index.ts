@@ -17,16 +17,9 @@ import { objectOr, stringOr } from "./protocol.ts";
 import { askWithin, describeAnswer, isListMethod, listAll } from "./requests.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
-import type { ServerExit } from "./transports/stdio.ts";
 import { unlessAborted } from "./wait.ts";
 
-export type { McpTarget, ServerExit };
-
-/** How the server ended, if this error says that a stdio server did. */
-export function exitOf(error: unknown): ServerExit | undefined {
-  const cause = error instanceof ToolpaneError ? objectOr(error.cause) : {};
-  return "exitCode" in cause ? (cause as unknown as ServerExit) : undefined;
-}
+export type { McpTarget };
 
 function describeServer({ peer, protocol, serverInfo, instructions, capabilities }: Connection): Partial<SourceInfo> {
   const [name, version] = [stringOr(serverInfo.name), stringOr(serverInfo.version)];

@@ -11,12 +11,6 @@ export interface UrlTarget {
 export interface CommandTarget {
   command: string[];
   label?: string;
-  /** With `false`, the `env` option is the whole environment. */
-  inheritEnv?: boolean;
-  /** The handshake that the server is known to speak. It is then never probed, and never started twice. */
-  era?: "legacy" | "modern";
-  /** Gets each line of the server's stderr, which otherwise goes to our log. */
-  onStderr?: (line: string) => void;
 }
 
 /** The SDK's `Transport`, as far as a server uses it. It is the same in 1.x and 2.x. */

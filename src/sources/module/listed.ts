@@ -35,7 +35,7 @@ export function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Re
     const input = given && Object.keys(given.json).length > 0 ? given : { ...given, ...NO_ARGUMENTS };
     const inputSchema = reuse(name, "inputSchema", input.json);
     const definition = toDefinition(tool, name, inputSchema, output && reuse(name, "outputSchema", output.json));
-    const call = createCall({ tool, name: String(name), foreign: found.foreign, output, handleCall });
+    const call = createCall({ tool, name: String(name), foreign: found.foreign, inputSchema, output, handleCall });
     return { tools: [{ definition, file, parse: input.parse, call }] };
   }
   function convert(): MaybePromise<Listing> {

@@ -1,12 +1,13 @@
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { andThen } from "../../core/maybe.ts";
-import { describeIssues } from "../../core/result.ts";
+import { withOutputErrors } from "../../core/result.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { CallContext, CallToolResult, MaybePromise } from "../../core/tool.ts";
 import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import type { ValidationIssue } from "../../schema/types.ts";
+import { marksSecrets } from "../../schema/redact.ts";
+import type { SchemaObject } from "../../schema/types.ts";
 import { describeApcoreError } from "./apcore.ts";
 import { ForeignContext } from "./foreign-context.ts";
 import { atPlace } from "./locate.ts";
@@ -21,6 +22,7 @@ export interface Runnable {
   name: string;
   /** Whether it may expect the context of the AI SDK or of apcore. */
   foreign: boolean;
+  inputSchema: SchemaObject;
   output: Converted | undefined;
   handleCall: HandleCall | undefined;
 }
@@ -69,15 +71,6 @@ async function lastValue(values: unknown, context: CallContext): Promise<unknown
 
 const skipValidation = (): [] => [];
 
-function withOutputErrors(name: string, result: CallToolResult, issues: readonly ValidationIssue[]): CallToolResult {
-  const reasons = describeIssues(issues, "structuredContent");
-  const explanation = {
-    type: "text",
-    text: `${name} ran, but its result does not match its output schema:\n${reasons}`,
-  };
-  return { ...result, content: [explanation, ...result.content], isError: true, _meta: { _output_errors: issues } };
-}
-
 /** The published schema is the output side, so the library's defaults and transforms have to run on the value. */
 function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<CallToolResult> {
   const finish = (outcome: Outcome): CallToolResult => {
@@ -91,19 +84,25 @@ function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<C
 }
 
 /** Logs where the user's code threw, which a caller is not told, and gives the error that a caller is told. */
-function explain(thrown: unknown, name: string, context: CallContext): unknown {
+function explain(thrown: unknown, name: string, inputSchema: SchemaObject, context: CallContext): unknown {
   if (thrown instanceof ToolpaneError || context.signal.aborted) return thrown;
   const isError = typeof thrown === "string" || typeof (thrown as JsonObject | undefined)?.message === "string";
   const message = isError ? messageOf(thrown) : `The tool threw ${messageOf(thrown)}, which is not an Error.`;
   const cause = (thrown as Error | undefined)?.cause;
   const causedBy = cause === undefined ? "" : ` (caused by: ${messageOf(cause)})`;
-  log("error", `Tool "${name}" failed${atPlace(thrown) || atPlace(cause)}: ${message}${causedBy}`, { tool: name });
-  if (isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
+  // The message may quote a secret: the tool's own, or one that a calling tool handed on.
+  const isQuotable = !marksSecrets(inputSchema) && context.chain.length === 0;
+  const why = isQuotable ? `: ${message}${causedBy}` : ".";
+  log("error", `Tool "${name}" failed${atPlace(thrown) || atPlace(cause)}${why}`, {
+    tool: name,
+    trace_id: context.traceId,
+  });
+  if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
 }
 
 /** How to call a tool. A synchronous tool gets a synchronous call. */
-export function createCall({ tool, name, foreign, output, handleCall }: Runnable): ListedTool["call"] {
+export function createCall({ tool, name, foreign, inputSchema, output, handleCall }: Runnable): ListedTool["call"] {
   const { execute, stream } = tool as Record<string, Method | undefined>;
   // An output schema with a `content` of its own says that such a value is data.
   const hasContent = isObject(output?.json.properties) && "content" in output.json.properties;
@@ -127,10 +126,10 @@ export function createCall({ tool, name, foreign, output, handleCall }: Runnable
     try {
       const result = run(args, context);
       return result instanceof Promise
-        ? result.catch((thrown) => Promise.reject(explain(thrown, name, context)))
+        ? result.catch((thrown) => Promise.reject(explain(thrown, name, inputSchema, context)))
         : result;
     } catch (thrown) {
-      throw explain(thrown, name, context);
+      throw explain(thrown, name, inputSchema, context);
     }
   };
 }

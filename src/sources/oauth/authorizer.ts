@@ -1,13 +1,13 @@
 /** The part of OAuth that every request passes. It is light, and loads the SDK only when a token has to be fetched. */
+
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
+import { quoteWord } from "../../core/text.ts";
 import { excerptOf, type Secrets } from "../mcp/secrets.ts";
 import { labelOfUrl } from "../mcp/target.ts";
 import { ignore } from "../mcp/wait.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Login, readLogin, writeLogin } from "./store.ts";
-
-const SHELL_WORD = /^[\w@%+=:,./-]+$/;
 
 export interface Authorizer {
   token(): Promise<string | undefined>;
@@ -17,13 +17,8 @@ export interface Authorizer {
   check(response: Response): Promise<void>;
 }
 
-/** People paste the command that we suggest, and a server chooses a part of it. */
-function toShellWord(text: string): string {
-  return SHELL_WORD.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
-
 export function loginCommand(server: URL, scope?: string): string {
-  return `toolpane login ${toShellWord(labelOfUrl(server))}${scope ? ` --scope ${toShellWord(scope)}` : ""}`;
+  return `toolpane login ${quoteWord(labelOfUrl(server))}${scope ? ` --scope ${quoteWord(scope)}` : ""}`;
 }
 
 /** With `hasOwnHeader`, the user has given an Authorization header, and no login takes its place. */
@@ -111,7 +106,7 @@ export function createAuthorizer(
       // The next request reads the store again, and so finds the new login.
       loaded = undefined;
       const advice = isMachine
-        ? `Add --scope ${toShellWord(wanted ?? "SCOPES")}`
+        ? `Add --scope ${quoteWord(wanted ?? "SCOPES")}`
         : `Run: ${loginCommand(server, wanted)}`;
       throw refuse("needs more permissions for this (HTTP 403)", advice);
     },

@@ -1,5 +1,5 @@
 /** The loopback address that the browser comes back to (RFC 8252, section 7.3). */
-import { timingSafeEqual } from "node:crypto";
+import { isSameSecret } from "../../core/constant-time.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { LATE, within } from "../mcp/wait.ts";
 import type { UserAgent } from "./grants.ts";
@@ -14,10 +14,6 @@ function say(text: string, status = 200): Response {
   return new Response(`${text}\n`, { status, headers });
 }
 
-function isSameText(a: string, b: string): boolean {
-  return timingSafeEqual(Bun.SHA256.hash(a) as Uint8Array, Bun.SHA256.hash(b) as Uint8Array);
-}
-
 /** `open` takes the person to a URL. Port 0 picks a free one. */
 export function listenForCallback(port: number, open: (url: URL) => unknown): UserAgent & AsyncDisposable {
   const state = Buffer.from(crypto.getRandomValues(new Uint8Array(32))).toString("base64url");
@@ -27,7 +23,7 @@ export function listenForCallback(port: number, open: (url: URL) => unknown): Us
     const url = URL.parse(request.url);
     if (url?.pathname !== PATH) return say("Not found.", 404);
     // Any page can send the browser here, so a wrong state neither logs in nor ends the wait.
-    if (!isSameText(url.searchParams.get("state") ?? "", state))
+    if (!isSameSecret(url.searchParams.get("state") ?? "", state))
       return say("This is not the login that toolpane started.", 400);
     answer.resolve(url.searchParams);
     const outcome = url.searchParams.has("code") ? "toolpane has your answer." : "The login was refused.";

@@ -33,16 +33,16 @@ test("a server that exited on the probe is not probed again", async () => {
   expect([mock.sent("server/discover").length, mock.pids().length]).toEqual([1, 3]);
 });
 
-test("a known era is not probed", async () => {
+test("a pinned old version is not probed", async () => {
   using mock = startMock("stdio");
-  await using client = connect({ ...mock.target, era: "legacy" });
+  await using client = connect(mock.target, { protocol: "2025-11-25" });
   await client.names();
   expect(mock.received()[0].method).toBe("initialize");
 });
 
 test("a server that is known to be modern is never started twice", async () => {
   using mock = startMock("stdio", REACTIONS["an exit"][0]);
-  await using client = connect({ ...mock.target, era: "modern" });
+  await using client = connect(mock.target, { protocol: "2026-07-28" });
   expect((await failureOf(client.names())).message).toBe("mock exited with code 3.");
   expect(mock.pids()).toHaveLength(1);
 });

@@ -80,7 +80,7 @@ describe.each(TRANSPORTS)("server-everything over %s", (transport) => {
 
 test("server-filesystem reads a file, and its refusal is the tool's failure", async () => {
   const dir = realpathSync(createProject({ "open/a.txt": "héllo", "b.txt": "" }));
-  await using client = connect({ command: [...FILESYSTEM, join(dir, "open")], onStderr() {} });
+  await using client = connect({ command: [...FILESYSTEM, join(dir, "open")] });
   expect(await client.call("read_text_file", { path: join(dir, "open/a.txt") })).toMatchObject({
     structuredContent: { content: "héllo" },
     isError: false,

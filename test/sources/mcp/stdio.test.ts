@@ -1,7 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { join } from "node:path";
-import { exitOf } from "../../../src/sources/mcp/index.ts";
 import { runCli, spawnCli } from "../../support/cli.ts";
 import { captureLog, connect, failureOf, isRunning } from "../../support/mcp-client.ts";
 import { startMock } from "../../support/mcp-mock.ts";
@@ -19,7 +18,6 @@ describe("starting", () => {
     await using client = connect({ command }, { env: { API_KEY: "key-123456" } });
     const error = await failureOf(client.names());
     expect(error.message).toBe("sh exited with code 1. Its last lines on stderr:\n  need FOO, have *** --token ***");
-    expect(exitOf(error)).toEqual({ exitCode: 1, signal: null, stderr: "need FOO, have *** --token ***" });
     expect(log.text()).toBe("");
   });
 
@@ -84,12 +82,6 @@ describe("environment", () => {
     });
     expect(Object.keys(seen).filter((name) => /FROM_FILE|TOOLPANE/.test(name))).toEqual([]);
   });
-
-  test("without inheritance it gets only what is given", async () => {
-    using mock = startMock("stdio", showEnv);
-    await using client = connect({ ...mock.target, inheritEnv: false }, { env: { ONLY: "1" }, cwd: createProject() });
-    expect(Object.keys((await client.call("echo")).structuredContent).sort()).toEqual(["ONLY", "cwd"]);
-  });
 });
 
 describe("ending", () => {
@@ -140,11 +132,11 @@ describe("ending", () => {
       });
       return {};
     });
-    const lines = [];
-    const client = connect({ ...mock.target, onStderr: (line) => lines.push(line) });
+    using log = captureLog();
+    const client = connect(mock.target);
     for (let round = 0; round < 5; round++) await client.source.reload();
     await client.source.close();
-    expect(lines).toEqual(Array(5).fill("bye"));
+    expect(log.text().match(/bye/g)).toEqual(Array(5).fill("bye"));
     expect(mock.pids().map(isRunning)).toEqual(Array(5).fill(false));
   });
 

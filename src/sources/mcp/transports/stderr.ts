@@ -39,11 +39,10 @@ function createLimitedLog(label: string, secrets: Secrets): (line: string) => vo
 export function followStderr(
   stream: AsyncIterable<Uint8Array>,
   { label, secrets }: { label: string; secrets: Secrets },
-  onStderr?: (line: string) => void,
 ): ServerStderr {
-  const show = onStderr ?? createLimitedLog(label, secrets);
+  const show = createLimitedLog(label, secrets);
   const last: string[] = [];
-  let held: string[] | undefined = onStderr ? undefined : [];
+  let held: string[] | undefined = [];
 
   function release(): void {
     if (!held) return;

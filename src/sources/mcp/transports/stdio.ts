@@ -25,7 +25,7 @@ const NAMED_VALUE = /(?<![\w-])(?=(-[\w-]+ |[\w-]+[=:] ?)(?:Bearer )?([^\s-]\S*)
 const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
 
 /** The `cause` of the error for a server that ended. */
-export interface ServerExit {
+interface ServerExit {
   exitCode: number | null;
   signal: string | number | null;
   /** Its last lines. */
@@ -40,7 +40,7 @@ function start(target: CommandTarget, options: SourceOptions, { label, secrets }
   if (cwd !== undefined && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
     throw refuse(`its working directory ${cwd} is not a folder.`);
   }
-  const env = { ...(target.inheritEnv === false ? {} : serverEnvironment()), ...options.env };
+  const env = { ...serverEnvironment(), ...options.env };
   for (const [name, value] of Object.entries(env)) if (isSecretName(name)) secrets.add(value);
   for (const [, name, value] of target.command.slice(1).join(" ").matchAll(NAMED_VALUE)) {
     if (isSecretName(name as string)) secrets.add(value);
@@ -95,7 +95,7 @@ export function openStdio(target: CommandTarget, options: SourceOptions, receive
   const { label } = receiver;
   const { child, stop } = start(target, options, receiver);
   const write = createWriter(child.stdin);
-  const stderr = followStderr(child.stderr, receiver, target.onStderr);
+  const stderr = followStderr(child.stderr, receiver);
 
   const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
     const message = isCut ? undefined : findMessage(line, receiver);
