@@ -7,6 +7,8 @@ import { median, startServer } from "./measure.ts";
 
 const TOOLS = 10_000;
 const ROUNDS = 5;
+/** Chrome is still busy for a while after it opens a tab, as it would be while someone typed the address. */
+const SETTLE_MS = 1_000;
 /** Its first letters match every tool, and the whole of it only one. */
 const QUERY = "service42.sync_4200";
 
@@ -35,15 +37,24 @@ function watchFrames(): void {
   addEventListener("keydown", (event) => measure("key", event.timeStamp), true);
 }
 
-async function durationOf(page: Page, name: string, index: number): Promise<number> {
-  const read = (at: { name: string; index: number }): number | undefined =>
-    performance.getEntriesByName(at.name)[at.index]?.duration;
-  return (await (await page.waitForFunction(read, { name, index })).jsonValue()) as number;
+/** Not `waitForFunction`, which loads a large script into the page while it is being timed. */
+function durationOf(page: Page, name: string, index: number): Promise<number> {
+  const wait = (at: { name: string; index: number }): Promise<number> =>
+    new Promise((resolve) => {
+      new PerformanceObserver((_entries, observer) => {
+        const entry = performance.getEntriesByName(at.name)[at.index];
+        if (!entry) return;
+        observer.disconnect();
+        resolve(entry.duration);
+      }).observe({ type: "measure", buffered: true });
+    });
+  return page.evaluate(wait, { name, index });
 }
 
 /** The time of the first paint, then that of each keystroke. */
 async function visit(page: Page, url: string): Promise<number[]> {
   await page.addInitScript(watchFrames);
+  await Bun.sleep(SETTLE_MS);
   await page.goto(url);
   const times = [await durationOf(page, "list", 0)];
   await page.focus("#search");
@@ -57,7 +68,7 @@ async function visit(page: Page, url: string): Promise<number[]> {
   return times;
 }
 
-/** From navigation to the list on screen, and from the slowest key of a search to its frame: medians of fresh pages. */
+/** From navigation to the list on screen, and from the slowest key of a search to its frame: medians of new tabs. */
 export async function measurePage(binary: string): Promise<{ firstPaintMs: number; keystrokeMs: number }> {
   const dir = mkdtempSync(join(tmpdir(), "toolpane-page-"));
   const browser = await launchBrowser();
@@ -67,9 +78,10 @@ export async function measurePage(binary: string): Promise<{ firstPaintMs: numbe
       JSON.stringify(Array.from({ length: TOOLS }, (_, index) => createTool(index))),
     );
     await using server = await startServer({ binary, dir, env: { HOME: dir } }, [binary, "serve", "tools.json"]);
+    const context = await browser.newContext();
     const visits: number[][] = [];
     // The first visit warms the browser and the server, and does not count.
-    for (let round = 0; round <= ROUNDS; round++) visits.push(await visit(await browser.newPage(), server.url));
+    for (let round = 0; round <= ROUNDS; round++) visits.push(await visit(await context.newPage(), server.url));
     const medianAt = (step: number): number => median(visits.slice(1).map((times) => times[step] as number));
     return { firstPaintMs: medianAt(0), keystrokeMs: Math.max(...[...QUERY].map((_, index) => medianAt(index + 1))) };
   } finally {

@@ -27,6 +27,14 @@ describe("search and filters", () => {
     await eventually(ui.names, ["sum", "add_all", "add"]);
   });
 
+  test("search also looks at titles and tags", async () => {
+    const ui = await explore([add, { ...echo, title: "Parrot" }]);
+    await ui.field("Search tools").fill("parrot");
+    await eventually(ui.names, ["echo"]);
+    await ui.field("Search tools").fill("math two");
+    await eventually(ui.names, ["add"]);
+  });
+
   test("filters by tag and by annotation combine", async () => {
     const ui = await explore([add, { ...drop, tags: ["math", "db"] }, echo]);
     await ui.field("Filter by tag").selectOption("math");
@@ -58,7 +66,7 @@ describe("groups", () => {
     ["few that share one", [...repeat("a", "b"), "x.1", "x.2", "y.1", "y.2"]],
   ])("%s is left as it is", (_, names) => {
     const items = named(names);
-    expect(groupByPrefix(items)).toBe(items);
+    expect(groupByPrefix(items)).toEqual({ items });
   });
 });
 

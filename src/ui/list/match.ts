@@ -1,7 +1,9 @@
 export interface Searchable {
   name: string;
-  /** All that a search looks at. */
-  text: string;
+  description: string;
+  /** What else a search looks at. */
+  keywords?: readonly string[];
+  title?: string;
 }
 
 /** The items that hold every word of the query: the one of that name, then those with the words in their name. */
@@ -10,12 +12,13 @@ export function search<Item extends Searchable>(items: readonly Item[], query: s
   if (phrase === "") return items;
   // Patterns that ignore case spare the first paint a lower-case copy of every description.
   const words = phrase.split(/\s+/).map((word) => new RegExp(word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&"), "i"));
-  const hasAll = (text: string): boolean => words.every((word) => word.test(text));
   const ranks: [Item[], Item[], Item[]] = [[], [], []];
   for (const item of items) {
-    if (!hasAll(item.text)) continue;
-    const name = item.name.toLowerCase();
-    ranks[name === phrase ? 0 : hasAll(name) ? 1 : 2].push(item);
+    const { name, description, title = "", keywords } = item;
+    const holds = (word: RegExp): boolean | undefined =>
+      word.test(name) || word.test(description) || word.test(title) || keywords?.some((keyword) => word.test(keyword));
+    if (words.every((word) => word.test(name))) ranks[name.toLowerCase() === phrase ? 0 : 1].push(item);
+    else if (words.every(holds)) ranks[2].push(item);
   }
   return ranks[0].concat(ranks[1], ranks[2]);
 }
@@ -34,16 +37,24 @@ function prefixOf(name: string): string | undefined {
   return namespace ?? (word && !VERB.test(word) ? word : undefined);
 }
 
+export interface Grouped<Item> {
+  items: readonly Item[];
+  /** Absent when there are no groups. */
+  groupOf?: (item: Item) => string;
+}
+
 /** Gathers items by the prefix of their name, if that makes several groups which hold most of them. */
-export function groupByPrefix<Item extends { name: string }>(
-  items: readonly Item[],
-): readonly (Item & { group?: string })[] {
-  if (items.length < MIN_TO_GROUP) return items;
-  const groups = [...Map.groupBy(items, ({ name }) => prefixOf(name))].filter(
-    ([prefix, members]) => prefix && members.length > 1,
-  );
-  const grouped = new Set(groups.flatMap(([, members]) => members));
-  if (groups.length < 2 || grouped.size * 2 < items.length) return items;
-  groups.push(["Other", items.filter((item) => !grouped.has(item))]);
-  return groups.flatMap(([group, members]) => members.map((item) => ({ ...item, group })));
+export function groupByPrefix<Item extends { name: string }>(items: readonly Item[]): Grouped<Item> {
+  if (items.length < MIN_TO_GROUP) return { items };
+  const groups = Map.groupBy(items, ({ name }) => prefixOf(name));
+  const others: Item[][] = [];
+  for (const [prefix, members] of groups) {
+    if (prefix && members.length > 1) continue;
+    groups.delete(prefix);
+    others.push(members);
+  }
+  const rest = others.flat();
+  if (groups.size < 2 || rest.length * 2 > items.length) return { items };
+  const groupOf = ({ name }: Item): string => (groups.has(prefixOf(name)) ? (prefixOf(name) as string) : "Other");
+  return { items: [...groups.values(), rest].flat(), groupOf };
 }

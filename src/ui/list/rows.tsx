@@ -15,7 +15,6 @@ export interface RowItem {
   id: string;
   name: string;
   description: string;
-  group?: string;
 }
 
 interface RowsProps<Item> {
@@ -23,6 +22,7 @@ interface RowsProps<Item> {
   items: readonly Item[];
   /** Stands for the search and filters. When it changes, the list starts again with its first few rows. */
   selection?: string;
+  groupOf?: (item: Item) => string;
   /** What stands at the end of a row. */
   aside: (item: Item) => ComponentChildren;
   detail: (item: Item) => ComponentChildren;
@@ -89,7 +89,7 @@ export function moveFocus(event: KeyboardEvent): void {
 
 /** A list whose rows expand one at a time. */
 export function Rows<Item extends RowItem>(props: RowsProps<Item>): JSX.Element {
-  const { items, selection } = props;
+  const { items, selection, groupOf } = props;
   const { item: openId } = useStore(route);
   const [grown, setGrown] = useState({ selection, limit: ROWS_AT_ONCE });
   const limit = grown.selection === selection ? grown.limit : ROWS_AT_ONCE;
@@ -98,12 +98,13 @@ export function Rows<Item extends RowItem>(props: RowsProps<Item>): JSX.Element 
   const openAt = items.findIndex(({ id }) => id === openId);
   // It goes first, where the rows that are added on scrolling do not push it away.
   if (openAt >= limit) shown.unshift(items[openAt] as Item);
+  const groups = groupOf ? shown.map(groupOf) : [];
   return (
     <>
       <ul class="rows" aria-label={props.label} onKeyDown={moveFocus}>
         {shown.map((item, index) => (
           <li key={item.id} class={item.id === openId ? "open" : undefined}>
-            {item.group !== shown[index - 1]?.group && <p class="group">{item.group}</p>}
+            {groups[index] !== groups[index - 1] && <p class="group">{groups[index]}</p>}
             <Row {...props} item={item} open={item.id === openId} />
           </li>
         ))}

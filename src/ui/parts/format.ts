@@ -14,8 +14,9 @@ export function encodeSegment(text: string): string {
   return encodeURIComponent(text.toWellFormed());
 }
 
+/** Not `toLocaleString`, whose first call loads locale data and holds up the first paint. */
 export function formatNumber(count: number): string {
-  return count.toLocaleString("en-US");
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
 }
 
 export function formatCount(count: number, noun: string): string {

@@ -41,6 +41,12 @@ export function hintsOf({ annotations }: Pick<ToolSummary, "annotations">): Hint
   return annotations ? HINTS.filter((hint) => hint.holds(annotations)) : [];
 }
 
+/** The labels of the badges that any of the tools has. */
+export function hintsAmong(tools: readonly ToolSummary[]): string[] {
+  const found = HINTS.filter(({ holds }) => tools.some(({ annotations }) => annotations && holds(annotations)));
+  return found.map(({ label }) => label);
+}
+
 export function Badges({ tool }: { tool: ToolSummary }): JSX.Element {
   return (
     <>

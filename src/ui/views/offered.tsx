@@ -23,7 +23,7 @@ export function entriesOf(answer: Answer | undefined, key: string): JsonObject[]
 
 export function toRow(entry: JsonObject, id: unknown): OfferedRow {
   const [name, description] = [asText(entry.name ?? id), asText(entry.description ?? entry.title)];
-  return { id: asText(id), name, description, entry, text: `${name} ${asText(id)} ${description}` };
+  return { id: asText(id), name, description, entry, keywords: [asText(id)] };
 }
 
 interface ListProps {

@@ -8,23 +8,25 @@ import { Empty, Loading, Notice } from "../parts/notice.tsx";
 import { route } from "../state/route.ts";
 import { source } from "../state/source.ts";
 import { useStore } from "../state/store.ts";
-import { Badges, hintsOf } from "../tool/badges.tsx";
+import { Badges, hintsAmong, hintsOf } from "../tool/badges.tsx";
 import { ToolDetail } from "../tool/detail.tsx";
 
-type ToolRow = RowItem & Searchable & { tool: ToolSummary; hints: string[] };
+type ToolRow = RowItem & Searchable & { tool: ToolSummary };
 
 const NO_FILTER = { query: "", hint: "", tag: "" };
 
-function toRows(tools: readonly ToolSummary[]): ToolRow[] {
+/** It stands between the list and the first paint, so it does the least that it can for each tool. */
+function readList(tools: readonly ToolSummary[]): { rows: ToolRow[]; hints: string[]; tags: string[] } {
   const rows = new Map<string, ToolRow>();
+  const tags = new Set<string>();
   for (const tool of tools) {
-    const { name, title = "", description = "", tags = [] } = tool;
-    const text = `${name} ${title} ${description} ${tags.join(" ")}`;
-    const hints = hintsOf(tool).map(({ label }) => label);
-    // Only one tool of a name can be reached. Its findings tell of the other.
-    if (!rows.has(name)) rows.set(name, { id: name, name, description: description || title, text, tool, hints });
+    const { name, title, description, tags: keywords } = tool;
+    // Only one tool of a name can be reached.
+    if (!rows.has(name))
+      rows.set(name, { id: name, name, title, description: description || title || "", keywords, tool });
+    if (keywords) for (const tag of keywords) tags.add(tag);
   }
-  return [...rows.values()];
+  return { rows: [...rows.values()], hints: hintsAmong(tools), tags: [...tags] };
 }
 
 function distinct(words: string[]): string[] {
@@ -66,14 +68,13 @@ export function ToolsView(): JSX.Element {
   const { item: linked } = useStore(route);
   const [filter, setFilter] = useState(NO_FILTER);
   const { query, hint, tag } = filter;
-  const { rows, grouped, hints, tags } = useMemo(() => {
-    const rows = toRows(tools ?? []);
-    const hints = distinct(rows.flatMap((row) => row.hints));
-    return { rows, grouped: groupByPrefix(rows), hints, tags: distinct(rows.flatMap(({ tool }) => tool.tags ?? [])) };
-  }, [tools]);
+  const { rows, hints, tags } = useMemo(() => readList(tools ?? []), [tools]);
+  const grouped = useMemo(() => groupByPrefix(rows), [rows]);
+  const isSearching = query.trim() !== "";
   const shown = useMemo(() => {
-    const found = query.trim() ? search(rows, query) : grouped;
-    return found.filter((row) => (!hint || row.hints.includes(hint)) && (!tag || row.tool.tags?.includes(tag)));
+    let found = isSearching ? search(rows, query) : grouped.items;
+    if (hint) found = found.filter(({ tool }) => hintsOf(tool).some(({ label }) => label === hint));
+    return tag ? found.filter(({ tool }) => tool.tags?.includes(tag)) : found;
   }, [rows, filter]);
 
   const clear = (): void => setFilter(NO_FILTER);
@@ -104,6 +105,7 @@ export function ToolsView(): JSX.Element {
         selection={`${query}\n${hint}\n${tag}`}
         label="Tools"
         items={shown}
+        groupOf={isSearching ? undefined : grouped.groupOf}
         aside={({ tool }) => <Badges tool={tool} />}
         detail={({ tool }) => <ToolDetail tool={tool} />}
       />
