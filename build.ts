@@ -24,6 +24,17 @@ if (target !== undefined && !TARGETS.includes(target)) {
   process.exit(2);
 }
 
+/** Importing one of Node's modules as ESM runs its every getter, and those of `fs` load all of Node's streams. */
+const lazyBuiltins: Bun.BunPlugin = {
+  name: "lazy builtins",
+  setup(build) {
+    build.onResolve({ filter: /^node:(fs|os|path|util|url|crypto)$/ }, ({ path }) => ({ path, namespace: "builtin" }));
+    build.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
+      contents: `module.exports = process.getBuiltinModule("${path}");`,
+    }));
+  },
+};
+
 const { outputs } = await Bun.build({
   entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
   // Bytecode and one chunk for each lazy import make start-up several times quicker.
@@ -31,6 +42,7 @@ const { outputs } = await Bun.build({
   format: "esm",
   splitting: true,
   minify: true,
+  plugins: [lazyBuiltins],
   compile: {
     outfile: values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane"),
     ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }),

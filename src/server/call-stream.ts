@@ -1,13 +1,24 @@
 import type { StreamEvent } from "../core/api.ts";
 import type { CallOptions } from "../core/call-types.ts";
+import { ToolpaneError } from "../core/errors.ts";
 import { APPROVAL_TIMEOUT_MS } from "../core/limits.ts";
-import type { CallToolResult, MaybePromise } from "../core/tool.ts";
+import type { CallToolResult, InputReply, InputRequest, MaybePromise } from "../core/tool.ts";
 import { createEventStream, type EventStream } from "./event-stream.ts";
 import type { Questions } from "./questions.ts";
 import { json, refusalBody, toRefusal } from "./respond.ts";
 
 export function statusOf(result: CallToolResult): number {
   return result.isError ? 500 : 200;
+}
+
+/** A server's broken schema must not leave its question without any answer that passes. */
+async function createReplyCheck({ requestedSchema = {} }: InputRequest): Promise<(reply: InputReply) => void> {
+  const validate = (await import("../schema/validate.ts")).createValidator(requestedSchema);
+  return ({ action, content = {} }) => {
+    const issues = action === "accept" ? validate(content).filter(({ keyword }) => keyword !== "schema") : [];
+    if (issues.length > 0)
+      throw new ToolpaneError("invalid_arguments", "The answer does not fit the question", { issues });
+  };
 }
 
 /** Answers a call as events. The stream opens with the first, so a call that is refused at once keeps its status. */
@@ -37,7 +48,9 @@ export function streamCall(
       if (!stream?.isBehind) send(event);
     },
     async elicit(input, until) {
-      return (await questions.ask((id) => send({ type: "elicit", id, request: input }), until)) ?? { action: "cancel" };
+      const check = await createReplyCheck(input);
+      const reply = await questions.ask((id) => send({ type: "elicit", id, request: input }), until, check);
+      return reply ?? { action: "cancel" };
     },
     async approve({ tool, args, context }) {
       const until = AbortSignal.any([context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]);

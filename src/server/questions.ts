@@ -8,21 +8,24 @@ export function isReply(body: unknown): body is InputReply {
 
 /** Questions to a caller whose answers arrive in a later request. An id is unguessable, and only that caller gets it. */
 export interface Questions<Answer = InputReply> {
-  /** Resolves to `undefined` when `signal` aborts first. */
-  ask(send: (id: string) => void, signal: AbortSignal): Promise<Answer | undefined>;
+  /** Resolves to `undefined` when `signal` aborts first. `check` throws to refuse an answer and keep the question open. */
+  ask(send: (id: string) => void, signal: AbortSignal, check?: (answer: Answer) => void): Promise<Answer | undefined>;
   /** False when no such question is open. */
   answer(id: string, answer: Answer): boolean;
 }
 
 export function createQuestions<Answer = InputReply>(): Questions<Answer> {
-  const open = new Map<string, (answer?: Answer) => void>();
+  const open = new Map<string, (answer: Answer) => void>();
   return {
-    async ask(send, signal) {
+    async ask(send, signal, check) {
       if (signal.aborted) return undefined;
       const id = crypto.randomUUID();
       const { promise, resolve } = Promise.withResolvers<Answer | undefined>();
       const giveUp = (): void => resolve(undefined);
-      open.set(id, resolve);
+      open.set(id, (answer) => {
+        check?.(answer);
+        resolve(answer);
+      });
       signal.addEventListener("abort", giveUp);
       try {
         send(id);

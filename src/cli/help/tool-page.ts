@@ -1,10 +1,11 @@
 import { requiresApproval } from "../../core/definition.ts";
+import { quoteWord } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { isObject, stringifyJson } from "../../schema/json.ts";
 import { describeBounds } from "../../schema/shape-text.ts";
 import { choiceText } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
-import { formatArguments, quoteWord } from "../arguments/format.ts";
+import { formatArguments } from "../arguments/format.ts";
 import { allows, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { flagName } from "../flags.ts";
 import { callOptions } from "../options/tools.ts";

@@ -1,0 +1,97 @@
+/** The JSON of the HTTP API, as the server writes it and the page reads it. */
+import type { JsonObject } from "../schema/json.ts";
+import type { ValidationIssue } from "../schema/types.ts";
+import type { SourceFault, SourceInfo } from "./source.ts";
+import type { CallEvent, InputRequest, Problem, ToolAnnotations } from "./tool.ts";
+/** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
+export interface Meta {
+    title: string;
+    allow_execute: boolean;
+    auth_required: boolean;
+    project_name?: string;
+    project_url?: string;
+    source: SourceInfo;
+    faults: readonly SourceFault[];
+    /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`. */
+    live: boolean;
+    /** Whether `GET /activity` exists. */
+    activity: boolean;
+}
+/** An entry of `GET /tools`. */
+export interface ToolSummary {
+    name: string;
+    description: string;
+    annotations?: ToolAnnotations;
+    title?: string;
+    tags?: string[];
+    /** Only for a malformed definition. */
+    problems?: readonly Problem[];
+}
+/** `POST /tools/{name}/validate`. */
+export type Validation = {
+    valid: true;
+} | {
+    valid: false;
+    errors: readonly ValidationIssue[];
+};
+/** An entry of `GET /tools/{name}/findings`, and of the report of `check`. */
+export interface Finding {
+    /** Empty for a finding about the whole source. */
+    tool: string;
+    rule: string;
+    severity: "error" | "warning" | "info";
+    /** A JSON Pointer into the tool's definition. */
+    path: string;
+    message: string;
+    fix: string;
+    file?: string;
+    line?: number;
+}
+/**
+ * An event of `POST /tools/{name}/call` with `Accept: text/event-stream`; `type` is also the event's name. A call that
+ * is refused before the first event gets its plain JSON answer. `POST /replies/{id}` answers `elicit` and `approval`
+ * with an `InputReply`. The last event is `result`, with the status and body that a plain call would have had.
+ */
+export type StreamEvent = {
+    type: "start";
+    traceId: string;
+} | CallEvent | {
+    type: "elicit";
+    id: string;
+    request: InputRequest;
+} | {
+    type: "approval";
+    id: string;
+    tool: string;
+    args: JsonObject;
+} | {
+    type: "result";
+    status: number;
+    code?: string;
+    body: JsonObject;
+};
+export interface ToolActivity {
+    name: string;
+    calls: number;
+    errors: number;
+    error_rate: number;
+    p50_ms: number;
+    p99_ms: number;
+    /** The last 24 hours, oldest first, with zeros for quiet ones. */
+    hourly: {
+        hour: string;
+        calls: number;
+        errors: number;
+    }[];
+    /** Newest first. */
+    recent_errors: {
+        code: string;
+        message: string;
+        count: number;
+        last_occurred: string;
+    }[];
+}
+/** `GET /activity`: the tools that were called in the last 24 hours, busiest first. */
+export interface Activity {
+    tools: ToolActivity[];
+}

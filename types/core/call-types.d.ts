@@ -1,0 +1,59 @@
+import type { JsonObject } from "../schema/json.ts";
+import type { ToolIndex } from "./catalog.ts";
+import type { ErrorCode } from "./errors.ts";
+import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, Middleware, ToolDefinition } from "./tool.ts";
+export type Surface = "http" | "mcp" | "cli" | "check";
+/** What a surface says about one call. */
+export interface CallOptions {
+    surface: Surface;
+    /** The tools as the surface has just loaded them, so that a provider is not asked twice for one request. */
+    index?: ToolIndex;
+    /** Cancels the call. Without it, the signal of `request` does. */
+    signal?: AbortSignal;
+    request?: Request;
+    identity?: Identity;
+    /** A W3C `traceparent` whose trace the call joins. */
+    traceparent?: string | null;
+    /** Leaves validation to the server. Refused unless the source is `remote`. */
+    skipValidation?: boolean;
+    /** Asks the person behind this surface. It may throw `approval_refused` with a message of its own. */
+    approve?: ApprovalHandler;
+    /** Also needs approval for a tool with `destructiveHint: true`. */
+    approveDestructive?: boolean;
+    elicit?: (request: InputRequest, signal: AbortSignal) => Promise<InputReply>;
+    /** Hears that the call has passed every check and is about to run. */
+    onStart?: (traceId: string) => void;
+    onEvent?: (event: CallEvent) => void;
+    wire?: boolean;
+}
+/** One finished call, refused ones included. `args` and `result` are unredacted. */
+export interface CallRecord {
+    name: string;
+    /** Absent when there is no such tool. */
+    tool?: ToolDefinition;
+    args: JsonObject;
+    surface: Surface;
+    identity?: Identity;
+    chain: readonly string[];
+    traceId: string;
+    /** Milliseconds since the epoch. */
+    startedAt: number;
+    durationMs: number;
+    /** `error` is a result with `isError: true`. */
+    status: "success" | "error" | ErrorCode;
+    result?: CallToolResult;
+    /** Why the call failed: the error's message, or the text of the failed result. */
+    message?: string;
+}
+/** What holds for every call. It is read afresh for each, so a change takes effect at once. */
+export interface CallPolicy {
+    timeoutMs?: number;
+    maxTimeMs?: number;
+    /** Runs after lookup, and throws to refuse the call (`access_denied`, `tool_disabled`). */
+    admit?: (call: Call) => void;
+    /** The host's own handler. It decides in place of the surface's. */
+    approve?: ApprovalHandler;
+    middleware?: readonly Middleware[];
+    /** Called as each call ends, before its result is returned, so they must be quick. */
+    observers?: readonly ((record: CallRecord) => void)[];
+}

@@ -1,0 +1,13 @@
+import type { ValidationIssue } from "../schema/types.ts";
+import type { CallOptions, CallPolicy } from "./call-types.ts";
+import { type Catalog, type Tool } from "./catalog.ts";
+import type { CallToolResult, MaybePromise } from "./tool.ts";
+export interface CallPath {
+    /** A tool's own failure is a result with `isError: true`. Every other is a `ToolpaneError`, thrown or rejected. */
+    call(name: string, args: unknown, options: CallOptions): MaybePromise<CallToolResult>;
+    /** Why a call with these arguments would be refused as invalid. It never runs the tool. */
+    validate(tool: Tool, args: unknown): Promise<readonly ValidationIssue[]>;
+    /** Refuses new calls from outside, waits for those in flight, and cancels what is left after `limitMs`. */
+    drain(limitMs: number): Promise<void>;
+}
+export declare function createCallPath(catalog: Catalog, policy?: CallPolicy): CallPath;

@@ -1,0 +1,22 @@
+import type { ListedTool, Listing, Source, SourceFault } from "./source.ts";
+import type { MaybePromise, Problem, ToolDefinition } from "./tool.ts";
+export interface Tool {
+    definition: ToolDefinition;
+    problems: readonly Problem[];
+    listed: ListedTool;
+}
+export interface ToolIndex {
+    listing: Listing;
+    /** In the source's order. Of two tools with one name, the first. */
+    tools: Tool[];
+    byName: Map<string, Tool>;
+    /** The source's own faults, and one for each entry that has no name to be listed under. */
+    faults: SourceFault[];
+}
+export interface Catalog {
+    source: Source;
+    /** The tools as they are now. The index is the same object for as long as the source's listing is. */
+    load(): MaybePromise<ToolIndex>;
+}
+export declare function createCatalog(source: Source): Catalog;
+export declare function findTool(index: ToolIndex, name: string): Tool;

@@ -1,0 +1,74 @@
+import type { JsonObject } from "../schema/json.ts";
+import type { ValidationIssue, Validator } from "../schema/types.ts";
+import type { AuthHook, CallContext, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
+export type Parsed = {
+    value: unknown;
+    issues?: undefined;
+} | {
+    issues: readonly ValidationIssue[];
+};
+/** One entry of a source's list. */
+export interface ListedTool {
+    /** Plain JSON, exactly as the source gave it, malformed or not. */
+    definition: unknown;
+    /** The module or JSON file that defines it. */
+    file?: string;
+    /**
+     * Applies a schema library's defaults, transforms and refinements. It takes the place of JSON Schema validation,
+     * which it gets as `validate`, and its value goes to `call`.
+     */
+    parse?: (args: JsonObject, validate: Validator) => MaybePromise<Parsed>;
+    /**
+     * Runs the tool; absent in a saved list. A `ToolpaneError` reaches the surface as it is, and anything else that is
+     * thrown becomes a result with `isError: true`.
+     */
+    call?: (args: unknown, context: CallContext) => MaybePromise<CallToolResult>;
+}
+/** A part of the source that failed while the rest works: one broken file, a bad save, a lost connection. */
+export interface SourceFault {
+    message: string;
+    file?: string;
+    line?: number;
+}
+export interface Listing {
+    tools: readonly ListedTool[];
+    faults?: readonly SourceFault[];
+}
+export interface SourceInfo {
+    /** For people to read, also in the public page: never a credential, a query string or a command's arguments. */
+    label: string;
+    /** An MCP server of its own, with messages to show and validation of its own that a caller may want to test. */
+    remote: boolean;
+    /** Known once connected. */
+    server?: {
+        name?: string;
+        version?: string;
+        protocol?: string;
+        transport?: string;
+        instructions?: string;
+    };
+    /** Which of the methods of `Source.request` the server offers. Known once connected. */
+    offers?: {
+        resources: boolean;
+        prompts: boolean;
+    };
+}
+export type ExtraMethod = "resources/list" | "resources/templates/list" | "resources/read" | "prompts/list" | "prompts/get";
+export interface Source {
+    readonly info: SourceInfo;
+    /**
+     * Asked on every request. It gives the same `Listing` while nothing has changed, and the same `ListedTool` for a tool
+     * that has not: validators are cached by their identity. Throws `source_failed` when it has no list to give.
+     */
+    list(): MaybePromise<Listing>;
+    /** The listener hears that the list or its faults changed, or, with a fault, that the source was lost. */
+    onChange?(listener: (lost?: SourceFault) => void): () => void;
+    /** Loads the code again, or restarts or reconnects the server. */
+    reload?(): Promise<void>;
+    /** Resources and prompts. A list comes back with all its pages joined. */
+    request?(method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject>;
+    /** Exported by a module. */
+    readonly authHook?: AuthHook;
+    readonly middleware?: readonly Middleware[];
+    close(): Promise<void>;
+}

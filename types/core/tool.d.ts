@@ -1,0 +1,131 @@
+import type { JsonObject } from "../schema/json.ts";
+import type { SchemaObject } from "../schema/types.ts";
+export type MaybePromise<T> = T | Promise<T>;
+export interface ToolAnnotations {
+    title?: string;
+    readOnlyHint?: boolean;
+    destructiveHint?: boolean;
+    idempotentHint?: boolean;
+    openWorldHint?: boolean;
+    /** Someone must approve each call. Over MCP it travels in `_meta`, since clients drop unknown annotations. */
+    requiresApproval?: boolean;
+}
+export interface ToolExample {
+    title?: string;
+    description?: string;
+    input: JsonObject;
+    output?: unknown;
+}
+/** A well-formed definition. Fields that we do not know (`icons`, `execution`, `x-*`) are kept. */
+export interface ToolDefinition {
+    name: string;
+    title?: string;
+    description?: string;
+    inputSchema: SchemaObject;
+    outputSchema?: SchemaObject;
+    annotations?: ToolAnnotations;
+    tags?: string[];
+    examples?: ToolExample[];
+    _meta?: JsonObject;
+    [field: string]: unknown;
+}
+/** Something malformed in a definition. `path` is a JSON Pointer into it. */
+export interface Problem {
+    path: string;
+    message: string;
+}
+/** Text, an image, audio, a resource or a link, as MCP defines them. */
+export interface ContentBlock {
+    type: string;
+    [field: string]: unknown;
+}
+export interface CallToolResult {
+    content: ContentBlock[];
+    structuredContent?: unknown;
+    isError?: boolean;
+    _meta?: JsonObject;
+    [field: string]: unknown;
+}
+export interface Identity {
+    id: string;
+    /** `user`, `service`, `system` or a word of your own. */
+    type?: string;
+    roles?: string[];
+    attrs?: JsonObject;
+}
+export type LogLevel = "debug" | "info" | "notice" | "warning" | "error" | "critical" | "alert" | "emergency";
+/** A request for input, as the parameters of MCP's `elicitation/create`. */
+export interface InputRequest {
+    message: string;
+    mode?: "form" | "url";
+    requestedSchema?: SchemaObject;
+    url?: string;
+}
+export interface InputReply {
+    action: "accept" | "decline" | "cancel";
+    content?: JsonObject;
+}
+/** The second argument of `execute`. Its members work when destructured. */
+export interface ToolContext {
+    /** Aborts when the caller cancels or goes away, and on a timeout. */
+    readonly signal: AbortSignal;
+    /** 32 hex digits, shared by every call in a chain. */
+    readonly traceId: string;
+    readonly identity: Identity | undefined;
+    /** Reports progress, which also restarts the timeout. */
+    readonly progress: (progress: number, total?: number, message?: string) => void;
+    readonly log: (data: unknown, level?: LogLevel) => void;
+    /** Calls another tool through the whole call path. It throws when that call is refused. */
+    readonly call: (name: string, args?: JsonObject) => Promise<CallToolResult>;
+}
+/** What a caller can hear while its call runs. */
+export type CallEvent = {
+    type: "progress";
+    progress: number;
+    total?: number;
+    message?: string;
+} | {
+    type: "log";
+    level: LogLevel;
+    data: unknown;
+    logger?: string;
+} | {
+    type: "chunk";
+    chunk: JsonObject;
+} | {
+    type: "wire";
+    direction: "sent" | "received";
+    message: unknown;
+};
+/** What a source gets for one call: a tool's context, and the parts that only sources use. */
+export interface CallContext extends ToolContext {
+    /** The tools that led here through `context.call`. */
+    readonly chain: readonly string[];
+    /** The W3C header to pass on to a server. */
+    readonly traceparent: string;
+    /** The HTTP request behind the call, if there is one. */
+    readonly request: Request | undefined;
+    /** Whether the caller asked for `wire` events. */
+    readonly wantsWire: boolean;
+    /** Progress and chunks restart the timeout. */
+    readonly emit: (event: CallEvent) => void;
+    /** Asks the caller for input, with the timeout paused. A caller that cannot ask anyone declines. */
+    readonly elicit: (request: InputRequest) => Promise<InputReply>;
+}
+/**
+ * Guards whatever runs something. Call `next`, with the caller's identity if you know it, and return what it returns.
+ * A hook that throws or does not call `next` refuses the request with a 401.
+ */
+export type AuthHook = (request: Request, next: (identity?: Identity) => Promise<Response>) => unknown;
+/** A call as access rules, approval and middleware see it. */
+export interface Call {
+    readonly tool: ToolDefinition;
+    readonly args: JsonObject;
+    readonly context: ToolContext;
+    /** The tools that led here through `context.call`, outermost first. Empty for a call from outside. */
+    readonly chain: readonly string[];
+}
+/** Wraps validation and the run. It may pass other arguments to `next`, change the result, or answer by itself. */
+export type Middleware = (call: Call, next: (args?: JsonObject) => Promise<CallToolResult>) => MaybePromise<CallToolResult>;
+/** Returns true to let the call go on. */
+export type ApprovalHandler = (call: Call) => MaybePromise<boolean>;

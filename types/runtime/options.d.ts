@@ -1,0 +1,54 @@
+import type { ApprovalHandler, Middleware } from "../core/tool.ts";
+import type { AccessRules } from "./access/rules.ts";
+import type { RuntimeEvent } from "./events/emitter.ts";
+/** What holds for every call. Each part is off until it is given. */
+export interface RuntimeOptions {
+    /** How long a call may go without progress. */
+    timeoutMs?: number;
+    /** How long a call may take in all. */
+    maxTimeMs?: number;
+    /** Who may call what: the content of an access rules file. */
+    acl?: AccessRules;
+    /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. */
+    approve?: ApprovalHandler;
+    /** Outermost first. */
+    middleware?: readonly Middleware[];
+    /** Each caller may make `calls` calls at once, and earns them back over `windowMs` (a minute). */
+    rateLimit?: {
+        calls: number;
+        windowMs?: number;
+    };
+    /** A tool that fails `failures` times in a row is not called for `cooldownMs` (30 s). */
+    circuitBreaker?: {
+        failures: number;
+        cooldownMs?: number;
+    };
+    /** Adds the nine `system.*` tools, and turns on `activity`. */
+    systemTools?: boolean;
+    /** Keeps statistics, for `GET /activity` and the page's Activity view. */
+    activity?: boolean;
+    /** Serves `GET /metrics` for Prometheus. */
+    metrics?: boolean;
+    events?: EventOptions;
+    /** Appends a line for each call to this file. */
+    auditFile?: string;
+}
+/** Where events go, and when a tool's calls raise one. */
+export interface EventOptions {
+    listeners?: readonly ((event: RuntimeEvent) => unknown)[];
+    /** Gets a line of JSON for each event. */
+    file?: string;
+    /** Gets a POST for each event. */
+    webhook?: {
+        url: string;
+        headers?: Record<string, string>;
+    };
+    /** The share of a tool's recent calls that must fail, from 0 to 1 (0.1). */
+    errorRate?: number;
+    /** The p99 of a tool's recent calls that is too slow (5 s). */
+    latencyP99Ms?: number;
+}
+/** What a timer can hold. A longer one would fire at once. */
+export declare const MAX_TIMER_MS: number;
+/** Types do not reach a JavaScript caller, and a limit that is misread would be no limit. */
+export declare function checkOptions(options: RuntimeOptions): void;

@@ -1,0 +1,19 @@
+/**
+ * JSON that keeps its digits. An integer past 2^53 is a `bigint` in memory, in arguments, results and schemas alike,
+ * so those are always read with `parseJson` and written with `stringifyJson`.
+ */
+export type JsonObject = Record<string, unknown>;
+export type Numeric = number | bigint;
+export declare function isObject(value: unknown): value is JsonObject;
+export declare function isNumeric(value: unknown): value is Numeric;
+export declare function parseJson(text: string): unknown;
+/** A `JSON.stringify` replacer that writes a `bigint` as its digits. */
+export declare function exactIntegers(_key: string, value: unknown): unknown;
+export declare function stringifyJson(value: unknown, indent?: number): string;
+/** Reads a key that may be named `constructor` or `__proto__`. */
+export declare function getOwn(object: JsonObject, key: string): unknown;
+/** Writes a key that may be named `__proto__`. */
+export declare function setOwn(object: JsonObject, key: string, value: unknown): void;
+/** JSON with sorted keys: two values are equal as JSON exactly when these strings are. */
+export declare function canonicalJson(value: unknown): string;
+export declare function equalJson(a: unknown, b: unknown): boolean;

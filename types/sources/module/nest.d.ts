@@ -1,0 +1,6 @@
+import type { ToolInput } from "./types.ts";
+/**
+ * The `@tool` methods of a NestJS application's providers and controllers, bound to the instances that Nest made. A
+ * request-scoped or transient one is resolved anew for each call.
+ */
+export declare function fromNest(app: object): ToolInput[];
