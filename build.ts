@@ -1,4 +1,7 @@
 /** Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. */
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { profileStart } from "./scripts/profile-start.ts";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 
@@ -35,21 +38,34 @@ const lazyBuiltins: Bun.BunPlugin = {
   },
 };
 
-const { outputs } = await Bun.build({
-  entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
-  // Bytecode and one chunk for each lazy import make start-up several times quicker.
-  bytecode: true,
-  format: "esm",
-  splitting: true,
-  minify: true,
-  plugins: [lazyBuiltins],
-  compile: {
-    outfile: values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane"),
-    ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }),
-    // A user's module needs their packages and tsconfig paths. A stray bunfig.toml could preload code.
-    autoloadPackageJson: true,
-    autoloadTsconfig: true,
-    autoloadBunfig: false,
-  },
-});
-console.log(outputs[0]?.path);
+async function compile(options: Bun.CompileBuildOptions): Promise<string> {
+  const { outputs } = await Bun.build({
+    entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
+    // Bytecode and one chunk for each lazy import make start-up several times quicker.
+    bytecode: true,
+    format: "esm",
+    splitting: true,
+    minChunkSize: 30_000,
+    minify: true,
+    plugins: [lazyBuiltins],
+    compile: {
+      // Code that runs once is not worth compiling further. cli/dispatch.ts goes back to normal after the start.
+      jitPolicy: 8,
+      // A user's module needs their packages and tsconfig paths. A stray bunfig.toml could preload code.
+      autoloadPackageJson: true,
+      autoloadTsconfig: true,
+      autoloadBunfig: false,
+      ...options,
+    },
+  });
+  return outputs[0]?.path as string;
+}
+
+const scratch = mkdtempSync(join(tmpdir(), "toolpane-build-"));
+try {
+  const bytecodeOrder = await profileStart(await compile({ outfile: join(scratch, "toolpane") }), scratch);
+  const outfile = values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane");
+  console.log(await compile({ outfile, bytecodeOrder, ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }) }));
+} finally {
+  rmSync(scratch, { recursive: true, force: true });
+}

@@ -23,7 +23,7 @@ export async function measureOneShots(bench: Bench): Promise<Row[]> {
     ...(await compare("`call` over HTTP", "Echo: hello", [
       [bench.binary, "call", url, "echo", "message=hello"],
       [...inspector, "tools/call", "--tool-name", "echo", "--tool-arg", "message=hello"],
-      [...mcporter, "call", ...endpoint, "--tool", "echo", "message=hello"],
+      [...mcporter, "call", ...endpoint, "--tool", "echo", "--args", JSON.stringify({ message: "hello" })],
     ])),
   ];
 }

@@ -42,6 +42,10 @@ async function dispatch(argv: string[]): Promise<number> {
   return (await command.load()).run(invocation as never, line);
 }
 
+/** The binary starts with a reluctant JIT (build.ts). Whatever still runs after this long is worth compiling. */
+const START_MS = 50;
+
 export async function runCommandLine(): Promise<void> {
+  if (Bun.isStandaloneExecutable) setTimeout(Bun.unsafe.setJITPolicy, START_MS, 1).unref();
   await exitWhenFlushed(await dispatch(readArguments()).catch(reportError));
 }

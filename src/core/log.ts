@@ -1,3 +1,4 @@
+import { writeSync } from "node:fs";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
 import { toPlainText } from "./text.ts";
 
@@ -8,6 +9,8 @@ type Threshold = (typeof LOG_LEVELS)[number];
 /** There is one stderr, so there is one setting for the process. */
 export const logSettings: { level: Threshold; format: "text" | "json" } = { level: "info", format: "text" };
 
+const STDERR = 2;
+
 const PREFIXES = { debug: "debug: ", info: "", warn: "Warning: ", error: "Error: " };
 
 export function isLogged(level: Threshold): boolean {
@@ -16,10 +19,22 @@ export function isLogged(level: Threshold): boolean {
 
 /** Writes to stderr. The message may hold anyone's text; `fields` show only in JSON logs. */
 export function log(level: keyof typeof PREFIXES, message: string, fields?: JsonObject): void {
-  if (!isLogged(level)) return;
+  if (isLogged(level)) process.stderr.write(toLine(level, message, fields));
+}
+
+/** For a short line at start-up, where the first use of `process.stderr` would take a tenth of the time. */
+export function logAtStart(message: string): void {
+  try {
+    if (isLogged("info")) writeSync(STDERR, toLine("info", message));
+  } catch {
+    // A full or closed stderr is no reason not to start.
+  }
+}
+
+function toLine(level: keyof typeof PREFIXES, message: string, fields?: JsonObject): string {
   const line =
     logSettings.format === "json"
       ? stringifyJson({ time: new Date().toISOString(), level, message, ...fields })
       : PREFIXES[level] + message;
-  process.stderr.write(`${toPlainText(line)}\n`);
+  return `${toPlainText(line)}\n`;
 }

@@ -8,9 +8,14 @@ export function toPlainText(text: string): string {
     .replace(UNSAFE_ON_TERMINAL, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
+/** 12,345. `toLocaleString` would load the locale data, which takes a tenth of a start. */
+export function formatCount(count: number): string {
+  return String(count).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
 /** "1 tool", "2 tools". */
 export function countOf(count: number, noun: string, plural = `${noun}s`): string {
-  return `${count.toLocaleString("en-US")} ${count === 1 ? noun : plural}`;
+  return `${formatCount(count)} ${count === 1 ? noun : plural}`;
 }
 
 /** Edits from `a` to `b`, where swapping two neighbours is one edit. */

@@ -1,9 +1,13 @@
 import { getOwn, isObject } from "./json.ts";
 
+function escapeSegment(text: string): string {
+  return text.includes("~") || text.includes("/") ? text.replaceAll("~", "~0").replaceAll("/", "~1") : text;
+}
+
 /** Appends segments to a JSON Pointer (RFC 6901). The root is `""`. */
 export function joinPointer(base: string, ...segments: (string | number)[]): string {
   let pointer = base;
-  for (const segment of segments) pointer += `/${String(segment).replaceAll("~", "~0").replaceAll("/", "~1")}`;
+  for (const segment of segments) pointer += `/${escapeSegment(String(segment))}`;
   return pointer;
 }
 

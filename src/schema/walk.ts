@@ -28,7 +28,10 @@ export function forEachChild(
         for (const [index, child] of value.entries()) if (isSchema(child)) visit(child, keyword, index);
       }
     } else if (MAP_KEYWORDS.has(keyword) && isObject(value)) {
-      for (const [name, child] of Object.entries(value)) if (isSchema(child)) visit(child, keyword, name);
+      for (const name of Object.keys(value)) {
+        const child = value[name];
+        if (isSchema(child)) visit(child, keyword, name);
+      }
     }
   }
 }

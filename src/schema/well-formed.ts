@@ -31,6 +31,7 @@ const KEYWORDS = new Map<string, Test>(
       ["minLength maxLength minItems maxItems minProperties maxProperties", isCount],
       ["minimum maximum exclusiveMinimum exclusiveMaximum", isNumeric],
       ["default const nullable discriminator example", () => true],
+      ["$id", (value) => typeof value === "string" && !value.includes("#")],
       ["examples", Array.isArray],
       ["type", (value) => isType(value) || isTypeList(value)],
       ["required", setOf(isString, 0)],

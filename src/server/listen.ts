@@ -1,4 +1,5 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
+import type { MaybePromise } from "../core/tool.ts";
 import { createApp } from "./app.ts";
 import { hasAuth } from "./auth.ts";
 import { isLoopback } from "./guards.ts";
@@ -25,6 +26,18 @@ function listenFailure(error: unknown, hostname: string, port: number): Toolpane
   return new ToolpaneError("failed", `Cannot listen on ${hostname} port ${port}: ${reason}.`, { cause: error });
 }
 
+/** Elysia's own `listen` would compile every route twice before the first request, and share the port with other processes. */
+function bind(fetch: (request: Request) => MaybePromise<Response>, hostname: string, [port, ...others]: number[]): Bun.Server<unknown> {
+  try {
+    // Our own limit on a body comes after the other refusals, so Bun's must not come first.
+    const maxRequestBodySize = Number.MAX_SAFE_INTEGER;
+    return Bun.serve({ fetch, hostname, port, idleTimeout: IDLE_SECONDS, maxRequestBodySize, development: false, reusePort: false });
+  } catch (error) {
+    if ((error as { code?: string }).code === "EADDRINUSE" && others.length > 0) return bind(fetch, hostname, others);
+    throw listenFailure(error, hostname, port as number);
+  }
+}
+
 /** Starts the standalone server. */
 export function listen(site: Site, host: string, port?: number): Listener {
   const hostname = host.replace(/^\[|\]$/g, "");
@@ -34,25 +47,8 @@ export function listen(site: Site, host: string, port?: number): Listener {
     throw new ToolpaneError("usage", message);
   }
   const app = createApp({ ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local });
-  // Elysia's defaults would share the port with another process, and answer a huge body before our refusals do.
-  const settings = {
-    hostname,
-    reusePort: false,
-    idleTimeout: IDLE_SECONDS,
-    maxRequestBodySize: Number.MAX_SAFE_INTEGER,
-    development: false,
-  };
-  const ports = port === undefined ? DEFAULT_PORTS : [port];
-  for (const candidate of ports) {
-    try {
-      app.listen({ ...settings, port: candidate });
-      break;
-    } catch (error) {
-      const isTaken = (error as { code?: string }).code === "EADDRINUSE";
-      if (!isTaken || candidate === ports.at(-1)) throw listenFailure(error, host, candidate);
-    }
-  }
-  const server = app.server as NonNullable<typeof app.server>;
+  const server = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
+  app.server = server;
   const shown =
     { "0.0.0.0": "127.0.0.1", "::": "[::1]" }[hostname] ?? (hostname.includes(":") ? `[${hostname}]` : hostname);
   return {

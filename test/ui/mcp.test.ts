@@ -120,12 +120,11 @@ describe("server-everything, on an older protocol", () => {
   });
 });
 
-test("reading a resource needs the token and the execution switch", async () => {
+test("resources need the token and the execution switch", async () => {
   const guarded = await open(`${(await serveCli(["--token", "secret-key", "--", ...MODERN])).url}/#/resources`);
-  await guarded.row("note").click();
-  await guarded.button("Read").click();
   await guarded.see("Unauthorized");
   await guarded.field("Authorization").fill("secret-key");
+  await guarded.row("note").click();
   await guarded.button("Read").click();
   await guarded.see("A note");
   await using off = await startServe(["--", ...MODERN]);

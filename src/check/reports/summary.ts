@@ -1,5 +1,5 @@
 /** The sentences that close a report. Only `describeLargest` holds text from the source. */
-import { countOf } from "../../core/text.ts";
+import { countOf, formatCount } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/summary.ts";
 import { shorten } from "../quote.ts";
 import { passes, type Report } from "../report.ts";
@@ -48,7 +48,7 @@ export function describeTokens({ estimate }: TokenEstimate): string {
 
 export function describeLargest({ largest }: TokenEstimate): string {
   const costs = largest.map(
-    ({ tool, estimate }) => `${shorten(toLine(tool), MAX_NAME_SHOWN)} (${estimate.toLocaleString("en-US")})`,
+    ({ tool, estimate }) => `${shorten(toLine(tool), MAX_NAME_SHOWN)} (${formatCount(estimate)})`,
   );
   return costs.length > 1 ? ` Largest: ${costs.join(", ")}.` : "";
 }

@@ -1,4 +1,5 @@
 import { countOf } from "../../core/text.ts";
+import type { JsonObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { findHidden } from "../hidden.ts";
 import { quote } from "../quote.ts";
@@ -42,7 +43,7 @@ export function findHiddenText({ fields }: ToolView): Flaw[] {
     // A pattern may well name control characters, in order to refuse them.
     if (typeof value === "string" && key !== "pattern") inspect(value);
     else if (typeof value === "object" && value !== null) {
-      for (const [childKey, child] of Object.entries(value)) visit(childKey, child);
+      for (const childKey of Object.keys(value)) visit(childKey, (value as JsonObject)[childKey]);
     }
     segments.pop();
   };

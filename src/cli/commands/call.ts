@@ -12,7 +12,7 @@ import { createDisplay } from "../call/progress.ts";
 import { type CommandLine, hasFlag } from "../command-line.ts";
 import { watchInterrupt } from "../exit.ts";
 import { applyLogSettings } from "../report.ts";
-import { writeOut } from "../terminal/output.ts";
+import { claimStdout, writeOut } from "../terminal/output.ts";
 import { inTurn } from "../terminal/prompt.ts";
 
 async function callTool({ invocation, tool, calls }: OpenTool, args: JsonObject): Promise<CallToolResult> {
@@ -54,7 +54,8 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   return result.isError ? 1 : 0;
 }
 
-export function run(_invocation: CallInvocation, line: CommandLine): Promise<number> {
+export async function run(_invocation: CallInvocation, line: CommandLine): Promise<number> {
+  await claimStdout();
   if (!asksForHelp(line)) return withTool(line, callAndPrint);
   return withTool(line, async ({ tool }) => {
     const [{ renderHelp }, { toolPage }] = await Promise.all([

@@ -1,4 +1,4 @@
-import { log } from "../../core/log.ts";
+import { logAtStart } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import { listen } from "../../server/listen.ts";
 import { toAuthHook } from "../auth.ts";
@@ -17,7 +17,7 @@ export async function run(invocation: Invocation<typeof serveOptions>): Promise<
     await writeOut(`${listener.url}\n`);
 
     const execution = allowExecute ? "Execution is on." : "Execution is off; turn it on with --allow-execute.";
-    log("info", `Serving ${countOf(index.tools.length, "tool")} from ${runtime.source.info.label}. ${execution}`);
+    logAtStart(`Serving ${countOf(index.tools.length, "tool")} from ${runtime.source.info.label}. ${execution}`);
     if (open) (await import("../browser.ts")).openBrowser(listener.url);
 
     const code = await signalled;

@@ -38,6 +38,7 @@ interface ListProps {
 export function OfferedList({ noun, answer, onRetry, rows, aside, detail }: ListProps): JSX.Element {
   const [query, setQuery] = useState("");
   const isExecutable = useStore(canExecute);
+  if (!isExecutable) return <ExecutionDisabled />;
   if (!answer) return <Loading what={`${noun}s`} />;
   if (answer.status !== 200) return <Failure answer={answer} onRetry={onRetry} />;
   const shown = search([...new Map(rows.map((row) => [row.id, row])).values()], query);
@@ -46,7 +47,7 @@ export function OfferedList({ noun, answer, onRetry, rows, aside, detail }: List
       <div class="about">
         <Markdown text={row.description} />
       </div>
-      {isExecutable ? detail(row) : <ExecutionDisabled />}
+      {detail(row)}
     </>
   );
   return (
