@@ -2,11 +2,11 @@ import { Elysia } from "elysia";
 import { createNotFound, createRoutes } from "./routes.ts";
 import type { IdleControl, Route, Site } from "./types.ts";
 
-/** The server of a request that came through `createHandler`, where Elysia has none of its own. */
-export const outerServers = new WeakMap<Request, IdleControl>();
+/** We read bodies ourselves: after auth, up to a limit, and with every digit. */
+const UNPARSED = { parse: "none" } as const;
 
 /** `/a` for `a`, `/a` and `/a/`, and nothing for `/`. */
-export function normalizePrefix(prefix = ""): string {
+function normalizePrefix(prefix = ""): string {
   const trimmed = prefix.replace(/^\/+|\/+$/g, "");
   return trimmed === "" ? "" : `/${trimmed}`;
 }
@@ -20,17 +20,21 @@ export function prefixRoutes(routes: Route[], prefix?: string): Route[] {
 export function createPlugin(site: Site, prefix?: string): Elysia {
   const app = new Elysia();
   for (const { method, path, handler } of prefixRoutes(createRoutes(site), prefix)) {
-    // We read bodies ourselves: after auth, up to a limit, and with every digit.
-    app.route(method, path, ({ request, server }) => handler(request, server ?? outerServers.get(request)), {
-      parse: "none",
-    });
+    app.route(method, path, ({ request, server }) => handler(request, server), UNPARSED);
   }
   return app;
 }
 
-export function createApp(site: Site, prefix?: string): Elysia {
-  const notFound = createNotFound(site);
-  const app = createPlugin(site, prefix);
-  app.all("*", ({ request }) => notFound(request), { parse: "none" });
+/** A whole app, for a server that Elysia did not start. `serverOf` gives the server that a request came through. */
+export function createApp(
+  site: Site,
+  serverOf: (request: Request) => IdleControl | undefined,
+  prefix?: string,
+): Elysia {
+  const app = new Elysia();
+  const notFound = { method: "ALL", path: "*", handler: createNotFound(site) };
+  for (const { method, path, handler } of [...prefixRoutes(createRoutes(site), prefix), notFound]) {
+    app.route(method, path, ({ request }) => handler(request, serverOf(request)), UNPARSED);
+  }
   return app;
 }

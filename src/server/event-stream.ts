@@ -41,7 +41,9 @@ export function createEventStream(request: Request): EventStream {
     { start, cancel },
     new ByteLengthQueuingStrategy({ highWaterMark: MAX_BACKLOG_BYTES }),
   );
-  if (request.signal.aborted) cancel();
+  // Elysia reads the body of a HEAD to its end, to give its length.
+  if (request.method === "HEAD") controller?.close();
+  if (request.method === "HEAD" || request.signal.aborted) cancel();
   else request.signal.addEventListener("abort", cancel);
   return {
     response: new Response(body, { headers: HEADERS }),

@@ -4,7 +4,7 @@ import type { AuthHook } from "../core/tool.ts";
 import { createRuntime, type RuntimeOptions } from "../runtime/runtime.ts";
 import { filterSource } from "../sources/filter.ts";
 import { fromTools, type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";
-import { createApp, createPlugin, outerServers, prefixRoutes } from "./app.ts";
+import { createApp, createPlugin, prefixRoutes } from "./app.ts";
 import { createRoutes } from "./routes.ts";
 import type { IdleControl, Route, Site } from "./types.ts";
 
@@ -62,10 +62,11 @@ function asIdleControl(server: unknown): IdleControl | undefined {
 
 /** The explorer as a fetch handler, for `Bun.serve`, Hono and the like. */
 export function createHandler(options: ExplorerOptions): FetchHandler {
-  const app = createApp(toSite(options), options.prefix);
+  const servers = new WeakMap<Request, IdleControl>();
+  const app = createApp(toSite(options), (request) => servers.get(request), options.prefix);
   return async (request, server) => {
     const control = asIdleControl(server);
-    if (control) outerServers.set(request, control);
+    if (control) servers.set(request, control);
     return app.fetch(request);
   };
 }

@@ -27,11 +27,23 @@ function listenFailure(error: unknown, hostname: string, port: number): Toolpane
 }
 
 /** Elysia's own `listen` would compile every route twice before the first request, and share the port with other processes. */
-function bind(fetch: (request: Request) => MaybePromise<Response>, hostname: string, [port, ...others]: number[]): Bun.Server<unknown> {
+function bind(
+  fetch: (request: Request) => MaybePromise<Response>,
+  hostname: string,
+  [port, ...others]: number[],
+): Bun.Server<unknown> {
   try {
     // Our own limit on a body comes after the other refusals, so Bun's must not come first.
     const maxRequestBodySize = Number.MAX_SAFE_INTEGER;
-    return Bun.serve({ fetch, hostname, port, idleTimeout: IDLE_SECONDS, maxRequestBodySize, development: false, reusePort: false });
+    return Bun.serve({
+      fetch,
+      hostname,
+      port,
+      idleTimeout: IDLE_SECONDS,
+      maxRequestBodySize,
+      development: false,
+      reusePort: false,
+    });
   } catch (error) {
     if ((error as { code?: string }).code === "EADDRINUSE" && others.length > 0) return bind(fetch, hostname, others);
     throw listenFailure(error, hostname, port as number);
@@ -46,9 +58,11 @@ export function listen(site: Site, host: string, port?: number): Listener {
     const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
     throw new ToolpaneError("usage", message);
   }
-  const app = createApp({ ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local });
-  const server = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
-  app.server = server;
+  const app = createApp(
+    { ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local },
+    () => server,
+  );
+  const server: Bun.Server<unknown> = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
   const shown =
     { "0.0.0.0": "127.0.0.1", "::": "[::1]" }[hostname] ?? (hostname.includes(":") ? `[${hostname}]` : hostname);
   return {

@@ -65,6 +65,10 @@ describe("discovery", () => {
     },
   );
 
+  test("HEAD of the stream of changes ends", async () => {
+    expect((await open.get("/events", { method: "HEAD" })).status).toBe(200);
+  });
+
   test("a tool's findings are those of check", async () => {
     const { get } = createClient({
       tools: [{ ...echo, inputSchema: { type: "object", properties: { a: { $ref: "#/x" } } } }],

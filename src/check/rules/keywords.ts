@@ -44,12 +44,19 @@ const SHORT_FORMS = new Map([
   ["openWorld", "openWorldHint"],
 ]);
 
+/** A generator writes the same unknown key into every tool, and comparing it with each word is slow. */
+const guesses = new Map<ReadonlySet<string>, Map<string, string | undefined>>();
+
+function guess(key: string, words: ReadonlySet<string>): string | undefined {
+  return guesses.getOrInsertComputed(words, () => new Map()).getOrInsertComputed(key, () => nearest(key, words));
+}
+
 function findSlips(object: unknown, path: string, words: ReadonlySet<string>): Flaw[] {
   if (!isObject(object)) return [];
   const flaws: Flaw[] = [];
   for (const key of Object.keys(object)) {
     if (words.has(key) || MEANT.has(key)) continue;
-    const word = SHORT_FORMS.get(key) ?? nearest(key, words);
+    const word = SHORT_FORMS.get(key) ?? guess(key, words);
     // Beside the real word, or as an extension of someone's own, it is there on purpose.
     if (!word || !words.has(word) || Object.hasOwn(object, word)) continue;
     if (key.startsWith("x-") !== word.startsWith("x-")) continue;

@@ -58,7 +58,8 @@ export function discoveryRoutes(site: Site): Route[] {
     const stop = source.onChange?.((lost) => {
       if (!stream.isBehind) stream.send("change", { lost });
     });
-    if (stop) stream.signal.addEventListener("abort", stop);
+    if (stream.signal.aborted) stop?.();
+    else if (stop) stream.signal.addEventListener("abort", stop);
     return stream.response;
   };
 
