@@ -1,9 +1,9 @@
 /** Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. */
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { profileStart } from "./scripts/profile-start.ts";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { profileStart } from "./scripts/profile-start.ts";
 
 const TARGETS = [
   "linux-x64",
@@ -65,7 +65,9 @@ const scratch = mkdtempSync(join(tmpdir(), "toolpane-build-"));
 try {
   const bytecodeOrder = await profileStart(await compile({ outfile: join(scratch, "toolpane") }), scratch);
   const outfile = values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane");
-  console.log(await compile({ outfile, bytecodeOrder, ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }) }));
+  console.log(
+    await compile({ outfile, bytecodeOrder, ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }) }),
+  );
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

@@ -1,4 +1,6 @@
+import { cutPastLimit, isTooDeep, MAX_NESTING } from "../schema/depth.ts";
 import { isObject, type JsonObject } from "../schema/json.ts";
+import { joinPointer } from "../schema/pointer.ts";
 import type { ToolSummary } from "./api.ts";
 import type { Problem, ToolDefinition } from "./tool.ts";
 
@@ -70,6 +72,14 @@ export function readDefinition(raw: unknown): { definition?: ToolDefinition; pro
     // A malformed wish for approval still asks for it.
     if (definition.annotations.requiresApproval) annotations.requiresApproval = true;
     if (annotations !== definition.annotations) definition = { ...definition, annotations };
+  }
+  for (const field of Object.keys(definition)) {
+    if (!isTooDeep(definition[field])) continue;
+    problems.push({
+      path: joinPointer("", field),
+      message: `"${field}" is nested more than ${MAX_NESTING} levels deep`,
+    });
+    definition = { ...definition, [field]: cutPastLimit(definition[field]) };
   }
   if (raw.inputSchema === undefined) problems.push({ path: "/inputSchema", message: '"inputSchema" is missing' });
   if (definition.inputSchema === undefined) definition = { ...definition, inputSchema: { type: "object" } };

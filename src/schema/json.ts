@@ -3,6 +3,8 @@
  * so those are always read with `parseJson` and written with `stringifyJson`.
  */
 
+import { isTooDeep, MAX_NESTING } from "./depth.ts";
+
 export type JsonObject = Record<string, unknown>;
 export type Numeric = number | bigint;
 
@@ -46,7 +48,9 @@ export function exactIntegers(_key: string, value: unknown): unknown {
   return typeof value === "bigint" ? rawJSON(value.toString()) : value;
 }
 
-export function stringifyJson(value: unknown, indent?: number): string {
+export function stringifyJson(value: unknown, wantedIndent?: number): string {
+  // Indentation grows with the square of the depth: a megabyte of brackets would take gigabytes.
+  const indent = wantedIndent && isTooDeep(value, 2 * MAX_NESTING) ? undefined : wantedIndent;
   try {
     return JSON.stringify(value, undefined, indent);
   } catch {

@@ -25,6 +25,11 @@ test("integers of any length keep their digits", () => {
   }
 });
 
+test("a very deep value is not indented", () => {
+  const text = "[".repeat(1000) + "]".repeat(1000);
+  expect([stringifyJson(parseJson(text), 2), stringifyJson([1], 2)]).toEqual([text, "[\n  1\n]"]);
+});
+
 test("canonical JSON ignores the order of keys and not of items", () => {
   expect(canonicalJson({ b: [2, 1], a: { d: 1n, c: null } })).toBe('{"a":{"c":null,"d":1},"b":[2,1]}');
 });

@@ -1,4 +1,4 @@
-import { mkdirSync, mkdtempSync, symlinkSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 
 export const ROOT = join(import.meta.dir, "../..");
@@ -12,5 +12,15 @@ export function createProject(files = {}, { packages = false } = {}) {
     writeFileSync(join(dir, name), isText ? content : JSON.stringify(content, null, 2));
   }
   if (packages) symlinkSync(join(ROOT, "node_modules"), join(dir, "node_modules"), "junction");
+  return dir;
+}
+
+/** Gives a project our packages, and toolpane itself among them. */
+export function linkPackage(dir) {
+  mkdirSync(join(dir, "node_modules"));
+  for (const name of readdirSync(join(ROOT, "node_modules"))) {
+    symlinkSync(join(ROOT, "node_modules", name), join(dir, "node_modules", name), "junction");
+  }
+  symlinkSync(ROOT, join(dir, "node_modules/toolpane"), "junction");
   return dir;
 }

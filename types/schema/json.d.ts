@@ -9,7 +9,7 @@ export declare function isNumeric(value: unknown): value is Numeric;
 export declare function parseJson(text: string): unknown;
 /** A `JSON.stringify` replacer that writes a `bigint` as its digits. */
 export declare function exactIntegers(_key: string, value: unknown): unknown;
-export declare function stringifyJson(value: unknown, indent?: number): string;
+export declare function stringifyJson(value: unknown, wantedIndent?: number): string;
 /** Reads a key that may be named `constructor` or `__proto__`. */
 export declare function getOwn(object: JsonObject, key: string): unknown;
 /** Writes a key that may be named `__proto__`. */
