@@ -63,7 +63,7 @@ async function run([files, args]) {
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   const megabytes = child.resourceUsage().maxRSS / 2 ** 20;
   expect(megabytes).toBeWithin(10, MAX_MEGABYTES);
-  return { code, said: stderr + stdout.slice(0, 2000) };
+  return { code, said: stderr + stdout.slice(0, 2000) + stdout.slice(-2000) };
 }
 
 test.each(LIMITS)(
