@@ -15,15 +15,23 @@ const MAX_ISSUES = 100;
 const COMPILED_REFERENCE_STEPS = 4;
 const INTERPRETED_REFERENCE_STEPS = 50;
 
+/** What the interpreter takes for each part of a value, when it looks for errors. */
+const EXPLAINED_VALUE_STEPS = 200;
+
+/** Compiling a list of keys counts as this many uses, so the budget ends before the list is too long for the engine. */
+const KEY_LIST_WEIGHT = 4_000;
+
 export const VALID: readonly ValidationIssue[] = Object.freeze([]);
 
 const TOO_COSTLY: ValidationIssue = {
   path: "",
-  message: "cannot be validated: the schema's patterns or references need too many steps for this value",
+  message: "cannot be validated: the schema's patterns, formats or references need too many steps for this value",
   keyword: "schema",
 };
 
 const UNEXPLAINED: ValidationIssue = { path: "", message: "does not match the schema", keyword: "invalid" };
+
+const TOO_LARGE: ValidationIssue = { ...UNEXPLAINED, message: `${UNEXPLAINED.message}, and is too large to say where` };
 
 function withoutPrototypes(value: unknown): unknown {
   if (Array.isArray(value)) return value.map(withoutPrototypes);
@@ -33,13 +41,19 @@ function withoutPrototypes(value: unknown): unknown {
   return copy;
 }
 
-function collectKeys(value: unknown, keys: Set<string>): Set<string> {
-  if (isObject(value)) for (const key of Object.keys(value)) keys.add(key);
+/** With each key as often as it occurs. */
+function collectKeys(value: unknown, keys: string[]): string[] {
+  if (isObject(value)) for (const key of Object.keys(value)) keys.push(key);
   if (typeof value === "object" && value !== null) for (const child of Object.values(value)) collectKeys(child, keys);
   return keys;
 }
 
-/** Returns a function that replaces each pattern of `patternProperties` with a plain list of the keys that it matches. */
+function countValues(value: unknown): number {
+  if (typeof value !== "object" || value === null) return 1;
+  return (Array.isArray(value) ? value : Object.values(value)).reduce((sum, child) => sum + countValues(child), 1);
+}
+
+/** Returns a function that replaces each pattern of `patternProperties` with a plain list: of the keys that it matches, or of the others if they are fewer. */
 function createKeyMatcher(node: SchemaObject): (keys: string[]) => void {
   const rules = Object.entries(node.patternProperties as SchemaObject).map(([source, schema]) => {
     const pattern = compilePattern(source);
@@ -47,11 +61,14 @@ function createKeyMatcher(node: SchemaObject): (keys: string[]) => void {
     return { pattern, schema };
   });
   return (keys) => {
+    const distinct = [...new Set(keys)];
     const entries = rules.map(({ pattern, schema }, index) => {
-      const matching = keys.filter((key) => pattern.test(key)).map((key) => RegExp.escape(key));
-      spend((matching.length * keys.length) / 16);
+      const { yes = [], no = [] } = Object.groupBy(distinct, (key) => (pattern.test(key) ? "yes" : "no"));
+      const listed = yes.length <= no.length ? yes : no;
       // The last alternative matches nothing, and keeps two rules with the same keys apart.
-      return [`^(?:${[...matching, `(?!)${index}`].join("|")})$`, schema];
+      const list = `(?:${[...listed.map((key) => RegExp.escape(key)), `(?!)${index}`].join("|")})$`;
+      spend((list.length * (keys.length + KEY_LIST_WEIGHT)) / 32);
+      return [listed === yes ? `^${list}` : `^(?!${list})`, schema];
     });
     node.patternProperties = Object.fromEntries(entries);
   };
@@ -93,7 +110,7 @@ function interpretedLink(target: () => Schema): SchemaObject {
 function createInterpreted({ schema, patternNodes }: Flattened): (value: unknown) => SchemaObject {
   const keyMatchers = patternNodes.map(createKeyMatcher);
   return (value) => {
-    const keys = keyMatchers.length > 0 ? [...collectKeys(value, new Set())] : [];
+    const keys = keyMatchers.length > 0 ? collectKeys(value, []) : [];
     for (const match of keyMatchers) match(keys);
     return schema;
   };
@@ -116,15 +133,18 @@ export function compileSchema(root: SchemaObject, dialect: Dialect, assertFormat
     return interpreted(value);
   };
   const check = (value: unknown): boolean => (compiled ? compiled.Check(value) : Check(schemaFor(value), value));
-  const findIssues = (value: unknown): ValidationIssue[] => explain(schemaFor(value), value);
+  const findIssues = (value: unknown): ValidationIssue[] => {
+    spend(countValues(value) * EXPLAINED_VALUE_STEPS);
+    return explain(schemaFor(value), value);
+  };
 
   return (given) => {
     const value = namesInherited ? withoutPrototypes(given) : given;
     const valid = withBudget(check, value);
     if (valid) return VALID;
     if (valid === undefined) return [TOO_COSTLY];
-    const issues = withBudget(findIssues, value);
-    return issues?.length ? issues : [UNEXPLAINED];
+    const issues = withBudget(findIssues, value) ?? [TOO_LARGE];
+    return issues.length > 0 ? issues : [UNEXPLAINED];
   };
 }
 

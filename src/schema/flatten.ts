@@ -5,6 +5,7 @@
  */
 import { spend } from "./budget.ts";
 import { CONSTRAINTS, type Dialect, dialectAt, refStandsAlone } from "./dialect.ts";
+import { boundFormat } from "./formats.ts";
 import { isObject } from "./json.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
 import { makeNumbersExact, refinement } from "./refinements.ts";
@@ -68,6 +69,7 @@ function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObjec
   if (kept.exclusiveMinimum === true) kept.exclusiveMinimum = kept.minimum;
   if (kept.exclusiveMaximum === true) kept.exclusiveMaximum = kept.maximum;
   makeNumbersExact(kept);
+  boundFormat(kept);
   return kept;
 }
 

@@ -87,7 +87,7 @@ function build(tree: AST.Pattern, unicode: boolean): State {
       rest = state([then]);
       rest.next.push(element(node.element, rest, backward));
     } else for (let n = node.min; n < node.max; n++) rest = state([then, element(node.element, rest, backward)]);
-    for (let n = 0; n < node.min; n++) rest = state([element(node.element, rest, backward)]);
+    for (let n = 0; n < node.min; n++) rest = element(node.element, rest, backward);
     return rest;
   };
 
@@ -113,11 +113,17 @@ function toCodes(text: string, unicode: boolean): Text {
   return codes.subarray(0, length);
 }
 
+/** Whether a match can only begin at the start of the text. */
+export function isAnchored({ alternatives }: AST.Pattern): boolean {
+  return alternatives.every(({ elements: [first] }) => first?.type === "Assertion" && first.kind === "start");
+}
+
 /** Gives `undefined` for what no automaton of ours expresses: back-references, inline flags and huge counts. */
 export function createAutomaton(tree: AST.Pattern, unicode: boolean): ((text: string) => boolean) | undefined {
   try {
     const start = build(tree, unicode);
-    return (text) => run(start, toCodes(text, unicode), 0, 1, true);
+    const search = !isAnchored(tree);
+    return (text) => run(start, toCodes(text, unicode), 0, 1, search);
   } catch (error) {
     if (error === UNSUPPORTED) return undefined;
     throw error;

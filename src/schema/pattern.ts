@@ -1,6 +1,6 @@
 import { type AST, RegExpParser } from "@eslint-community/regexpp";
 import { spend, withBudget } from "./budget.ts";
-import { createAutomaton } from "./pattern-automaton.ts";
+import { createAutomaton, isAnchored } from "./pattern-automaton.ts";
 
 export interface Pattern {
   /** False also when the answer would take more steps than a validation may. */
@@ -9,6 +9,9 @@ export interface Pattern {
 
 /** The engine is used while its worst case stays within this many steps a character: it is that much quicker. */
 const ENGINE_STEPS_PER_CHARACTER = 200;
+
+/** In longer text, a repeated group can use up the engine's stack. It then slows down, and in the end reports no match. */
+export const ENGINE_GROUP_CHARACTERS = 10_000;
 
 /** An upper bound on a backtracking engine's work: the ways in which a node can match, and the steps to try them all. */
 interface Cost {
@@ -43,8 +46,9 @@ function costOf(node: AST.Element, length: number): Cost {
   return node.type === "Assertion" ? { ways: 1, steps: cost.steps } : cost;
 }
 
-function isAnchored({ elements: [first] }: AST.Alternative): boolean {
-  return first?.type === "Assertion" && first.kind === "start";
+function repeatsGroup(node: AST.Element | AST.Pattern): boolean {
+  if (node.type === "Quantifier") return node.max > 1 ? "alternatives" in node.element : repeatsGroup(node.element);
+  return "alternatives" in node && node.alternatives.some(({ elements }) => elements.some(repeatsGroup));
 }
 
 /** Unicode mode, as JSON Schema asks, else the older syntax, in which `\_` and `[\w-.]` are legal. */
@@ -61,11 +65,12 @@ function toRegExp(source: string): RegExp | undefined {
 
 function createMatcher(source: string, regexp: RegExp): (text: string) => boolean {
   const tree = new RegExpParser().parsePattern(source, 0, source.length, { unicode: regexp.unicode });
-  const anchored = tree.alternatives.every(isAnchored);
+  const anchored = isAnchored(tree);
+  const longest = repeatsGroup(tree) ? ENGINE_GROUP_CHARACTERS : Infinity;
   let automaton: ReturnType<typeof createAutomaton> | null = null;
   return (text) => {
     const steps = costOfChoice(tree.alternatives, text.length).steps * (anchored ? 1 : text.length + 1);
-    if (steps <= ENGINE_STEPS_PER_CHARACTER * (text.length + 1)) {
+    if (text.length <= longest && steps <= ENGINE_STEPS_PER_CHARACTER * (text.length + 1)) {
       spend(source.length + steps / 16);
       return regexp.test(text);
     }

@@ -23,7 +23,7 @@ export function refinement(keyword: string, message: string, check: Refinement["
   return { check, error: () => `${keyword} ${message}` };
 }
 
-function holdsLargeNumber(value: unknown): boolean {
+export function holdsLargeNumber(value: unknown): boolean {
   if (isNumeric(value)) return Math.abs(Number(value)) > Number.MAX_SAFE_INTEGER;
   return typeof value === "object" && value !== null && Object.values(value).some(holdsLargeNumber);
 }
@@ -33,9 +33,8 @@ function isMultiple(value: Numeric, divisor: Numeric): boolean {
   const isWhole = (number: Numeric): boolean => typeof number === "bigint" || Number.isInteger(number);
   if (isWhole(divisor)) return isWhole(value) && BigInt(value) % BigInt(divisor) === 0n;
   const quotient = Number(value) / Number(divisor);
-  return (
-    !Number.isFinite(quotient) || Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient)
-  );
+  if (!Number.isFinite(quotient)) return Number(value) % Number(divisor) === 0;
+  return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
 }
 
 /** Replaces, in place, the keywords of one node that need exact arithmetic. */

@@ -61,3 +61,8 @@ test("the older syntax is accepted, and nonsense is not", () => {
   expect(compilePattern("^\\p{L}$").test("é")).toBe(true);
   expect(compilePattern("(?P<name>a)")).toBeUndefined();
 });
+
+test("a repeated group matches megabytes, at which the engine gives up", () => {
+  const base64 = compilePattern("^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}==)?$");
+  expect([base64.test("QUJD".repeat(2_000_000)), base64.test(`${"QUJD".repeat(10_000)}!`)]).toEqual([true, false]);
+});

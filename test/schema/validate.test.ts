@@ -183,3 +183,28 @@ describe("no schema or value can hang it", () => {
     expect(keywords(keys, { [`${text}b`]: 1 })).toEqual(["type"]);
   });
 });
+
+describe("large values", () => {
+  const keys = (count) => Object.fromEntries(Array.from({ length: count }, (_, index) => [`k${index}`, 1]));
+
+  test("a record may have many keys, and one too costly to sort is refused and does not throw", () => {
+    const record = { patternProperties: { "^k": { type: "integer" } }, additionalProperties: false };
+    expect(explain(record, keys(50_000))).toEqual([]);
+    expect(explain(record, { ...keys(3), k1: "", other: 1 }).sort()).toEqual([
+      "/k1 must be integer",
+      "/other is not an allowed property",
+    ]);
+    expect(keywords(record, { ["k".repeat(2_000_000)]: 1, other: 1 })).toEqual(["schema"]);
+  });
+
+  test("the search for errors is bounded too", () => {
+    const schema = { items: { type: "integer" } };
+    const items = Array(1_000_000).fill(1);
+    expect(explain(schema, items)).toEqual([]);
+    expect(explain(schema, [...items, ""])).toEqual(["does not match the schema, and is too large to say where"]);
+  });
+});
+
+test("a quotient too large for a float does not make a multiple", () => {
+  expect([0.5, 0.123456789].map((multipleOf) => isValid({ multipleOf }, 1e308))).toEqual([true, false]);
+});
