@@ -1,4 +1,5 @@
 import { Elysia } from "elysia";
+import { keepParsedBody } from "./request.ts";
 import { createNotFound, createRoutes } from "./routes.ts";
 import type { IdleControl, Route, Site } from "./types.ts";
 
@@ -19,8 +20,18 @@ export function prefixRoutes(routes: Route[], prefix?: string): Route[] {
 /** Our routes and nothing else, so that it can be part of someone's app. */
 export function createPlugin(site: Site, prefix?: string): Elysia {
   const app = new Elysia();
-  for (const { method, path, handler } of prefixRoutes(createRoutes(site), prefix)) {
-    app.route(method, path, ({ request, server }) => handler(request, server), UNPARSED);
+  // Bun refuses a path that has one parameter twice, and the app's prefix may well have an `:id` or a `:name`.
+  const routes = createRoutes(site).map((route) => ({ ...route, path: route.path.replace(":", ":toolpane_") }));
+  for (const { method, path, handler } of prefixRoutes(routes, prefix)) {
+    app.route(
+      method,
+      path,
+      ({ request, server, body }) => {
+        if (request.bodyUsed) keepParsedBody(request, body);
+        return handler(request, server);
+      },
+      UNPARSED,
+    );
   }
   return app;
 }
@@ -31,7 +42,8 @@ export function createApp(
   serverOf: (request: Request) => IdleControl | undefined,
   prefix?: string,
 ): Elysia {
-  const app = new Elysia();
+  // By default, Elysia misreads the path after a host of under four characters, such as a container's name.
+  const app = new Elysia({ handler: { standardHostname: false } });
   const notFound = { method: "ALL", path: "*", handler: createNotFound(site) };
   for (const { method, path, handler } of [...prefixRoutes(createRoutes(site), prefix), notFound]) {
     app.route(method, path, ({ request }) => handler(request, serverOf(request)), UNPARSED);

@@ -13,7 +13,7 @@ export function requireExecution(site: Site): void {
 }
 
 export function hasAuth(site: Site): boolean {
-  return site.authHook !== undefined || site.runtime.source.authHook !== undefined;
+  return Boolean(site.authHook || site.runtime.source.authHook);
 }
 
 async function runHook(hook: AuthHook, request: Request, guarded: Guarded): Promise<Response> {

@@ -49,7 +49,11 @@ export function streamCall(
     },
     async elicit(input, until) {
       const check = await createReplyCheck(input);
-      const reply = await questions.ask((id) => send({ type: "elicit", id, request: input }), until, check);
+      const reply = await questions.ask(
+        (id) => send({ type: "elicit", id, request: input }),
+        AbortSignal.any([until, gone.signal]),
+        check,
+      );
       return reply ?? { action: "cancel" };
     },
     async approve({ tool, args, context }) {
@@ -70,6 +74,8 @@ export function streamCall(
       else reject(error);
     }
     stream?.close();
+    // A tool may end without waiting for its answer.
+    gone.abort();
   };
   run();
   return promise;

@@ -18,6 +18,26 @@ export interface EventStream {
   close(): void;
 }
 
+/** For an event stream of someone else's making, which does not say how far behind its reader is. */
+export function watchBacklog(response: Response): { response: Response; isBehind?: () => boolean } {
+  if (!response.headers.get("content-type")?.includes(HEADERS["content-type"]) || !response.body) return { response };
+  const reader = response.body.getReader();
+  let controller: ReadableStreamDefaultController<Uint8Array>;
+  const source: UnderlyingDefaultSource<Uint8Array> = {
+    start(given) {
+      controller = given;
+    },
+    async pull() {
+      const { done, value } = await reader.read();
+      if (done) controller.close();
+      else controller.enqueue(value);
+    },
+    cancel: (reason) => reader.cancel(reason),
+  };
+  const body = new ReadableStream(source, new ByteLengthQueuingStrategy({ highWaterMark: MAX_BACKLOG_BYTES }));
+  return { response: new Response(body, response), isBehind: () => (controller.desiredSize ?? 0) <= 0 };
+}
+
 export function createEventStream(request: Request): EventStream {
   const gone = new AbortController();
   let controller: ReadableStreamDefaultController<Uint8Array> | undefined;

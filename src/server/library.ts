@@ -1,5 +1,7 @@
 import type { Elysia } from "elysia";
 import { ToolpaneError } from "../core/errors.ts";
+import { log } from "../core/log.ts";
+import { didYouMean } from "../core/text.ts";
 import type { AuthHook } from "../core/tool.ts";
 import { createRuntime, type RuntimeOptions } from "../runtime/runtime.ts";
 import { filterSource } from "../sources/filter.ts";
@@ -37,9 +39,26 @@ export interface ExplorerRoute extends Omit<Route, "handler"> {
 /** Pass Bun's `server` as the second argument, as `Bun.serve` does, and its idle limit will not end a long call. */
 export type FetchHandler = (request: Request, server?: unknown) => Promise<Response>;
 
+const OPTIONS: Record<keyof ExplorerOptions, true> = {
+  ...{ tools: true, handleCall: true, allowExecute: true, authHook: true, allowHosts: true, expose: true },
+  ...{ title: true, prefix: true, projectName: true, projectUrl: true },
+  ...{ largeInput: true, timeoutMs: true, maxTimeMs: true },
+  ...{ acl: true, approve: true, middleware: true, rateLimit: true, circuitBreaker: true },
+  ...{ systemTools: true, activity: true, metrics: true, events: true, auditFile: true },
+};
+
+/** A `token` or an `authhook` looks like a guard, and is none. */
+function warnOfUnknownOptions(options: ExplorerOptions): void {
+  for (const name of Object.keys(options).filter((key) => !Object.hasOwn(OPTIONS, key))) {
+    const hint = name === "token" ? " Check it in an authHook." : didYouMean(name, Object.keys(OPTIONS));
+    log("warn", `toolpane has no option "${name}", and ignores it.${hint}`);
+  }
+}
+
 function toSite(options: ExplorerOptions): Site {
   if (options?.tools === undefined)
     throw new ToolpaneError("usage", "The options need `tools`: an array, or a function that returns one.");
+  warnOfUnknownOptions(options);
   const { tools, handleCall, expose = {}, authHook, title, projectName, projectUrl, allowHosts, largeInput } = options;
   const runtime = createRuntime(filterSource(fromTools(tools, { handleCall }), expose), options);
   return {

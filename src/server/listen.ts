@@ -1,15 +1,13 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
-import type { MaybePromise } from "../core/tool.ts";
+import type { AuthHook, MaybePromise } from "../core/tool.ts";
 import { createApp } from "./app.ts";
 import { hasAuth } from "./auth.ts";
 import { isLoopback } from "./guards.ts";
+import { IDLE_SECONDS } from "./idle.ts";
 import type { Site } from "./types.ts";
 
 /** Without a port of the user's choice, the first free one of these. */
 const DEFAULT_PORTS = Array.from({ length: 100 }, (_, index) => 8000 + index);
-
-/** For a client that stalls. A call lifts it for its own connection. */
-const IDLE_SECONDS = 30;
 
 export interface Listener {
   url: string;
@@ -58,8 +56,11 @@ export function listen(site: Site, host: string, port?: number): Listener {
     const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
     throw new ToolpaneError("usage", message);
   }
+  // A reload can take a module's hook away, and that must not open the server.
+  const whileGuarded: AuthHook = (_request, next) => hasAuth(site) && next();
+  const authHook = site.authHook ?? (!local && site.allowExecute ? whileGuarded : undefined);
   const app = createApp(
-    { ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local },
+    { ...site, authHook, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local },
     () => server,
   );
   const server: Bun.Server<unknown> = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);

@@ -1,7 +1,8 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { decodeText } from "../core/files.ts";
 import { MAX_ARGUMENT_BYTES } from "../core/limits.ts";
-import { parseJson } from "../schema/json.ts";
+import { parseJson, stringifyJson } from "../schema/json.ts";
+import { holdsLargeNumber } from "../schema/refinements.ts";
 import type { Site } from "./types.ts";
 
 /** A segment of the URL's path, counted from its end (0 is the last), so that it is right under any prefix. */
@@ -31,7 +32,7 @@ function tooLarge(): ToolpaneError {
   );
 }
 
-async function readUpTo(body: ReadableStream<Uint8Array>, limit: number): Promise<Uint8Array> {
+async function readUpTo(body: ReadableStream<Uint8Array> | Uint8Array[], limit: number): Promise<Uint8Array> {
   const chunks: Uint8Array[] = [];
   let size = 0;
   for await (const chunk of body) {
@@ -42,11 +43,31 @@ async function readUpTo(body: ReadableStream<Uint8Array>, limit: number): Promis
   return Buffer.concat(chunks);
 }
 
+const parsedBodies = new WeakMap<Request, unknown>();
+
+/** Elysia runs an app's own parsers on a plugin's routes too. What they made of the body is then all that is left of it. */
+export function keepParsedBody(request: Request, body: unknown): void {
+  parsedBodies.set(request, body);
+}
+
+/** Only where nothing can have been lost: another parser has rounded large integers, and a form's is not JSON's. */
+function recoverBytes(request: Request): Uint8Array {
+  const body = parsedBodies.get(request);
+  if (typeof body === "string") return Buffer.from(body);
+  if (body instanceof ArrayBuffer || body instanceof Uint8Array) return new Uint8Array(body);
+  const isJson = body !== undefined && request.headers.get("content-type")?.includes("json");
+  if (isJson && !holdsLargeNumber(body)) return Buffer.from(stringifyJson(body));
+  const what = isJson ? "parsed this request's body, and may have rounded a large number" : "read this request's body";
+  const message = `The app around toolpane, or its authHook, has already ${what}. Have it read request.clone() instead.`;
+  throw new ToolpaneError("failed", message);
+}
+
 /** Stops at the limit, whether or not the client said how much it would send. */
 export function readBytes(request: Request, site: Site): Promise<Uint8Array> {
   const limit = site.largeInput ? Infinity : MAX_ARGUMENT_BYTES;
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge();
+  if (request.bodyUsed) return readUpTo([recoverBytes(request)], limit);
   return declared === null && request.body ? readUpTo(request.body, limit) : request.bytes();
 }
 

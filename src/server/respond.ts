@@ -19,6 +19,9 @@ export function json(body: unknown, status = 200): Response {
 /** A fault of ours is logged and not shown: it may say more than a stranger should read. */
 export function toRefusal(error: unknown): ToolpaneError {
   if (error instanceof ToolpaneError) return error;
+  // Reading the body of a client that has gone fails so, and is no fault of ours.
+  if (error instanceof Error && error.name === "AbortError")
+    return new ToolpaneError("cancelled", "The request was cancelled.");
   log("error", isLogged("debug") && error instanceof Error ? String(error.stack) : messageOf(error));
   return new ToolpaneError("failed", "Internal error. The server's log has the cause.");
 }

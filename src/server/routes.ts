@@ -1,4 +1,5 @@
 import { createHostGuard, createOriginGuard } from "./guards.ts";
+import { IDLE_SECONDS, withoutIdleLimit } from "./idle.ts";
 import { json, refuse } from "./respond.ts";
 import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
@@ -17,11 +18,14 @@ function guard(site: Site, handler: Handler): Handler {
     try {
       checkHost(request);
       const { method } = request;
-      if (method !== "GET" && method !== "HEAD") checkOrigin(request);
-      // A server may take longer to start than an idle connection may last.
-      else server?.timeout(request, 0);
+      const isRead = method === "GET" || method === "HEAD";
+      if (!isRead) checkOrigin(request);
+      // An event stream needs more than its heartbeat, whatever limit the app has set.
+      else server?.timeout(request, IDLE_SECONDS);
       const response = handler(request, server);
-      return response instanceof Promise ? response.catch(refuse) : response;
+      if (!(response instanceof Promise)) return response;
+      // A server may take longer to start than an idle connection may last.
+      return (isRead ? withoutIdleLimit(request, server, response) : response).catch(refuse);
     } catch (error) {
       return refuse(error);
     }

@@ -1,4 +1,4 @@
-import { expect, test } from "bun:test";
+import { expect, spyOn, test } from "bun:test";
 import { Elysia } from "elysia";
 import { buildRoutes, createHandler, createMount } from "../../src/index.ts";
 import { createClient } from "../support/http.ts";
@@ -65,3 +65,55 @@ test.each(["application/json", "text/event-stream"])(
     expect(signal.reason.code).toBe("cancelled");
   },
 );
+
+test("a mount can stand under a prefix with parameters named like its own", async () => {
+  const app = new Elysia().group("/:id/:name", (group) => group.use(createMount(options)));
+  await using server = app.listen({ hostname: "127.0.0.1", port: 0 }).server;
+  expect((await fetch(`${server.url}1/a/explorer/tools/t/call`, { method: "POST" })).status).toBe(200);
+});
+
+test("a host's name may be short", async () => {
+  expect((await createClient(options, "http://app").get("/tools")).status).toBe(200);
+});
+
+const postTo = async (app, body, type = "application/json") =>
+  (await app.handle(at("/explorer/tools/t/call", { method: "POST", body, headers: { "content-type": type } }))).text();
+
+test.each([
+  ["a parser of its own", () => new Elysia().onParse(({ request }) => request.json())],
+  ["no compiling", () => new Elysia({ aot: false })],
+])("in an app with %s, a call gets its exact arguments or is refused", async (_name, createApp) => {
+  const app = createApp().use(createMount(options));
+  expect(await postTo(app, '{"a":1}')).toContain('"structuredContent":{"a":1}');
+  expect(await postTo(app, '{"a":9007199254740995}')).toContain("may have rounded");
+  expect(await postTo(app, '{"a":1}', "application/x-www-form-urlencoded")).toContain("request.clone()");
+});
+
+test("a body that the app kept as text keeps its digits", async () => {
+  const app = new Elysia().onParse(({ request }) => request.text()).use(createMount(options));
+  expect(await postTo(app, '{"a":9007199254740995}')).toContain('"structuredContent":{"a":9007199254740995}');
+});
+
+test("an option that does not exist gets a warning", () => {
+  using write = spyOn(process.stderr, "write").mockReturnValue(true);
+  createHandler({ ...options, authhook() {} });
+  expect(write.mock.calls).toEqual([[expect.stringContaining('Did you mean "authHook"?')]]);
+});
+
+test("the idle limit is lifted only while a client waits for us", async () => {
+  const tools = async () => [{ name: "t", execute: async () => "done" }];
+  const handler = createHandler({ tools, allowExecute: true });
+  const post = { method: "POST", body: "{}" };
+  for (const request of [at("/tools"), at("/tools/t/call", post), at("/tools/t/validate", post), at("/mcp", post)]) {
+    const limits = [];
+    await handler(request, { timeout: (_request, seconds) => limits.push(seconds) });
+    expect(limits.slice(-2)).toEqual([0, 30]);
+  }
+});
+
+test("a client that goes away in the middle of its body is not logged as a fault of ours", async () => {
+  using write = spyOn(process.stderr, "write").mockReturnValue(true);
+  const body = new ReadableStream({ pull: (controller) => controller.error(new DOMException("Closed", "AbortError")) });
+  const response = await createClient(options).post("/tools/t/call", body);
+  expect([response.headers.get("toolpane-error"), write.mock.calls]).toEqual(["cancelled", []]);
+});

@@ -33,16 +33,18 @@ afterEach(async () => {
 });
 
 /** A real client of either SDK behind one face. */
-async function connect(sdk, target, { answer, onChange } = {}) {
+async function connect(sdk, target, { answer, onChange, modes = {} } = {}) {
   const isOld = sdk === "1.x";
-  const capabilities = answer ? { elicitation: {} } : {};
+  const capabilities = answer ? { elicitation: modes } : {};
   const versionNegotiation = { mode: sdk === "2.x, 2026-07-28" ? { pin: "2026-07-28" } : "legacy" };
   const listChanged = onChange && { tools: { onChanged: onChange } };
   const client = isOld
     ? new OldClient(info, { capabilities })
     : new Client(info, { capabilities, versionNegotiation, listChanged });
   if (answer)
-    client.setRequestHandler(isOld ? ElicitRequestSchema : "elicitation/create", ({ params }) => answer(params));
+    client.setRequestHandler(isOld ? ElicitRequestSchema : "elicitation/create", ({ params }, extra) =>
+      answer(params, extra),
+    );
   if (onChange && isOld) client.setNotificationHandler(ToolListChangedNotificationSchema, onChange);
   const [Http, Stdio] = isOld ? [OldHttp, OldStdio] : [StreamableHTTPClientTransport, StdioClientTransport];
   await client.connect(typeof target === "string" ? new Http(new URL(target)) : new Stdio(target));
@@ -193,6 +195,67 @@ describe("the endpoint", () => {
     const { call } = await connect(sdk, url, { answer: () => ({ action: "accept", content: {} }) });
     expect((await call("echo", { a: 1 })).structuredContent).toEqual({ a: 1 });
     if (sdk === SDKS[2]) expect((await call("marked")).content[0].text).toBe("ran");
+  });
+
+  const serveTool = (execute) => serve(createHandler({ tools: [{ name: "t", execute }], allowExecute: true }));
+
+  test.each(SDKS)("sends only progress that rises, to a client of %s", async (sdk) => {
+    const url = serveTool(async (_args, { progress }) => {
+      for (const step of [0, 5, 5, 2, Number.NaN, 7]) progress(step);
+      await Bun.sleep(20);
+    });
+    const seen = [];
+    await (await connect(sdk, url)).call("t", {}, { onprogress: ({ progress }) => seen.push(progress) });
+    expect(seen.map(Math.round)).toEqual([0, 5, 5, 5, 5, 7]);
+    expect(seen.slice(1).every((progress, index) => progress > seen[index])).toBe(true);
+  });
+
+  test.each(SDKS)("sends a URL only to a client of %s that takes one", async (sdk) => {
+    const url = serveTool((_args, { elicit }) => elicit({ mode: "url", message: "Open", url: "http://127.0.0.1/" }));
+    for (const [modes, action] of [
+      [{ url: {} }, "accept"],
+      [{}, "decline"],
+    ]) {
+      const { call } = await connect(sdk, url, { modes, answer: () => ({ action: "accept" }) });
+      expect((await call("t")).structuredContent).toEqual({ action });
+    }
+  });
+
+  test.each(SDKS)("gives a client of %s the result of a call that ended with its question open", async (sdk) => {
+    const asked = Promise.withResolvers();
+    const url = serveTool(async (_args, { elicit }) => {
+      elicit({ message: "Well?", requestedSchema: { type: "object", properties: {} } });
+      await asked.promise;
+      return "done";
+    });
+    let signal;
+    const answer = async (_params, extra) => {
+      signal = extra.signal ?? extra.mcpReq.signal;
+      asked.resolve();
+      if (sdk !== SDKS[2]) await until(() => signal.aborted);
+      return { action: "cancel" };
+    };
+    expect((await (await connect(sdk, url, { answer })).call("t")).content[0].text).toBe("done");
+    if (sdk !== SDKS[2]) expect(await until(() => signal.aborted)).toBe(true);
+  });
+
+  test("spares a client that has stopped reading its progress, and never its result", async () => {
+    const ended = Promise.withResolvers();
+    const execute = async (_args, { progress }) => {
+      for (let step = 1; step <= 40; step++) await Bun.sleep(1).then(() => progress(step, 40, "x".repeat(2 ** 20)));
+      ended.resolve();
+      return "done";
+    };
+    const { post } = createClient({ tools: [{ name: "t", execute }], allowExecute: true });
+    const response = await post("/mcp", rpc(1, "tools/call", { name: "t", _meta: { progressToken: 1 } }), { headers });
+    await ended.promise;
+    const text = await response.text();
+    expect([text.length < 20 * 2 ** 20, text.includes('"text":"done"')]).toEqual([true, true]);
+  });
+
+  test("refuses a GET from another origin", async () => {
+    const response = await createClient({ tools }).get("/mcp", { headers: { origin: "http://localhost:1" } });
+    expect(response.status).toBe(403);
   });
 
   test("refuses a parameter header that contradicts the arguments", async () => {

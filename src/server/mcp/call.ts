@@ -46,20 +46,29 @@ async function approve(conversation: Conversation, call: Call): Promise<boolean>
   throw new ToolpaneError("approval_pending", `${call.tool.name} waits for approval.`);
 }
 
+/** Progress must rise with each notification. One that does not is still news, and keeps the client's timeout away. */
+function risingFrom(last: number | undefined, progress: number): number {
+  if (last === undefined) return Number.isFinite(progress) ? progress : 0;
+  return Number.isFinite(progress) && progress > last
+    ? progress
+    : last + Math.max(1e-6, Math.abs(last) * Number.EPSILON);
+}
+
 function createNotifier(conversation: Conversation): (event: CallEvent) => void {
-  let last = 0;
+  let last: number | undefined;
   const notify = async (event: CallEvent): Promise<void> => {
+    if (conversation.round.peer.isBehind?.()) return;
     const { mcpReq } = conversation.round.context;
     if (event.type === "log") return mcpReq.log(event.level, toWire(event.data), event.logger);
     const progressToken = mcpReq._meta?.progressToken;
     if (progressToken === undefined || event.type === "wire") return;
-    // Progress must rise with each notification, and a chunk has no number of its own.
-    const report = event.type === "chunk" ? { progress: last + 1, message: stringifyJson(event.chunk) } : event;
-    last = report.progress;
+    // A chunk has no number of its own.
+    const report = event.type === "chunk" ? { progress: (last ?? 0) + 1, message: stringifyJson(event.chunk) } : event;
+    last = risingFrom(last, report.progress);
     const params = {
       progressToken,
       progress: last,
-      total: "total" in report ? report.total : undefined,
+      total: "total" in report && Number.isFinite(report.total) ? report.total : undefined,
       message: report.message,
     };
     return mcpReq.notify({ method: "notifications/progress", params });
@@ -87,11 +96,9 @@ async function runCall(hub: Hub, conversation: Conversation, params: JsonObject)
     identity: peer.identity,
     traceparent: typeof traceparent === "string" ? traceparent : peer.request?.headers.get("traceparent"),
     onEvent: createNotifier(conversation),
+    elicit: conversation.ask,
   };
-  if (canElicit(conversation.round)) {
-    options.approve = (call) => approve(conversation, call);
-    options.elicit = conversation.ask;
-  }
+  if (canElicit(conversation.round)) options.approve = (call) => approve(conversation, call);
   try {
     const index = await catalog.load();
     const result = await calls.call(name, params.arguments ?? {}, { ...options, index });
@@ -114,7 +121,7 @@ export function handleCall(hub: Hub, round: Round, params: JsonObject): void {
   }
   const conversation = createConversation(hub, round);
   runCall(hub, conversation, params).then(
-    (result) => conversation.round.resolve(result),
-    (error) => conversation.round.reject(error),
+    async (result) => (await conversation.end()).resolve(result),
+    async (error) => (await conversation.end()).reject(error),
   );
 }

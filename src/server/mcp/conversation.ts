@@ -3,9 +3,9 @@
  * "input required" and the client calls again, so there one call of ours can span several rounds of the client's.
  */
 import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
-import type { CallToolResult, InputReply, InputRequest } from "../../core/tool.ts";
-import { isObject, type JsonObject } from "../../schema/json.ts";
-import { type Hub, type Peer, toReply } from "./peer.ts";
+import type { CallToolResult, InputReply, InputRequest, MaybePromise } from "../../core/tool.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { type Hub, type InputMode, inputModesOf, type Peer, toReply } from "./peer.ts";
 import { toWire } from "./publish.ts";
 
 export type Outcome =
@@ -27,6 +27,8 @@ export interface Conversation {
   /** Aborts when the client cancels or goes away. */
   signal: AbortSignal;
   ask(request: InputRequest, signal: AbortSignal): Promise<InputReply>;
+  /** For a call that has ended, maybe with a question open. Gives the round that its outcome belongs to. */
+  end(): Promise<Round>;
 }
 
 /** Nothing tells us that a client between two rounds has gone, so its call is kept only this long. */
@@ -43,17 +45,18 @@ export function replyIn({ context }: Round): InputReply {
   return toReply(context.mcpReq.inputResponses?.[INPUT_KEY]);
 }
 
-export function canElicit({ server, context, peer, isModern }: Round): boolean {
+export function canElicit({ server, context, peer, isModern }: Round, mode: InputMode = "form"): boolean {
   const envelope = context.mcpReq.envelope as JsonObject | undefined;
   const capabilities = isModern ? envelope?.[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities();
-  return peer.canElicit === true || (isObject(capabilities) && capabilities.elicitation !== undefined);
+  return (!isModern && peer.inputModes ? peer.inputModes : inputModesOf(capabilities)).includes(mode);
 }
 
 export function createConversation(hub: Hub, first: Round): Conversation {
   const cancel = new AbortController();
   let round = first;
   let unwatch = watch();
-  let turn: Promise<unknown> = Promise.resolve();
+  let turn: Promise<unknown> | undefined;
+  let hasEnded = false;
 
   function watch(): () => void {
     const { signal } = round.context.mcpReq;
@@ -66,11 +69,19 @@ export function createConversation(hub: Hub, first: Round): Conversation {
 
   const askByRequest = async (params: InputRequest, signal: AbortSignal): Promise<InputReply> => {
     const { server, context } = round;
-    const send = (id: string): void => {
-      const message = { jsonrpc: "2.0", id, method: "elicitation/create", params: { ...toWire(params) } } as const;
-      server.transport?.send(message, { relatedRequestId: context.mcpReq.id }).catch(() => cancel.abort());
+    const send = (message: { id?: string; method: string; params: JsonObject }): void => {
+      const options = { relatedRequestId: context.mcpReq.id };
+      server.transport?.send({ jsonrpc: "2.0", ...message }, options).catch(() => cancel.abort());
     };
-    return toReply(await hub.elicitations.ask(send, signal));
+    let requestId: string | undefined;
+    const ask = (id: string): void => {
+      requestId = id;
+      const named = params.mode === "url" && { elicitationId: id };
+      send({ id, method: "elicitation/create", params: { ...toWire(params), ...named } });
+    };
+    const reply = await hub.elicitations.ask(ask, AbortSignal.any([signal, cancel.signal]));
+    if (!reply && requestId) send({ method: "notifications/cancelled", params: { requestId } });
+    return toReply(reply);
   };
 
   const askByRetry = async (params: InputRequest, signal: AbortSignal): Promise<InputReply> => {
@@ -93,9 +104,20 @@ export function createConversation(hub: Hub, first: Round): Conversation {
     signal: cancel.signal,
     ask(request, signal) {
       // One question at a time: a round carries only one.
-      const asked = turn.then(() => (round.isModern ? askByRetry : askByRequest)(request, signal));
+      const asked = Promise.resolve(turn).then((): MaybePromise<InputReply> => {
+        if (hasEnded) return { action: "cancel" };
+        if (!canElicit(round, request.mode)) return { action: "decline" };
+        return (round.isModern ? askByRetry : askByRequest)(request, signal);
+      });
       turn = asked;
       return asked;
+    },
+    async end() {
+      hasEnded = true;
+      // An older client's question is withdrawn. A newer one has no request open, and gets the outcome when it calls again.
+      if (turn && !round.isModern) cancel.abort();
+      await turn;
+      return round;
     },
   };
 }

@@ -1,21 +1,22 @@
 /**
  * `/mcp`, over Streamable HTTP. No session is stored. An older client does get a session id, which only carries what its
- * later requests do not repeat: whether it can be asked for input, and whose request a cancellation means.
+ * later requests do not repeat: how it can be asked for input, and whose request a cancellation means.
  */
 import { createMcpHandler } from "@modelcontextprotocol/server";
 import { ToolpaneError } from "../../core/errors.ts";
 import type { Identity } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { authenticate, requireExecution } from "../auth.ts";
-import { createEventStream } from "../event-stream.ts";
+import { createEventStream, watchBacklog } from "../event-stream.ts";
+import { createOriginGuard } from "../guards.ts";
+import { withoutIdleLimit } from "../idle.ts";
 import { readBody } from "../request.ts";
 import { json } from "../respond.ts";
 import type { Handler, Site } from "../types.ts";
-import { createHub, type Peer, takeAnswer } from "./peer.ts";
+import { createHub, INPUT_MODES, inputModesOf, type Peer, takeAnswer } from "./peer.ts";
 import { createServer } from "./server.ts";
 
 const SESSION_HEADER = "mcp-session-id";
-const CAN_ELICIT = ".elicit";
 
 /** Under the 10 s after which Bun closes a quiet connection. */
 const KEEP_ALIVE_MS = 5_000;
@@ -27,8 +28,7 @@ function paramsOf(message: JsonObject): JsonObject {
 }
 
 function createSessionId(initialize: JsonObject): string {
-  const { capabilities } = paramsOf(initialize);
-  return crypto.randomUUID() + (isObject(capabilities) && capabilities.elicitation ? CAN_ELICIT : "");
+  return [crypto.randomUUID(), ...inputModesOf(paramsOf(initialize).capabilities)].join(".");
 }
 
 function rpcError(status: number, code: number, message: string): Response {
@@ -55,7 +55,10 @@ export function createEndpoint(site: Site): Handler {
   );
   source.onChange?.((lost) => lost || sdk.notify.toolsChanged());
 
+  const checkOrigin = createOriginGuard(site);
   const listen = (request: Request): Response => {
+    // MCP asks for this on every request, a GET included.
+    checkOrigin(request);
     if (!source.onChange || !request.headers.get("accept")?.includes("text/event-stream")) {
       return new Response("This is an MCP endpoint: POST JSON-RPC to it.\n", {
         status: 405,
@@ -68,26 +71,27 @@ export function createEndpoint(site: Site): Handler {
     return stream.response;
   };
 
-  const serveCalls = (request: Request, body: unknown, keys: string[], identity?: Identity): Promise<Response> => {
+  const serveCalls = async (
+    request: Request,
+    body: unknown,
+    keys: string[],
+    identity?: Identity,
+  ): Promise<Response> => {
     const cancel = new AbortController();
     for (const key of keys) running.set(key, cancel);
     const onEnd = (): void => {
       for (const key of keys) running.delete(key);
     };
-    const canElicit = request.headers.get(SESSION_HEADER)?.endsWith(CAN_ELICIT);
-    peers.set(request, { identity, request, canElicit, signal: cancel.signal, onEnd });
-    return sdk.fetch(request, { parsedBody: body });
+    const inputModes = INPUT_MODES.filter((mode) => request.headers.get(SESSION_HEADER)?.includes(`.${mode}`));
+    const peer: Peer = { identity, request, inputModes, signal: cancel.signal, onEnd };
+    peers.set(request, peer);
+    const response = await sdk.fetch(request, { parsedBody: body });
+    const watched = watchBacklog(response);
+    peer.isBehind = watched.isBehind;
+    return watched.response;
   };
 
-  const post: Handler = async (request, server) => {
-    let body: unknown;
-    try {
-      body = await readBody(request, site);
-    } catch (error) {
-      if (error instanceof ToolpaneError && error.issues) return rpcError(400, -32700, `Parse error: ${error.message}`);
-      throw error;
-    }
-    server?.timeout(request, 0);
+  const receive = async (request: Request, body: unknown): Promise<Response> => {
     if (takeAnswer(hub, body)) return new Response(null, { status: 202 });
 
     const messages = [body].flat().filter(isObject);
@@ -109,6 +113,17 @@ export function createEndpoint(site: Site): Handler {
     const initialize = messages.find((message) => message.method === "initialize");
     if (initialize && response.ok) response.headers.set(SESSION_HEADER, createSessionId(initialize));
     return response;
+  };
+
+  const post: Handler = async (request, server) => {
+    let body: unknown;
+    try {
+      body = await readBody(request, site);
+    } catch (error) {
+      if (error instanceof ToolpaneError && error.issues) return rpcError(400, -32700, `Parse error: ${error.message}`);
+      throw error;
+    }
+    return withoutIdleLimit(request, server, receive(request, body));
   };
 
   return (request, server) => {

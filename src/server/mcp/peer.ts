@@ -1,4 +1,4 @@
-import type { Identity, InputReply } from "../../core/tool.ts";
+import type { Identity, InputReply, InputRequest } from "../../core/tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { isObject } from "../../schema/json.ts";
 import { createQuestions, isReply, type Questions } from "../questions.ts";
@@ -13,14 +13,28 @@ export interface Hub {
   retries: Questions<Round>;
 }
 
+export type InputMode = NonNullable<InputRequest["mode"]>;
+
+export const INPUT_MODES: readonly InputMode[] = ["form", "url"];
+
+/** How a client can be asked for input. One that declares elicitation and names no mode takes forms. */
+export function inputModesOf(capabilities: unknown): readonly InputMode[] {
+  const declared = isObject(capabilities) ? capabilities.elicitation : undefined;
+  if (!isObject(declared)) return [];
+  const named = INPUT_MODES.filter((mode) => declared[mode] !== undefined);
+  return named.length > 0 ? named : ["form"];
+}
+
 /** What the transport knows of the client behind a request. */
 export interface Peer {
   identity?: Identity;
   request?: Request;
   /** For an older client over HTTP, whose capabilities were given to another server instance. */
-  canElicit?: boolean;
+  inputModes?: readonly InputMode[];
   /** Cancels the call, where the notice arrives in a request of its own. */
   signal?: AbortSignal;
+  /** Whether the client has stopped reading, so that notifications would only pile up. */
+  isBehind?: () => boolean;
   /** Hears that the request has been answered or given up. */
   onEnd?: () => void;
 }

@@ -3,9 +3,10 @@ import type { CallOptions } from "../../core/call-types.ts";
 import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { andThen } from "../../core/maybe.ts";
-import type { CallToolResult, Identity } from "../../core/tool.ts";
+import type { CallToolResult, Identity, MaybePromise } from "../../core/tool.ts";
 import { authenticate, requireExecution } from "../auth.ts";
 import { statusOf, streamCall } from "../call-stream.ts";
+import { withoutIdleLimit } from "../idle.ts";
 import { createQuestions, isReply } from "../questions.ts";
 import { parseBody, queryOf, readBody, readBytes, segmentOf } from "../request.ts";
 import { json } from "../respond.ts";
@@ -20,8 +21,13 @@ export function callRoutes(site: Site): Route[] {
   const { catalog, calls } = site.runtime;
   const questions = createQuestions();
 
-  const validate: Handler = async (request) => {
-    const tool = findTool(await catalog.load(), segmentOf(request, 1));
+  const load = (request: Request, server?: IdleControl | null): MaybePromise<ToolIndex> => {
+    const loading = catalog.load();
+    return loading instanceof Promise ? withoutIdleLimit(request, server, loading) : loading;
+  };
+
+  const validate: Handler = async (request, server) => {
+    const tool = findTool(await load(request, server), segmentOf(request, 1));
     try {
       const errors = await calls.validate(tool, await readBody(request, site));
       return json((errors.length === 0 ? { valid: true } : { valid: false, errors }) satisfies Validation);
@@ -50,22 +56,18 @@ export function callRoutes(site: Site): Route[] {
       skipValidation: query?.get("validate") === "false",
     };
     if (headers.get("accept")?.includes("text/event-stream")) {
-      server?.timeout(request, 0);
       options.wire = query?.get("wire") === "true";
-      return streamCall(request, questions, (live) => calls.call(name, args, { ...options, ...live }));
+      const opened = streamCall(request, questions, (live) => calls.call(name, args, { ...options, ...live }));
+      return withoutIdleLimit(request, server, opened);
     }
     const outcome = calls.call(name, args, options);
-    if (!(outcome instanceof Promise)) return answer(outcome);
-    server?.timeout(request, 0);
-    return answer(await outcome);
+    return answer(outcome instanceof Promise ? await withoutIdleLimit(request, server, outcome) : outcome);
   };
 
   const call: Handler = (request, server) => {
     requireExecution(site);
     const name = segmentOf(request, 1);
-    const loading = catalog.load();
-    if (loading instanceof Promise) server?.timeout(request, 0);
-    return andThen(loading, (index) => {
+    return andThen(load(request, server), (index) => {
       findTool(index, name);
       return authenticate(site, request, (identity) => run(request, name, index, identity, server));
     });

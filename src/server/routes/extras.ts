@@ -2,6 +2,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import type { ExtraMethod } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { authenticate, requireExecution } from "../auth.ts";
+import { withoutIdleLimit } from "../idle.ts";
 import { readBody } from "../request.ts";
 import { json } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
@@ -25,8 +26,7 @@ export function extraRoutes(site: Site): Route[] {
       return authenticate(site, request, async () => {
         if (!source.request) return json({ error: "This source has no resources or prompts." }, 404);
         const params = key ? await readParams(request, key) : {};
-        server?.timeout(request, 0);
-        return json(await source.request(method, params, request.signal));
+        return json(await withoutIdleLimit(request, server, source.request(method, params, request.signal)));
       });
     };
 
