@@ -3,7 +3,7 @@ import { stringifyJson } from "../schema/json.ts";
 /** Enough to recognise a value, and short enough to keep a message on a line or two. */
 const MAX_QUOTED = 80;
 
-export function shorten(text: string, limit: number): string {
+export function shorten(text: string, limit = MAX_QUOTED): string {
   return text.length > limit ? `${text.slice(0, limit - 1).toWellFormed()}…` : text;
 }
 

@@ -7,7 +7,7 @@ import { exitOnSignals, exitWhenFlushed } from "./exit.ts";
 import type { logOptions } from "./options/global.ts";
 import type { sourceOptions } from "./options/source.ts";
 import { applyLogSettings, reportError } from "./report.ts";
-import { writeOut } from "./terminal/output.ts";
+import { claimStdout, writeOut } from "./terminal/output.ts";
 
 async function printHelp({ command, implied }: CommandLine): Promise<number> {
   const [{ renderHelp }, pages] = await Promise.all([import("./help/page.ts"), import("./help/command-page.ts")]);
@@ -39,6 +39,7 @@ async function dispatch(argv: string[]): Promise<number> {
     (await import("./completion/trust.ts")).recordUse(invocation);
   }
   if (!command.stays) exitOnSignals();
+  if (!command.stays && command.source) await claimStdout();
   return (await command.load()).run(invocation as never, line);
 }
 

@@ -3,14 +3,20 @@ import { countOf } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { equalJson, getOwn, isObject, parseJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
-import { quote } from "../quote.ts";
+import { HIDE_NOTHING, type Hide } from "../call-secrets.ts";
+import { quote, shorten } from "../quote.ts";
 import type { Expectation } from "./cases.ts";
 
 /** A tool's own words are what explain a failure, so they get more room than other values. */
 const MAX_QUOTED_RESULT = 300;
 
 /** The first difference. An object may have more keys than expected; an array has the same items, in order. */
-export function findMismatch(expected: unknown, actual: unknown, path = ""): string | undefined {
+export function findMismatch(
+  expected: unknown,
+  actual: unknown,
+  hide: Hide = HIDE_NOTHING,
+  path = "",
+): string | undefined {
   const subject = path === "" ? "the result" : `${path} in the result`;
   let children: [key: string | number, expected: unknown, actual: unknown][];
   if (isObject(expected) && isObject(actual)) {
@@ -21,9 +27,10 @@ export function findMismatch(expected: unknown, actual: unknown, path = ""): str
     }
     children = expected.map((value, index) => [index, value, actual[index]]);
   } else if (actual === undefined) return `${subject} is missing, and should be ${quote(expected)}`;
-  else return equalJson(expected, actual) ? undefined : `${subject} is ${quote(actual)}, not ${quote(expected)}`;
+  else if (equalJson(expected, actual)) return undefined;
+  else return `${subject} is ${shorten(hide(quote(actual, Infinity)))}, not ${quote(expected)}`;
   for (const [key, wanted, given] of children) {
-    const mismatch = findMismatch(wanted, given, joinPointer(path, key));
+    const mismatch = findMismatch(wanted, given, hide, joinPointer(path, key));
     if (mismatch) return mismatch;
   }
   return undefined;
@@ -39,14 +46,14 @@ function dataOf(result: CallToolResult, text: string): unknown {
 }
 
 /** Why a result is not what was expected, if it is not. */
-export function findUnmet(expect: Expectation, result: CallToolResult): string | undefined {
+export function findUnmet(expect: Expectation, result: CallToolResult, hide: Hide = HIDE_NOTHING): string | undefined {
   const text = textOf(result);
-  const said = quote(text, MAX_QUOTED_RESULT);
+  const said = quote(hide(text), MAX_QUOTED_RESULT);
   if (result.isError && !expect.error) return `the call failed with ${said}`;
   if (!result.isError && expect.error) return `an error was expected, but the tool answered ${said}`;
   const missing = expect.contains.find((part) => !text.includes(part));
   if (missing !== undefined) return `${quote(missing)} is not in the text ${said}`;
   // A text such as "42" also parses as JSON, and may be expected either way.
   if (expect.result === undefined || expect.result === text) return undefined;
-  return findMismatch(expect.result, dataOf(result, text));
+  return findMismatch(expect.result, dataOf(result, text), hide);
 }

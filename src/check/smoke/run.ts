@@ -7,6 +7,7 @@ import { didYouMean } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
+import { type Hide, watchSecrets } from "../call-secrets.ts";
 import { toFinding } from "../finding.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { Case, Expectation } from "./cases.ts";
@@ -47,23 +48,25 @@ function listIssues(issues: readonly ValidationIssue[], root?: string): string {
   return describeIssues(issues, root).replaceAll("\n", "; ");
 }
 
-function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions): Failure {
+function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions, hide: Hide): Failure {
   if (error.code === "approval_refused") {
     return { reason: "the call needs approval", fix: "Pass --yes, if it is safe to make this call unattended." };
   }
-  if (error.code !== "tool_not_found") return { reason: error.message };
+  if (error.code !== "tool_not_found") return { reason: hide(error.message) };
   const names = tools.map(({ definition }) => definition.name);
   return { reason: "there is no such tool", fix: didYouMean(tool, names).trim() || "Name a tool of this source." };
 }
 
 async function attempt(call: Case, options: SmokeOptions): Promise<Failure | undefined> {
+  const tool = options.tools.find(({ definition }) => definition.name === call.tool);
+  const secrets = watchSecrets(tool?.definition, call.input);
   let result: CallToolResult;
   try {
     const approve = (): boolean => options.approved;
     result = await options.calls.call(call.tool, call.input, { surface: "check", approve, approveDestructive: true });
   } catch (error) {
     if (!(error instanceof ToolpaneError) || FATAL.includes(error.code)) throw error;
-    if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options);
+    if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options, secrets());
     result = errorResult(error.issues ? `${error.message}: ${listIssues(error.issues)}` : error.message);
   }
   const issues = result._meta?._output_errors;
@@ -71,7 +74,7 @@ async function attempt(call: Case, options: SmokeOptions): Promise<Failure | und
     const found = listIssues(issues, "structuredContent");
     return { reason: `the result fails the output schema: ${found}`, fix: "Correct the result or the output schema." };
   }
-  const reason = findUnmet(call.expect, result);
+  const reason = findUnmet(call.expect, result, secrets(result));
   return reason === undefined ? undefined : { reason };
 }
 

@@ -7,7 +7,7 @@ import { log } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject } from "../../schema/json.ts";
-import { isTerminal, writeOut } from "../terminal/output.ts";
+import { isTerminal, namesStdout, writeOut } from "../terminal/output.ts";
 
 /** A server chooses the type, so it gets to choose only among endings that nothing runs. */
 const ENDINGS = new Map([
@@ -41,7 +41,7 @@ export function describeMedia({ type, bytes }: Media): string {
 
 /** Before the call, so that a tool does not do its work for a result that then has nowhere to go. */
 export function checkOutputPath(output: string): void {
-  if (output === "-") {
+  if (namesStdout(output)) {
     if (isTerminal())
       throw new ToolpaneError("usage", "--output - would write binary data to the terminal. Redirect it.");
     return;
@@ -76,7 +76,7 @@ function choosePath(output: string, tool: string, { type }: Media, index: number
 export async function saveMedia(media: readonly Media[], output: string, tool: string): Promise<void> {
   if (media.length === 0) log("warn", `The result has no image, audio or binary resource to save to ${output}.`);
   for (const [index, item] of media.entries()) {
-    if (output !== "-") {
+    if (!namesStdout(output)) {
       const path = choosePath(output, tool, item, index);
       writeAtomically(path, item.bytes);
       log("info", `Saved ${path} (${describeMedia(item)}).`);

@@ -1,3 +1,4 @@
+import { HIDE_NOTHING, type Hide } from "../../check/call-secrets.ts";
 import { log } from "../../core/log.ts";
 import { toPlainText } from "../../core/text.ts";
 import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
@@ -5,7 +6,7 @@ import { isObject } from "../../schema/json.ts";
 import type { callOptions } from "../options/tools.ts";
 import type { Settings } from "../options/types.ts";
 import { tableWidth } from "../terminal/layout.ts";
-import { isTerminal, wantsTable, writeOut } from "../terminal/output.ts";
+import { isTerminal, namesStdout, wantsTable, writeOut } from "../terminal/output.ts";
 import { highlightJson } from "../terminal/style.ts";
 import { formatValue } from "../terminal/value-table.ts";
 import { describeMedia, mediaOf, saveMedia } from "./media.ts";
@@ -30,15 +31,16 @@ export async function printResult(
   tool: string,
   result: CallToolResult,
   { format, output }: Settings<typeof callOptions>,
+  hide: Hide = HIDE_NOTHING,
 ): Promise<void> {
   const { structuredContent, isError } = result;
   const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
   const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
-  if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields);
-  if (output === "-" && media.length > 0) {
-    if (text && !isError) log("info", text);
+  if (isError) log("error", hide(text.trimEnd()) || `${tool} failed, and gave no reason.`, fields);
+  if (namesStdout(output) && media.length > 0) {
+    if (text && !isError) log("info", hide(text));
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);
   else if (structuredContent !== undefined) {
     await writeOut(

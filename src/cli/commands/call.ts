@@ -1,5 +1,6 @@
+import { watchSecrets } from "../../check/call-secrets.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { log } from "../../core/log.ts";
+import { log, logSettings } from "../../core/log.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { buildArguments } from "../arguments/build.ts";
@@ -12,7 +13,7 @@ import { createDisplay } from "../call/progress.ts";
 import { type CommandLine, hasFlag } from "../command-line.ts";
 import { watchInterrupt } from "../exit.ts";
 import { applyLogSettings } from "../report.ts";
-import { claimStdout, writeOut } from "../terminal/output.ts";
+import { writeOut } from "../terminal/output.ts";
 import { inTurn } from "../terminal/prompt.ts";
 
 async function callTool({ invocation, tool, calls }: OpenTool, args: JsonObject): Promise<CallToolResult> {
@@ -49,13 +50,18 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   for (const warning of words.warnings) log("warn", warning);
   if (settings.output !== undefined) checkOutputPath(settings.output);
   const base = settings.input === undefined ? {} : await readInput(settings.input, settings.largeInput);
-  const result = await callTool(open, buildArguments(inputSchema, words.assignments, base, !settings.validate));
-  await printResult(name, result, settings);
+  const args = buildArguments(inputSchema, words.assignments, base, !settings.validate);
+  // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
+  const secrets = logSettings.format === "json" ? watchSecrets(tool.definition, args) : undefined;
+  const result = await callTool(open, args).catch((error) => {
+    if (secrets && error instanceof ToolpaneError) error.message = secrets()(error.message);
+    throw error;
+  });
+  await printResult(name, result, settings, secrets?.(result));
   return result.isError ? 1 : 0;
 }
 
 export async function run(_invocation: CallInvocation, line: CommandLine): Promise<number> {
-  await claimStdout();
   if (!asksForHelp(line)) return withTool(line, callAndPrint);
   return withTool(line, async ({ tool }) => {
     const [{ renderHelp }, { toolPage }] = await Promise.all([

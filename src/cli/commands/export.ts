@@ -18,7 +18,7 @@ import { knownSecrets } from "../known-secrets.ts";
 import type { exportOptions } from "../options/export.ts";
 import type { Invocation, Settings } from "../options/types.ts";
 import { withSource } from "../source.ts";
-import { writeOut } from "../terminal/output.ts";
+import { namesStdout, writeOut } from "../terminal/output.ts";
 import { toOneLine } from "../terminal/style.ts";
 import { warnOfFaults } from "../tools.ts";
 
@@ -43,7 +43,7 @@ function refuseOverwriting({ source, settings }: Invocation<typeof exportOptions
   const files = [source ?? [], tools.map(({ listed }) => listed.file ?? [])].flat(2);
   const taken = new Set(files.map((file) => resolve(file)));
   for (const file of [settings.output, settings.nameMap]) {
-    if (file === undefined || file === "-") continue;
+    if (file === undefined || namesStdout(file)) continue;
     if (taken.has(resolve(file))) {
       throw new ToolpaneError("usage", `${file} is the source or the other output. Name another file.`);
     }
@@ -92,7 +92,8 @@ export async function run(invocation: Invocation<typeof exportOptions>): Promise
   const { settings } = invocation;
   const { as: format, output, tag: tags, prefix } = settings;
   if (!format) throw new ToolpaneError("usage", "Name the format: --as openai, --as anthropic or --as openapi.");
-  if (settings.nameMap === "-") throw new ToolpaneError("usage", "--name-map needs a file: stdout is for the tools.");
+  if (namesStdout(settings.nameMap))
+    throw new ToolpaneError("usage", "--name-map needs a file: stdout is for the tools.");
   return withSource(invocation, async (source) => {
     const listing = withoutSecrets(await listWhole(filterSource(source, { tags, prefix })), knownSecrets(invocation));
     const index = await createCatalog({ info: source.info, list: () => listing, close: async () => {} }).load();
@@ -109,7 +110,7 @@ export async function run(invocation: Invocation<typeof exportOptions>): Promise
       format === "openapi"
         ? exportOpenApi(definitions, source, settings)
         : exportTools(definitions, PROVIDERS[format], settings);
-    if (output === undefined || output === "-") await writeOut(toText(exported));
+    if (output === undefined || namesStdout(output)) await writeOut(toText(exported));
     else {
       writeAtomically(output, toText(exported));
       log("info", `Saved ${countOf(definitions.length, "tool")} to ${output}.`);

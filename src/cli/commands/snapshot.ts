@@ -11,7 +11,7 @@ import { knownSecrets } from "../known-secrets.ts";
 import type { snapshotOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { withSource } from "../source.ts";
-import { writeOut } from "../terminal/output.ts";
+import { namesStdout, writeOut } from "../terminal/output.ts";
 
 /** A saved list may be rewritten in place. A module or a host's config would be lost. */
 function refuseOwnSource(output: string, words: readonly (string | undefined)[], { tools }: Listing): void {
@@ -26,7 +26,7 @@ export async function run(invocation: Invocation<typeof snapshotOptions>): Promi
   const listing = await withSource(invocation, listWhole);
   const definitions = definitionsOf(withoutSecrets(listing, knownSecrets(invocation)));
   const text = toSnapshot(definitions);
-  if (output === undefined || output === "-") await writeOut(text);
+  if (output === undefined || namesStdout(output)) await writeOut(text);
   else {
     refuseOwnSource(output, [invocation.source].flat(), listing);
     writeAtomically(output, text);

@@ -60,8 +60,9 @@ const LIBC: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", dar
 export async function claimStdout(): Promise<void> {
   const library = LIBC[process.platform];
   if (!library || isTerminal()) return;
-  const { dlopen } = await import("bun:ffi");
   try {
+    // What `bun:ffi` wraps. Loading that module would cost `list` three times as much.
+    const { dlopen } = (Bun as unknown as { FFI: typeof import("bun:ffi") }).FFI;
     const { symbols } = dlopen(library, {
       dup: { args: ["i32"], returns: "i32" },
       dup2: { args: ["i32", "i32"], returns: "i32" },
@@ -71,6 +72,11 @@ export async function claimStdout(): Promise<void> {
   } catch {
     // The library has another name here, and `console` and `process.stdout` are still redirected.
   }
+}
+
+/** Whether a path to write to means stdout. Once that is claimed, opening it by its name would reach stderr. */
+export function namesStdout(path: string | undefined): boolean {
+  return path === "-" || path === "/dev/stdout" || path === "/dev/fd/1";
 }
 
 /** Settles when everything given to `writeOut` is written. */
