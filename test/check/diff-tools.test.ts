@@ -32,9 +32,11 @@ test.each([
   [{ destructiveHint: false }, { destructiveHint: true }, ["breaking /annotations/destructiveHint"]],
   [{ destructiveHint: false }, {}, ["breaking /annotations/destructiveHint"]],
   [{}, { destructiveHint: false }, ["compatible /annotations/destructiveHint"]],
-  [{}, { readOnlyHint: false, destructiveHint: true, idempotentHint: false, openWorldHint: true }, []],
+  [{}, { readOnlyHint: false, idempotentHint: false, openWorldHint: true }, []],
+  [{}, { destructiveHint: true }, ["breaking /annotations/destructiveHint"]],
+  [{ readOnlyHint: true }, { destructiveHint: true }, ["breaking /annotations/readOnlyHint"]],
   [{ readOnlyHint: true, destructiveHint: false }, { readOnlyHint: true }, []],
-  [{ readOnlyHint: true }, { readOnlyHint: true, destructiveHint: true }, ["unknown /annotations/destructiveHint"]],
+  [{ readOnlyHint: true }, { readOnlyHint: true, destructiveHint: true }, ["breaking /annotations/destructiveHint"]],
   [{ idempotentHint: true }, {}, ["unknown /annotations/idempotentHint"]],
   [{ openWorldHint: false }, {}, ["unknown /annotations/openWorldHint"]],
   [{}, { requiresApproval: true }, ["breaking /annotations/requiresApproval"]],
@@ -83,6 +85,9 @@ test("a schema that is too deep, or contains itself, is unknown", () => {
   const endless = { type: "object", properties: {} };
   endless.properties.next = endless;
   expect(brief(diff({}, { inputSchema: endless }))).toEqual(["unknown /inputSchema"]);
+  const nest = (levels, type) => (levels === 0 ? { type } : { items: nest(levels - 1, type) });
+  const pastTheLimit = diff({ inputSchema: nest(300, "string") }, { inputSchema: nest(300, "null") });
+  expect(brief(pastTheLimit)).toEqual(["unknown /inputSchema"]);
 });
 
 test("no keyword with a value of the wrong type stops the comparison", () => {

@@ -1,4 +1,4 @@
-/** What a tool says about its effects, read with MCP's defaults, so that writing a default out is no change. */
+/** What a tool says about its effects, read with MCP's defaults. */
 import { requiresApproval } from "../../core/definition.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { getPointer } from "../../schema/pointer.ts";
@@ -18,20 +18,22 @@ interface Guarantee {
   followsReadOnly?: boolean;
 }
 
+const READ_ONLY = "/annotations/readOnlyHint";
+const DESTRUCTIVE = "/annotations/destructiveHint";
 const TASK_SUPPORT = "/execution/taskSupport";
 
 const isReadOnly = (tool: ToolDefinition): boolean => tool.annotations?.readOnlyHint === true;
 
 const GUARANTEES: Guarantee[] = [
   {
-    paths: ["/annotations/readOnlyHint"],
+    paths: [READ_ONLY],
     isGiven: isReadOnly,
     verdict: "breaking",
     withdrawn: "is no longer read-only",
     given: "is now read-only",
   },
   {
-    paths: ["/annotations/destructiveHint"],
+    paths: [DESTRUCTIVE],
     isGiven: (tool) => tool.annotations?.destructiveHint === false,
     verdict: "breaking",
     withdrawn: "may now be destructive",
@@ -90,10 +92,12 @@ export function diffBehaviour(tools: Pair<ToolDefinition>): ToolChange[] {
       : [guarantee.verdict, guarantee.withdrawn];
     return [{ verdict, path: guarantee.paths.find(differs) as string, message: `The tool ${text}.` }];
   });
-  const isTorn = onBoth((side) => isReadOnly(tools[side]) && tools[side].annotations?.destructiveHint === true);
-  if (isTorn.after && !isTorn.before && isReadOnly(tools.before)) {
-    const message = "The tool now says that it is destructive, and still that it is read-only.";
-    changes.push({ verdict: "unknown", path: "/annotations/destructiveHint", message });
+  // MCP's default or not, the mark itself makes `toolpane call` and many hosts stop and ask.
+  const isMarked = onBoth((side) => tools[side].annotations?.destructiveHint === true);
+  const isTold = changes.some(({ verdict, path }) => verdict === "breaking" && [READ_ONLY, DESTRUCTIVE].includes(path));
+  if (isMarked.after && !isMarked.before && !isTold) {
+    const message = "The tool is now marked destructive, so a caller with no one to ask may be refused.";
+    changes.push({ verdict: "breaking", path: DESTRUCTIVE, message });
   }
   return changes;
 }

@@ -2,7 +2,7 @@ import { readDefinition } from "../../core/definition.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { isTooDeep, MAX_NESTING } from "../../schema/depth.ts";
 import { equalJson, isObject } from "../../schema/json.ts";
-import { joinPointer } from "../../schema/pointer.ts";
+import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import type { Schema } from "../../schema/types.ts";
 import { BEHAVIOUR_PATHS, diffBehaviour } from "./behaviour.ts";
 import type { Role, ToolChange } from "./comparison.ts";
@@ -71,22 +71,30 @@ function diffRemarks(tools: Pair<ToolDefinition>): ToolChange[] {
 export function diffTool(raw: Pair<unknown>): ToolChange[] {
   const read = onBoth((side) => readDefinition(raw[side]));
   const tools = onBoth((side) => read[side].definition as ToolDefinition);
+  // A definition that was read is cut at the limit of nesting, and what differs past the cut would go unseen.
+  const uncut = (side: keyof Pair<unknown>, path: string): Schema | undefined => {
+    const whole = getPointer(raw[side], path);
+    return getPointer(isObject(whole) ? raw[side] : tools[side], path) as Schema | undefined;
+  };
   const fresh = read.after.problems.filter((problem) => !read.before.problems.some((old) => equalJson(old, problem)));
-  const malformed = fresh.map(({ path, message }): ToolChange => {
-    return {
-      verdict: "unknown",
-      path,
-      message: `The definition is now malformed, and a client may drop it: ${message}.`,
-    };
-  });
+  const isToldBySchema = (path: string): boolean => SCHEMAS.includes(path) && isTooDeep(uncut("after", path));
+  const malformed = fresh
+    .filter(({ path }) => !isToldBySchema(path))
+    .map(({ path, message }): ToolChange => {
+      return {
+        verdict: "unknown",
+        path,
+        message: `The definition is now malformed, and a client may drop it: ${message}.`,
+      };
+    });
   return [
     ...malformed,
     ...diffBehaviour(tools),
     ...diffSchemaField(
       "input",
-      onBoth((side) => tools[side].inputSchema),
+      onBoth((side) => uncut(side, "/inputSchema") as Schema),
     ),
-    ...diffOutput(onBoth((side) => tools[side].outputSchema)),
+    ...diffOutput(onBoth((side) => uncut(side, "/outputSchema"))),
     ...diffRemarks(tools),
   ];
 }

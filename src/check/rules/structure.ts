@@ -54,8 +54,11 @@ export function findMalformed({ raw, name, input }: ToolView): Flaw[] {
     const message = toSentence(problem);
     if (path === "/name") return { rule: "name-missing", path, message, fix: 'Give the tool a "name".' };
     if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX };
-    const fix = path === "" ? "Remove the entry, or make it a tool." : "Correct the field, or leave it out.";
-    return { rule: "definition-malformed", path, message, fix };
+    if (path === "") return { rule: "name-missing", path, message, fix: "Remove the entry, or make it a tool." };
+    // Serializers write null for a field that is absent. Any other value was meant as a schema.
+    const isSchema = path === "/outputSchema" && getPointer(raw, path) !== null;
+    const rule = isSchema ? "schema-invalid" : "definition-malformed";
+    return { rule, path, message, fix: "Correct the field, or leave it out." };
   });
   if (!input || input.schema.type === "object") return flaws;
   const { type } = input.schema;

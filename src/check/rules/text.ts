@@ -19,7 +19,7 @@ function describeHidden(hidden: readonly string[]): string {
   const spelt = hidden
     .filter((character) => TAG.test(character))
     .map((tag) => String.fromCharCode(codeOf(tag) - TAG_BASE));
-  if (spelt.length > 0) return `, which spell ${quote(spelt.join(""))}`;
+  if (spelt.length > 0) return `, spelling ${quote(spelt.join(""))}`;
   const kinds = [...new Set(hidden)].slice(0, MAX_KINDS_NAMED);
   return ` (${kinds.map((kind) => `U+${codeOf(kind).toString(16).toUpperCase().padStart(4, "0")}`).join(", ")})`;
 }
