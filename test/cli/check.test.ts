@@ -82,8 +82,8 @@ describe("check", () => {
   test("a server's malformed tool, on a page behind an empty cursor, is one finding", async () => {
     const pages = [{ tools: [tool()], nextCursor: "" }, { tools: [tool({ name: "b", title: null })] }];
     const { code, report, cwd } = await run({ "s.ts": server(pages) }, "check", "--", process.execPath, "s.ts");
-    const findings = [{ tool: "b", path: "/title", severity: "warning" }];
-    expect([code, report]).toMatchObject([0, { tools: 2, findings }]);
+    const findings = [{ tool: "b", path: "/title", severity: "error" }];
+    expect([code, report]).toMatchObject([1, { tools: 2, findings }]);
     const sarif = await run(cwd, "check", "--format", "sarif", "--", process.execPath, "s.ts");
     expect(sarif.report.runs[0].results[0].locations[0].physicalLocation.artifactLocation.uri).toBe("s.ts");
   });

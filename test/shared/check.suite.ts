@@ -16,7 +16,7 @@ test("real servers get only the findings that were read and judged right", async
   }
   expect(counts).toEqual({
     // Each of its tools has "annotations": null, which both lines of the SDK refuse.
-    "warning definition-malformed antv-chart.json": 25,
+    "warning annotations-null antv-chart.json": 25,
     "warning sdk-v1-list spice86-cryogenic.json": 61,
     "warning description-missing spice86-cryogenic.json": 6,
     "info default-null mcp-atlassian.json": 68,

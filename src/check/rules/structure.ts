@@ -55,9 +55,9 @@ export function findMalformed({ raw, name, input }: ToolView): Flaw[] {
     if (path === "/name") return { rule: "name-missing", path, message, fix: 'Give the tool a "name".' };
     if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX };
     if (path === "") return { rule: "name-missing", path, message, fix: "Remove the entry, or make it a tool." };
-    // Serializers write null for a field that is absent. Any other value was meant as a schema.
-    const isSchema = path === "/outputSchema" && getPointer(raw, path) !== null;
-    const rule = isSchema ? "schema-invalid" : "definition-malformed";
+    // A list that was saved through the Python SDK has this null even when the server never sent it.
+    const rule =
+      path === "/annotations" && getPointer(raw, path) === null ? "annotations-null" : "definition-malformed";
     return { rule, path, message, fix: "Correct the field, or leave it out." };
   });
   if (!input || input.schema.type === "object") return flaws;
