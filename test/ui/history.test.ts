@@ -68,11 +68,11 @@ test("history is bounded, and holds an input once", async () => {
 
 test("history is kept apart by prefix and by source", async () => {
   const handlers = ["/one", "/two"].map((prefix) => createHandler({ tools: [echo], allowExecute: true, prefix }));
-  let label = "first.ts";
+  let source = { label: "npx", server: { name: "first" } };
   const { url } = listen(async (request) => {
     const response = await handlers[request.url.includes("/one") ? 0 : 1](request);
     if (!request.url.endsWith("/meta")) return response;
-    return Response.json({ ...(await response.json()), source: { label } });
+    return Response.json({ ...(await response.json()), source });
   });
   const ui = await open(`${url}/one`);
   await ui.call("echo");
@@ -83,7 +83,9 @@ test("history is kept apart by prefix and by source", async () => {
   };
   expect(await recentAt("/two")).toEqual([]);
   expect(await recentAt("/one/")).toEqual(["{}"]);
-  label = "second.ts";
+  source = { label: "npx", server: { name: "second" } };
+  expect(await recentAt("/one")).toEqual([]);
+  source = { label: "second.ts" };
   expect(await recentAt("/one")).toEqual([]);
 });
 

@@ -28,12 +28,13 @@ test("a save updates the page and keeps what was typed, and a broken one shows i
 
   save("const fine = 1;\nconst broken = ;");
   expect(await ui.text("#app > .notice")).toContain("tools.ts:2");
+  expect(await ui.text(".console .stale")).toContain("before your last save");
   await ui.execute();
   expect(JSON.parse(await ui.text(".result"))).toEqual({ text: "kept!" });
 
   save(moduleOf(["echo"], ["text"]));
   await eventually(ui.names, ["echo"]);
-  expect(await ui.page.locator("#app > .notice").count()).toBe(0);
+  expect(await ui.page.locator("#app > .notice, .stale").count()).toBe(0);
 });
 
 test("a lost source shows a banner with the cause, until it is back", async () => {

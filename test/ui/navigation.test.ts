@@ -142,3 +142,14 @@ test("a tool can be found, filled in, run and read by keyboard alone", async () 
   await keyboard.press("Escape");
   await eventually(async () => (await ui.names()).length, tools.length);
 });
+
+test("a long list starts with one screen of rows, and a linked row below it keeps its place", async () => {
+  const names = Array.from({ length: 200 }, (_, index) => `tool${index}`);
+  const ui = await explore(names.map((name) => ({ name, execute: () => "" })));
+  await eventually(ui.names, names.slice(0, 24));
+  await ui.page.goto(`${ui.url}/#/tools/tool30`);
+  await ui.page.getByRole("heading", { name: "Input Schema" }).waitFor();
+  expect((await ui.names()).slice(0, 60)).toEqual(names.slice(0, 60));
+  await ui.row("tool30").click();
+  expect((await ui.names()).slice(0, 60)).toEqual(names.slice(0, 60));
+});

@@ -35,7 +35,10 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
   const workspace = workspaceOf(tool);
   const draft = useStore(workspace.draft);
   const run = useStore(workspace.run);
-  const isRemote = useStore(source).meta?.source.remote === true;
+  const { meta } = useStore(source);
+  const isRemote = meta?.source.remote === true;
+  // The banner that has the details is often scrolled out of sight.
+  const mayBeStale = meta?.live && meta.faults.length > 0;
   const input = useMemo(() => readDraft(draft), [draft]);
   const [refusedDraft, setRefusedDraft] = useState<Draft>();
   // A form that nobody has touched is not yet wrong.
@@ -97,6 +100,9 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
             )}
             <kbd>{RUN_KEYS}</kbd>
           </div>
+          {mayBeStale && (
+            <p class="stale">The source has errors, so this may run the code from before your last save.</p>
+          )}
         </div>
         {run ? (
           <Boundary key={run.controller}>

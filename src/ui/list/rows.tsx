@@ -7,6 +7,8 @@ import { useStore } from "../state/store.ts";
 
 /** A few screens full. Drawing no more keeps the first paint and each keystroke quick, however long the list. */
 const ROWS_AT_ONCE = 60;
+/** One screen full, which is all that a list needs at first if it cannot be drawn whole. */
+const FIRST_ROWS = 24;
 /** More than fits in the one line that a collapsed row has. */
 const SUMMARY_LENGTH = 240;
 
@@ -65,7 +67,7 @@ function MoreRows({ left, onMore }: { left: number; onMore: () => void }): JSX.E
   const button = useRef<HTMLButtonElement>(null);
   useEffect(() => {
     const watch = ([entry]: IntersectionObserverEntry[]): unknown => entry?.isIntersecting && onMore();
-    const observer = new IntersectionObserver(watch, { rootMargin: "400px" });
+    const observer = new IntersectionObserver(watch, { rootMargin: "200px" });
     if (button.current) observer.observe(button.current);
     return () => observer.disconnect();
   }, [onMore]);
@@ -91,11 +93,17 @@ export function moveFocus(event: KeyboardEvent): void {
 export function Rows<Item extends RowItem>(props: RowsProps<Item>): JSX.Element {
   const { items, selection, groupOf } = props;
   const { item: openId } = useStore(route);
-  const [grown, setGrown] = useState({ selection, limit: ROWS_AT_ONCE });
-  const limit = grown.selection === selection ? grown.limit : ROWS_AT_ONCE;
-  const showMore = (): void => setGrown({ selection, limit: limit + ROWS_AT_ONCE });
-  const shown = items.slice(0, limit);
+  const [grown, setGrown] = useState({ selection, limit: 0 });
   const openAt = items.findIndex(({ id }) => id === openId);
+  const isOpenFarDown = openAt >= FIRST_ROWS;
+  const firstLimit = items.length <= ROWS_AT_ONCE || isOpenFarDown ? ROWS_AT_ONCE : FIRST_ROWS;
+  const limit = Math.max(firstLimit, grown.selection === selection ? grown.limit : 0);
+  const showMore = (): void => setGrown({ selection, limit: limit + ROWS_AT_ONCE });
+  useLayoutEffect(() => {
+    // The rows that a link brought stay when its row is collapsed.
+    if (isOpenFarDown) setGrown({ selection, limit });
+  }, [isOpenFarDown]);
+  const shown = items.slice(0, limit);
   // It goes first, where the rows that are added on scrolling do not push it away.
   if (openAt >= limit) shown.unshift(items[openAt] as Item);
   const groups = groupOf ? shown.map(groupOf) : [];

@@ -102,7 +102,7 @@ function ParamRows({ root, param, above }: { root: Schema; param: Param; above: 
         </th>
         <td class="param-type">
           {typeName(root, shape)}
-          {required && <b> required</b>}
+          {required && [" ", <b key="required">required</b>]}
         </td>
         <Details shape={shape} />
       </tr>

@@ -30,7 +30,7 @@ export function Notice({ tone, title, onRetry, children }: NoticeProps): JSX.Ele
 export function ExecutionDisabled(): JSX.Element {
   return (
     <Notice>
-      Tool execution is disabled. Launch with <code>--allow-execute</code> to enable.
+      Tool execution is disabled. Launch with <code class="flag">--allow-execute</code> to enable.
     </Notice>
   );
 }
@@ -43,7 +43,8 @@ export function IssueList({ issues }: { issues: readonly Pick<ValidationIssue, "
     <>
       {issues.slice(0, MAX_ISSUES).map(({ path, message }, index) => (
         <p key={index}>
-          {path && <code>{asText(path)}</code>} {asText(message)}
+          {path && <code>{asText(path)} </code>}
+          {asText(message)}
         </p>
       ))}
       {issues.length > MAX_ISSUES && <p>and {issues.length - MAX_ISSUES} more</p>}

@@ -22,8 +22,10 @@ export interface PastCall {
   input: string;
 }
 
+/** With the server's own name, since a stdio server's label is only its program: `npx` or `node` for most. */
 function storageKey(): string {
-  return `toolpane.history.v${FORMAT_VERSION} ${BASE_URL} ${source.get().meta?.source?.label ?? ""}`;
+  const { label, server } = source.get().meta?.source ?? {};
+  return [`toolpane.history.v${FORMAT_VERSION}`, BASE_URL, label, server?.name].filter(Boolean).join(" ");
 }
 
 function isPastCall(entry: unknown): entry is PastCall {

@@ -20,7 +20,7 @@ let latest = 0;
 
 export async function refreshSource(): Promise<void> {
   const attempt = ++latest;
-  const [about, list] = await Promise.all([ask("/meta"), ask("/tools")]);
+  const [list, about] = await Promise.all([ask("/tools"), ask("/meta")]);
   if (attempt !== latest) return;
   const before = source.get();
   const meta = about.status === 200 ? (about.body as Meta) : before.meta;
