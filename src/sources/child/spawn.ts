@@ -38,8 +38,9 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
   const home = sandbox ? mkdtempSync(join(tmpdir(), "toolpane-home-")) : undefined;
   const env = home ? sandboxEnv(home, added) : { ...inheritedEnv(), ...added };
   // The binary has one entry, which looks for the variable. Were that lost, the unknown flag would keep it from serving.
-  const entry = Bun.isStandaloneExecutable ? "--child" : join(import.meta.dir, "main.ts");
-  const child = Bun.spawn([process.execPath, entry], {
+  // Bun itself would download and run a missing package where there is no node_modules, even a mistyped one.
+  const args = Bun.isStandaloneExecutable ? ["--child"] : ["--no-install", join(import.meta.dir, "main.ts")];
+  const child = Bun.spawn([process.execPath, ...args], {
     // Bun reads `.env` where it starts, so a sandbox moves to the project's folder only afterwards.
     cwd: home,
     env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },

@@ -2,7 +2,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
-import { type JsonObject, setOwn } from "../../schema/json.ts";
+import { type JsonObject, setOwn, stringifyJson } from "../../schema/json.ts";
 import type { Connection } from "./connect.ts";
 import { elicit } from "./inbound.ts";
 import type { RequestOptions } from "./peer.ts";
@@ -68,7 +68,12 @@ async function askModern(
   for (let round = 0; round <= MAX_INPUT_ROUNDS; round++) {
     const { result, error } = await connection.peer.request(method, { ...params, ...progress, _meta }, options);
     if (error) return { error };
-    if (result.resultType !== "input_required") return { result: unwrap(result) };
+    const kind = result.resultType ?? "complete";
+    if (kind === "complete") return { result: unwrap(result) };
+    if (kind !== "input_required") {
+      const name = excerptOf(stringifyJson(kind), connection.peer.secrets);
+      throw fault(connection, `answered ${method} with the result type ${name}, which we did not ask for.`);
+    }
     const questions = objectOr(result.inputRequests);
     const { requestState } = result;
     progress = requestState === undefined ? {} : { requestState };

@@ -4,7 +4,6 @@ import { isObject, type JsonObject } from "../../schema/json.ts";
 import { isExecutor, isRegistry } from "./apcore.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
 import { canRun, isPlainObject, isSdkServer, NamedTool } from "./find.ts";
-
 import { sameItems } from "./join.ts";
 
 const RESERVED = new Set(["tools", "handleCall", "authHook", "middleware"]);
@@ -23,6 +22,11 @@ export interface FileIdentity {
 /** A CommonJS module, or a default export of `{ tools, authHook }`, has its exports one level down. */
 export function unwrapExports(namespace: JsonObject): JsonObject {
   const inner = namespace.default as JsonObject;
+  // What tsc, Babel and esbuild make of an ES module. Bun sees through it only outside a `"type": "module"` package.
+  if (isPlainObject(inner) && inner.__esModule === true) {
+    const { __esModule, ...compiled } = inner;
+    return unwrapExports(compiled);
+  }
   const mayWrap: boolean = isPlainObject(inner) && !isTool(inner);
   if (!mayWrap) return namespace;
   const named = Object.keys(namespace).filter((key) => key !== "default");

@@ -100,7 +100,10 @@ export function findTools(root: unknown, prefix = ""): Findings {
       const isHidden = (value.annotations as JsonObject | undefined)?.discoverable === false;
       if (!isHidden) found.push(foundTool(value, key));
     } else if (isPlainObject(value) && !isMember) {
-      for (const name of Object.keys(value)) visit(value[name], prefix + name, true);
+      // A factory often returns `{ server, cleanup }`.
+      const isHelper = (member: unknown): boolean =>
+        isSdkServer(value.server) && typeof member === "function" && !isToolClass(member);
+      for (const name of Object.keys(value)) if (!isHelper(value[name])) visit(value[name], prefix + name, true);
     } else {
       const what = key === undefined ? Bun.inspect(value, { compact: true, depth: 0 }) : `"${key}"`;
       found.push({ fault: `${what} is not a tool. A tool is an object with a name, an inputSchema and an execute.` });

@@ -4,6 +4,14 @@ import type { ListedTool, Listing, Source, SourceFault } from "../../core/source
 import type { MaybePromise } from "../../core/tool.ts";
 import { equalJson, type JsonObject } from "../../schema/json.ts";
 
+/** In all generations together. */
+let unfinished = 0;
+
+/** Whether someone is waiting for a list or a call that this process has begun. */
+export function hasUnfinishedWork(): boolean {
+  return unfinished > 0;
+}
+
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
 export class Generation {
   #running = 0;
@@ -19,17 +27,23 @@ export class Generation {
   ) {}
 
   readonly #release = (): void => {
+    unfinished--;
     // The next step of the same call may be a few promises away.
     if (--this.#running === 0 && this.#onIdle) setTimeout(this.#onIdle);
   };
 
   /** Keeps the generation open until `work` has ended. */
-  hold<T>(work: T): T {
-    if (work instanceof Promise) {
-      this.#running++;
-      work.then(this.#release, this.#release);
+  hold<T>(work: () => T): T {
+    this.#running++;
+    unfinished++;
+    let result: T | undefined;
+    try {
+      result = work();
+      return result;
+    } finally {
+      if (result instanceof Promise) result.then(this.#release, this.#release);
+      else this.#release();
     }
-    return work;
   }
 
   /** For a call that waited, as for approval, while its code was closed. It goes on only if the tool is the same. */
@@ -51,17 +65,19 @@ export class Generation {
       parse:
         parse &&
         ((args, validate) =>
-          this.#isClosed ? andThen(moved(), (next) => next.parse(args, validate)) : this.hold(parse(args, validate))),
+          this.#isClosed
+            ? andThen(moved(), (next) => next.parse(args, validate))
+            : this.hold(() => parse(args, validate))),
       call:
         call &&
         ((args, context) =>
-          this.#isClosed ? andThen(moved(), (next) => next.call(args, context)) : this.hold(call(args, context))),
+          this.#isClosed ? andThen(moved(), (next) => next.call(args, context)) : this.hold(() => call(args, context))),
     };
   }
 
   /** The source's list, with `fault` added. */
   list(fault?: SourceFault): MaybePromise<Listing> {
-    const from = this.hold(this.source.list());
+    const from = this.hold(() => this.source.list());
     return from instanceof Promise ? from.then((listing) => this.#wrap(listing, fault)) : this.#wrap(from, fault);
   }
 

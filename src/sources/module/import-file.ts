@@ -7,6 +7,7 @@ import { readText } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
+import { hasUnfinishedWork } from "./generation.ts";
 import { atPlace, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./prints.ts";
 import { honourTsconfig } from "./tsconfig.ts";
@@ -33,11 +34,13 @@ function reportExits(): void {
   const exit = process.exit.bind(process);
   process.exit = (code) => {
     const trace = new Error("process.exit");
-    if (locate(trace)) {
+    // A tail call leaves no frame of the user's. When we end the process ourselves, we have chosen its code.
+    const feignsSuccess = hasUnfinishedWork() && !Number(code) && process.exitCode === undefined;
+    if (feignsSuccess || locate(trace)) {
       refuseExit?.(trace);
       log("error", `process.exit was called${atPlace(trace)}.`);
     }
-    return exit(code);
+    return exit(feignsSuccess ? 1 : code);
   };
 }
 

@@ -75,9 +75,9 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
     }
   }
 
-  const currentHook: AuthHook = (request, next) => current.hold(current.source.authHook?.(request, next));
+  const currentHook: AuthHook = (request, next) => current.hold(() => current.source.authHook?.(request, next));
   const currentMiddleware: Middleware = (call, next) =>
-    current.hold(chainMiddleware(current.source.middleware ?? [], call, next));
+    current.hold(() => chainMiddleware(current.source.middleware ?? [], call, next));
 
   return {
     get info() {
@@ -85,7 +85,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
     },
     get request(): Source["request"] {
       const { request } = current.source;
-      return request && ((...args) => current.hold(request(...args)));
+      return request && ((...args) => current.hold(() => request(...args)));
     },
     authHook: authHook && currentHook,
     middleware: middleware && [currentMiddleware],

@@ -6,6 +6,9 @@ import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 const RESULT_KEYS = new Set(["content", "structuredContent", "isError", "_meta"]);
 const BLOCK_TYPES = new Set(["text", "image", "audio", "resource", "resource_link"]);
 
+/** Their data is in no property, so as JSON they would be `{}`. */
+const UNREAD_KINDS = new Set<unknown>(["Response", "Blob", "File", "ArrayBuffer", "Generator"]);
+
 /** Data may have a `content` list too, as a page of rows or a rich-text document does. */
 export function isToolResult(value: unknown): value is CallToolResult {
   if (!isObject(value) || !Array.isArray(value.content)) return false;
@@ -18,6 +21,8 @@ export function isToolResult(value: unknown): value is CallToolResult {
 /** `what` names the value in the error for one that JSON cannot hold. */
 export function toJson(value: unknown, what: string): unknown {
   try {
+    const kind = isObject(value) && Reflect.get(value, Symbol.toStringTag);
+    if (UNREAD_KINDS.has(kind)) throw new TypeError(`it is an unread ${kind}; return the data in it`);
     const json = toPlainJson(value);
     if (json === undefined && value !== undefined) throw new TypeError(`it is a ${typeof value}`);
     return json;

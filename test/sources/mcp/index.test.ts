@@ -196,6 +196,12 @@ describe("questions", () => {
     expect([second.params.requestState, second.id]).toEqual(["s1", first.id + 1]);
   });
 
+  test("a result of an unknown type is not taken for an empty success", async () => {
+    using mock = modern(() => ({ resultType: "task", taskId: "1" }));
+    await using client = connect(mock.target);
+    expect((await failureOf(client.call("echo"))).message).toContain('tools/call with the result type "task"');
+  });
+
   test.each([
     [{ a: { method: "elicitation/create" } }, "mock still needs input for tools/call after 32 rounds."],
     [{ a: { method: "roots/list" } }, "mock needs an answer to roots/list, which we do not offer."],

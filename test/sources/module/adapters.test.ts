@@ -74,10 +74,12 @@ describe.each([
     ["itself", createServer],
     ["as its low-level server", () => createServer().server],
     ["from a factory with a parameter", () => (_context) => createServer()],
+    ["from a factory that also returns a cleanup", () => () => ({ server: createServer(), cleanup() {} })],
     ["beside other tools", () => [createServer(), { name: "other" }]],
   ])("is linked %s", async (_how, make) => {
     await using tools = drive(fromTools(make()));
     expect(await tools.text("double", { a: 2 })).toBe("4");
+    expect((await tools.source.list()).faults ?? []).toEqual([]);
     expect((await tools.source.request("prompts/list", {})).prompts).toMatchObject([{ name: "hello" }]);
   });
 

@@ -45,6 +45,34 @@ describe("exports", () => {
   ])("CommonJS: %s", async (code) => {
     expect(await list({ "tools.cjs": code }, "tools.cjs")).toMatchObject({ names: ["a"], stderr: "" });
   });
+
+  describe.each(["module", "commonjs"])("compiled to CommonJS, in a package of type %s", (type) => {
+    test.each([
+      [`exports.default = [${tool("a")}];`],
+      [`exports.default = { tools: [${tool("a")}] };`],
+      [`exports.a = ${tool()};`],
+    ])("%s", async (code) => {
+      const compiled = `Object.defineProperty(exports, "__esModule", { value: true }); ${code}`;
+      const result = await list({ "package.json": { type }, "tools.cjs": compiled }, "tools.cjs");
+      expect(result).toMatchObject({ names: ["a"], stderr: "" });
+    });
+  });
+});
+
+test.each([
+  ["process.exit(0)", 1, "process.exit was called"],
+  ["Bun.sleep(1).then(() => process.exit())", 1, "process.exit was called"],
+  ["{ process.exit(0); }", 1, "process.exit was called at tools.ts:1"],
+  ["{ process.exit(7); }", 7, "process.exit was called at tools.ts:1"],
+  ['new Response("a")', 1, "it is an unread Response"],
+  ['new Blob(["a"])', 1, "it is an unread Blob"],
+  ["Bun.file(import.meta.path)", 1, "it is an unread Blob"],
+  ["new ArrayBuffer(1)", 1, "it is an unread ArrayBuffer"],
+  ["(function* () {})()", 1, "it is an unread Generator"],
+])("a tool that ends in %s does not pass for a success", async (body, code, message) => {
+  const cwd = projectOf({ "tools.ts": `export default [${tool("a", body)}];` });
+  const result = await runCli(["call", "tools.ts", "a"], { cwd });
+  expect(result).toMatchObject({ code, stdout: "", stderr: expect.stringContaining(message) });
 });
 
 describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
@@ -212,4 +240,18 @@ describe("a folder", () => {
       "No file in it exports a tool",
     );
   });
+});
+
+test("a child process does not download a package that is missing", async () => {
+  const asked = [];
+  await using registry = Bun.serve({
+    hostname: "127.0.0.1",
+    port: 0,
+    fetch: ({ url }) => asked.push(url) && new Response("", { status: 404 }),
+  });
+  const cwd = createProject({ "tools.ts": 'import "valibot";' });
+  const flags = ["--sandbox", "-e", `BUN_CONFIG_REGISTRY=${registry.url}`];
+  const { stderr } = await runCli(["list", "tools.ts", ...flags], { cwd });
+  expect(stderr).toContain('Cannot find the import "valibot"');
+  expect(asked).toEqual([]);
 });
