@@ -199,6 +199,11 @@ describe("output", () => {
     expect(result.content).toHaveLength(2);
   });
 
+  test("may be a list, where the schema says so", async () => {
+    const { call } = setUp([{ name: "t", outputSchema: { type: "array" }, execute: () => [1, 2] }]);
+    expect(await call("t")).toMatchObject({ isError: false, structuredContent: [1, 2] });
+  });
+
   test("of a failed tool is not checked, so its own words are all there is", async () => {
     const failed = { isError: true, content: [{ type: "text", text: "quota" }], structuredContent: { code: 9 } };
     expect(textOf(await setUp([{ name: "t", outputSchema, execute: () => failed }]).call("t"))).toBe("quota");

@@ -32,12 +32,12 @@ export function toJson(value: unknown, what: string): unknown {
   }
 }
 
-/** Any value as data: JSON text, and `structuredContent` for an object. */
-export function toDataResult(value: unknown): CallToolResult {
+/** Any value as data: JSON text, and `structuredContent` for an object or under an output schema. */
+export function toDataResult(value: unknown, hasSchema = false): CallToolResult {
   const json = toJson(value, "The result");
   if (json === undefined) return { content: [] };
   const content = [{ type: "text", text: typeof json === "string" ? json : stringifyJson(json) }];
-  return isObject(json) ? { content, structuredContent: json } : { content };
+  return hasSchema || isObject(json) ? { content, structuredContent: json } : { content };
 }
 
 /** What `execute` returned, as a result of plain JSON. */

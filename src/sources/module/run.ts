@@ -74,8 +74,8 @@ const skipValidation = (): [] => [];
 /** The published schema is the output side, so the library's defaults and transforms have to run on the value. */
 function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<CallToolResult> {
   const finish = (outcome: Outcome): CallToolResult => {
-    if (!outcome.issues) return toDataResult(outcome.value);
-    return withOutputErrors(name, toDataResult(value), outcome.issues);
+    if (!outcome.issues) return toDataResult(outcome.value, true);
+    return withOutputErrors(name, toDataResult(value, true), outcome.issues);
   };
   return andThen(parse(value as JsonObject, skipValidation), (first) =>
     // A Date is no string until it has been JSON.
@@ -110,7 +110,7 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     if (isThenable(value)) return Promise.resolve(value).then((settled) => finish(settled, context));
     if (isAsyncIterable(value)) return finish(lastValue(value, context), context);
     if (isToolResult(value) && (!hasContent || value.isError || "structuredContent" in value)) return toResult(value);
-    return output?.parse ? parseResult(name, value, output.parse) : toDataResult(value);
+    return output?.parse ? parseResult(name, value, output.parse) : toDataResult(value, output !== undefined);
   }
   function run(args: unknown, context: CallContext): MaybePromise<CallToolResult> {
     const given = foreign ? new ForeignContext(context, name) : context;
