@@ -1,3 +1,4 @@
+import { basename } from "node:path";
 import { ToolpaneError } from "../core/errors.ts";
 import type { Listing, Source } from "../core/source.ts";
 import { isObject, stringifyJson } from "../schema/json.ts";
@@ -23,5 +24,5 @@ export function findSavedTools(data: unknown, file: string): unknown[] | undefin
 
 export function fromSavedTools(definitions: unknown[], file: string): Source {
   const listing: Listing = { tools: definitions.map((definition) => ({ definition, file })) };
-  return { info: { label: file, remote: false }, list: () => listing, close: async () => {} };
+  return { info: { label: basename(file), remote: false }, list: () => listing, close: async () => {} };
 }

@@ -17,6 +17,10 @@ test.each(
   expect((await open(content)).list().tools.map(({ definition }) => definition)).toEqual(tools);
 });
 
+test("a saved list shows its name in the public page, and not its path", async () => {
+  expect((await open(tools)).info.label).toBe("tools.json");
+});
+
 test("what cannot be opened says why", async () => {
   await expect(open({ toolpane: { snapshot: 2 }, tools })).rejects.toThrow("Upgrade toolpane");
   await expect(open({ name: "package" })).rejects.toThrow("neither a tool list");

@@ -14,7 +14,7 @@ const host = {
   submits: 0,
   show(text) {
     const { schema = {}, value, ...rest } = parseJson(text);
-    const draft = value ? draftFromValue(schema, value) : createDraft(schema);
+    const draft = value ? draftFromValue(value) : createDraft(schema);
     render(<Host key={draft.id} first={{ schema, draft, ...rest }} />, main);
   },
 };

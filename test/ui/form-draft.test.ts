@@ -100,14 +100,14 @@ test("typed JSON is sent as typed, also after a look at the form", () => {
 });
 
 test("a value opens on the tab that was open", () => {
-  expect(readDraft(draftFromValue({}, { a: [1] }, typed("{"))).text).toBe('{\n  "a": [\n    1\n  ]\n}');
+  expect(readDraft(draftFromValue({ a: [1] }, typed("{"))).text).toBe('{\n  "a": [\n    1\n  ]\n}');
 });
 
 test("value to form to JSON to form to value is the identity", () => {
   const random = createRandom(4);
   for (let round = 0; round < 1000; round++) {
     const [schema, value] = [randomSchema(random), randomObject(random)];
-    const draft = draftFromValue(schema, value);
+    const draft = draftFromValue(value);
     const { text } = readDraft(openTab(draft, "json"));
     expect(readDraft(draft).text).toBe(stringifyJson(value));
     expect(text).toBe(stringifyJson(value, 2));

@@ -114,7 +114,7 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
         <RecentCalls
           tool={tool.name}
           lastEnd={run?.end}
-          onPick={(value) => workspace.draft.set(draftFromValue(tool.inputSchema, value, draft))}
+          onPick={(value) => workspace.draft.set(draftFromValue(value, draft))}
         />
       </div>
     </section>

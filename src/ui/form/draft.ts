@@ -23,7 +23,7 @@ export function createDraft(schema: Schema): Draft {
 }
 
 /** A draft of exactly this value, whether or not the schema has a place for it, on the tab that `previous` had open. */
-export function draftFromValue(_schema: Schema, value: JsonObject, previous?: Draft): Draft {
+export function draftFromValue(value: JsonObject, previous?: Draft): Draft {
   return openTab({ id: nextId(), tab: "form", form: toGroup(value) }, previous?.tab ?? "form");
 }
 

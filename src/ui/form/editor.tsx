@@ -130,7 +130,7 @@ export function InputEditor(props: EditorProps): JSX.Element {
                   key={index}
                   type="button"
                   title={description}
-                  onClick={() => onChange(draftFromValue(schema, input, draft))}
+                  onClick={() => onChange(draftFromValue(input, draft))}
                 >
                   {title || `Example ${index + 1}`}
                 </button>
