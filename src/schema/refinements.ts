@@ -1,6 +1,7 @@
 /** Checks of our own in TypeBox's `~refine` slot, for what its generated code would round or choke on. */
 import { listChoices } from "./issues.ts";
 import { canonicalJson, isNumeric, type Numeric } from "./json.ts";
+import { divides, toRatio } from "./solve/decimal.ts";
 import type { SchemaObject } from "./types.ts";
 
 interface Refinement {
@@ -10,6 +11,9 @@ interface Refinement {
 
 /** TypeBox writes an enum as one nested expression, and thousands of values overflow the stack. */
 const MAX_INLINE_VALUES = 200;
+
+/** Past this, the rounding that is forgiven would soon be a whole step, and every number would pass. */
+const MAX_FLOAT_QUOTIENT = 1e12;
 
 const BOUNDS: [keyword: string, sign: string, holds: (value: Numeric, bound: Numeric) => boolean][] = [
   ["minimum", ">=", (value, bound) => value >= bound],
@@ -33,7 +37,7 @@ function isMultiple(value: Numeric, divisor: Numeric): boolean {
   const isWhole = (number: Numeric): boolean => typeof number === "bigint" || Number.isInteger(number);
   if (isWhole(divisor)) return isWhole(value) && BigInt(value) % BigInt(divisor) === 0n;
   const quotient = Number(value) / Number(divisor);
-  if (!Number.isFinite(quotient)) return Number(value) % Number(divisor) === 0;
+  if (Math.abs(quotient) > MAX_FLOAT_QUOTIENT) return divides(toRatio(divisor), toRatio(value));
   return Math.abs(quotient - Math.round(quotient)) <= 4 * Number.EPSILON * Math.abs(quotient);
 }
 

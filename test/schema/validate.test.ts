@@ -206,5 +206,6 @@ describe("large values", () => {
 });
 
 test("a quotient too large for a float does not make a multiple", () => {
-  expect([0.5, 0.123456789].map((multipleOf) => isValid({ multipleOf }, 1e308))).toEqual([true, false]);
+  expect([0.5, 0.0001, 0.123456789].map((multipleOf) => isValid({ multipleOf }, 1e308))).toEqual([true, true, false]);
+  expect([3n * 10n ** 20n, 10n ** 20n].map((value) => isValid({ multipleOf: 0.3 }, value))).toEqual([true, false]);
 });
