@@ -12,6 +12,8 @@ const RESERVED = new Set(["tools", "handleCall", "authHook", "middleware"]);
 const FACTORY_NAME = /^(create|make|build|get)(Mcp|MCP)?Server$/;
 
 export interface FileIdentity {
+  /** The file's absolute path. */
+  path: string;
   /** The file's path within a folder of modules, with dots; or its stem, when it is the whole source. */
   id: string;
   inFolder: boolean;

@@ -37,7 +37,7 @@ async function loadCode(path: string, loader: Loader): Promise<void> {
   let exports = unwrapExports(await importFile(path, options));
   if (folder) exports = await applyMetaFile(path, exports, loader.read);
   const id = (folder ? relative(folder, path) : basename(path)).replace(CODE_FILE, "").replace(/[\\/]/g, ".");
-  const value = pickTools(exports, { id, inFolder: folder !== undefined, seen });
+  const value = pickTools(exports, { path, id, inFolder: folder !== undefined, seen });
   if (options.isFirstLoad && ((value === undefined && !folder) || usesSdk())) {
     // A `main()` that nobody awaits connects a moment after the import has ended.
     await new Promise(setImmediate);
