@@ -3,13 +3,13 @@ import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { isExecutor, isRegistry } from "./apcore.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
-import { canRun, isPlainObject, isSdkServer, NamedTool } from "./find.ts";
+import { canRun, Fallback, isPlainObject, isServer, NamedTool } from "./find.ts";
+import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "./frameworks.ts";
 import { sameItems } from "./join.ts";
+import { looksLikeTool, wrappedDefinition } from "./lookalikes.ts";
+import { type ExportedFunction, FACTORY_NAME, mayProvide, readXmcpFile, withConfig } from "./providers.ts";
 
 const RESERVED = new Set(["tools", "handleCall", "authHook", "middleware"]);
-
-/** A function is called only when its name says that it makes the server. */
-const FACTORY_NAME = /^(create|make|build|get)(Mcp|MCP)?Server$/;
 
 export interface FileIdentity {
   /** The file's absolute path. */
@@ -40,15 +40,30 @@ export function unwrapExports(namespace: JsonObject): JsonObject {
 
 /** Stricter than in a list of tools: a database client has an `execute` too. */
 function isTool(value: unknown): value is JsonObject {
-  if (!isObject(value)) return false;
+  if (frameworkOf(value)) return true;
+  if (isServer(value) || toolsHeldBy(value)) return false;
+  return (isObject(value) && isPlainTool(value)) || looksLikeTool(value);
+}
+
+function isPlainTool(value: JsonObject): boolean {
   const isNamed = typeof value.description === "string" || (typeof value.name === "string" && isPlainObject(value));
   const hasSchema = Boolean(value.inputSchema ?? value.parameters);
   return canRun(value) ? isNamed || hasSchema : isNamed && Boolean(value.inputSchema);
 }
 
+/** A tool whose definition is one of its members, and so no record of tools. */
+function isWrapper(value: JsonObject): boolean {
+  return frameworkOf(value) !== undefined || (looksLikeTool(value) && wrappedDefinition(value) !== undefined);
+}
+
 function isCollection(value: unknown): value is object {
-  const members = Array.isArray(value) ? value : isPlainObject(value) ? Object.values(value) : [];
-  return members.some((member) => isTool(member) || isDecorated(member));
+  const members = Array.isArray(value) ? value : isPlainObject(value) && !isWrapper(value) ? Object.values(value) : [];
+  const isCertain = (member: unknown): boolean =>
+    frameworkOf(member) !== undefined || isDecorated(member) || (isTool(member) && isPlainTool(member));
+  // One class or lookalike among other things is more likely part of a namespace or a config.
+  const isLikely = (member: unknown): boolean => isTool(member) || isFrameworkClass(member);
+  const present = members.filter(Boolean);
+  return present.some(isCertain) || (present.length > 0 && present.every(isLikely));
 }
 
 function isBareTool(value: unknown): value is JsonObject {
@@ -58,6 +73,7 @@ function isBareTool(value: unknown): value is JsonObject {
 /** A file's only tool is named by its path, unless it has a name of its own that says something else. */
 function nameTools(tools: [string, JsonObject][], { id, inFolder }: FileIdentity): unknown[] {
   return tools.map(([key, tool]) => {
+    if (frameworkOf(tool)?.nameOf?.(tool)) return tool;
     const isFileItself = key === "default" || (inFolder && tools.length === 1);
     const own = tool.name ?? (inFolder ? undefined : tool.moduleId);
     if (own && !(isFileItself && own === id.split(".").at(-1))) return tool;
@@ -65,28 +81,44 @@ function nameTools(tools: [string, JsonObject][], { id, inFolder }: FileIdentity
   });
 }
 
-function isProvider(value: unknown, inFolder: boolean): boolean {
-  if (typeof value !== "function" || isClass(value)) return false;
+/** The provider or the server factory that a function is, or `undefined` when calling it would do something else. */
+function toProvider(value: unknown, exports: JsonObject, { inFolder, path }: FileIdentity): unknown {
+  if (typeof value !== "function" || isClass(value) || looksLikeTool(value)) return undefined;
+  const candidate = value as ExportedFunction;
   // In a folder, a function that takes arguments is far more likely a helper than a factory.
-  return !inFolder || value.length === 0 || FACTORY_NAME.test(value.name);
+  if (inFolder && candidate.length > 0 && !FACTORY_NAME.test(value.name)) return undefined;
+  return value === exports.tools || mayProvide(candidate, path) ? withConfig(candidate, exports) : undefined;
+}
+
+/** A class is left alone when the source also has an instance of it, or a class that extends it. */
+function unlessUsed(type: new () => object, seen: Set<unknown>): Fallback {
+  const uses = (other: unknown): boolean =>
+    other instanceof type || (isClass(other) && other.prototype instanceof type);
+  return new Fallback(() => ([...seen].flat().some(uses) ? undefined : type));
 }
 
 /** What `findTools` should be given for these exports, or `undefined` when they have no tools. */
 export function pickTools(exports: JsonObject, identity: FileIdentity): unknown {
-  const { seen, inFolder } = identity;
+  const { seen, inFolder, path } = identity;
   const isNew = (value: unknown): boolean => !seen.has(value) && Boolean(seen.add(value));
   const unseen = (list: object): object =>
     Array.isArray(list) ? list.filter(isNew) : Object.fromEntries(Object.entries(list).filter(([, one]) => isNew(one)));
   const main = exports.tools ?? exports.default;
   if (Array.isArray(main) && (!inFolder || isCollection(main))) return inFolder ? unseen(main) : main;
-  if (isProvider(main, inFolder) || main instanceof Promise || main instanceof Map || main instanceof Set) return main;
+  const xmcp = typeof main === "function" && !exports.tools && !isClass(main) ? readXmcpFile(exports, path) : undefined;
+  if (xmcp) return xmcp !== "other" && isNew(main) ? [xmcp] : undefined;
+  const provider = toProvider(main, exports, identity);
+  if (provider) return provider;
+  if (main instanceof Promise || main instanceof Map || main instanceof Set) return main;
   if (isCollection(main) || (exports.tools && !isTool(main)))
     return inFolder && isPlainObject(main) ? unseen(main) : main;
 
   const entries = Object.entries({ ...exports, default: main }).filter(([key]) => !RESERVED.has(key));
   const values = [main, ...entries.map(([, value]) => value)];
+  const isMastraServer = (value: unknown): value is JsonObject => serverKindOf(value) === "mastra";
+  const isWholeServer = (value: unknown): boolean => isServer(value) && !isMastraServer(value);
   // Each of these holds the tools that are exported beside it, and an executor guards those of its registry.
-  const holder = [isSdkServer, isExecutor, isRegistry].map((isKind) => values.find(isKind)).find(Boolean);
+  const holder = [isWholeServer, isExecutor, isRegistry].map((isKind) => values.find(isKind)).find(Boolean);
   if (holder) return isNew(holder) ? holder : undefined;
 
   const instances = values.filter(isDecorated);
@@ -95,11 +127,22 @@ export function pickTools(exports: JsonObject, identity: FileIdentity): unknown 
     isTool(value) || (key === "default" && isBareTool(value));
   const defaultFirst = entries.toSorted(([a], [b]) => Number(b === "default") - Number(a === "default"));
   const singles = defaultFirst.filter((entry) => isSingle(entry) && isNew(entry[1])) as [string, JsonObject][];
+  const held = values.map(toolsHeldBy).filter((tools) => tools?.length && isNew(tools)) as unknown[][];
   const items = [
     ...nameTools(singles, identity),
     ...[...instances, ...classes].filter(isNew),
     ...values.filter(isCollection).map(unseen),
+    ...values
+      .filter(isFrameworkClass)
+      .filter(isNew)
+      .map((type) => unlessUsed(type, seen)),
+    ...held.map((tools) => new Fallback(() => unseen(tools))),
   ];
+  const mastra = values.find(isMastraServer);
+  if (mastra && items.length === 0 && !inFolder) return mastra;
+  // Mastra's server names its tools anew, and one that is exported by itself keeps the name that it has there.
+  if (mastra) items.push(new Fallback(() => unseen((mastra.originalTools ?? {}) as object)));
   if (items.length > 0) return items;
-  return entries.find(([key, value]) => FACTORY_NAME.test(key) && typeof value === "function")?.[1];
+  const factories = entries.filter(([key]) => FACTORY_NAME.test(key));
+  return factories.map(([, value]) => toProvider(value, exports, { ...identity, inFolder: false })).find(Boolean);
 }

@@ -1,7 +1,11 @@
 /** Finds the tools in whatever a module exports or a provider returns. */
+import type { MaybePromise } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule, isApcoreModule, isExecutor, isRegistry, listApcore } from "./apcore.ts";
 import { isDecorated, isToolClass, toolsOfInstance } from "./classes.ts";
+import { sentenceOf } from "./faults.ts";
+import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "./frameworks.ts";
+import { looksLikeTool, unwrapTool, wrappedDefinition } from "./lookalikes.ts";
 
 export interface FoundTool {
   /** The object that stays the same for as long as the tool does. */
@@ -10,9 +14,11 @@ export interface FoundTool {
   id?: string;
   /** A name that was given to it from outside, which it takes. */
   name?: string;
+  /** What a fault calls it when it cannot be read. */
+  label?: unknown;
   /** Whether it may have been written for the AI SDK or apcore. */
   foreign: boolean;
-  read(): JsonObject;
+  read(): MaybePromise<JsonObject>;
 }
 
 export type Found = FoundTool | { server: object } | { fault: string };
@@ -31,12 +37,30 @@ export class NamedTool {
   ) {}
 }
 
+/** Tools that count only if no other export gives them, which is known once every file has been loaded. */
+export class Fallback {
+  #tools: { value: unknown } | undefined;
+
+  constructor(readonly find: () => unknown) {}
+
+  get tools(): unknown {
+    this.#tools ??= { value: this.find() };
+    return this.#tools.value;
+  }
+}
+
+const instancesOfClasses = new WeakMap<object, object>();
 const toolsOfServices = new WeakMap<object, JsonObject[]>();
 
 /** An `McpServer` or a `Server`, of the 1.x or the 2.x SDK. */
 export function isSdkServer(value: unknown): value is object {
   if (!isObject(value) || typeof value.connect !== "function") return false;
   return typeof value.setRequestHandler === "function" || isSdkServer(value.server);
+}
+
+/** A server that can be linked in memory: the SDK's, or that of a framework. */
+export function isServer(value: unknown): value is object {
+  return isSdkServer(value) || serverKindOf(value) !== undefined;
 }
 
 export function isPlainObject(value: unknown): value is JsonObject {
@@ -57,8 +81,16 @@ function isTool(value: JsonObject): boolean {
 }
 
 function foundTool(tool: JsonObject, key?: string, forced?: string): FoundTool {
-  const name = forced ?? (tool.name || tool.moduleId ? undefined : key);
-  if (!isApcoreModule(tool)) return { identity: tool, name, foreign: !tool.name, read: () => tool };
+  const framework = frameworkOf(tool);
+  const own = framework?.nameOf?.(tool) ?? (tool.name || tool.moduleId);
+  if (framework) {
+    const read = async (): Promise<JsonObject> => (await framework.load()).adapt(tool);
+    return { identity: tool, name: forced ?? (own ? undefined : key), label: own ?? tool.id, foreign: false, read };
+  }
+  const wrapped = wrappedDefinition(tool);
+  if (wrapped) return { identity: tool, label: wrapped.name, foreign: false, read: () => unwrapTool(tool, wrapped) };
+  const name = forced ?? (own ? undefined : key);
+  if (!isApcoreModule(tool)) return { identity: tool, name, label: tool.id, foreign: !tool.name, read: () => tool };
   return { identity: tool, name, foreign: true, read: () => fromApcoreModule(tool, tool, tool.moduleId) };
 }
 
@@ -77,18 +109,41 @@ function findInService(service: object): Found[] {
   return tools.map((tool) => foundTool(tool));
 }
 
+/** The instance of a framework's class, which is made once, or what keeps it from being made. */
+function instantiate(type: new () => object): { instance: object } | { fault: string } {
+  const advice = "Export an instance of it.";
+  if (type.length > 0) return { fault: `${type.name} needs constructor arguments. ${advice}` };
+  try {
+    return { instance: instancesOfClasses.getOrInsertComputed(type, () => new type()) };
+  } catch (error) {
+    return { fault: `${type.name} cannot be made without arguments: ${sentenceOf(error)} ${advice}` };
+  }
+}
+
 /** `prefix` goes before the keys of a record, for the tools that have no name of their own. */
 export function findTools(root: unknown, prefix = ""): Findings {
   const findings: Findings = { found: [], live: false };
   const { found } = findings;
+  const isUnlisted = (tool: unknown): boolean => !found.some((one) => "identity" in one && one.identity === tool);
+  function visitClass(type: new () => object): void {
+    const made = instantiate(type);
+    if ("fault" in made) found.push(made);
+    // An abstract class leaves the name to those that extend it.
+    else if ((made.instance as JsonObject).name || toolsHeldBy(made.instance)) visit(made.instance, undefined, false);
+  }
   function visit(value: unknown, key: string | undefined, isMember: boolean): void {
     // As `isAdmin && tool` leaves behind.
     if (!value) return;
+    const held = toolsHeldBy(value);
     if (value instanceof NamedTool) found.push(foundTool(value.tool, undefined, value.name));
+    else if (value instanceof Fallback) visit(value.tools, undefined, false);
+    else if (held) visit(held.filter(isUnlisted), undefined, false);
     else if (Array.isArray(value) || value instanceof Set) for (const item of value) visit(item, undefined, false);
     else if (value instanceof Map) for (const [name, item] of value) visit(item, prefix + name, true);
     else if (isDecorated(value) || isToolClass(value)) found.push(...findInService(value));
-    else if (isSdkServer(value)) {
+    else if (isFrameworkClass(value)) visitClass(value);
+    else if (frameworkOf(value)) found.push(foundTool(value as JsonObject, key));
+    else if (isServer(value)) {
       found.push({ server: value });
       findings.live = true;
     } else if (isExecutor(value) || isRegistry(value)) {
@@ -96,13 +151,13 @@ export function findTools(root: unknown, prefix = ""): Findings {
         found.push({ identity: module, id, foreign: true, read: toTool });
       }
       findings.live = true;
-    } else if (isObject(value) && isTool(value)) {
+    } else if ((isObject(value) && isTool(value)) || looksLikeTool(value)) {
       const isHidden = (value.annotations as JsonObject | undefined)?.discoverable === false;
       if (!isHidden) found.push(foundTool(value, key));
     } else if (isPlainObject(value) && !isMember) {
       // A factory often returns `{ server, cleanup }`.
       const isHelper = (member: unknown): boolean =>
-        isSdkServer(value.server) && typeof member === "function" && !isToolClass(member);
+        isServer(value.server) && typeof member === "function" && !isToolClass(member);
       for (const name of Object.keys(value)) if (!isHelper(value[name])) visit(value[name], prefix + name, true);
     } else {
       const what = key === undefined ? Bun.inspect(value, { compact: true, depth: 0 }) : `"${key}"`;

@@ -3,7 +3,7 @@ import { andThen, attempt } from "../../core/maybe.ts";
 import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { faultOf } from "./faults.ts";
-import { isSdkServer } from "./find.ts";
+import { isServer } from "./find.ts";
 import { createJoiner } from "./join.ts";
 import { createLister, type Lister, type ListServer } from "./lister.ts";
 import type { HandleCall, ModuleSource, Root, ToolsInput } from "./types.ts";
@@ -75,7 +75,7 @@ export function fromRoots(roots: readonly Root[], label: string, faults: readonl
     list: only?.list ?? listAll,
     isFixed,
     get onChange() {
-      return linked || roots.some(({ value }) => isSdkServer(value)) ? onChange : undefined;
+      return linked || roots.some(({ value }) => isServer(value)) ? onChange : undefined;
     },
     get request() {
       return linked?.request;

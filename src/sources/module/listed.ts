@@ -8,7 +8,9 @@ import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { toDefinition } from "./definition.ts";
 import { placeFault, sentenceOf } from "./faults.ts";
-import type { FoundTool } from "./find.ts";
+import { canRun, type FoundTool } from "./find.ts";
+import { type AdaptedTool, PARSED_BY_FRAMEWORK } from "./frameworks.ts";
+import { findInputSchema } from "./lookalikes.ts";
 import { createCall } from "./run.ts";
 import type { Root } from "./types.ts";
 
@@ -17,11 +19,11 @@ const NO_ARGUMENTS: Converted = { json: { type: "object", properties: {} } };
 /** Gives the equal schema that the tool of this name had in the last list, so that its validator is still cached. */
 export type Reuse = (name: unknown, field: `${Side}Schema`, schema: SchemaObject) => SchemaObject;
 
-function convertField(schema: unknown, side: Side): MaybePromise<Converted | undefined> {
+function convertField(tool: AdaptedTool, schema: unknown, side: Side): MaybePromise<Converted | undefined> {
   if (schema === undefined || schema === null) return undefined;
   return attempt(
     () => convertSchema(schema, side),
-    (converted) => converted,
+    (converted) => (tool[PARSED_BY_FRAMEWORK]?.includes(side) ? { json: converted.json } : converted),
     (cause) => {
       throw new TypeError(`its ${side}Schema cannot be converted to JSON Schema: ${messageOf(cause)}`, { cause });
     },
@@ -38,19 +40,19 @@ export function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Re
     const call = createCall({ tool, name: String(name), foreign: found.foreign, inputSchema, output, handleCall });
     return { tools: [{ definition, file, parse: input.parse, call }] };
   }
-  function convert(): MaybePromise<Listing> {
-    const tool = found.read();
+  function convert(tool: JsonObject): MaybePromise<Listing> {
     name ??= tool.name;
     // `parameters` is the AI SDK's word before its version 5.
-    return andThen(convertField(tool.inputSchema ?? tool.parameters, "input"), (input) =>
-      andThen(convertField(tool.outputSchema, "output"), (output) => toListing(tool, input, output)),
+    const schema = tool.inputSchema ?? tool.parameters ?? findInputSchema(tool, canRun(tool) || Boolean(handleCall));
+    return andThen(convertField(tool, schema, "input"), (input) =>
+      andThen(convertField(tool, tool.outputSchema, "output"), (output) => toListing(tool, input, output)),
     );
   }
   return attempt(
-    convert,
+    () => andThen(found.read(), convert),
     (listing) => listing,
     (error) => {
-      const message = `Tool "${String(name)}" is left out: ${sentenceOf(error)}`;
+      const message = `Tool "${String(name ?? found.label)}" is left out: ${sentenceOf(error)}`;
       return { tools: [], faults: [placeFault({ message, file })] };
     },
   );

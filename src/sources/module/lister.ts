@@ -6,10 +6,11 @@ import { isClass } from "../../schema/convert.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { placeFault, sentenceOf, sourceFailure } from "./faults.ts";
-import { type Found, findTools, isSdkServer } from "./find.ts";
+import { type Found, findTools, isServer } from "./find.ts";
 import { createJoiner, sameItems } from "./join.ts";
 import { listTool, type Reuse } from "./listed.ts";
 import { locate } from "./locate.ts";
+import { looksLikeTool } from "./lookalikes.ts";
 import type { Root } from "./types.ts";
 
 export interface Lister {
@@ -29,7 +30,8 @@ function resume(first: object, factory: (...args: unknown[]) => unknown): (...ar
 /** Lists the tools of one root, and keeps every object of the last list that it can. */
 export function createLister(root: Root, listServer: ListServer): Lister {
   const { value, file } = root;
-  const provider = typeof value === "function" && !isClass(value) ? (value as () => unknown) : undefined;
+  const provider =
+    typeof value === "function" && !isClass(value) && !looksLikeTool(value) ? (value as () => unknown) : undefined;
   // A provider takes nothing, so a function with parameters makes servers.
   let factory: object | undefined = provider?.length ? provider : undefined;
   const join = createJoiner();
@@ -61,7 +63,7 @@ export function createLister(root: Root, listServer: ListServer): Lister {
 
   function listValue(given: unknown): MaybePromise<Listing> {
     if (Array.isArray(given) && last?.items && sameItems(given, last.items)) return last.listing;
-    if (provider && isSdkServer(given)) {
+    if (provider && isServer(given)) {
       factory ??= resume(given, provider);
       return listServer(factory);
     }

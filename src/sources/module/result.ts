@@ -1,5 +1,5 @@
 import { messageOf } from "../../core/errors.ts";
-import type { CallToolResult } from "../../core/tool.ts";
+import type { CallContext, CallToolResult } from "../../core/tool.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 
@@ -30,6 +30,12 @@ export function toJson(value: unknown, what: string): unknown {
     const reason = cause instanceof RangeError && /stack/.test(cause.message) ? "it is nested too deeply" : cause;
     throw new TypeError(`${what} cannot be sent as JSON: ${messageOf(reason)}.`);
   }
+}
+
+/** Shows the caller a part of the result. A chunk is an object, so any other value is wrapped in one. */
+export function emitChunk(context: CallContext, value: unknown): void {
+  const chunk = toJson(value, "A chunk");
+  context.emit({ type: "chunk", chunk: isObject(chunk) ? chunk : { value: chunk ?? null } });
 }
 
 /** Any value as data: JSON text, and `structuredContent` for an object or under an output schema. */

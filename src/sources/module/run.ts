@@ -11,7 +11,8 @@ import type { SchemaObject } from "../../schema/types.ts";
 import { describeApcoreError } from "./apcore.ts";
 import { ForeignContext } from "./foreign-context.ts";
 import { atPlace } from "./locate.ts";
-import { fromHandled, isToolResult, toDataResult, toJson, toResult } from "./result.ts";
+import { handlerKeyOf } from "./lookalikes.ts";
+import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toResult } from "./result.ts";
 import type { HandleCall } from "./types.ts";
 
 /** A stream that never waits would starve timers and sockets, and so could be neither timed out nor cancelled. */
@@ -42,8 +43,7 @@ async function drain(values: unknown, context: CallContext, take: (value: unknow
   let count = 0;
   for await (const value of (await values) as AsyncIterable<unknown>) {
     context.signal.throwIfAborted();
-    const chunk = toJson(take(value), "A chunk");
-    context.emit({ type: "chunk", chunk: isObject(chunk) ? chunk : { value: chunk ?? null } });
+    emitChunk(context, take(value));
     if (++count % CHUNKS_PER_TURN === 0) await new Promise(setImmediate);
   }
 }
@@ -117,9 +117,11 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     if (typeof stream === "function") return finish(mergeChunks(stream.call(tool, args, given), context), context);
     if (typeof execute === "function") return finish(execute.call(tool, args, given), context);
     if (handleCall) return andThen(handleCall(name, args as JsonObject, context.request), fromHandled);
+    const handler = handlerKeyOf(tool);
+    const calling = handler ? ` that calls its "${handler}"` : "";
     throw new ToolpaneError(
       "not_callable",
-      `Tool "${name}" cannot be called. Give it an execute, or add a handleCall.`,
+      `Tool "${name}" cannot be called. Give it an execute${calling}, or add a handleCall.`,
     );
   }
   return (args, context) => {

@@ -1,0 +1,48 @@
+/** The content blocks of LangChain, OpenAI's agents and mcp-framework, as MCP's. */
+import type { ContentBlock } from "../../core/tool.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+
+const DATA_URL = /^data:([^;,]*)[^,]*;base64,(.*)$/s;
+const MEDIA_TYPES = new Set<unknown>(["image", "image_url", "audio", "video", "file"]);
+
+function fromBytes(type: unknown, data: string, mimeType: string, name: unknown): ContentBlock {
+  const kind = type === "image_url" ? "image" : type;
+  if (kind === "image" || kind === "audio") return { type: kind, data, mimeType };
+  const uri = `attachment:${encodeURIComponent(String(name ?? kind))}`;
+  return { type: "resource", resource: { uri, mimeType, blob: data } };
+}
+
+/** The bytes or their URL are in the block itself, or under the key that its type names. */
+function fromMedia(block: JsonObject): ContentBlock | undefined {
+  const inner = block[String(block.type)];
+  const fields = isObject(inner) ? { ...block, ...inner } : { url: inner, ...block };
+  const { data, url, filename } = fields as JsonObject;
+  const mimeType = ["mimeType", "mime_type", "mediaType"].map((key) => (fields as JsonObject)[key]).find(Boolean);
+  const given = data instanceof Uint8Array ? Buffer.from(data).toString("base64") : (data ?? url);
+  if (typeof given !== "string") return undefined;
+  const [, declared, base64] = DATA_URL.exec(given) ?? [];
+  if (base64 !== undefined) return fromBytes(block.type, base64, declared || "application/octet-stream", filename);
+  if (/^https?:\/\//.test(given)) return { type: "resource_link", uri: given, name: filename ?? given, mimeType };
+  return data && typeof mimeType === "string" ? fromBytes(block.type, given, mimeType, filename) : undefined;
+}
+
+function toBlock(block: unknown): ContentBlock | undefined {
+  if (!isObject(block)) return undefined;
+  const { type, text, uri, resource } = block;
+  if (type === "text") return typeof text === "string" ? { type, text } : undefined;
+  const isMcp = (type === "resource_link" && typeof uri === "string") || (type === "resource" && isObject(resource));
+  if (isMcp) return block as ContentBlock;
+  return MEDIA_TYPES.has(type) ? fromMedia(block) : undefined;
+}
+
+/** One block or a list of them. Anything else is data, such as rows that happen to have a `type`. */
+export function toContent(value: unknown): ContentBlock[] | undefined {
+  const blocks = (Array.isArray(value) ? value : [value]).map(toBlock);
+  return blocks.length > 0 && blocks.every((block) => block !== undefined) ? blocks : undefined;
+}
+
+/** What a tool returned, as a result when it is content and as it is otherwise. */
+export function withContent(value: unknown): unknown {
+  const content = toContent(value);
+  return content ? { content } : value;
+}

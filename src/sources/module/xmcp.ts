@@ -1,0 +1,36 @@
+/** xmcp's file for each tool: `metadata`, `schema`, `outputSchema`, and the handler as the default export. */
+import type { CallContext } from "../../core/tool.ts";
+import { isStandardSchema } from "../../schema/convert-standard.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+import { createMcpExtra } from "./foreign-context.ts";
+import type { AdaptedTool } from "./frameworks.ts";
+import { isSchemaLike } from "./lookalikes.ts";
+import { toDataResult } from "./result.ts";
+
+/** xmcp lets a result leave out its `content`, and a lone output field be returned bare. */
+function completeResult(output: unknown, outputSchema: unknown): unknown {
+  if (typeof output === "string" || typeof output === "number") {
+    const isShape = isObject(outputSchema) && !isStandardSchema(outputSchema);
+    const [field, ...others] = isShape ? Object.keys(outputSchema) : [];
+    if (field === undefined || others.length > 0) return output;
+    return { ...toDataResult(output), structuredContent: { [field]: output } };
+  }
+  if (!isObject(output) || "content" in output) return output;
+  const { structuredContent, isError, _meta, ...rest } = output;
+  if (structuredContent === undefined && isError !== true) return output;
+  return { content: toDataResult(structuredContent ?? rest).content, structuredContent, isError, _meta };
+}
+
+export function adapt(file: JsonObject): AdaptedTool {
+  const { schema, outputSchema, isComponent } = file;
+  const { name, title, description, annotations, _meta } = file.metadata as JsonObject;
+  const isEmpty = schema == null || (isObject(schema) && Object.keys(schema).length === 0);
+  if (!isEmpty && !isSchemaLike(schema)) throw new TypeError("its schema is not a record of Zod schemas");
+  const handler = file.default as (args: unknown, extra: unknown) => unknown;
+  async function execute(args: unknown, context: CallContext): Promise<unknown> {
+    // A React component runs in the host, which is sent the arguments to draw it with.
+    if (isComponent) return { args };
+    return completeResult(await handler(args, createMcpExtra(context)), outputSchema);
+  }
+  return { name, title, description, annotations, _meta, inputSchema: schema, outputSchema, execute };
+}
