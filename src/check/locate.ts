@@ -1,7 +1,8 @@
-import { sep } from "node:path";
+import { resolve, sep } from "node:path";
 import { readText } from "../core/files.ts";
 import type { ListedTool } from "../core/source.ts";
 import { splitPointer } from "../schema/pointer.ts";
+import { CODE_FILE, scanImports } from "../sources/module/imports.ts";
 import { showPath } from "../sources/module/locate.ts";
 import { createOffsetFinder } from "./json-offsets.ts";
 import { labelOf } from "./view.ts";
@@ -9,6 +10,13 @@ import { labelOf } from "./view.ts";
 export interface Place {
   file?: string;
   line?: number;
+}
+
+/** The file that a tool was listed from, and its position among that file's tools. */
+interface Home {
+  file: string;
+  label: string;
+  index: number;
 }
 
 /** The offset in a file of a tool, or of the nearest thing to `path` within it. `index` counts that file's tools. */
@@ -78,7 +86,7 @@ export function locate<T extends { tool: string; path: string; file?: string }>(
   tools: readonly ListedTool[],
 ): (T & Place)[] {
   const counts = new Map<string, number>();
-  const homes = new Map<string, { file: string; label: string; index: number }>();
+  const homes = new Map<string, Home>();
   for (const [position, { definition, file }] of tools.entries()) {
     if (file === undefined) continue;
     const label = labelOf(definition, position);
@@ -87,14 +95,27 @@ export function locate<T extends { tool: string; path: string; file?: string }>(
     homes.set(label, { file, label, index });
   }
   const files = new Map<string, { file: string; findLine: OffsetFinder }>();
-  const located: (T & Place)[] = [];
-  for (const item of items) {
+  const imports = new Map<string, string[]>();
+  const placeIn = (path: string, home: Home, pointer: string): Place => {
+    const { file, findLine } = files.getOrInsertComputed(path, () => ({
+      file: toReportPath(path),
+      findLine: createLineFinder(path),
+    }));
+    return { file, line: findLine(home, pointer) };
+  };
+  return items.map((item) => {
     const home = item.file === undefined ? homes.get(item.tool) : undefined;
-    if (home && !files.has(home.file)) {
-      files.set(home.file, { file: toReportPath(home.file), findLine: createLineFinder(home.file) });
-    }
-    const found = home && files.get(home.file);
-    located.push(found ? { ...item, file: found.file, line: found.findLine(home, item.path) } : item);
-  }
-  return located;
+    if (!home) return item;
+    const own = placeIn(home.file, home, item.path);
+    if (own.line !== undefined) return { ...item, ...own };
+    // A server's entry seldom defines the tools itself.
+    const others = imports.getOrInsertComputed(home.file, (file) =>
+      [...scanImports([resolve(file)])].slice(1).filter((path) => CODE_FILE.test(path)),
+    );
+    const named = others
+      .values()
+      .map((path) => placeIn(path, home, item.path))
+      .find(({ line }) => line !== undefined);
+    return { ...item, ...(named ?? own) };
+  });
 }

@@ -4,8 +4,9 @@
  */
 import { existsSync } from "node:fs";
 import { ToolpaneError } from "../core/errors.ts";
+import { isFolder } from "../core/files.ts";
 import { didYouMean } from "../core/text.ts";
-import { CALL, COMMANDS, type Command, commandFlags, commandWords, findCommand, SERVE } from "./command-table.ts";
+import { CALL, COMMANDS, type Command, commandFlags, commandWords, findCommand, INIT, SERVE } from "./command-table.ts";
 import { type Flags, findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
 
 export interface CommandLine {
@@ -22,6 +23,8 @@ export interface CommandLine {
 /** A URL, or a path that is written as one. */
 const PLAIN_SOURCE = /^([a-z][a-z\d+.-]*:\/\/|\.{1,2}$|(\.{1,2}|~|[a-z]:)?[\\/])|[\\/]$/i;
 const SOURCE_ENDING = /\.([cm]?[jt]sx?|jsonc?|ya?ml)$/i;
+
+const RUNNER = /^(.*[\\/])?(node|bunx?|npx|deno|tsx|python3?|uvx?|docker)$/;
 
 function maybeSource(word: string): boolean {
   return PLAIN_SOURCE.test(word) || SOURCE_ENDING.test(word) || existsSync(word);
@@ -45,14 +48,15 @@ function findOperand(words: readonly string[], start: number, flagsFor: (name: s
 }
 
 /** Options may come before the command's name, so any command's flags are stepped over to find it. */
-function chooseCommand(words: readonly string[]): { command: Command; index?: number } {
+function chooseCommand(words: readonly string[], initIsTool: boolean): { command: Command; index?: number } {
   const index = findOperand(words, 0, (name) =>
     commandFlags(COMMANDS.find((command) => takesFlag(command, name)) ?? SERVE),
   );
   const word = words[index];
   if (word === undefined) return { command: SERVE };
   const command = findCommand(word);
-  return command ? { command, index } : { command: maybeSource(word) ? SERVE : CALL };
+  const givesWay = command === INIT && (initIsTool || existsSync(word));
+  return command && !givesWay ? { command, index } : { command: maybeSource(word) ? SERVE : CALL };
 }
 
 /** A tool may be named like a folder or a file. Such a word is the source only when a tool's name follows it. */
@@ -76,28 +80,52 @@ function unknownFlag(line: CommandLine, word: string): ToolpaneError {
   return new ToolpaneError("usage", `Unknown option ${name} for ${line.command.name}.${hint || order} See ${help}.`);
 }
 
+/** In `SOURCE -- WORDS`, the words are the arguments of a program, unless they are plainly a second server's command. */
+function takesArguments(word: string, after: CommandLine["source"]): after is string[] {
+  if (!Array.isArray(after) || RUNNER.test(after[0] ?? "") || !existsSync(word)) return false;
+  return isFolder(word) || !/\.(jsonc?|ya?ml)$/i.test(word);
+}
+
+function toArgFlags(command: Command, words: readonly string[]): GivenFlag[] {
+  return words.flatMap((word) => readFlag(commandFlags(command), ["--arg", word], 0)?.given ?? []);
+}
+
 /** Sorts the words into flags, source and operands. It does not mind operands that are missing or too many. */
-export function parseCommandLine(argv: readonly string[]): CommandLine {
+export function parseCommandLine(argv: readonly string[], initIsTool = false): CommandLine {
   const dashes = argv.indexOf("--");
   const head = dashes < 0 ? argv : argv.slice(0, dashes);
-  const { command, index: commandIndex } = chooseCommand(head);
+  const { command, index: commandIndex } = chooseCommand(head, initIsTool);
   const words = head.filter((_word, index) => index !== commandIndex);
   const source = dashes < 0 ? undefined : argv.slice(dashes + 1);
   const implied = commandIndex === undefined;
   const line: CommandLine = { command, implied, flags: [], source, operands: [], toolWords: [] };
   for (let index = 0; index < words.length; index++) {
     const word = words[index] as string;
-    const wantsSource = command.source === "operand" && line.source === undefined && line.operands.length === 0;
+    const isFirst = command.source === "operand" && line.operands.length === 0;
     if (isFlagWord(word)) {
       const read = readFlag(commandFlags(command), words, index);
       if (!read) throw unknownFlag(line, word);
       line.flags.push(read.given);
       index += read.length - 1;
-    } else if (wantsSource && isSource(command, words, index)) line.source = word;
-    else if (command === CALL) return { ...line, operands: [word], toolWords: words.slice(index + 1) };
+    } else if (isFirst && line.source === undefined && isSource(command, words, index)) line.source = word;
+    else if (isFirst && takesArguments(word, line.source) && isSource(command, words, index)) {
+      line.flags.push(...toArgFlags(command, line.source));
+      line.source = word;
+    } else if (command === CALL) return { ...line, operands: [word], toolWords: words.slice(index + 1) };
     else line.operands.push(word);
   }
   return line;
+}
+
+/** The line as a call of a tool named `init`, if it can be read as one. */
+export function parseAsInitTool(argv: readonly string[]): CommandLine | undefined {
+  try {
+    const line = argv.includes(INIT.name) ? parseCommandLine(argv, true) : undefined;
+    return line?.implied && line.command === CALL && line.operands[0] === INIT.name ? line : undefined;
+  } catch {
+    // It has a flag that no call takes.
+    return undefined;
+  }
 }
 
 export function hasFlag(flags: readonly GivenFlag[], key: string): boolean {
@@ -132,7 +160,10 @@ export function checkOperands(line: CommandLine): void {
   if (misuse) throw new ToolpaneError("usage", `${misuse}\nUsage: toolpane ${synopsisOf(line.command)}`);
 }
 
+/** The cause of the error for a first word that is no command, and no tool either. */
+export const NO_SUCH_TOOL = Symbol("no such tool");
+
 export function unknownCommand(word: string): ToolpaneError {
   const hint = didYouMean(word, commandWords()) || " It is not a file or a folder either. See toolpane --help.";
-  return new ToolpaneError("usage", `Unknown command "${word}".${hint}`);
+  return new ToolpaneError("usage", `Unknown command "${word}".${hint}`, { cause: NO_SUCH_TOOL });
 }

@@ -1,6 +1,6 @@
 import type { CommandLine } from "./command-line.ts";
 import { type Flags, flagsOf } from "./flags.ts";
-import { checkOptions, diffOptions, snapshotOptions } from "./options/check.ts";
+import { checkOptions, diffOptions, initOptions, snapshotOptions } from "./options/check.ts";
 import { exportOptions } from "./options/export.ts";
 import { launchOptions, logOptions } from "./options/global.ts";
 import { loginOptions } from "./options/login.ts";
@@ -43,8 +43,19 @@ export const CALL: Command = {
   load: () => import("./commands/call.ts"),
 };
 
+/** It came after `toolpane TOOL`, so a tool or a folder of this name goes first. */
+export const INIT: Command = {
+  name: "init",
+  summary: "Write a first tools.ts, or a project's toolpane.yaml and snapshot",
+  operands: [],
+  source: "operand",
+  options: initOptions,
+  load: () => import("./commands/init.ts"),
+};
+
 export const COMMANDS: readonly Command[] = [
   SERVE,
+  INIT,
   {
     name: "list",
     summary: "List the tools",

@@ -1,6 +1,13 @@
 import { VERSION } from "../core/version.ts";
 import { readArguments } from "./argv.ts";
-import { type CommandLine, checkOperands, hasFlag, parseCommandLine } from "./command-line.ts";
+import {
+  type CommandLine,
+  checkOperands,
+  hasFlag,
+  NO_SUCH_TOOL,
+  parseAsInitTool,
+  parseCommandLine,
+} from "./command-line.ts";
 import { CALL } from "./command-table.ts";
 import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
 import { exitOnSignals, exitWhenFlushed } from "./exit.ts";
@@ -22,7 +29,16 @@ async function dispatch(argv: string[]): Promise<number> {
     exitOnSignals();
     return (await import("./completion/complete.ts")).complete(argv.slice(1));
   }
-  const line = parseCommandLine(argv[0] === "help" ? ["--help", ...argv.slice(1)] : argv);
+  const asTool = parseAsInitTool(argv);
+  try {
+    if (asTool) return await runLine(asTool);
+  } catch (error) {
+    if ((error as Error).cause !== NO_SUCH_TOOL) throw error;
+  }
+  return runLine(parseCommandLine(argv[0] === "help" ? ["--help", ...argv.slice(1)] : argv));
+}
+
+async function runLine(line: CommandLine): Promise<number> {
   const { command } = line;
   if (hasFlag(line.flags, "version")) {
     await writeOut(`${VERSION}\n`);

@@ -1,3 +1,4 @@
+import { exitWith, settleExitCode } from "../core/exit.ts";
 import { flushOut } from "./terminal/output.ts";
 
 /** As shells report a death by each signal. */
@@ -13,10 +14,10 @@ let signalled: number | undefined;
 
 function onSignal(signal: Signal): void {
   const code = SIGNAL_EXIT_CODES[signal];
-  if (!interruption || signalled) process.exit(code);
+  if (!interruption || signalled) exitWith(code);
   signalled = code;
   interruption.abort();
-  setTimeout(() => process.exit(code), CANCEL_GRACE_MS);
+  setTimeout(() => exitWith(code), CANCEL_GRACE_MS);
 }
 
 function catchSignal(signal: Signal): void {
@@ -45,10 +46,10 @@ export function watchInterrupt(): AbortSignal {
 /** Ends the process once its output is written, even if a module has left a timer or a socket open. */
 export async function exitWhenFlushed(code: number): Promise<void> {
   await flushOut();
-  process.exitCode = signalled ?? code;
+  settleExitCode(signalled ?? code);
   // This fires only if something else keeps the process alive, so a plain run never pays for `process.stderr`.
   setTimeout(() => {
-    const exit = (): never => process.exit();
+    const exit = (): never => exitWith(signalled ?? code);
     // Only `end` waits for a slow reader: the callback of an empty write comes at once.
     process.stderr.once("error", exit).end(exit);
   }).unref();

@@ -1,17 +1,9 @@
-import { statSync } from "node:fs";
 import { toReportPath } from "../check/locate.ts";
 import { passes, type Report } from "../check/report.ts";
 import { REPORTERS } from "../check/reports/index.ts";
+import { isFile } from "../core/files.ts";
 import { isTerminal, terminalWidth, writeOut } from "./terminal/output.ts";
 import { paintFor } from "./terminal/style.ts";
-
-function isFile(word: string): boolean {
-  try {
-    return statSync(word).isFile();
-  } catch {
-    return false;
-  }
-}
 
 /** The file that best stands for a source, such as the script in a server's command. Failing that, its label. */
 export function findAnchor(words: readonly (string | undefined)[], label: string): string {

@@ -1,6 +1,7 @@
 /** What `serve` and `mcp` share: both keep a source open until they are told to stop. */
 import type { ToolIndex } from "../core/catalog.ts";
 import { messageOf } from "../core/errors.ts";
+import { exitWith, settleExitCode } from "../core/exit.ts";
 import { log } from "../core/log.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 import type { mcpOptions } from "./options/serve.ts";
@@ -14,10 +15,13 @@ function untilSignal(): Promise<number> {
   const { promise, resolve } = Promise.withResolvers<number>();
   let signalled = false;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-    process.on(signal, () => {
-      if (signalled) process.exit(INTERRUPTED);
+    // Before a module's own listener, which may end the process.
+    process.prependListener(signal as NodeJS.Signals, () => {
+      if (signalled) exitWith(INTERRUPTED);
       signalled = true;
-      resolve(signal === "SIGINT" ? INTERRUPTED : 0);
+      const code = signal === "SIGINT" ? INTERRUPTED : 0;
+      settleExitCode(code);
+      resolve(code);
     });
   }
   return promise;

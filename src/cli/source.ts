@@ -1,12 +1,11 @@
 import { ToolpaneError } from "../core/errors.ts";
 import type { Source } from "../core/source.ts";
-import { DEFAULT_SOURCES, findDefaultSource } from "../sources/default.ts";
-import { openSource } from "../sources/open.ts";
+import { openDefaultSource, openSource } from "../sources/open.ts";
 import type { SourceOptions } from "../sources/options.ts";
 import type { sourceOptions } from "./options/source.ts";
 import type { Invocation } from "./options/types.ts";
 
-export type SourceInvocation = Pick<Invocation<typeof sourceOptions>, "settings" | "source">;
+export type SourceInvocation = Invocation<typeof sourceOptions>;
 
 const HEADER = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:[ \t]*([\t\x20-\x7e\xa0-\xff]*)$/;
 const VARIABLE = /^([^=\0]+)=([^\0]*)$/;
@@ -28,6 +27,8 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
   const { server, cwd, protocol, clientId, clientSecret, scope, sandbox } = settings;
   return {
     ...{ server, cwd, protocol, clientId, clientSecret, scope, sandbox },
+    args: settings.arg,
+    endpoint: settings.endpoint?.replace(/^\/*/, "/"),
     headers: toRecord(settings.header, HEADER, "--header", "'Name: value', in Latin letters on one line"),
     env: toRecord(settings.env, VARIABLE, "--env", "KEY=value"),
     connectTimeoutMs: settings.connectTimeout * 1000,
@@ -40,12 +41,12 @@ export async function withSource<T>(
   use: (source: Source) => Promise<T>,
   more: SourceOptions = {},
 ): Promise<T> {
-  const spec = invocation.source ?? findDefaultSource();
-  if (spec === undefined) {
-    const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here.\nName a module, a folder, a JSON file or a URL, or put a server's command after --. See toolpane --help.`;
-    throw new ToolpaneError("source_failed", message);
-  }
-  const source = await openSource(spec, { ...toSourceOptions(invocation.settings), ...more });
+  const choose: SourceOptions["choose"] = async (choices) =>
+    (await import("./choose.ts")).chooseSource(choices, invocation);
+  const options = { choose, ...toSourceOptions(invocation.settings), ...more };
+  const source = await (invocation.source === undefined
+    ? openDefaultSource(options)
+    : openSource(invocation.source, options));
   try {
     return await use(source);
   } finally {

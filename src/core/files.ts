@@ -1,4 +1,13 @@
-import { mkdirSync, readFileSync, realpathSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  mkdirSync,
+  readFileSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  type Stats,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { homedir } from "node:os";
 import { dirname, isAbsolute, join } from "node:path";
 import { type ErrorCode, messageOf, ToolpaneError } from "./errors.ts";
@@ -17,6 +26,23 @@ const UTF8 = new TextDecoder("utf-8", { fatal: true });
 /** Why a file operation failed, in words. */
 export function fileFailure(error: unknown): string {
   return REASONS[(error as { code?: string }).code ?? ""] ?? messageOf(error);
+}
+
+function statIfThere(path: string): Stats | undefined {
+  try {
+    return statSync(path, { throwIfNoEntry: false });
+  } catch {
+    // Such as a path that leads through a file.
+    return undefined;
+  }
+}
+
+export function isFile(path: string): boolean {
+  return statIfThere(path)?.isFile() === true;
+}
+
+export function isFolder(path: string): boolean {
+  return statIfThere(path)?.isDirectory() === true;
 }
 
 /** By byte-order mark, or else by the zero bytes of a first character that is ASCII, as it is in JSON and YAML. */
@@ -70,6 +96,19 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
     renameSync(temporary, target);
   } catch (cause) {
     if (temporary) rmSync(temporary, { force: true });
+    throw new ToolpaneError("failed", `Cannot write ${path}: ${fileFailure(cause)}.`, { cause });
+  }
+}
+
+/** Writes a file that is not there yet, and tells whether it did. */
+export function createFile(path: string, text: string): boolean {
+  try {
+    if (!isFolder(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+    writeFileSync(path, text, { flag: "wx" });
+    return true;
+  } catch (cause) {
+    const { code, syscall } = cause as NodeJS.ErrnoException;
+    if (code === "EEXIST" && syscall === "open") return false;
     throw new ToolpaneError("failed", `Cannot write ${path}: ${fileFailure(cause)}.`, { cause });
   }
 }

@@ -22,7 +22,19 @@ export function isHostConfig(data: unknown): boolean {
   return isObject(data) && tablesOf(data).length > 0;
 }
 
-function chooseServer(servers: Map<string, unknown>, file: string, wanted: string | undefined): string {
+function serversOf(data: unknown): Map<string, unknown> {
+  return new Map(tablesOf(isObject(data) ? data : {}).flatMap((table) => Object.entries(table)));
+}
+
+/** The names of the servers that are not disabled. */
+export function listHostServers(data: unknown): string[] {
+  return [...serversOf(data)]
+    .filter(([, server]) => (server as JsonObject | null)?.disabled !== true)
+    .map(([name]) => name);
+}
+
+function chooseServer(data: unknown, file: string, wanted: string | undefined): string {
+  const servers = serversOf(data);
   const names = [...servers.keys()];
   if (names.length === 0) throw new ToolpaneError("source_failed", `${file} lists no MCP servers.`);
   if (wanted !== undefined) {
@@ -30,17 +42,16 @@ function chooseServer(servers: Map<string, unknown>, file: string, wanted: strin
     const message = `${file} has no server "${wanted}".${didYouMean(wanted, names)} Its servers: ${names.join(", ")}.`;
     throw new ToolpaneError("source_failed", message);
   }
-  const [only, ...others] = names.filter((name) => (servers.get(name) as JsonObject | null)?.disabled !== true);
+  const [only, ...others] = listHostServers(data);
   if (only !== undefined && others.length === 0) return only;
   throw new ToolpaneError("usage", `Choose a server of ${file} with --server NAME: ${names.join(", ")}.`);
 }
 
 export async function openHostConfig(data: unknown, file: string, options: SourceOptions): Promise<Source> {
   const config = isObject(data) ? data : {};
-  const servers = new Map(tablesOf(config).flatMap((table) => Object.entries(table)));
-  const name = chooseServer(servers, file, options.server);
+  const name = chooseServer(data, file, options.server);
   const inputs = sectionsOf(config).flatMap((section) => (Array.isArray(section.inputs) ? section.inputs : []));
   const [{ readEntry }, { openMcp }] = await Promise.all([import("./mcp/host/entry.ts"), import("./mcp/index.ts")]);
-  const entry = readEntry(servers.get(name), { file, name, inputs: inputs.filter(isObject) }, options);
+  const entry = readEntry(serversOf(data).get(name), { file, name, inputs: inputs.filter(isObject) }, options);
   return openMcp(entry.target, entry.options);
 }

@@ -1,18 +1,21 @@
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readData } from "../core/data.ts";
 import { ToolpaneError } from "../core/errors.ts";
+import { isFile, isFolder, readText } from "../core/files.ts";
 import type { Source } from "../core/source.ts";
 import { nearest } from "../core/text.ts";
-import type { SourceOptions } from "./options.ts";
+import { DEFAULT_SOURCES, findDefaultSource } from "./default.ts";
+import type { Choice, SourceOptions } from "./options.ts";
 import { findSavedTools, fromSavedTools } from "./saved.ts";
 
-const MODULE_FILE = /\.([cm]?[jt]s|[jt]sx|binding\.ya?ml)$/i;
+const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/i;
+const BINDING_FILE = /\.binding\.ya?ml$/i;
 const SERVER_FILE = /\.(py|sh|jar|exe|rb|php)$/i;
 
 function notFound(path: string): ToolpaneError {
   const folder = dirname(path);
-  const similar = existsSync(folder) && statSync(folder).isDirectory() && nearest(basename(path), readdirSync(folder));
+  const similar = isFolder(folder) && nearest(basename(path), readdirSync(folder));
   let hint = "Name a module, a folder, a JSON file or a URL, or put a server's command after --.";
   if (similar) hint = `Did you mean ${join(folder, similar)}?`;
   else if (/^(localhost|[\w.-]+:\d+)(\/|$)/.test(path)) hint = `For an MCP endpoint, write http://${path}.`;
@@ -45,6 +48,31 @@ async function openServer(spec: string | string[], options: SourceOptions): Prom
   return openMcp(Array.isArray(spec) ? { command: spec } : { url: spec }, options);
 }
 
+async function openChosen(opened: Source | Choice[], options: SourceOptions): Promise<Source> {
+  if (!Array.isArray(opened)) return opened;
+  const names = opened.map(({ source }) => source).join(", ");
+  if (!options.choose) throw new ToolpaneError("source_failed", `There are several servers here. Name one: ${names}.`);
+  const { source, server } = await options.choose(opened);
+  return openSource(source, { ...options, server });
+}
+
+async function openFolder(path: string, options: SourceOptions): Promise<Source> {
+  const asProject = async (): Promise<Source> =>
+    openChosen(await (await import("./project/open.ts")).openProjectFolder(path, options), options);
+  if (existsSync(join(path, "package.json"))) return asProject();
+  const [{ openModule }, { faultOf }] = await Promise.all([import("./module/index.ts"), import("./module/faults.ts")]);
+  return openModule(path, options).catch((error) =>
+    /no_tools|is_program/.test(faultOf(error).kind ?? "") ? asProject() : Promise.reject(error),
+  );
+}
+
+/** Such as a package's command in node_modules/.bin. */
+function isNodeScript(path: string): boolean {
+  return (
+    !basename(path).includes(".") && isFile(path) && /^#!.*\b(node|bun|tsx)\b/.test(readText(path, "source_failed"))
+  );
+}
+
 /** Opens a source as the user wrote it: a path or URL, or the words of a server's command. */
 export async function openSource(spec: string | string[], options: SourceOptions = {}): Promise<Source> {
   if (Array.isArray(spec) || /^https?:\/\//i.test(spec)) return openServer(spec, options);
@@ -52,9 +80,9 @@ export async function openSource(spec: string | string[], options: SourceOptions
   if (scheme)
     throw new ToolpaneError("source_failed", `An MCP endpoint's URL starts with http or https, not ${scheme}.`);
   if (!existsSync(spec)) throw notFound(spec);
-  if (MODULE_FILE.test(spec) || statSync(spec).isDirectory()) {
-    return (await import("./module/index.ts")).openModule(spec, options);
-  }
+  if (isFolder(spec)) return openFolder(spec, options);
+  if (BINDING_FILE.test(spec)) return (await import("./module/index.ts")).openModule(spec, options);
+  if (CODE_FILE.test(spec) || isNodeScript(spec)) return (await import("./code.ts")).openCode(spec, options);
   if (SERVER_FILE.test(spec)) {
     throw new ToolpaneError(
       "source_failed",
@@ -62,4 +90,22 @@ export async function openSource(spec: string | string[], options: SourceOptions
     );
   }
   return openDataFile(spec, options);
+}
+
+/** With no source named: one of the default modules, else the project in the working directory. */
+export async function openDefaultSource(options: SourceOptions): Promise<Source> {
+  const path = findDefaultSource();
+  const { faultOf, sourceFailure } = await import("./module/faults.ts");
+  const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here, nor a project with an MCP server.\nName a file, a folder or a URL, put a server's command after --, or start with toolpane init.`;
+  let failure: unknown = sourceFailure({ message, kind: "no_source" });
+  try {
+    if (path !== undefined) return await openSource(path, options);
+  } catch (error) {
+    // Many a server has a tools/ folder of its own, which only it can load.
+    if (faultOf(error).kind !== "no_tools") throw error;
+    failure = error;
+  }
+  const opened = await (await import("./project/open.ts")).openWorkingProject(options);
+  if (!opened) throw failure;
+  return openChosen(opened, options);
 }

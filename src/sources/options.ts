@@ -1,3 +1,20 @@
+/** One of several sources that a folder offers. */
+export interface Choice {
+  source: string;
+  /** Its name in a host's config. */
+  server?: string;
+}
+
+/** The file or folder that was found in a project, with what the project's script gives it. */
+export interface FoundSource {
+  path: string;
+  args?: string[];
+  env?: Record<string, string>;
+  cwd?: string;
+  /** The project's folder. */
+  project: string;
+}
+
 /** What the user said about a source, beside where it is. Each kind reads what concerns it. */
 export interface SourceOptions {
   /** A server's name in a host's config. */
@@ -7,6 +24,12 @@ export interface SourceOptions {
   /** For a child process, on top of what it inherits. */
   env?: Record<string, string>;
   cwd?: string;
+  /** What to call a program, in place of its file's name. */
+  label?: string;
+  /** The arguments of a program. */
+  args?: string[];
+  /** The path at which a program serves MCP over HTTP. */
+  endpoint?: string;
   /** Pins the protocol version. */
   protocol?: string;
   connectTimeoutMs?: number;
@@ -18,4 +41,7 @@ export interface SourceOptions {
   live?: boolean;
   watch?: boolean;
   sandbox?: boolean;
+  /** Picks one of a folder's several sources, or throws. */
+  choose?(choices: Choice[]): Promise<Choice>;
+  onFound?(found: FoundSource): void;
 }

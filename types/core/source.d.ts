@@ -29,7 +29,19 @@ export interface SourceFault {
     message: string;
     file?: string;
     line?: number;
+    /** Why it failed, where that decides what else is tried. */
+    kind?: FaultKind;
 }
+/**
+ * - `no_source`: nothing was named, and nothing was found.
+ * - `no_tools`: a module exports none, or a program ended without serving.
+ * - `is_program`: a file started a server, or exited, when it was imported.
+ * - `bad_code`: a syntax error or a missing import, which no other runtime would take either.
+ * - `type_import`: Bun has taken the import of a TypeScript type for that of a value.
+ * - `exited`: a program failed before it served.
+ * - `needs_node`: the same, over something that Bun lacks.
+ */
+export type FaultKind = "no_source" | "no_tools" | "is_program" | "bad_code" | "type_import" | "exited" | "needs_node";
 export interface Listing {
     tools: readonly ListedTool[];
     faults?: readonly SourceFault[];

@@ -8,8 +8,10 @@ import type { CallPath } from "../../core/call.ts";
 import type { Tool } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { nearest } from "../../core/text.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
 import { equalJson } from "../../schema/json.ts";
 import { findDefaultSource } from "../../sources/default.ts";
+import { faultOf } from "../../sources/module/faults.ts";
 import { ALWAYS_OURS } from "../arguments/fields.ts";
 import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
 import { type CommandLine, checkOperands, hasFlag, unknownCommand } from "../command-line.ts";
@@ -74,18 +76,23 @@ export function asksForHelp(line: CommandLine): boolean {
 /** Opens the source, finds TOOL and reads the words after it, for as long as `use` runs. */
 export async function withTool(line: CommandLine, use: (open: OpenTool) => Promise<number>): Promise<number> {
   const name = line.operands[0] as string;
+  const mayBeCommand = line.implied && nearest(name, commandWords()) !== undefined;
   let found = false;
 
   const attempt = async (guess: CallInvocation): Promise<number> => {
-    if ((guess.source ?? findDefaultSource()) === undefined) {
-      if (line.implied) throw unknownCommand(name);
+    const searches = (guess.source ?? findDefaultSource()) === undefined;
+    if (searches && mayBeCommand && asksForHelp(line)) throw unknownCommand(name);
+    const explainMissing = (error: unknown): never => {
+      const isMissing = faultOf(error).kind === "no_source";
+      if (searches && !found && line.implied && (isMissing || mayBeCommand)) throw unknownCommand(name);
       // With no other source, a folder's name was meant as one.
-      if (existsSync(name)) checkOperands({ ...line, source: name, operands: [] });
-    }
-    const outcome = await withSession(guess, async ({ catalog, calls }) => {
+      if (isMissing && existsSync(name)) checkOperands({ ...line, source: name, operands: [] });
+      throw error;
+    };
+    const readTool = async ({ catalog, calls }: Runtime): Promise<number | CallInvocation> => {
       const index = await catalog.load();
       if (!found) warnOfFaults(index);
-      if (line.implied && !index.byName.has(name) && nearest(name, commandWords())) throw unknownCommand(name);
+      if (mayBeCommand && !index.byName.has(name)) throw unknownCommand(name);
       const tool = pickTool(index, name);
       const again = found;
       found = true;
@@ -95,7 +102,9 @@ export async function withTool(line: CommandLine, use: (open: OpenTool) => Promi
       if (opensTheSame(guess, invocation)) return use({ invocation, tool, calls, words });
       if (!again) return invocation;
       throw new ToolpaneError("usage", `It is not clear which options are toolpane's. Write them before ${name}.`);
-    });
+    };
+    // Nobody is asked to choose a server for what is likelier a command.
+    const outcome = await withSession(guess, readTool, mayBeCommand ? { choose: undefined } : {}).catch(explainMissing);
     return typeof outcome === "number" ? outcome : attempt(outcome);
   };
 

@@ -1,8 +1,9 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { didYouMean } from "../../core/text.ts";
 import { findDefaultSource } from "../../sources/default.ts";
+import { faultOf } from "../../sources/module/faults.ts";
 import type { CommandLine } from "../command-line.ts";
-import { commandWords, findCommand } from "../command-table.ts";
+import { commandWords, findCommand, INIT } from "../command-table.ts";
 import { commandPage, mainPage } from "../help/command-page.ts";
 import type { Page } from "../help/page.ts";
 import { renderRoff } from "../help/roff.ts";
@@ -17,8 +18,11 @@ async function findPage(invocation: Invocation<typeof readOptions>, line: Comman
   const [name] = invocation.operands;
   if (name === undefined) return mainPage();
   const command = findCommand(name);
-  const looksForTool = line.source !== undefined || (!command && (invocation.source ?? findDefaultSource()));
-  const index = looksForTool ? await loadTools(invocation) : undefined;
+  const givesWay = command === INIT && (invocation.source ?? findDefaultSource()) !== undefined;
+  const withoutSource = (error: unknown): undefined | Promise<never> =>
+    faultOf(error).kind === "no_source" ? undefined : Promise.reject(error);
+  const looksForTool = line.source !== undefined || !command || givesWay;
+  const index = looksForTool ? await loadTools(invocation).catch(withoutSource) : undefined;
   const tool = index?.byName.get(name);
   if (tool) return toolPage(tool.definition, line.source);
   if (command) return commandPage(command);

@@ -1,6 +1,6 @@
 /**
  * Tab must not run code that nobody asked for. A source that a folder chooses, through `toolpane.yaml` or by being
- * `./tools.ts`, is loaded for completion only once its user has run toolpane on it there. So is a command after `--`,
+ * `./tools.ts` or a project, is loaded for completion only once its user has run toolpane on it there. So is a command after `--`,
  * which may be half typed. An empty file in the state folder records each such use.
  */
 import { existsSync, mkdirSync, writeFileSync } from "node:fs";
@@ -13,8 +13,8 @@ import type { SourceInvocation } from "../source.ts";
 
 /** A file of ours for this source as this folder has it. Its name covers all that decides which code runs. */
 export function fileFor({ source, settings }: SourceInvocation, ending: string): string {
-  const { server, env, cwd, sandbox } = settings;
-  const identity = JSON.stringify([process.cwd(), source ?? findDefaultSource(), server, env, cwd, sandbox]);
+  const { server, env, cwd, sandbox, arg } = settings;
+  const identity = JSON.stringify([process.cwd(), source ?? findDefaultSource(), server, env, cwd, sandbox, ...arg]);
   return join(stateFolder(), "completion", "v1", `${Bun.SHA256.hash(identity, "hex")}.${ending}`);
 }
 
@@ -25,7 +25,8 @@ export function wasUsed(invocation: SourceInvocation): boolean {
 export function recordUse(invocation: SourceInvocation): void {
   const file = fileFor(invocation, "used");
   try {
-    if (existsSync(file) || (invocation.source ?? findDefaultSource()) === undefined) return;
+    const hasSource = (invocation.source ?? findDefaultSource()) !== undefined || existsSync("package.json");
+    if (existsSync(file) || !hasSource) return;
     mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
     writeFileSync(file, "");
   } catch (error) {

@@ -65,5 +65,5 @@ export async function resolveInvocation<T extends Options>(
     const folder = dirname(resolve(configFile));
     if (folder !== process.cwd()) settings.cwd ??= folder;
   }
-  return { settings, source, operands } as Invocation<T>;
+  return { command: command.name, settings, source, operands } as Invocation<T>;
 }

@@ -16,11 +16,16 @@ const SOURCES: Section = {
   title: "Sources",
   terms: [
     ["./tools.ts, ./tools/", "A tools module, or a folder of them"],
+    ["./server.ts [-- ARGS]", "A program that serves MCP, on stdio or over HTTP"],
+    ["./project/", "A project or an installed package: its server is found"],
     ["https://host/mcp", "An MCP endpoint"],
     ["-- node server.js", "An MCP server on stdio, last on the line"],
     ["./tools.json", "A snapshot or any saved tool list"],
     ["./mcp.json --server NAME", "A server from a host's config"],
-    ["(none)", "TOOLPANE_SOURCE, then source in toolpane.yaml, then ./tools.ts, ./tools/ or ./extensions/"],
+    [
+      "(none)",
+      "TOOLPANE_SOURCE, then source in toolpane.yaml, then ./tools.ts, ./tools/ or ./extensions/, then the project here",
+    ],
   ],
 };
 
@@ -45,6 +50,7 @@ const GROUPS: [title: string, options: Options][] = [
 
 const EXAMPLES = new Map<string, string[]>([
   ["serve", ["toolpane ./tools.ts --allow-execute --watch --open", "toolpane serve -- node server.js"]],
+  ["init", ["toolpane init --ci", "toolpane init ./src/server.ts"]],
   ["list", ["toolpane list ./tools.ts --tag math", "toolpane list https://host/mcp | jq -r '.[].name'"]],
   [
     "call",

@@ -48,3 +48,8 @@ export const diffOptions = {
   ...reportOptions,
   ...sourceOptions,
 } as const satisfies Options;
+
+export const initOptions = {
+  ci: { type: "boolean", help: "Also write a GitHub Actions workflow that runs check" },
+  ...sourceOptions,
+} as const satisfies Options;

@@ -5,8 +5,15 @@ import type { Options } from "./types.ts";
 export const sourceOptions = {
   server: { type: "string", value: "NAME", help: "The server to use from a host's config" },
   header: { type: "list", short: "H", value: "'NAME: VALUE'", help: "A header for an MCP endpoint" },
-  env: { type: "list", short: "e", value: "KEY=VALUE", help: "A variable for a stdio server or the sandbox" },
-  cwd: { type: "string", value: "DIR", path: true, help: "The working directory of a stdio server" },
+  env: {
+    type: "list",
+    short: "e",
+    value: "KEY=VALUE",
+    help: "A variable for a program, a stdio server or the sandbox",
+  },
+  arg: { type: "list", value: "WORD", help: "An argument for a program; or write them after SOURCE and --" },
+  endpoint: { type: "string", value: "PATH", help: "Where a program serves MCP over HTTP, if that is not found" },
+  cwd: { type: "string", value: "DIR", path: true, help: "The working directory of a program or a stdio server" },
   protocol: { type: "string", value: "VERSION", help: "Speak only this MCP version, such as 2025-11-25" },
   connectTimeout: {
     type: "number",

@@ -42,6 +42,8 @@ export type Settings<T extends Options> = {
 
 /** What a command's `run` gets. It returns the exit code, or throws a `ToolpaneError`. */
 export interface Invocation<T extends Options> {
+  /** The command's name, as in `check`. */
+  command: string;
   settings: Settings<T>;
   /** The source as written or configured: a path or URL, or the words after `--`. Absent when there is none. */
   source: string | string[] | undefined;

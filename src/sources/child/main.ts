@@ -1,4 +1,5 @@
 /** The process that holds a module under `--watch` and `--sandbox`. It serves its parent, and ends with it. */
+import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
 import { sentenceOf } from "../module/faults.ts";
 import { loadedFiles, scanImports } from "../module/imports.ts";
@@ -15,7 +16,7 @@ export function runChild(): Promise<never> {
   const send = process.send?.bind(process);
   if (!send) {
     log("error", `${CHILD_VARIABLE} is for the processes that toolpane starts itself. Unset it.`);
-    process.exit(2);
+    exitWith(2);
   }
   for (const name of [CHILD_VARIABLE, NO_ORPHANS_VARIABLE]) delete process.env[name];
   const tasks = new Map<number, ChildTask>();
@@ -39,7 +40,7 @@ export function runChild(): Promise<never> {
       process.on("uncaughtException", (error) => {
         log("error", `Nothing caught an error${atPlace(error)}: ${sentenceOf(error)}`);
         // The call that threw it would wait until its timeout. Only in a sandbox is that call alone in the process.
-        if (sandbox) process.exit(1);
+        if (sandbox) exitWith(1);
       });
       const read = new Set<string>();
       const findFiles = (): string[] => (watch ? [...scanImports([...read, ...loadedFiles()])] : []);
@@ -61,7 +62,7 @@ export function runChild(): Promise<never> {
   };
 
   const channel = createChannel<ParentMethods>((message) => send(message), handlers);
-  process.on("message", channel.receive).on("disconnect", () => process.exit(0));
+  process.on("message", channel.receive).on("disconnect", () => exitWith(0));
   return new Promise(() => {});
 }
 

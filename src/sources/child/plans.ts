@@ -1,6 +1,7 @@
 /** Which files `--watch` watches, for a module and for a server's command. */
-import { existsSync, readdirSync, statSync } from "node:fs";
+import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
+import { isFolder } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isModuleName } from "../module/folder.ts";
 import { scanImports } from "../module/imports.ts";
@@ -23,10 +24,6 @@ const NOT_SOURCE = /^\.|^(node_modules|__pycache__|venv|target|vendor)$/;
 
 /** Keeps a command that is run in a home folder from using up the system's watches. */
 export const MAX_WATCHED_FOLDERS = 2_000;
-
-function isFolder(path: string): boolean {
-  return existsSync(path) && statSync(path).isDirectory();
-}
 
 /** These folders and those inside them, nearest first. */
 function withSubfolders(roots: Iterable<string>): Set<string> {

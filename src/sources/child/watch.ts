@@ -1,11 +1,11 @@
 import { statSync } from "node:fs";
-import { resolve } from "node:path";
+import { dirname, resolve } from "node:path";
 import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { Source, SourceFault } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
 import { faultOf } from "../module/faults.ts";
-import { realPathOf } from "../module/load.ts";
+import { realPathOf } from "../module/locate.ts";
 import { openReloadable } from "../module/reloadable.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Plan, planCommand, planModule } from "./plans.ts";
@@ -104,6 +104,11 @@ export function watchModule(path: string, label: string, options: SourceOptions)
       return planModule(real, files, faults);
     },
   );
+}
+
+/** Runs a program, and starts it again after each save of its code. */
+export function watchProgram(file: string, open: () => Source): Promise<Source> {
+  return withWatch(open, () => planCommand(["", file], dirname(file)));
 }
 
 /** Runs a stdio server, and starts it again after each save of its code. */

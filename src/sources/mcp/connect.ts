@@ -5,9 +5,9 @@ import { checkProtocol, type Greeting, shakeHands } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
 import { ENVELOPE, MODERN_VERSION, objectOr } from "./protocol.ts";
 import type { Secrets } from "./secrets.ts";
-import type { CommandTarget, McpTarget, UrlTarget } from "./target.ts";
+import type { CommandTarget, McpTarget, ProgramTarget, UrlTarget } from "./target.ts";
 import type { Endpoint } from "./transports/endpoint.ts";
-import type { Receiver, Transport } from "./transports/types.ts";
+import type { OpenTransport, Wrap } from "./transports/types.ts";
 import { ignore, LATE, within } from "./wait.ts";
 
 /** How a server of the 2024-11-05 transport answers a POST to its stream's URL. */
@@ -27,7 +27,7 @@ export interface Connection extends Greeting {
 export interface Dialer {
   label: string;
   secrets: Secrets;
-  createPeer(open: (receiver: Receiver) => Transport): Peer;
+  createPeer(open: OpenTransport): Peer;
 }
 
 /** Has a modern server tell us of changes for as long as the connection lasts. */
@@ -48,7 +48,7 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
   let diesOnProbe = false;
   let endpoint: Endpoint | undefined;
 
-  async function attempt(open: (receiver: Receiver) => Transport, isLegacy: boolean): Promise<Connection> {
+  async function attempt(open: OpenTransport, isLegacy: boolean): Promise<Connection> {
     const peer = dialer.createPeer(open);
     try {
       const greeting = await within(shakeHands(peer, options.protocol, isLegacy), deadline - Date.now());
@@ -68,35 +68,58 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
     }
   }
 
-  async function connectCommand(command: CommandTarget): Promise<Connection> {
-    const { openStdio } = await import("./transports/stdio.ts");
-    const open = (receiver: Receiver): Transport => openStdio(command, options, receiver);
-    if (diesOnProbe || options.protocol) return attempt(open, true);
+  async function startCommand(command: CommandTarget | ProgramTarget, isLegacy: boolean): Promise<Connection> {
+    if ("file" in command) {
+      const { connectProgram } = await import("./program.ts");
+      return connectProgram(command, options, { overStdio: (open) => attempt(open, isLegacy), overHttp: connectChild });
+    }
+    const [{ openStdio }, { withListenHint }] = await Promise.all([
+      import("./transports/stdio.ts"),
+      import("./transports/listen-hint.ts"),
+    ]);
+    return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), isLegacy);
+  }
+
+  async function connectCommand(command: CommandTarget | ProgramTarget): Promise<Connection> {
+    if (diesOnProbe || options.protocol) return startCommand(command, true);
     try {
-      return await attempt(open, false);
+      return await startCommand(command, false);
     } catch (error) {
       const { exitCode } = objectOr((error as Error).cause);
       if (exitCode === undefined || NEVER_RAN.includes(exitCode)) throw error;
-      const connection = await attempt(open, true);
+      const connection = await startCommand(command, true);
       diesOnProbe = true;
       return connection;
     }
   }
 
-  async function connectUrl({ url, transport }: UrlTarget): Promise<Connection> {
-    const [{ createEndpoint }, { openHttp }] = await Promise.all([
-      import("./transports/endpoint.ts"),
-      import("./transports/http.ts"),
-    ]);
-    endpoint ??= createEndpoint(url, options, label, secrets);
-    const server = endpoint;
+  async function connectUrl(server: UrlTarget): Promise<Connection> {
+    endpoint ??= (await import("./transports/endpoint.ts")).createEndpoint(server, options, label, secrets);
+    return connectEndpoint(endpoint, server.transport, (open) => open);
+  }
+
+  async function connectChild(url: string, own: Record<string, string>, wrap: Wrap): Promise<Connection> {
+    const { createEndpoint } = await import("./transports/endpoint.ts");
+    const headers = { ...own, ...options.headers };
+    const server = createEndpoint({ url, isChild: true }, { ...options, headers }, label, secrets);
+    return connectEndpoint(server, undefined, wrap);
+  }
+
+  async function connectEndpoint(server: Endpoint, transport: UrlTarget["transport"], wrap: Wrap): Promise<Connection> {
+    const { openHttp } = await import("./transports/http.ts");
     const overSse = async (): Promise<Connection> => {
       const { openSse } = await import("./transports/sse.ts");
-      return attempt((receiver) => openSse(server, receiver), true);
+      return attempt(
+        wrap((receiver) => openSse(server, receiver)),
+        true,
+      );
     };
     if (transport === "sse") return overSse();
     try {
-      return await attempt((receiver) => openHttp(server, receiver), false);
+      return await attempt(
+        wrap((receiver) => openHttp(server, receiver)),
+        false,
+      );
     } catch (error) {
       if (transport || !SSE_HINTS.includes(objectOr((error as Error).cause).status)) throw error;
       return overSse().catch((second) => {

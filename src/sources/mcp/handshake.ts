@@ -80,6 +80,7 @@ async function negotiate(peer: Peer): Promise<Greeting> {
     if (objectOr(error.cause).needsLogin) throw error;
     return undefined;
   });
+  if (peer.transport.reading) await Promise.race([probe, peer.transport.reading]);
   const early = await within(probe, patience);
   if (early !== LATE) return early ?? initialize(peer);
 

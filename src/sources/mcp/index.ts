@@ -53,7 +53,7 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
       const connection = line.current ?? (await unlessAborted(line.connect(), context.signal));
       return callTool(connection, definition, args, context);
     };
-    return { definition, call };
+    return { definition, call, ...("file" in target && { file: target.file }) };
   }
 
   /** Reading changes nothing, so it is tried once more when it finds that an idle connection has been lost. */

@@ -1,10 +1,13 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
+import type { ToolpaneError } from "../../core/errors.ts";
 
 export interface UrlTarget {
   url: string;
   /** Without it, Streamable HTTP is tried first and then SSE. */
   transport?: "http" | "sse";
+  /** The server is a process of ours, which no proxy can reach. */
+  isChild?: boolean;
   label?: string;
 }
 
@@ -28,7 +31,26 @@ export interface LinkTarget {
   label: string;
 }
 
-export type McpTarget = UrlTarget | CommandTarget | LinkTarget;
+export interface ProgramTarget extends CommandTarget {
+  /** The file that the command runs. */
+  file: string;
+  /** Where it may serve MCP over HTTP, likeliest first. Asked for only as far as needed. */
+  findPaths(): Iterable<string>;
+  /** The error for a program that ended before it served. */
+  explainExit(exit: ProgramExit): Promise<ToolpaneError>;
+}
+
+export interface ProgramExit {
+  /** As "exited with code 3". */
+  how: string;
+  isSuccess: boolean;
+  /** What it threw and nothing caught. */
+  thrown: unknown;
+  /** Its last lines, from stdout and stderr. */
+  output: string;
+}
+
+export type McpTarget = UrlTarget | CommandTarget | ProgramTarget | LinkTarget;
 
 /** Some hosted servers carry the key in their path, as a long run of letters and digits. */
 const KEY_IN_PATH = /(?<=\/)(?=[^/]*\d)[\w%=+~-]{24,}(?=\/|$)/g;

@@ -5,11 +5,10 @@ import { isExecutor, isRegistry } from "./apcore.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
 import { canRun, Fallback, isPlainObject, isServer, NamedTool } from "./find.ts";
 import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "./frameworks.ts";
+import { FACTORY_NAME, RESERVED_EXPORTS } from "./imports.ts";
 import { sameItems } from "./join.ts";
 import { looksLikeTool, wrappedDefinition } from "./lookalikes.ts";
-import { type ExportedFunction, FACTORY_NAME, mayProvide, readXmcpFile, withConfig } from "./providers.ts";
-
-const RESERVED = new Set(["tools", "handleCall", "authHook", "middleware"]);
+import { type ExportedFunction, mayProvide, readXmcpFile, withConfig } from "./providers.ts";
 
 export interface FileIdentity {
   /** The file's absolute path. */
@@ -33,7 +32,7 @@ export function unwrapExports(namespace: JsonObject): JsonObject {
   if (!mayWrap) return namespace;
   const named = Object.keys(namespace).filter((key) => key !== "default");
   const isCommonJs = sameItems(named.sort(), Object.keys(inner).sort());
-  const isBundle = [...RESERVED].some((key) => key in inner && !isTool(inner[key]) && !isBareTool(inner[key]));
+  const isBundle = [...RESERVED_EXPORTS].some((key) => key in inner && !isTool(inner[key]) && !isBareTool(inner[key]));
 
   return isCommonJs || isBundle ? { ...namespace, default: undefined, ...inner } : namespace;
 }
@@ -113,7 +112,7 @@ export function pickTools(exports: JsonObject, identity: FileIdentity): unknown 
   if (isCollection(main) || (exports.tools && !isTool(main)))
     return inFolder && isPlainObject(main) ? unseen(main) : main;
 
-  const entries = Object.entries({ ...exports, default: main }).filter(([key]) => !RESERVED.has(key));
+  const entries = Object.entries({ ...exports, default: main }).filter(([key]) => !RESERVED_EXPORTS.has(key));
   const values = [main, ...entries.map(([, value]) => value)];
   const isMastraServer = (value: unknown): value is JsonObject => serverKindOf(value) === "mastra";
   const isWholeServer = (value: unknown): boolean => isServer(value) && !isMastraServer(value);

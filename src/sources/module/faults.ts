@@ -1,6 +1,8 @@
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import type { SourceFault } from "../../core/source.ts";
 
+export const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
+
 /** Starts the message with its place, as in `tools.ts:3: `, so that it can be shown by itself. */
 export function placeFault(fault: SourceFault): SourceFault {
   const { message, file, line } = fault;

@@ -1,16 +1,9 @@
 import { ToolpaneError } from "../../core/errors.ts";
+import { ignoringExits } from "../../core/exit.ts";
 import { andThen } from "../../core/maybe.ts";
 import type { ListedTool, Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { equalJson, type JsonObject } from "../../schema/json.ts";
-
-/** In all generations together. */
-let unfinished = 0;
-
-/** Whether someone is waiting for a list or a call that this process has begun. */
-export function hasUnfinishedWork(): boolean {
-  return unfinished > 0;
-}
 
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
 export class Generation {
@@ -27,7 +20,6 @@ export class Generation {
   ) {}
 
   readonly #release = (): void => {
-    unfinished--;
     // The next step of the same call may be a few promises away.
     if (--this.#running === 0 && this.#onIdle) setTimeout(this.#onIdle);
   };
@@ -35,7 +27,6 @@ export class Generation {
   /** Keeps the generation open until `work` has ended. */
   hold<T>(work: () => T): T {
     this.#running++;
-    unfinished++;
     let result: T | undefined;
     try {
       result = work();
@@ -100,6 +91,6 @@ export class Generation {
   async close(): Promise<void> {
     if (this.#isClosed) return;
     this.#isClosed = true;
-    await this.source.close();
+    await ignoringExits(() => this.source.close());
   }
 }

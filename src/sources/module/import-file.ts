@@ -3,17 +3,20 @@
 import { existsSync } from "node:fs";
 import { dirname } from "node:path";
 import { messageOf } from "../../core/errors.ts";
+import { guardExit } from "../../core/exit.ts";
 import { readText } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
-import { hasUnfinishedWork } from "./generation.ts";
+import { ownServerFault } from "./folder.ts";
 import { atPlace, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./prints.ts";
 import { honourTsconfig } from "./tsconfig.ts";
 
 /** How often a slow import is looked at, to see whether it is waiting on stdin. */
 const STDIN_POLL_MS = 250;
+
+const ADVICE = "Correct it, or move that work into a tool.";
 
 /** Tells the import in progress that the module tried to end the process. */
 let refuseExit: ((error: Error) => never) | undefined;
@@ -29,26 +32,20 @@ function provideOurPackage(): void {
   });
 }
 
-/** A silent exit, above all with code 0, would pass for success. */
-function reportExits(): void {
-  const exit = process.exit.bind(process);
-  process.exit = (code) => {
-    const trace = new Error("process.exit");
-    // A tail call leaves no frame of the user's. When we end the process ourselves, we have chosen its code.
-    const feignsSuccess = hasUnfinishedWork() && !Number(code) && process.exitCode === undefined;
-    if (feignsSuccess || locate(trace)) {
-      refuseExit?.(trace);
-      log("error", `process.exit was called${atPlace(trace)}.`);
-    }
-    return exit(feignsSuccess ? 1 : code);
-  };
+/** The command line is toolpane's. The module's own path is not put there, or it would take itself for the program. */
+function hideArguments(): void {
+  process.argv.length = 2;
 }
 
 function prepare(file: string): void {
   if (isPrepared) return;
   isPrepared = true;
   redirectPrints();
-  reportExits();
+  hideArguments();
+  guardExit((trace) => {
+    refuseExit?.(trace);
+    log("error", `process.exit was called${atPlace(trace)}.`);
+  });
   if (!findUpwards(dirname(file), "node_modules/toolpane")) provideOurPackage();
 }
 
@@ -66,10 +63,10 @@ export function readsStdin(): boolean {
   return process.stdin.readableFlowing !== null;
 }
 
-export function ownServerFailure(file: string): Error {
-  const path = showPath(file);
-  const message = `It starts its own stdio server when it is imported. Put its command after --, as in "toolpane -- bun ${path}", or export the server without connecting it.`;
-  return sourceFailure({ message, file: path });
+/** Takes stdin back from a file that has started a stdio server in our process, and gives the error for it. */
+export function stopOwnServer(file: string): Error {
+  process.stdin.removeAllListeners().pause();
+  return sourceFailure(ownServerFault(file));
 }
 
 export interface ImportOptions {
@@ -86,21 +83,21 @@ export async function importFile(file: string, { limitMs, isFirstLoad }: ImportO
   const { promise: interrupted, reject } = Promise.withResolvers<never>();
   const deadline = Date.now() + limitMs;
   const poll = setInterval(() => {
-    if (isFirstLoad && readsStdin()) reject(ownServerFailure(file));
+    if (isFirstLoad && readsStdin()) reject(stopOwnServer(file));
     if (Date.now() < deadline) return;
     const message = `It has not finished loading after ${limitMs / 1000} s. Move what it awaits at the top level into a tool, or raise --connect-timeout.`;
     reject(sourceFailure({ message, file: showPath(file) }));
   }, STDIN_POLL_MS);
   refuseExit = (trace) => {
     const message = "It calls process.exit when it is imported. Put that code under `if (import.meta.main)`.";
-    const failure = sourceFailure({ message, ...locate(trace) });
+    const failure = sourceFailure({ message, file: showPath(file), ...locate(trace), kind: "no_tools" });
     reject(failure);
     throw failure;
   };
   try {
     return await Promise.race([import(file), interrupted]);
   } catch (error) {
-    throw sourceFailure(await (await import("./load-error.ts")).describeLoadError(error, file));
+    throw sourceFailure(await (await import("./load-error.ts")).describeLoadError(error, file, ADVICE));
   } finally {
     refuseExit = undefined;
     clearInterval(poll);

@@ -1,38 +1,106 @@
+/** What a file imports and exports, read without running it. */
 import { dirname, extname } from "node:path";
 import { readText } from "../../core/files.ts";
-import { isUserFile } from "./locate.ts";
+import { findUpwards, isUserFile } from "./locate.ts";
 
 export const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 
-function importsOf(file: string): string[] {
+/** The name of a package at the start of an import's path. */
+export const PACKAGE_NAME = /^(@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
+
+/** Exports whose names no scan can give: CommonJS, TypeScript's `export =`, and `export *`. */
+const UNNAMED_EXPORTS =
+  /\bmodule\.exports\b|\bexports(\.(?!__esModule)[\w$]+|\[.+?\])\s*=|\(exports,(?! "__esModule")|, exports\)|\bexport\s*(=|\*)/;
+
+/** A literal or a function, after the name in a declaration. */
+const PLAIN_VALUE = String.raw`\s*(:[^=]+)?=\s*(["'\`\d/-]|(true|false|null|function)\b|(async\s*)?(\([^()]*\)|[\w$]+)\s*(:[^=]+)?=>|async function\b)`;
+
+/** Exports that mean something even as functions. A function is called only when its name says what it makes. */
+export const RESERVED_EXPORTS = new Set(["tools", "handleCall", "authHook", "middleware"]);
+export const FACTORY_NAME = /^(create|make|build|get)(Mcp|MCP)?Server$/;
+
+const transpilers = new Map<string, Bun.Transpiler>();
+
+function transpilerFor(file: string): Bun.Transpiler {
+  const loader = /^\.[cm]?ts$/.test(extname(file)) ? "ts" : "tsx";
+  return transpilers.getOrInsertComputed(loader, () => new Bun.Transpiler({ loader }));
+}
+
+/** Nothing for a file that cannot be read: loading it says why. */
+export function readCode(file: string): string | undefined {
   try {
-    const transpiler = new Bun.Transpiler({ loader: /^\.[cm]?ts$/.test(extname(file)) ? "ts" : "tsx" });
-    return transpiler.scanImports(readText(file, "source_failed")).map(({ path }) => path);
+    return readText(file, "source_failed");
+  } catch {
+    return undefined;
+  }
+}
+
+function withoutShebang(text: string): string {
+  return text.replace(/^#!.*/, "");
+}
+
+export interface Exports {
+  /** Whether it exports any value. */
+  any: boolean;
+  /** Whether one of them may be a tool, hold some, or guard them. A string or a helper function cannot. */
+  mayBeTools: boolean;
+}
+
+/** Nothing for a file with a syntax error. */
+export function scanExports(file: string, text: string): Exports | undefined {
+  const isPlain = (name: string): boolean => {
+    const word = name.replaceAll("$", "\\$");
+    const declaration = `^(export )?((async )?function\\*? ${word}\\s*[(<]|(const|let|var) ${word}${PLAIN_VALUE})`;
+    return !RESERVED_EXPORTS.has(name) && !FACTORY_NAME.test(name) && new RegExp(declaration, "m").test(text);
+  };
+  try {
+    const { exports } = transpilerFor(file).scan(withoutShebang(text));
+    const hasUnnamed = UNNAMED_EXPORTS.test(text);
+    return { any: hasUnnamed || exports.length > 0, mayBeTools: hasUnnamed || !exports.every(isPlain) };
+  } catch {
+    return undefined;
+  }
+}
+
+function importsOf(file: string, text: string): string[] {
+  try {
+    return transpilerFor(file)
+      .scanImports(withoutShebang(text))
+      .map(({ path }) => path);
   } catch {
     // The file is broken, and loading it says how.
     return [];
   }
 }
 
-function resolveFrom(file: string, specifier: string): string | undefined {
+/** The file of the user's own that an import names. In an installed package, its own files count as well. */
+function resolveOwn(file: string, specifier: string): string | undefined {
+  // Where there is no node_modules, Bun would download a package to resolve it. Ours may be built in.
+  const mayDownload = (): boolean => !Bun.isStandaloneExecutable && !findUpwards(dirname(file), "node_modules");
+  if (specifier === "toolpane" || (PACKAGE_NAME.test(specifier) && mayDownload())) return undefined;
   try {
-    return Bun.resolveSync(specifier, dirname(file));
+    const target = Bun.resolveSync(specifier, dirname(file));
+    return isUserFile(target) || (specifier.startsWith(".") && !isUserFile(file)) ? target : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** These files and the user's own that they import, read without running them: lazy imports are among them. */
-export function scanImports(entries: Iterable<string>): Set<string> {
+/** These files and the user's own that they import, nearest first, each with its code. Lazy imports are among them. */
+export function* walkImports(entries: Iterable<string>): Generator<[file: string, code: string]> {
   const files = new Set(entries);
   for (const file of files) {
-    for (const specifier of CODE_FILE.test(file) ? importsOf(file) : []) {
-      // Bun would try to download a package that is missing, and ours may be built in.
-      const target = specifier === "toolpane" ? undefined : resolveFrom(file, specifier);
-      if (target && isUserFile(target)) files.add(target);
+    const code = CODE_FILE.test(file) ? (readCode(file) ?? "") : "";
+    yield [file, code];
+    for (const specifier of importsOf(file, code)) {
+      const target = resolveOwn(file, specifier);
+      if (target) files.add(target);
     }
   }
-  return files;
+}
+
+export function scanImports(entries: Iterable<string>): Set<string> {
+  return new Set(walkImports(entries).map(([file]) => file));
 }
 
 /** The user's own files that this process has loaded. */

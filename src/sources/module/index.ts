@@ -1,4 +1,5 @@
 import { basename, resolve } from "node:path";
+import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { Source } from "../../core/source.ts";
 import type { SourceOptions } from "../options.ts";
@@ -9,6 +10,9 @@ import { reportStrayRejections } from "./strays.ts";
 
 /** Opens a tools module, a folder of modules or a `*.binding.yaml`. */
 export async function openModule(path: string, options: SourceOptions = {}): Promise<Source> {
+  if (options.args?.length) {
+    throw new ToolpaneError("usage", `${path} has tools modules and no server. Only a program takes arguments.`);
+  }
   // The label shows in the public page, where a whole path would say too much.
   const label = basename(resolve(path));
   if (options.watch) return (await import("../child/watch.ts")).watchModule(path, label, options);

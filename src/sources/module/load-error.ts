@@ -1,30 +1,49 @@
 /** Turns what a failed import threw into the file, the line and what to do. */
+import { dirname } from "node:path";
 import { readData } from "../../core/data.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { readText } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
+import { installAdvice } from "../project/manifest.ts";
 import { faultOf, sentenceOf } from "./faults.ts";
-import { scanImports } from "./imports.ts";
-import { locate, showPath } from "./locate.ts";
+import { PACKAGE_NAME, readCode, scanImports } from "./imports.ts";
+import { findUpwards, locate, showPath } from "./locate.ts";
 
 const MISSING_EXPORT = /(?:Export named '(.+?)'|Missing '(default)' export).* module '(.+)'/;
+const MISSING_REEXPORT = /^export '.+' not found in/;
+
+const OTHER_RUNTIMES: [imports: RegExp, runtime: string, command: string, port: number][] = [
+  [/^(cloudflare|workerd):/, "the Cloudflare Workers runtime (workerd)", '"wrangler dev"', 8787],
+  [/^(jsr:|npm:|https?:|Deno$)/, "Deno", "deno", 8000],
+];
 
 /** The first line of a file that has one of these texts. */
 function lineOf(file: string, ...texts: string[]): number | undefined {
-  try {
-    const lines = readText(file, "source_failed").split(/\r\n?|\n/);
-    return lines.findIndex((line) => texts.some((text) => line.includes(text))) + 1 || undefined;
-  } catch {
-    return undefined;
-  }
+  const lines = readCode(file)?.split(/\r\n?|\n/) ?? [];
+  return lines.findIndex((line) => texts.some((text) => line.includes(text))) + 1 || undefined;
+}
+
+/** Says how to reach a server whose code only another runtime can run. */
+function describeRuntime(specifier: string): string | undefined {
+  const [, runtime, command, port] = OTHER_RUNTIMES.find(([pattern]) => pattern.test(specifier)) ?? [];
+  if (!runtime) return undefined;
+  return `It needs ${runtime}, for "${specifier}". Start it with ${command} and give its URL, as in: toolpane http://localhost:${port}/mcp`;
 }
 
 function describeUnresolved({ specifier, referrer }: ResolveMessage, entry: string): SourceFault {
   const file = referrer || entry;
-  const name = /^(@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/.exec(specifier)?.[0];
-  const advice = name ? `Install it with "bun add ${name}".` : "Check the path, and any paths in tsconfig.json.";
-  const line = lineOf(file, `"${specifier}"`, `'${specifier}'`);
-  return { message: `Cannot find the import "${specifier}". ${advice}`, file: showPath(file), line };
+  const place = { file: showPath(file), line: lineOf(file, `"${specifier}"`, `'${specifier}'`) };
+  if (specifier.startsWith("node:")) return { message: `Bun has no "${specifier}". It needs Node.`, ...place };
+  const name = PACKAGE_NAME.exec(specifier)?.[0];
+  const advice = name ? adviseInstall(name, entry) : "Check the path, and any paths in tsconfig.json.";
+  const message = describeRuntime(specifier) ?? `Cannot find the import "${specifier}". ${advice}`;
+  return { message, ...place, kind: "bad_code" };
+}
+
+function adviseInstall(name: string, entry: string): string {
+  const manifest = findUpwards(dirname(entry), "package.json");
+  const isDeclared = manifest !== undefined && readCode(manifest)?.includes(`"${name}":`);
+  return isDeclared ? installAdvice(dirname(manifest)) : `Install it with "bun add ${name}".`;
 }
 
 function describeMissingExport(name: string, target: string, entry: string): SourceFault {
@@ -52,19 +71,25 @@ async function findBrokenJson(entry: string): Promise<SourceFault | undefined> {
   return undefined;
 }
 
-export async function describeLoadError(thrown: unknown, entry: string): Promise<SourceFault> {
-  const error =
-    thrown instanceof AggregateError && thrown.errors[0] instanceof BuildMessage ? thrown.errors[0] : thrown;
-  if (error instanceof ResolveMessage) return describeUnresolved(error, entry);
-  if (error instanceof BuildMessage) {
+/** `thrown` may be a copy from another process, so errors are told apart by name. `advice` is for the code's own error. */
+export async function describeLoadError(thrown: unknown, entry: string, advice: string): Promise<SourceFault> {
+  const first = Object(thrown).errors?.[0];
+  const error = first?.name === "BuildMessage" || first?.name === "ResolveMessage" ? first : Object(thrown);
+  if (error.name === "ResolveMessage") return describeUnresolved(error, entry);
+  if (error.name === "BuildMessage") {
     const { file = entry, line } = error.position ?? {};
-    return { message: `Syntax error: ${sentenceOf(error)} Correct it and try again.`, file: showPath(file), line };
+    const message = `Syntax error: ${sentenceOf(error)} Correct it and try again.`;
+    return { message, file: showPath(file), line, kind: "bad_code" };
   }
   if (error instanceof ToolpaneError && faultOf(error).file) return faultOf(error);
-  const [, name, isDefault, target] = MISSING_EXPORT.exec(messageOf(error)) ?? [];
-  if (target) return describeMissingExport((name ?? isDefault) as string, target, entry);
+  const text = messageOf(thrown);
+  const [, name, isDefault, target] = MISSING_EXPORT.exec(text) ?? [];
+  if (target) return { ...describeMissingExport((name ?? isDefault) as string, target, entry), kind: "type_import" };
   const place = locate(error);
-  const json = !place && messageOf(error).startsWith("JSON Parse error") && (await findBrokenJson(entry));
-  const advice = "Correct it, or move that work into a tool.";
-  return json || { message: `Loading it threw: ${sentenceOf(error)} ${advice}`, file: showPath(entry), ...place };
+  const json = !place && text.startsWith("JSON Parse error") && (await findBrokenJson(entry));
+  if (json) return { ...json, kind: "bad_code" };
+  const runtime = text === "Deno is not defined" ? describeRuntime("Deno") : undefined;
+  const message = runtime ?? `Loading it threw: ${sentenceOf(thrown)} ${advice}`;
+  const kind = MISSING_REEXPORT.test(text) ? "type_import" : runtime && "bad_code";
+  return { message, file: showPath(entry), ...place, ...(kind && { kind }) };
 }

@@ -1,20 +1,17 @@
 /** Loads a file, a folder or a binding file in this process. */
-import { realpathSync, statSync } from "node:fs";
-import { basename, relative, resolve } from "node:path";
-import { fileFailure, readText } from "../../core/files.ts";
+import { statSync } from "node:fs";
+import { basename, relative } from "node:path";
 import type { SourceFault } from "../../core/source.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { pickTools, unwrapExports } from "./exports.ts";
-import { faultOf, sourceFailure } from "./faults.ts";
-import { applyMetaFile, BINDING_FILE, scanFolder } from "./folder.ts";
+import { faultOf, HOW_TO_EXPORT, sourceFailure } from "./faults.ts";
+import { applyMetaFile, BINDING_FILE, findModules } from "./folder.ts";
 import { fromRoots } from "./from-tools.ts";
 import { addGuards, type Guards, MENTIONS_GUARD } from "./guards.ts";
-import { type ImportOptions, importFile, ownServerFailure, readsStdin } from "./import-file.ts";
-import { CODE_FILE } from "./imports.ts";
-import { showPath } from "./locate.ts";
+import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
+import { CODE_FILE, readCode } from "./imports.ts";
+import { realPathOf, showPath } from "./locate.ts";
 import type { HandleCall, ModuleSource, Root } from "./types.ts";
-
-const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
 
 interface Loader {
   options: ImportOptions;
@@ -43,7 +40,7 @@ async function loadCode(path: string, loader: Loader): Promise<void> {
     await new Promise(setImmediate);
     if (readsStdin()) {
       options.isFirstLoad = false;
-      throw ownServerFailure(path);
+      throw stopOwnServer(path);
     }
   }
   loader.guards = addGuards(loader.guards, exports, file);
@@ -55,8 +52,8 @@ async function loadCode(path: string, loader: Loader): Promise<void> {
 function noTools(file: string, exports: JsonObject): Error {
   const names = Object.keys(exports).filter((name) => exports[name] !== undefined);
   const has = names.length > 0 ? ` (only ${names.slice(0, 5).join(", ")}${names.length > 5 ? " and more" : ""})` : "";
-  const message = `It exports no tools${has}. ${HOW_TO_EXPORT}, or, if it is a server, put its command after --.`;
-  return sourceFailure({ message, file });
+  const message = `It exports no tools${has}. ${HOW_TO_EXPORT}.`;
+  return sourceFailure({ message, file, kind: "no_tools" });
 }
 
 async function loadFile(path: string, loader: Loader): Promise<void> {
@@ -73,8 +70,9 @@ async function loadFile(path: string, loader: Loader): Promise<void> {
 }
 
 async function loadFolder(folder: string, loader: Loader): Promise<void> {
-  for (const path of scanFolder(folder).files) {
+  for (const { path, fault: known } of await findModules(folder)) {
     try {
+      if (known) throw sourceFailure(known);
       await loadFile(path, loader);
     } catch (error) {
       // Without that file's guards, the other tools would be open to calls that it refuses.
@@ -87,21 +85,9 @@ async function loadFolder(folder: string, loader: Loader): Promise<void> {
 }
 
 function mayGuard(path: string): boolean {
-  try {
-    return CODE_FILE.test(path) && MENTIONS_GUARD.test(readText(path, "source_failed"));
-  } catch {
-    // A file that cannot be read, such as a link to nothing, is known by its name alone.
-    return /auth|middleware/i.test(basename(path));
-  }
-}
-
-/** The real path of a source, since that is how Bun names the files that it loads. */
-export function realPathOf(path: string): string {
-  try {
-    return realpathSync(resolve(path));
-  } catch (cause) {
-    throw sourceFailure({ message: `Cannot read it: ${fileFailure(cause)}.`, file: path });
-  }
+  const code = CODE_FILE.test(path) ? readCode(path) : "";
+  // A file that cannot be read, such as a link to nothing, is known by its name alone.
+  return code === undefined ? /auth|middleware/i.test(basename(path)) : MENTIONS_GUARD.test(code);
 }
 
 /** `read` collects the files that were asked for by name, also when loading fails. */
@@ -117,9 +103,8 @@ export async function loadModule(
   await (folder ? loadFolder(folder, loader) : loadFile(real, loader));
   const { roots, faults, guards } = loader;
   if (roots.length === 0) {
-    throw sourceFailure(
-      faults[0] ?? { message: `No file in it exports a tool. ${HOW_TO_EXPORT} to one.`, file: showPath(real) },
-    );
+    const message = `No file in it exports a tool. ${HOW_TO_EXPORT} to one.`;
+    throw sourceFailure(faults[0] ?? { message, file: showPath(real), kind: "no_tools" });
   }
   return Object.assign(fromRoots(roots, label, faults), guards);
 }

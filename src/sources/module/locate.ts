@@ -1,5 +1,7 @@
-import { existsSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, sep } from "node:path";
+import { existsSync, realpathSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { fileFailure } from "../../core/files.ts";
+import { sourceFailure } from "./faults.ts";
 
 export interface Place {
   file: string;
@@ -42,6 +44,15 @@ export function findUpwards(folder: string, name: string): string | undefined {
   const path = join(folder, name);
   if (existsSync(path)) return path;
   return dirname(folder) === folder ? undefined : findUpwards(dirname(folder), name);
+}
+
+/** The real path of a source, since that is how Bun names the files that it loads. */
+export function realPathOf(path: string): string {
+  try {
+    return realpathSync(resolve(path));
+  } catch (cause) {
+    throw sourceFailure({ message: `Cannot read it: ${fileFailure(cause)}.`, file: path });
+  }
 }
 
 /** Relative to the working directory when the file is inside it. */

@@ -1,17 +1,13 @@
 /** Tells a function that gives tools or a server, which listing has to call, from one that must not be run. */
-import { existsSync } from "node:fs";
 import { dirname, extname, join, parse, relative } from "node:path";
-import { readText } from "../../core/files.ts";
 import { convertSchema } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
+import { FACTORY_NAME, readCode } from "./imports.ts";
 import { findUpwards } from "./locate.ts";
 import { isSchemaLike } from "./lookalikes.ts";
 import { outlineFunction } from "./returns.ts";
 
 export type ExportedFunction = (...args: unknown[]) => unknown;
-
-/** A function is called only when its name says that it makes the server. */
-export const FACTORY_NAME = /^(create|make|build|get)(Mcp|MCP)?Server$/;
 
 const PRIMITIVE = String.raw`(?:""|-?\d[\d.e_]*|!?(?:true|false|[01])|null|undefined)`;
 
@@ -30,17 +26,9 @@ const HANDLER_PARAMETER = /^_?(req|request|event|server|mcp|mcpServer|app|router
 const MENTIONS_MCP = /mcp|modelcontextprotocol/i;
 const MCP_PACKAGE = /node_modules[\\/](@modelcontextprotocol|tmcp|fastmcp|@mastra[\\/]mcp)[\\/]/;
 
-function textOf(path: string): string {
-  try {
-    return existsSync(path) ? readText(path, "source_failed") : "";
-  } catch {
-    return "";
-  }
-}
-
 /** The server may be made in a file that this one imports, and then its package is loaded by now. */
 function concernsMcp(path: string): boolean {
-  return MENTIONS_MCP.test(textOf(path)) || Object.keys(require.cache).some((file) => MCP_PACKAGE.test(file));
+  return MENTIONS_MCP.test(readCode(path) ?? "") || Object.keys(require.cache).some((file) => MCP_PACKAGE.test(file));
 }
 
 /** Whether it may be called to list tools. It may, unless something shows that it does another job. */
@@ -64,16 +52,18 @@ function plainlyProvides(candidate: ExportedFunction): boolean {
   );
 }
 
+/** Where an xmcp project keeps its tools, prompts or resources. Its config is read, and not run. */
+export function xmcpFolder(root: string, kind: string): string {
+  const config = ["ts", "json"].map((ending) => readCode(join(root, `xmcp.config.${ending}`)) ?? "").join("");
+  return join(root, new RegExp(`\\b${kind}["']?\\s*:\\s*["'\`]([^"'\`]+)`).exec(config)?.[1] ?? `src/${kind}`);
+}
+
 /** Which of xmcp's folders the file is in, if its project uses xmcp. */
 function xmcpFolderOf(path: string): string | undefined {
   const manifest = findUpwards(dirname(path), "package.json");
-  if (!manifest || !/"xmcp"\s*:/.test(textOf(manifest))) return undefined;
-  const root = dirname(manifest);
-  const config = textOf(join(root, "xmcp.config.ts")) + textOf(join(root, "xmcp.config.json"));
-  return ["tools", "prompts", "resources"].find((kind) => {
-    const folder = new RegExp(`\\b${kind}["']?\\s*:\\s*["'\`]([^"'\`]+)`).exec(config)?.[1] ?? `src/${kind}`;
-    return !relative(join(root, folder), path).startsWith("..");
-  });
+  if (!manifest || !/"xmcp"\s*:/.test(readCode(manifest) ?? "")) return undefined;
+  const isIn = (kind: string): boolean => !relative(xmcpFolder(dirname(manifest), kind), path).startsWith("..");
+  return ["tools", "prompts", "resources"].find(isIn);
 }
 
 function hasToolExports(handler: ExportedFunction, { metadata, schema, outputSchema }: JsonObject): boolean {

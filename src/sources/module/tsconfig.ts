@@ -4,8 +4,10 @@
  * such options concern go through Bun's bundler, which reads each file's own tsconfig.json.
  */
 
-import { dirname } from "node:path";
+import { dirname, resolve } from "node:path";
 import { readText } from "../../core/files.ts";
+import { attempt } from "../../core/maybe.ts";
+import type { JsonObject } from "../../schema/json.ts";
 import { findUpwards, isUserFile, sourceMaps } from "./locate.ts";
 
 const OWN_SOURCE = /^(?!.*[\\/]node_modules[\\/]).*\.([cm]?tsx?|jsx)$/;
@@ -17,18 +19,38 @@ const DECORATOR = /^(?![ \t]*(\/?\*|\/\/))(.*[\s(,{;])?@[\w$]/m;
 
 let isInstalled = false;
 
-function setsIgnoredOption(config: string, seen = new Set<string>()): boolean {
-  if (seen.has(config)) return false;
+/** The `compilerOptions` of a tsconfig.json, with those that it extends. Its folders are made absolute. */
+export function readCompilerOptions(config: string, seen = new Set<string>()): JsonObject {
+  if (seen.has(config)) return {};
   seen.add(config);
-  try {
-    type Config = { extends?: string | string[]; compilerOptions?: Record<string, unknown> };
-    const { extends: bases = [], compilerOptions } = Bun.JSONC.parse(readText(config, "source_failed")) as Config;
-    const inherited = (base: string): boolean => setsIgnoredOption(Bun.resolveSync(base, dirname(config)), seen);
-    return IGNORED_OPTIONS.some((name) => compilerOptions?.[name]) || [bases].flat().some(inherited);
-  } catch {
-    // Bun does without a tsconfig.json that it cannot read, and so do we.
-    return false;
-  }
+  // Bun does without a tsconfig.json that it cannot read, and so do we.
+  const orNothing = (read: () => JsonObject): JsonObject =>
+    attempt(
+      read,
+      (options) => options,
+      () => ({}),
+    ) as JsonObject;
+  return orNothing(() => {
+    type Config = { extends?: string | string[]; compilerOptions?: JsonObject };
+    const { extends: bases = [], compilerOptions: own = {} } = Bun.JSONC.parse(
+      readText(config, "source_failed"),
+    ) as Config;
+    for (const key of ["outDir", "rootDir"])
+      if (typeof own[key] === "string") own[key] = resolve(dirname(config), own[key]);
+    const inherit = (base: string): JsonObject => {
+      // Where there is no node_modules, Bun would download a package to resolve it.
+      if (!base.startsWith(".") && !findUpwards(dirname(config), "node_modules")) return {};
+      return orNothing(() => readCompilerOptions(Bun.resolveSync(base, dirname(config)), seen));
+    };
+    return Object.assign({}, ...[bases].flat().map(inherit), own);
+  });
+}
+
+/** A file's tsconfig.json, if it sets an option that Bun reads only in the folder that it starts in. */
+export function findIgnoredTsconfig(file: string): string | undefined {
+  const config = findUpwards(dirname(file), "tsconfig.json");
+  const options = config === undefined ? {} : readCompilerOptions(config);
+  return IGNORED_OPTIONS.some((name) => options[name]) ? config : undefined;
 }
 
 async function compile(path: string): Promise<Bun.OnLoadResult | undefined> {
@@ -46,8 +68,7 @@ async function compile(path: string): Promise<Bun.OnLoadResult | undefined> {
 }
 
 export function honourTsconfig(entry: string): void {
-  const config = isInstalled ? undefined : findUpwards(dirname(entry), "tsconfig.json");
-  if (config === undefined || !setsIgnoredOption(config)) return;
+  if (isInstalled || !findIgnoredTsconfig(entry)) return;
   isInstalled = true;
   Bun.plugin({
     name: "tsconfig",

@@ -23,7 +23,7 @@ export interface LoginRequest {
 
 /** The server's 401, which says where its metadata is and which scopes it wants. An SSE server gives it for a GET. */
 async function provokeChallenge(server: URL): Promise<Response | undefined> {
-  const endpoint = createEndpoint(server.href, {}, labelOfUrl(server), createSecrets());
+  const endpoint = createEndpoint({ url: server.href }, {}, labelOfUrl(server), createSecrets());
   const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/list" });
   for (const request of [{ method: "POST", body }, { method: "GET" }] as const) {

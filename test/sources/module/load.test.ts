@@ -1,6 +1,6 @@
 import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
-import { runCli, spawnCli } from "../../support/cli.ts";
+import { runCli } from "../../support/cli.ts";
 import { createProject } from "../../support/project.ts";
 
 const tool = (name, body = "1") => `{ ${name ? `name: "${name}", ` : ""}description: "d", execute: () => ${body} }`;
@@ -98,7 +98,7 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
     ['\nimport { b } from "./ok.ts"; b();', /tools.ts:2: ok.ts has no export named "b"/],
     ['import data from "./data.json"; data.a;', /data.json:2:\d+: this is not valid JSON/],
     ['type A = 1;\n\nthrow new Error("no key");', /tools.ts:3: Loading it threw: no key\./],
-    ["\nprocess.exit(0);", /tools.ts:2: It calls process.exit when it is imported/],
+    ["export default [];\nprocess.exit(0);", /tools.ts:2: It calls process.exit when it is imported/],
     ["export const port = 1;", /tools.ts: It exports no tools \(only port\). Add "export default/],
     ["export default []; export const authHook = {};", /tools.ts: authHook must be a function/],
   ])("a module that cannot load says where and why: %j", async (code, message) => {
@@ -116,7 +116,7 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
 
   test("a module that never finishes loading is given up", async () => {
     const result = await list(
-      { "tools.ts": "await new Promise(() => {});" },
+      { "tools.ts": "export default []; await new Promise(() => {});" },
       "tools.ts",
       "--connect-timeout",
       "0.1",
@@ -155,26 +155,6 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
       stdout: "kept",
       stderr: expect.stringMatching(/tools.ts:3.*lost/),
     });
-  });
-
-  const SDK_1 = `import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
-    import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
-    const server = new McpServer({ name: "s", version: "1" });`;
-  test.each([
-    ["awaited", `${SDK_1} await server.connect(new StdioServerTransport());`],
-    [
-      "exported, in a main()",
-      `${SDK_1} export { server }; (async () => server.connect(new StdioServerTransport()))();`,
-    ],
-    [
-      "of the 2.x SDK",
-      `import { McpServer } from "@modelcontextprotocol/server"; import { serveStdio } from "@modelcontextprotocol/server/stdio";
-      serveStdio(() => new McpServer({ name: "s", version: "1" }));`,
-    ],
-  ])("a file that starts its own stdio server (%s) gets the command to use", async (_kind, code) => {
-    const child = spawnCli(["list", ...flags, "server.ts"], { cwd: projectOf({ "server.ts": code }), stdin: "pipe" });
-    expect(await child.stderr.text()).toContain('"toolpane -- bun server.ts"');
-    expect(await child.exited).toBe(44);
   });
 });
 

@@ -4,7 +4,7 @@ import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
 import { describeError, objectOr } from "../protocol.ts";
 import { excerptOf, isSecretName, type Secrets } from "../secrets.ts";
-import { labelOfUrl } from "../target.ts";
+import { labelOfUrl, type UrlTarget } from "../target.ts";
 import { ignore } from "../wait.ts";
 import { parseMessage } from "./read.ts";
 
@@ -103,8 +103,9 @@ export function networkFailure(error: unknown, label: string, secrets: Secrets):
   return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error), secrets)}`);
 }
 
-export function createEndpoint(text: string, options: SourceOptions, label: string, secrets: Secrets): Endpoint {
-  const url = parseEndpointUrl(text);
+export function createEndpoint(target: UrlTarget, options: SourceOptions, label: string, secrets: Secrets): Endpoint {
+  const url = parseEndpointUrl(target.url);
+  const direct = target.isChild ? { proxy: false as const } : {};
   const own = takeCredentials(url, options.headers ?? {}, secrets);
   const authorizer = createAuthorizer(url, options, "authorization" in own, secrets);
 
@@ -113,7 +114,7 @@ export function createEndpoint(text: string, options: SourceOptions, label: stri
     if (token !== undefined) headers.authorization = `Bearer ${token}`;
     for (let [current, count] = [first, 0]; ; count++) {
       // Our own timeouts apply, and Bun's would end a silent call or stream after five minutes.
-      const response = await fetch(current, { ...request, headers, redirect: "manual", timeout: false });
+      const response = await fetch(current, { ...request, ...direct, headers, redirect: "manual", timeout: false });
       const location = response.status >= 300 && response.status < 400 ? response.headers.get("location") : null;
       const next = location === null ? null : URL.parse(location, current);
       if (!next) return response;

@@ -17,8 +17,8 @@ const WATCHDOG = 'read -r _; kill -s TERM -- "-$1" && sleep 1 && kill -s KILL --
 
 export interface ProcessGroup {
   readonly child: Subprocess<"pipe", "pipe", "pipe">;
-  /** Resolves when no process of the group is left. */
-  stop(): Promise<void>;
+  /** Resolves when no process of the group is left. A server that does not read its input is not waited for. */
+  stop(readsInput?: boolean): Promise<void>;
 }
 
 const running = new Set<number>();
@@ -66,10 +66,10 @@ export function startGroup(command: string[], cwd: string | undefined, env: Reco
   running.add(child.pid);
   const watchdog = startWatchdog(child.pid);
 
-  async function stop(): Promise<void> {
+  async function stop(readsInput: boolean): Promise<void> {
     // Ending a pipe that the server has stopped reading fails, now or later, and the signals follow either way.
     Promise.try(() => child.stdin.end()).catch(() => {});
-    const isLate = (await within(child.exited, INPUT_END_GRACE_MS)) === LATE;
+    const isLate = (await within(child.exited, readsInput ? INPUT_END_GRACE_MS : 0)) === LATE;
     if (isLate || !IS_WINDOWS) await terminate(child.pid);
     await child.exited;
     watchdog?.kill("SIGKILL");
@@ -80,5 +80,5 @@ export function startGroup(command: string[], cwd: string | undefined, env: Reco
   }
 
   let stopping: Promise<void> | undefined;
-  return { child, stop: () => (stopping ??= stop()) };
+  return { child, stop: (readsInput = true) => (stopping ??= stop(readsInput)) };
 }

@@ -3,6 +3,7 @@ import type { Secrets } from "../secrets.ts";
 import { readLines } from "./read.ts";
 
 const MAX_LINE_BYTES = 16_384;
+const HEAD_LINES = 3;
 const TAIL_LINES = 12;
 const TAIL_LINE_LENGTH = 400;
 
@@ -19,6 +20,10 @@ export interface ServerStderr {
   readonly ended: Promise<void>;
   /** The last lines, with secrets hidden. */
   tail(): string;
+  /** The first lines as well: a program that prints its usage gives the cause before it. */
+  headAndTail(): string;
+  /** Takes a line from elsewhere as if it had come on stderr. */
+  add(line: string): void;
   /** The server has started: shows the lines that were held back. */
   release(): void;
   /** The server has ended. Lines that were held back stay unshown. */
@@ -36,13 +41,19 @@ function createLimitedLog(label: string, secrets: Secrets): (line: string) => vo
   };
 }
 
+/** `intercept` sees each line first, and gives what is left of it to show. */
 export function followStderr(
   stream: AsyncIterable<Uint8Array>,
   { label, secrets }: { label: string; secrets: Secrets },
+  intercept: (line: string) => string | undefined = (line) => line,
 ): ServerStderr {
   const show = createLimitedLog(label, secrets);
+  const first: string[] = [];
   const last: string[] = [];
   let held: string[] | undefined = [];
+
+  const toText = (lines: string[]): string =>
+    lines.map((line) => secrets.hide(line).slice(0, TAIL_LINE_LENGTH)).join("\n");
 
   function release(): void {
     if (!held) return;
@@ -52,15 +63,20 @@ export function followStderr(
   }
   const timer = setTimeout(release, HOLD_MS).unref();
 
-  const ended = readLines(stream, MAX_LINE_BYTES, (line) => {
-    if (line.trim() !== "" && last.push(line) > TAIL_LINES) last.shift();
+  function add(line: string | undefined): void {
+    if (line === undefined) return;
+    const dropped = line.trim() !== "" && last.push(line) > TAIL_LINES ? last.shift() : undefined;
+    if (dropped !== undefined && first.length <= HEAD_LINES) first.push(first.length < HEAD_LINES ? dropped : "...");
     if (!held) show(line);
     else if (held.push(line) > MAX_LINES_PER_SECOND) release();
-  }).catch(() => {});
+  }
+  const ended = readLines(stream, MAX_LINE_BYTES, (line) => add(intercept(line))).catch(() => {});
 
   return {
     ended,
-    tail: () => last.map((line) => secrets.hide(line).slice(0, TAIL_LINE_LENGTH)).join("\n"),
+    add,
+    tail: () => toText(last),
+    headAndTail: () => toText([...first, ...last]),
     release,
     discard: () => clearTimeout(timer),
   };

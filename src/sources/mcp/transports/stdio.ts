@@ -10,7 +10,7 @@ import type { CommandTarget } from "../target.ts";
 import { ignore, LATE, within } from "../wait.ts";
 import { type ProcessGroup, startGroup } from "./process-group.ts";
 import { parseMessage, readLines, tooLarge } from "./read.ts";
-import { followStderr } from "./stderr.ts";
+import { followStderr, type ServerStderr } from "./stderr.ts";
 import type { Receiver, Transport } from "./types.ts";
 
 /** For the last output of a server that has exited. A grandchild may hold the pipes open for good. */
@@ -25,11 +25,16 @@ const NAMED_VALUE = /(?<![\w-])(?=(-[\w-]+ |[\w-]+[=:] ?)(?:Bearer )?([^\s-]\S*)
 const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
 
 /** The `cause` of the error for a server that ended. */
-interface ServerExit {
+export interface ServerExit {
   exitCode: number | null;
   signal: string | number | null;
   /** Its last lines. */
   stderr: string;
+}
+
+export interface StdioTransport extends Transport {
+  readonly process: ProcessGroup;
+  readonly stderr: ServerStderr;
 }
 
 function start(target: CommandTarget, options: SourceOptions, { label, secrets }: Receiver): ProcessGroup {
@@ -56,11 +61,11 @@ function start(target: CommandTarget, options: SourceOptions, { label, secrets }
   }
 }
 
-function describeStderr(tail: string): string {
-  return tail === "" ? "" : ` Its last lines on stderr:\n${tail.replace(/^/gm, "  ")}`;
+export function describeStderr(tail: string, heading = "Its last lines on stderr"): string {
+  return tail === "" ? "" : ` ${heading}:\n${tail.replace(/^/gm, "  ")}`;
 }
 
-function describeExit({ exitCode, signal }: ServerExit): string {
+export function describeExit({ exitCode, signal }: ServerExit): string {
   if (signal) return `was ended by ${signal}`;
   return exitCode === null ? "closed its stdout" : `exited with code ${exitCode}`;
 }
@@ -91,11 +96,17 @@ function createWriter(sink: Bun.FileSink): (line: string) => Promise<unknown> {
   };
 }
 
-export function openStdio(target: CommandTarget, options: SourceOptions, receiver: Receiver): Transport {
+export function openStdio(
+  target: CommandTarget,
+  options: SourceOptions,
+  receiver: Receiver,
+  interceptStderr?: (line: string) => string | undefined,
+): StdioTransport {
   const { label } = receiver;
-  const { child, stop } = start(target, options, receiver);
+  const group = start(target, options, receiver);
+  const { child, stop } = group;
   const write = createWriter(child.stdin);
-  const stderr = followStderr(child.stderr, receiver);
+  const stderr = followStderr(child.stderr, receiver, interceptStderr);
 
   const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
     const message = isCut ? undefined : findMessage(line, receiver);
@@ -118,6 +129,8 @@ export function openStdio(target: CommandTarget, options: SourceOptions, receive
 
   return {
     name: "stdio",
+    process: group,
+    stderr,
     send: (message) => write(`${stringifyJson(message)}\n`),
     explainSilence: () => describeStderr(stderr.tail()),
     async close() {

@@ -19,6 +19,8 @@ export interface Receiver {
 
 export interface Transport {
   readonly name: "stdio" | "http" | "sse" | "memory";
+  /** Resolves when a server that is still starting begins to read. Without it, it is taken to read from the start. */
+  readonly reading?: Promise<unknown>;
   /** A failure concerns this one message. Only Streamable HTTP uses `headers`. */
   send(message: Message, headers?: Record<string, string>): Promise<unknown> | undefined;
   /** We no longer wait for this request. */
@@ -31,3 +33,8 @@ export interface Transport {
   explainSilence?(): string;
   close(): Promise<void>;
 }
+
+export type OpenTransport = (receiver: Receiver) => Transport;
+
+/** Ties a transport to something else, such as the process of the server behind it. */
+export type Wrap = (open: OpenTransport) => OpenTransport;

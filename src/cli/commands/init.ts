@@ -1,0 +1,160 @@
+import { existsSync } from "node:fs";
+import { dirname, join, relative, sep } from "node:path";
+import { definitionsOf, listWhole } from "../../check/compare.ts";
+import { withoutSecrets } from "../../check/secrets.ts";
+import { toSnapshot } from "../../check/snapshot.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { createFile } from "../../core/files.ts";
+import { countOf, toPlainText } from "../../core/text.ts";
+import { findDefaultSource } from "../../sources/default.ts";
+import { faultOf } from "../../sources/module/faults.ts";
+import { findUpwards, showPath } from "../../sources/module/locate.ts";
+import type { FoundSource } from "../../sources/options.ts";
+import { dependsOn, findPackageManager, type Project, readProject, textsOf } from "../../sources/project/manifest.ts";
+import { chooseSource } from "../choose.ts";
+import type { CommandLine } from "../command-line.ts";
+import { findConfigFile } from "../config/resolve.ts";
+import {
+  PACKAGE_VARIABLE,
+  SNAPSHOT_FILE,
+  type SourceSettings,
+  STARTER_TOOLS,
+  toConfig,
+  toWorkflow,
+} from "../init/templates.ts";
+import { knownSecrets } from "../known-secrets.ts";
+import type { initOptions } from "../options/check.ts";
+import type { Invocation } from "../options/types.ts";
+import { withSource } from "../source.ts";
+import { writeOut } from "../terminal/output.ts";
+
+type InitInvocation = Invocation<typeof initOptions>;
+
+const SERVER_PACKAGES = ["@modelcontextprotocol/server", "@modelcontextprotocol/sdk", "fastmcp", "tmcp"];
+
+interface NewFile {
+  path: string;
+  text: string;
+  about: string;
+}
+
+interface Plan {
+  files: NewFile[];
+  /** The words of the check that a workflow runs. */
+  check: string[];
+  next: string;
+  isBuild?: boolean;
+}
+
+/** Relative and with forward slashes, since the file is committed. */
+function toPortable(path: string): string {
+  const inner = relative(process.cwd(), path).replaceAll(sep, "/");
+  return /^(\.\.|$)/.test(inner) ? inner || "." : `./${inner}`;
+}
+
+function planStarter(project: Project): Plan {
+  if (SERVER_PACKAGES.some((name) => dependsOn(project, name))) {
+    const message =
+      "This project uses an MCP library, but no server was found in it. Name its file, as in: toolpane init src/server.ts";
+    throw new ToolpaneError("source_failed", message);
+  }
+  const files = [{ path: "tools.ts", text: STARTER_TOOLS, about: "two tools to start from" }];
+  return { files, check: ["check", "--run", "--strict"], next: "toolpane --allow-execute --watch --open" };
+}
+
+/** The snapshot of a source, and the settings that open the same source again. */
+async function readSource(
+  invocation: InitInvocation,
+): Promise<{ tools: unknown[]; settings: SourceSettings; found?: FoundSource }> {
+  const { server, arg, cwd, endpoint } = invocation.settings;
+  const named: SourceSettings = { source: invocation.source ?? findDefaultSource() ?? ".", server, arg, cwd, endpoint };
+  const readTools = async (from: InitInvocation, more = {}): Promise<unknown[]> =>
+    definitionsOf(withoutSecrets(await withSource(from, listWhole, more), knownSecrets(from)));
+  let found: FoundSource | undefined;
+  const tools = await readTools(invocation, {
+    onFound: (source: FoundSource) => (found = source),
+    choose: async (choices: Parameters<typeof chooseSource>[0]) =>
+      Object.assign(named, await chooseSource(choices, invocation)),
+  });
+  if (!found) return { tools, settings: named };
+
+  const env = Object.entries(found.env ?? {}).map((pair) => pair.join("="));
+  const own = {
+    arg: arg.length > 0 ? arg : (found.args ?? []),
+    cwd: cwd ?? (found.cwd === process.cwd() ? undefined : found.cwd && toPortable(found.cwd)),
+  };
+  const source = toPortable(found.path);
+  // A file that is named is not always opened as the project opens it. Then the project is what has to be named.
+  const again = await readTools({
+    ...invocation,
+    source,
+    settings: { ...invocation.settings, ...own, env: [...env, ...invocation.settings.env] },
+  }).catch(() => []);
+  const isSame = toSnapshot(again) === toSnapshot(tools);
+  return {
+    tools,
+    found,
+    settings: isSame ? { ...named, ...own, source, env } : { ...named, source: toPortable(found.project) },
+  };
+}
+
+async function planProject(invocation: InitInvocation, configFile: string | undefined): Promise<Plan> {
+  const { tools, settings, found } = await readSource(invocation);
+  const config = {
+    path: configFile ?? "toolpane.yaml",
+    text: toConfig(settings),
+    about: "the source, and the snapshot to check it against",
+  };
+  if (!configFile && knownSecrets(invocation).some((secret) => config.text.includes(secret))) {
+    const message =
+      "The source or an argument holds a secret, which must not go into toolpane.yaml. Give it with -e or -H, or as a variable.";
+    throw new ToolpaneError("usage", message);
+  }
+  const snapshot = {
+    path: SNAPSHOT_FILE,
+    text: toSnapshot(tools),
+    about: `the definitions of ${countOf(tools.length, "tool")}`,
+  };
+  const check = configFile ? ["check", "--against", SNAPSHOT_FILE] : ["check"];
+  const isBuild = found !== undefined && /(^|\/)(dist|build|out|lib)\/.*js$/.test(toPortable(found.path));
+  return { files: [config, snapshot], check, next: `toolpane ${check.join(" ")}`, isBuild };
+}
+
+/** GitHub reads workflows only at the root of a repository. */
+function planWorkflow(project: Project, { check, isBuild = false }: Plan): NewFile {
+  const git = findUpwards(project.folder, ".git");
+  const root = git === undefined ? project.folder : dirname(git);
+  const hasToolpane = dependsOn(project, "toolpane");
+  const text = toWorkflow({
+    folder: relative(root, project.folder).replaceAll(sep, "/"),
+    hasManifest: existsSync("package.json"),
+    manager: findPackageManager(project.folder),
+    builds: isBuild && textsOf(project.manifest.scripts).some(([name]) => name === "build"),
+    hasToolpane,
+    check,
+  });
+  const setUp = hasToolpane
+    ? ""
+    : `. Set the repository variable ${PACKAGE_VARIABLE} to the git or tarball URL of toolpane`;
+  return {
+    path: showPath(join(root, ".github/workflows/toolpane.yml")),
+    text,
+    about: `the check on each push${setUp}`,
+  };
+}
+
+export async function run(invocation: InitInvocation, line: CommandLine): Promise<number> {
+  const project = await readProject(process.cwd());
+  const plan = await planProject(invocation, findConfigFile(line)).catch((error) =>
+    faultOf(error).kind === "no_source" ? planStarter(project) : Promise.reject(error),
+  );
+  for (const { path, text, about } of invocation.settings.ci
+    ? [...plan.files, planWorkflow(project, plan)]
+    : plan.files) {
+    await writeOut(
+      toPlainText(createFile(path, text) ? `Wrote ${path}: ${about}.\n` : `Kept ${path}, which is there already.\n`),
+    );
+  }
+  await writeOut(`\nNext, run:\n  ${plan.next}\n`);
+  return 0;
+}

@@ -1,0 +1,42 @@
+/** A module runs in our process, and it or any package of its may call `process.exit`. Only we may report success. */
+
+const realExit = process.exit.bind(process);
+
+/** The command's exit code, once its work is done. */
+let settled: number | undefined;
+let closing = 0;
+let isGuarded = false;
+
+/** From now on the process ends with this code, whoever ends it. */
+export function settleExitCode(code: number): void {
+  settled = code;
+  process.exitCode = code;
+  // After the listeners that a module has added, which can change the code too.
+  if (isGuarded) process.on("exit", () => Object.assign(process, { exitCode: settled }));
+}
+
+export function exitWith(code: number): never {
+  settleExitCode(code);
+  return realExit(code);
+}
+
+/** Many servers exit when they are closed, which would lose what we still have to write. */
+export async function ignoringExits(close: () => Promise<void>): Promise<void> {
+  closing++;
+  await close().finally(() => closing--);
+}
+
+/** Has an exit that is not ours reported, and fail. `onExit` may throw, to refuse it. */
+export function guardExit(onExit: (trace: Error) => void): void {
+  isGuarded = true;
+  const failing = (code: unknown): number => Number(code ?? process.exitCode) % 256 || 1;
+  process.exit = ((code?: unknown): void => {
+    if (settled !== undefined) exitWith(settled);
+    if (closing > 0) return;
+    onExit(new Error("process.exit"));
+    exitWith(failing(code));
+  }) as typeof process.exit;
+  const internals = process as unknown as { reallyExit(code?: unknown): never };
+  const reallyExit = internals.reallyExit.bind(process);
+  internals.reallyExit = (code) => reallyExit(settled ?? failing(code));
+}

@@ -1,0 +1,148 @@
+/** Runs a file as a program, under Bun or else under Node, and connects to the server that it starts. */
+import { existsSync } from "node:fs";
+import { basename, dirname, join, resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
+import type { Source } from "../../core/source.ts";
+import { openMcp } from "../mcp/index.ts";
+import type { ProgramExit, ProgramTarget } from "../mcp/target.ts";
+import { describeStderr } from "../mcp/transports/stdio.ts";
+import { faultOf, HOW_TO_EXPORT, sourceFailure } from "../module/faults.ts";
+import { findUpwards, showPath } from "../module/locate.ts";
+import { findIgnoredTsconfig } from "../module/tsconfig.ts";
+import type { SourceOptions } from "../options.ts";
+import { createPathFinder } from "./paths.ts";
+import { preloadUrl } from "./preload.ts";
+
+/** Holds the file that a program was started from, so that one that runs toolpane on itself does not go on for ever. */
+const PROGRAM_VARIABLE = "TOOLPANE_PROGRAM";
+
+/** How Bun says that it lacks something of Node's, such as an API or the V8 functions of a native addon. */
+const BUN_LACKS =
+  /not (yet )?(implemented|supported)|ERR_NOT_IMPLEMENTED|ERR_DLOPEN_FAILED|No such built-in module|undefined symbol|symbol lookup|Bun has crashed|NODE_MODULE_VERSION/i;
+
+const HOW_TO_CONFIGURE = "If it needs a variable or an argument, give it with -e KEY=VALUE or --arg WORD.";
+
+export interface Program {
+  /** Its real, absolute path. */
+  file: string;
+  /** Files of variables that the project's script loads, beside `.env`. */
+  envFiles?: string[];
+  /** Whether its default export may be a request handler. */
+  mayCallDefault?: boolean;
+}
+
+interface Launch {
+  command: string[];
+  env: Record<string, string>;
+}
+
+function underBun({ file, envFiles = [], mayCallDefault = false }: Program, cwd: string, stubsTypes: boolean): Launch {
+  const tsconfig = findIgnoredTsconfig(file);
+  const flags = [
+    // Bun would download and run a missing package where there is no node_modules, even a mistyped one.
+    "--no-install",
+    ...["--preload", preloadUrl({ isBun: true, mayCallDefault, stubsTypes })],
+    ...(tsconfig && dirname(tsconfig) !== cwd ? ["--tsconfig-override", tsconfig] : []),
+    ...envFiles.map((path) => `--env-file=${path}`),
+  ];
+  // Bun drops one `--` after the file, so that one of the program's own stays.
+  return {
+    command: [process.execPath, ...flags, file, "--"],
+    env: Bun.isStandaloneExecutable ? { BUN_BE_BUN: "1" } : {},
+  };
+}
+
+/** The project's own Node, else the one on the PATH. TypeScript goes through the project's tsx, if it has one. */
+function underNode({ file, envFiles = [] }: Program, cwd: string): Launch | undefined {
+  const node = findUpwards(dirname(file), "node_modules/.bin/node") ?? Bun.which("node", { PATH: process.env.PATH });
+  if (!node) return undefined;
+  const tsx = /\.[cm]?tsx?$/.test(file) && findUpwards(dirname(file), "node_modules/tsx");
+  const dotenv = envFiles.length > 0 ? envFiles : [join(cwd, ".env")].filter((path) => Bun.file(path).size > 0);
+  const flags = [
+    ...["--import", preloadUrl({ isBun: false, mayCallDefault: false, stubsTypes: false })],
+    ...(tsx ? ["--import", pathToFileURL(Bun.resolveSync("tsx", dirname(file))).href] : []),
+    ...dotenv.filter((path) => existsSync(path)).map((path) => `--env-file=${path}`),
+  ];
+  return { command: [node, ...flags, file], env: {} };
+}
+
+async function explainExit(file: string, { how, isSuccess, thrown, output }: ProgramExit): Promise<ToolpaneError> {
+  const namesBun = thrown !== undefined && /\bBun\b/.test(messageOf(thrown));
+  const kind = namesBun || BUN_LACKS.test(output) ? "needs_node" : "exited";
+  if (thrown !== undefined) {
+    const { describeLoadError } = await import("../module/load-error.ts");
+    return sourceFailure({ kind, ...(await describeLoadError(thrown, file, HOW_TO_CONFIGURE)) });
+  }
+  const said = describeStderr(output, "Its output");
+  if (!isSuccess)
+    return sourceFailure({
+      message: `It ${how} before it served MCP. ${HOW_TO_CONFIGURE}${said}`,
+      file: showPath(file),
+      kind,
+    });
+  const message = `It exports no tools, and it ended without serving MCP. ${HOW_TO_EXPORT} to a module, or give a server what it needs with --arg WORD.${said}`;
+  return sourceFailure({ message, file: showPath(file), kind: "no_tools" });
+}
+
+/** Resolves once the server has answered, so that a failure is known while something else can still be tried. */
+async function start({ file }: Program, launch: Launch, options: SourceOptions): Promise<Source> {
+  const target: ProgramTarget = {
+    command: [...launch.command, ...(options.args ?? [])],
+    label: options.label ?? basename(file),
+    file: showPath(file),
+    findPaths: createPathFinder(file),
+    explainExit: (exit) => explainExit(file, exit),
+  };
+  const open = (): Source =>
+    openMcp(target, { ...options, env: { ...options.env, ...launch.env, [PROGRAM_VARIABLE]: file } });
+  if (options.watch) return (await import("../child/watch.ts")).watchProgram(file, open);
+  const source = open();
+  try {
+    await source.list();
+    return source;
+  } catch (error) {
+    await source.close();
+    throw error;
+  }
+}
+
+async function startUnderBun(program: Program, cwd: string, options: SourceOptions): Promise<Source> {
+  try {
+    return await start(program, underBun(program, cwd, false), options);
+  } catch (error) {
+    if (faultOf(error).kind !== "type_import") throw error;
+    // It failed while its files were being linked, so none of it has run.
+    return start(program, underBun(program, cwd, true), options);
+  }
+}
+
+export async function openProgram(program: Program, options: SourceOptions): Promise<Source> {
+  const shown = showPath(program.file);
+  if (options.sandbox) {
+    throw new ToolpaneError(
+      "usage",
+      `--sandbox is for a tools module. ${shown} is a server, and runs in its own process.`,
+    );
+  }
+  if (process.env[PROGRAM_VARIABLE] === program.file) {
+    throw sourceFailure({ message: "It runs toolpane on itself. Name the file that has the tools.", file: shown });
+  }
+  const cwd = resolve(options.cwd ?? ".");
+  try {
+    return await startUnderBun(program, cwd, options);
+  } catch (error) {
+    const { kind } = faultOf(error);
+    const node = kind === "exited" || kind === "needs_node" ? underNode(program, cwd) : undefined;
+    if (!node) throw error;
+    const source = await start(program, node, options).catch((second) => {
+      log("debug", `Under Node: ${faultOf(second).message}`);
+      // What Bun lacks is no longer the obstacle, unless Node cannot read the file at all.
+      throw kind === "needs_node" && !/Unknown file extension/.test(faultOf(second).message) ? second : error;
+    });
+    log("debug", `Under Bun: ${faultOf(error).message}`);
+    log("info", `${shown} does not start under Bun, so it runs under Node.`);
+    return source;
+  }
+}
