@@ -1,4 +1,5 @@
 /** Opens a JavaScript or TypeScript file, as a module in this process or as a program in a child. */
+import type { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import type { Source } from "../core/source.ts";
 import { faultOf } from "./module/faults.ts";
@@ -8,19 +9,21 @@ import type { SourceOptions } from "./options.ts";
 import type { FileKind } from "./program/detect.ts";
 import type { Program } from "./program/open.ts";
 
-/** Most modules are known by these two alone, and their start does not pay for a closer reading. */
-const EXPORTS_TOOLS = /\bexport (default \[|const tools\b)|\bexport (default|const)\b.*?[\s{,]execute\s*[:(]/s;
-const MAY_SERVE = /stdi[no]|\.listen\(|\bserve\(|\.start\(|\.connect\(/i;
+/** Most modules are known by these alone, and their start does not pay for a closer reading. */
+const EXPORTS_LIST = /\bexport (default \[|const tools\b)/;
+const EXPORTS_VALUE = /\bexport (default|const)\b/;
+const HAS_EXECUTE = /[\s{,]execute\s*[:(]/;
+const MAY_SERVE = /stdi[no]|\.listen\(|\bserve\(|\.start\(|\.connect\(|\bfetch\s*[:,}]|McpHandler/i;
 
-export interface CodeFile extends Omit<Program, "mayCallDefault"> {
-  /** The project says that it is run, as `bin` does. */
-  isCommand?: boolean;
+function isPlainModule(code: string): boolean {
+  return (EXPORTS_LIST.test(code) || (EXPORTS_VALUE.test(code) && HAS_EXECUTE.test(code))) && !MAY_SERVE.test(code);
 }
 
 export async function kindOf(file: string): Promise<FileKind> {
   const code = readCode(file);
-  if (code === undefined || (EXPORTS_TOOLS.test(code) && !MAY_SERVE.test(code))) return "module";
-  return (await import("./program/detect.ts")).classify(file, code);
+  return code === undefined || isPlainModule(code)
+    ? "module"
+    : (await import("./program/detect.ts")).classify(file, code);
 }
 
 async function asModule(path: string, options: SourceOptions): Promise<Source> {
@@ -40,35 +43,35 @@ export async function hasTools(source: Source): Promise<boolean> {
 }
 
 /** What it exports is the second choice, for a file that turns out to serve no MCP, or to need more than it has. */
-async function programFirst(code: CodeFile, kind: FileKind, options: SourceOptions): Promise<Source> {
+async function programFirst(program: Program, options: SourceOptions): Promise<Source> {
   try {
-    return await asProgram(code, options);
+    return await asProgram(program, options);
   } catch (error) {
-    const fault = faultOf(error);
-    const isHarmless = fault.kind === "no_tools" || (kind === "both" && fault.kind === "exited");
-    if (kind === "script" || !isHarmless) throw error;
-    const source = await asModule(code.file, options).catch(() => Promise.reject(error));
-    if (fault.kind === "exited")
-      log("warn", `Its server does not start, so the tools that it exports are used. ${fault.message}`);
+    const { kind: failure, message } = faultOf(error);
+    const kind = await kindOf(program.file);
+    const isSafeToImport = kind === "module" || kind === "both" || (kind === "http" && failure !== "exited");
+    if (!isSafeToImport || failure === "bad_code" || (error as ToolpaneError).code === "usage") throw error;
+    const source = await asModule(program.file, options).catch(() => Promise.reject(error));
+    if (failure !== "no_tools")
+      log("warn", `Its server cannot be reached, so the tools that it exports are used. ${message}`);
     return source;
   }
 }
 
 /** It is run after all when importing it shows a server: one that it starts, one behind a guard, or a request handler. */
-async function moduleFirst(path: string, code: CodeFile, kind: FileKind, options: SourceOptions): Promise<Source> {
-  const program = { ...code, mayCallDefault: true };
+async function moduleFirst(path: string, program: Program, kind: FileKind, options: SourceOptions): Promise<Source> {
   let source: Source;
   try {
     source = await asModule(path, options);
   } catch (error) {
     const failure = faultOf(error).kind;
-    const isServer =
-      failure === "is_program" || ((failure === "no_tools" || kind === "both") && (await mayServe(code.file)));
-    if (!isServer || failure === "bad_code") throw error;
-    return asProgram(program, options);
+    const mayHaveServer = failure === "no_tools" || (kind === "both" && failure !== "bad_code");
+    if (failure === "is_program" || (mayHaveServer && (await mayServe(program.file))))
+      return asProgram(program, options);
+    throw error;
   }
   // A server that is exported may get its tools only in `main`.
-  if (kind !== "both" || options.sandbox || (await hasTools(source)) || !(await mayServe(code.file))) return source;
+  if (kind !== "both" || options.sandbox || (await hasTools(source)) || !(await mayServe(program.file))) return source;
   await source.close();
   return asProgram(program, options);
 }
@@ -76,13 +79,17 @@ async function moduleFirst(path: string, code: CodeFile, kind: FileKind, options
 export async function openCode(
   path: string,
   options: SourceOptions,
-  more: Omit<CodeFile, "file"> = {},
+  found: Omit<Program, "file"> = {},
 ): Promise<Source> {
-  const code = { ...more, file: realPathOf(path) };
-  const kind = await kindOf(code.file);
-  if (options.args?.length && (kind !== "module" || (await mayServe(code.file)))) return asProgram(code, options);
+  const program = { ...found, file: realPathOf(path) };
+  const { file, role } = program;
+  if (role === "command" && !options.sandbox && !isPlainModule(readCode(file) ?? ""))
+    return programFirst(program, options);
+  const kind = await kindOf(file);
+  if (options.args?.length && (kind !== "module" || (await mayServe(file)))) return asProgram(program, options);
   // In a sandbox, a file that may just have forgotten its `export` gets a module's errors.
-  const isScript = kind === "script" && (!options.sandbox || (await mayServe(code.file)));
-  const isRun = isScript || kind === "server" || (kind === "both" && code.isCommand && !options.sandbox);
-  return isRun ? programFirst(code, kind, options) : moduleFirst(path, code, kind, options);
+  const isScript = kind === "script" && (!options.sandbox || (await mayServe(file)));
+  const isRun =
+    isScript || kind === "stdio" || (!options.sandbox && (kind === "http" || (kind === "both" && role !== undefined)));
+  return isRun ? programFirst(program, options) : moduleFirst(path, program, kind, options);
 }

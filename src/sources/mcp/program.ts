@@ -74,7 +74,8 @@ class Program {
   }
 
   get output(): string {
-    return [...this.#held.map(this.stdioPeer.secrets.hide), this.stdio.stderr.headAndTail()].filter(Boolean).join("\n");
+    const lines = [...this.#held.map(this.stdioPeer.secrets.hide), this.stdio.stderr.headAndTail()];
+    return Bun.stripANSI(lines.filter(Boolean).join("\n"));
   }
 
   #hear(report: Report): void {

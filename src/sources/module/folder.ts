@@ -75,12 +75,13 @@ async function readModule(path: string, folder: string): Promise<FolderModule[]>
   if (isScript && !TOOL_WORDS.test(code)) return [];
   const registers = REGISTERS.test(code) || (APPENDS.test(code) && TOOL_WORDS.test(code));
   const exports = scanExports(path, code);
-  if (exports && !exports.mayBeTools && !(registers && /["'](\.|[@~#]\/)/.test(code))) return [];
+  const mayBeTools = exports?.candidates.length !== 0;
+  if (!mayBeTools && !(registers && /["'](\.|[@~#]\/)/.test(code))) return [];
   if (!exports || !STARTS_AT_TOP.test(code)) return [{ path }];
   const { startsOnImport } = await import("../program/detect.ts");
   const starts = await startsOnImport(path, code);
-  if (!starts || (starts === "http" && exports.mayBeTools && TOOL_WORDS.test(code))) return [{ path }];
-  return starts === "stdio" && exports.mayBeTools ? [{ path, fault: ownServerFault(path) }] : [];
+  if (!starts || (starts === "http" && mayBeTools && TOOL_WORDS.test(code))) return [{ path }];
+  return starts === "stdio" && mayBeTools ? [{ path, fault: ownServerFault(path) }] : [];
 }
 
 /** The files of a folder that may have tools. Scripts, configs and plain helpers are left alone. */

@@ -42,8 +42,8 @@ function withoutShebang(text: string): string {
 export interface Exports {
   /** Whether it exports any value. */
   any: boolean;
-  /** Whether one of them may be a tool, hold some, or guard them. A string or a helper function cannot. */
-  mayBeTools: boolean;
+  /** Those that may be a tool, hold some or guard them, with `*` for unnamed ones. A string or a helper cannot. */
+  candidates: string[];
 }
 
 /** Nothing for a file with a syntax error. */
@@ -56,7 +56,10 @@ export function scanExports(file: string, text: string): Exports | undefined {
   try {
     const { exports } = transpilerFor(file).scan(withoutShebang(text));
     const hasUnnamed = UNNAMED_EXPORTS.test(text);
-    return { any: hasUnnamed || exports.length > 0, mayBeTools: hasUnnamed || !exports.every(isPlain) };
+    return {
+      any: hasUnnamed || exports.length > 0,
+      candidates: [...exports.filter((name) => !isPlain(name)), ...(hasUnnamed ? ["*"] : [])],
+    };
   } catch {
     return undefined;
   }

@@ -7,7 +7,7 @@ import type { SourceFault } from "../../core/source.ts";
 import { installAdvice } from "../project/manifest.ts";
 import { faultOf, sentenceOf } from "./faults.ts";
 import { PACKAGE_NAME, readCode, scanImports } from "./imports.ts";
-import { findUpwards, locate, showPath } from "./locate.ts";
+import { findUpwards, isUserFile, locate, showPath } from "./locate.ts";
 
 const MISSING_EXPORT = /(?:Export named '(.+?)'|Missing '(default)' export).* module '(.+)'/;
 const MISSING_REEXPORT = /^export '.+' not found in/;
@@ -35,7 +35,10 @@ function describeUnresolved({ specifier, referrer }: ResolveMessage, entry: stri
   const place = { file: showPath(file), line: lineOf(file, `"${specifier}"`, `'${specifier}'`) };
   if (specifier.startsWith("node:")) return { message: `Bun has no "${specifier}". It needs Node.`, ...place };
   const name = PACKAGE_NAME.exec(specifier)?.[0];
-  const advice = name ? adviseInstall(name, entry) : "Check the path, and any paths in tsconfig.json.";
+  const forPath = isUserFile(file)
+    ? "Check the path, and any paths in tsconfig.json."
+    : "Install that package again, with its install scripts.";
+  const advice = name ? adviseInstall(name, entry) : forPath;
   const message = describeRuntime(specifier) ?? `Cannot find the import "${specifier}". ${advice}`;
   return { message, ...place, kind: "bad_code" };
 }

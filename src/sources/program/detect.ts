@@ -18,9 +18,12 @@ const SERVER_CODE = new RegExp(
 const STARTS_STDIO =
   /new [\w.]*Stdio(Server)?Transport|(serve|start)Stdio\d*\)?\(|\bstdin\.(on|pipe|stream)\(|input: process\.stdin/;
 const LISTENS = /\.listen\(|\bserve\d*\)?\(/;
-const HTTP_TRANSPORT = /HTTP\w*Transport|SSE\w*Transport|McpHandler|McpModule|["']tools\/list["']|\.start(HTTP|SSE)\(/i;
+const HTTP_TRANSPORT = /(HTTP|SSE)(?!Client)\w*Transport|McpHandler|McpModule|["']tools\/list["']|\.start(HTTP|SSE)\(/i;
 const FRAMEWORK = /\b(FastMCP|MCPServer)\d*\b/;
 const FRAMEWORK_START = /\.start\(/;
+
+const HANDLER_EXPORT = /^(default|app|handler|fetch|GET|POST|DELETE|OPTIONS|config)$/;
+const EXPORTS_APP = /\bexport (default (app\b|handler\b|\{[^}]*\bfetch\b)|(const|\{.*) (POST|fetch|app)\b)/;
 
 /** `import.meta.main` and its kin, with which a file starts its server only when it is run. */
 const MAIN_GUARD =
@@ -40,10 +43,21 @@ export function isServerCode(file: string): boolean {
   return walkImports([file]).some(([, code]) => SERVER_CODE.test(code));
 }
 
+/** A server that passes messages on, as a proxy does, names no MCP method. Other protocols look the same. */
+export function speaksRpcOnStdin(file: string): boolean {
+  return walkImports([file]).some(([, code]) => code.includes("jsonrpc") && code.includes("process.stdin"));
+}
+
 /** For a file that the user has named, any package with "mcp" in its name is evidence enough. */
 export function mayBeServerCode(file: string): boolean {
   const mcpImport = /\b(from|import|require)\s*\(?["'](?!\.)(?![^"']*client)[^"']*mcp/i;
   return walkImports([file]).some(([, code]) => SERVER_CODE.test(code) || mcpImport.test(code));
+}
+
+/** Whether a file may export a handler of MCP requests. Any other function must not be sent one. */
+export function exportsHandler(file: string, code: string): boolean {
+  const hasExport = /\bexport\b.*\b(default|app|handler|fetch|POST)\b|\bmodule\.exports\b|\bas POST\b/.test(code);
+  return hasExport && walkImports([file]).some(([, text]) => HTTP_TRANSPORT.test(text));
 }
 
 /** The code that importing a file would run. Bun's bundler drops the rest: unused exports, and what is behind a guard. */
@@ -66,17 +80,23 @@ export async function startsOnImport(file: string, code: string): Promise<Start>
 
 /**
  * - `script`: it exports nothing that could be a tool, so all that it can do is be run.
- * - `server`: it has exports, and starts a server when it is imported.
+ * - `stdio`, `http`: it has exports, and starts such a server when it is imported, or exports only its request handler.
  * - `both`: it has exports, and may start a server when it is run.
  * - `module`: it starts none, as far as reading shows.
  */
-export type FileKind = "script" | "server" | "both" | "module";
+export type FileKind = "script" | "stdio" | "http" | "both" | "module";
 
 export async function classify(file: string, code: string): Promise<FileKind> {
   const exports = scanExports(file, code);
-  if (!exports) return startsServer(code) ? "server" : "module";
+  if (!exports) return startsServer(code) ?? "module";
   if (!exports.any) return "script";
-  if (!exports.mayBeTools) return mayBeServerCode(file) ? "script" : "module";
+  if (
+    exports.candidates.every((name) => HANDLER_EXPORT.test(name)) &&
+    EXPORTS_APP.test(code) &&
+    exportsHandler(file, code)
+  )
+    return "http";
+  if (exports.candidates.length === 0) return mayBeServerCode(file) ? "script" : "module";
   if (MAIN_GUARD.test(code)) return "both";
-  return (await startsOnImport(file, code)) ? "server" : "module";
+  return (await startsOnImport(file, code)) ?? "module";
 }

@@ -9,9 +9,11 @@ import { openMcp } from "../mcp/index.ts";
 import type { ProgramExit, ProgramTarget } from "../mcp/target.ts";
 import { describeStderr } from "../mcp/transports/stdio.ts";
 import { faultOf, HOW_TO_EXPORT, sourceFailure } from "../module/faults.ts";
+import { readCode } from "../module/imports.ts";
 import { findUpwards, showPath } from "../module/locate.ts";
 import { findIgnoredTsconfig } from "../module/tsconfig.ts";
 import type { SourceOptions } from "../options.ts";
+import { exportsHandler, mayBeServerCode } from "./detect.ts";
 import { createPathFinder } from "./paths.ts";
 import { preloadUrl } from "./preload.ts";
 
@@ -22,6 +24,8 @@ const PROGRAM_VARIABLE = "TOOLPANE_PROGRAM";
 const BUN_LACKS =
   /not (yet )?(implemented|supported)|ERR_NOT_IMPLEMENTED|ERR_DLOPEN_FAILED|No such built-in module|undefined symbol|symbol lookup|Bun has crashed|NODE_MODULE_VERSION/i;
 
+const SERVE_WORDS = ["stdio", "mcp", "start", "serve"];
+
 const HOW_TO_CONFIGURE = "If it needs a variable or an argument, give it with -e KEY=VALUE or --arg WORD.";
 
 export interface Program {
@@ -29,8 +33,8 @@ export interface Program {
   file: string;
   /** Files of variables that the project's script loads, beside `.env`. */
   envFiles?: string[];
-  /** Whether its default export may be a request handler. */
-  mayCallDefault?: boolean;
+  /** What its project says of it: that it is run, as `bin` and scripts say, or only that it is the server's entry. */
+  role?: "command" | "entry";
 }
 
 interface Launch {
@@ -38,12 +42,15 @@ interface Launch {
   env: Record<string, string>;
 }
 
-function underBun({ file, envFiles = [], mayCallDefault = false }: Program, cwd: string, stubsTypes: boolean): Launch {
+function underBun({ file, envFiles = [] }: Program, cwd: string, stubsTypes: boolean): Launch {
   const tsconfig = findIgnoredTsconfig(file);
   const flags = [
     // Bun would download and run a missing package where there is no node_modules, even a mistyped one.
     "--no-install",
-    ...["--preload", preloadUrl({ isBun: true, mayCallDefault, stubsTypes })],
+    ...[
+      "--preload",
+      preloadUrl({ isBun: true, exportsHandler: exportsHandler(file, readCode(file) ?? ""), stubsTypes }),
+    ],
     ...(tsconfig && dirname(tsconfig) !== cwd ? ["--tsconfig-override", tsconfig] : []),
     ...envFiles.map((path) => `--env-file=${path}`),
   ];
@@ -61,7 +68,7 @@ function underNode({ file, envFiles = [] }: Program, cwd: string): Launch | unde
   const tsx = /\.[cm]?tsx?$/.test(file) && findUpwards(dirname(file), "node_modules/tsx");
   const dotenv = envFiles.length > 0 ? envFiles : [join(cwd, ".env")].filter((path) => Bun.file(path).size > 0);
   const flags = [
-    ...["--import", preloadUrl({ isBun: false, mayCallDefault: false, stubsTypes: false })],
+    ...["--import", preloadUrl({ isBun: false, exportsHandler: false, stubsTypes: false })],
     ...(tsx ? ["--import", pathToFileURL(Bun.resolveSync("tsx", dirname(file))).href] : []),
     ...dotenv.filter((path) => existsSync(path)).map((path) => `--env-file=${path}`),
   ];
@@ -76,14 +83,18 @@ async function explainExit(file: string, { how, isSuccess, thrown, output }: Pro
     return sourceFailure({ kind, ...(await describeLoadError(thrown, file, HOW_TO_CONFIGURE)) });
   }
   const said = describeStderr(output, "Its output");
-  if (!isSuccess)
-    return sourceFailure({
-      message: `It ${how} before it served MCP. ${HOW_TO_CONFIGURE}${said}`,
-      file: showPath(file),
-      kind,
-    });
-  const message = `It exports no tools, and it ended without serving MCP. ${HOW_TO_EXPORT} to a module, or give a server what it needs with --arg WORD.${said}`;
-  return sourceFailure({ message, file: showPath(file), kind: "no_tools" });
+  const isServer = !isSuccess || mayBeServerCode(file);
+  const message = isServer
+    ? `It ${how} before it served MCP. ${HOW_TO_CONFIGURE}${said}`
+    : `It exports no tools, and it ended without serving MCP. ${HOW_TO_EXPORT}.${said}`;
+  return sourceFailure({ message, file: showPath(file), kind: isSuccess ? "no_tools" : kind });
+}
+
+/** The word that makes a command line serve, if the usage text in a program's error has one. */
+function findServeWord(error: unknown): string | undefined {
+  const [, usage = ""] = /\n\s*(usage\b.*)/is.exec(faultOf(error).message) ?? [];
+  const isListed = (word: string): boolean => new RegExp(`^ +(\\S+ )?${word}( {2}| \\[|$)`, "m").test(usage);
+  return SERVE_WORDS.find(isListed);
 }
 
 /** Resolves once the server has answered, so that a failure is known while something else can still be tried. */
@@ -118,6 +129,25 @@ async function startUnderBun(program: Program, cwd: string, options: SourceOptio
   }
 }
 
+async function startUnderNode(
+  program: Program,
+  cwd: string,
+  options: SourceOptions,
+  bunError: unknown,
+): Promise<Source> {
+  const { kind, message } = faultOf(bunError);
+  const launch = kind === "exited" || kind === "needs_node" ? underNode(program, cwd) : undefined;
+  if (!launch) throw bunError;
+  const source = await start(program, launch, options).catch((error) => {
+    log("debug", `Under Node: ${faultOf(error).message}`);
+    // What Bun lacks is no longer the obstacle, unless Node cannot read the file at all.
+    throw kind === "needs_node" && !/Unknown file extension/.test(faultOf(error).message) ? error : bunError;
+  });
+  log("debug", `Under Bun: ${message}`);
+  log("info", `${showPath(program.file)} does not start under Bun, so it runs under Node.`);
+  return source;
+}
+
 export async function openProgram(program: Program, options: SourceOptions): Promise<Source> {
   const shown = showPath(program.file);
   if (options.sandbox) {
@@ -133,16 +163,11 @@ export async function openProgram(program: Program, options: SourceOptions): Pro
   try {
     return await startUnderBun(program, cwd, options);
   } catch (error) {
-    const { kind } = faultOf(error);
-    const node = kind === "exited" || kind === "needs_node" ? underNode(program, cwd) : undefined;
-    if (!node) throw error;
-    const source = await start(program, node, options).catch((second) => {
-      log("debug", `Under Node: ${faultOf(second).message}`);
-      // What Bun lacks is no longer the obstacle, unless Node cannot read the file at all.
-      throw kind === "needs_node" && !/Unknown file extension/.test(faultOf(second).message) ? second : error;
-    });
-    log("debug", `Under Bun: ${faultOf(error).message}`);
-    log("info", `${shown} does not start under Bun, so it runs under Node.`);
-    return source;
+    // What may be any script is run once, and no more.
+    if (program.role === undefined && !mayBeServerCode(program.file)) throw error;
+    const word = options.args?.length ? undefined : findServeWord(error);
+    if (word === undefined) return startUnderNode(program, cwd, options, error);
+    log("info", `${shown} wants a command, so it is given "${word}".`);
+    return openProgram(program, { ...options, args: [word] });
   }
 }

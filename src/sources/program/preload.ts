@@ -10,8 +10,8 @@ export interface PreloadSettings {
   mark: string;
   /** Bun's bundler would answer `process.versions.bun` when it builds the binary. */
   isBun: boolean;
-  /** Whether a default export that is a plain function may be taken for a request handler. */
-  mayCallDefault: boolean;
+  /** Whether the program may export a request handler, which then needs a listener. */
+  exportsHandler: boolean;
   /** Give each exported TypeScript type a value, so that Bun can link an import of it that is not marked `type`. */
   stubsTypes: boolean;
 }
@@ -20,7 +20,7 @@ type Load = typeof process.getBuiltinModule;
 type Callable = (...args: unknown[]) => unknown;
 type Members = Record<string, Callable | undefined>;
 
-function preload({ mark, isBun, mayCallDefault, stubsTypes }: PreloadSettings, load: Load): void {
+function preload({ mark, isBun, exportsHandler, stubsTypes }: PreloadSettings, load: Load): void {
   const LOOPBACK = "127.0.0.1";
   let isServing = false;
   let holdsPorts = true;
@@ -146,10 +146,13 @@ function preload({ mark, isBun, mayCallDefault, stubsTypes }: PreloadSettings, l
   /** Bun itself serves a default export that has a `fetch`. */
   function serveExports(namespace: Members): void {
     if (isServing) return;
+    const TAKES_REQUEST = /^(async\s*)?([^(=]*\(\s*)?_?(req|request|\w)\b/;
     const exported: Members = { ...(typeof namespace.default === "object" && Object(namespace.default)), ...namespace };
     const candidates = [exported.default, exported.app, exported.handler].map(Object);
     const worker = [exported, ...candidates].find(({ fetch }) => typeof fetch === "function");
-    const app = candidates.find((value) => typeof value === "function" && (mayCallDefault || value.listen));
+    const app = candidates.find(
+      (value) => typeof value === "function" && (value.listen || TAKES_REQUEST.test(String(value))),
+    );
     if (exported.POST) {
       const context = { params: Promise.resolve({}) };
       const route = (request: Request): unknown => exported[request.method]?.(request, context);
@@ -174,6 +177,7 @@ function preload({ mark, isBun, mayCallDefault, stubsTypes }: PreloadSettings, l
   holdBunPorts();
   confineBeBun();
   if (stubsTypes) stubTypes();
+  if (!exportsHandler) return;
   // A failure to load is the program's own, and Bun reports it.
   setImmediate(() =>
     import(Bun.main).then(

@@ -6,7 +6,8 @@ import { isObject } from "../../schema/json.ts";
 import { CODE_FILE, readCode } from "../module/imports.ts";
 import { xmcpFolder } from "../module/providers.ts";
 import { readCompilerOptions } from "../module/tsconfig.ts";
-import { isServerCode } from "../program/detect.ts";
+import { isServerCode, speaksRpcOnStdin } from "../program/detect.ts";
+import type { Program } from "../program/open.ts";
 import { dependsOn, type Project, readScript, type ScriptRun, textsOf } from "./manifest.ts";
 
 export interface Entry extends Partial<ScriptRun> {
@@ -18,8 +19,7 @@ export interface Entry extends Partial<ScriptRun> {
   name?: string;
   /** The built file, where `path` is its source. */
   build?: string;
-  /** The project runs it, and does not just import it. */
-  isCommand?: boolean;
+  role?: Program["role"];
 }
 
 const TYPESCRIPT = /\.[cm]?tsx?$/;
@@ -50,6 +50,9 @@ function findSource({ folder }: Project, built: string): string | undefined {
   if (isInOutDir) rests.unshift(relative(outDir, built).replace(CODE_FILE, ""));
   const roots = [rootDir ?? [], join(folder, "src"), folder].flat();
   const stems = [join(folder, ...parts), ...rests.flatMap((rest) => roots.map((root) => join(root, rest)))];
+  // A bundler makes one file of a folder.
+  const stem = parts.at(-1) as string;
+  stems.push(...["index", stem].map((name) => join(folder, "src", stem, name)));
   // A file elsewhere, as in lib/, may be written by hand: only TypeScript shows that it is not.
   const beside = isBuilt ? stems : stems.slice(0, parts[0] === "lib" ? undefined : 1);
   return beside.map(withEnding).find((path) => path && path !== built && (isBuilt || TYPESCRIPT.test(path)));
@@ -78,17 +81,20 @@ function isServer({ path }: Entry): boolean {
 }
 
 function fromBin(project: Project): Entry[] {
-  const { name, bin, mcpName } = project.manifest;
+  const { name, bin, mcpName, keywords } = project.manifest;
   const own = basename(String(name));
   const bins = textsOf(typeof bin === "string" ? { [own]: bin } : bin);
   const entries = bins.flatMap(([name, path]) =>
-    locate(project, { path, name, reason: "bin in package.json", isCommand: true }),
+    locate(project, { path, name, reason: "bin in package.json", role: "command" }),
   );
   // The server may be in another package, and then only a name says that this one starts it.
   const isNamedServer = (entry: Entry): boolean =>
     mcpName !== undefined ||
     (/mcp/i.test(entry.name ?? "") && !/client|cli\b|inspect|create|host/i.test(entry.name ?? ""));
-  const servers = entries.filter((entry) => isNamedServer(entry) || isServer(entry));
+  const servers = entries.filter(
+    (entry) =>
+      isNamedServer(entry) || isServer(entry) || (/\bmcp\b/.test(String(keywords)) && speaksRpcOnStdin(entry.path)),
+  );
   const hasName = (pattern: RegExp) => (entry: Entry) => pattern.test(entry.name ?? "");
   return prefer(
     servers,
@@ -103,7 +109,7 @@ function fromScripts(project: Project, isWanted: (name: string) => boolean): Ent
   const scripts = textsOf(project.manifest.scripts).filter(([name]) => isWanted(name));
   const entries = scripts.flatMap(([name, script]) =>
     readScript(script, project.folder)
-      .flatMap((run) => locate(project, { ...run, name, reason: `the ${name} script`, isCommand: true }))
+      .flatMap((run) => locate(project, { ...run, name, reason: `the ${name} script`, role: "command" }))
       .filter(isServer)
       .slice(0, 1),
   );
@@ -134,7 +140,7 @@ function* fromUsualNames(project: Project): Generator<Entry> {
   const folders = new Set([rootDir ?? [], USUAL_FOLDERS].flat().map((name) => resolve(folder, String(name))));
   for (const parent of [...folders].filter(isFolder)) {
     const files = USUAL_NAMES.map((name) => withEnding(join(parent, name))).filter((path) => path !== undefined);
-    yield* files.map((path) => ({ path: realpathSync(path), reason: "found by its name", isCommand: true }));
+    yield* files.map((path) => ({ path: realpathSync(path), reason: "found by its name", role: "entry" as const }));
   }
 }
 
@@ -164,7 +170,7 @@ export function* findServerEntries(project: Project): Generator<Entry[]> {
   for (const script of MAIN_SCRIPTS) yield fromScripts(project, (name) => name === script);
   yield fromMain(project)
     .filter(isServer)
-    .map((entry) => ({ ...entry, isCommand: true }));
+    .map((entry) => ({ ...entry, role: "entry" as const }));
   for (const entry of fromUsualNames(project)) if (isServer(entry)) yield [entry];
   yield fromScripts(project, (name) => OTHER_SCRIPT.test(name) && !NO_SERVER_SCRIPT.test(name));
   yield fromRoutes(project);

@@ -50,13 +50,13 @@ function announce(project: Project, entry: Entry, source: Source, { onFound }: S
 }
 
 function openEntry(project: Project, entry: Entry, options: SourceOptions): Promise<Source> {
-  const { path, isCommand, envFiles } = entry;
+  const { path, role, envFiles } = entry;
   if (isFolder(path)) return openModule(path, options);
   const { name } = project.manifest;
   const cwd = options.cwd ?? cwdOf(project);
   const args = options.args?.length ? options.args : entry.args;
   const own = { cwd, args, env: { ...entry.env, ...options.env }, label: typeof name === "string" ? name : undefined };
-  return openCode(showPath(path), { ...options, ...own }, { isCommand, envFiles });
+  return openCode(showPath(path), { ...options, ...own }, { role, envFiles });
 }
 
 function warnIfStale(source: string, build: string): void {
@@ -174,7 +174,7 @@ async function openOthers(project: Project, options: SourceOptions): Promise<Ope
 /** Whether the folder has tools of its own beside a server that can be imported, and that does not serve them. */
 async function isFolderOfModules({ folder, isInstalled }: Project, { first: [entry] }: Found): Promise<boolean> {
   const kind = entry && (await kindOf(entry.path));
-  if (!entry || isInstalled || kind === "server" || kind === "script") return false;
+  if (!entry || isInstalled || kind === "stdio" || kind === "script") return false;
   const isBuild = (file: string): boolean => /^[\\/](dist|build|out)[\\/]/.test(file.slice(folder.length));
   const modules = listFiles(folder).filter((file) => !isBuild(file) && definesTools(file));
   const served = modules.length > 0 ? scanImports([entry.path]) : undefined;

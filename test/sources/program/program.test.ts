@@ -85,6 +85,21 @@ describe("a program on stdio", () => {
     expect((await ping({ ...files, "toolpane.yaml": "arg: [stdio]" }))[0]).toEqual(["stdio"]);
   });
 
+  test("is given the command that its usage text lists", async () => {
+    const usage =
+      'console.log("Usage: s <command>\\n\\nCommands:\\n  reset  Drop the data\\n  start [options]  Run it"); process.exit(1);';
+    const code = `if (process.argv.length === 2) { ${usage} } ${tinyServer(["ping"], "process.argv.slice(2)")}`;
+    expect(await ping({ "index.ts": code })).toEqual(["start"]);
+  });
+
+  test("a script that fails is not run a second time", async () => {
+    const cwd = projectOf({ "migrate.mjs": `${COUNT_STARTS} process.exit(1);` });
+    expect([(await listNames(["migrate.mjs"], { cwd })).code, readFileSync(join(cwd, "starts"), "utf8")]).toEqual([
+      44,
+      "x",
+    ]);
+  });
+
   test("a module takes no arguments, and a second server's command is none", async () => {
     expect(await list("export default [];", "--", "a")).toMatchObject({
       code: 2,
@@ -237,6 +252,23 @@ describe("a program on HTTP", () => {
       stderr: expect.stringContaining("exports no tools"),
     });
     expect(existsSync(join(cwd, "posted"))).toBe(false);
+  });
+
+  test.each([
+    'import "@modelcontextprotocol/server"; export default async function (request) { await Bun.write("called", ""); }',
+    `${sdk2()} export default async function reset() { await Bun.write("called", ""); }`,
+  ])("a default function that is no request handler is never called (%#)", async (code) => {
+    const cwd = projectOf({ "index.ts": code });
+    expect([(await listNames(["index.ts"], { cwd })).code, existsSync(join(cwd, "called"))]).toEqual([44, false]);
+  });
+
+  test("a handler is loaded once, and an exported server is used where its port wants a token", async () => {
+    const cwd = projectOf({
+      "edge.ts": `${COUNT_STARTS} ${sdk2()} export default { fetch: handler.fetch };`,
+      "locked.ts": `${sdk2()} export const server = build(); Bun.serve({ port: 0, hostname: "127.0.0.1", fetch: (request) => request.headers.has("a") ? handler.fetch(request) : new Response(null, { status: 401 }) });`,
+    });
+    for (const file of ["edge.ts", "locked.ts"]) expect((await listNames([file], { cwd })).names).toEqual(["ping"]);
+    expect(readFileSync(join(cwd, "starts"), "utf8")).toBe("x");
   });
 
   test("after --, one that listens and never answers gets the URL form", async () => {
