@@ -6,6 +6,7 @@ import { measureCheck } from "./check.ts";
 import { type Bench, type Row, runFor } from "./measure.ts";
 import { measurePage } from "./page.ts";
 import { installPeers, ROOT } from "./peers.ts";
+import { measureProject } from "./project.ts";
 import { measureLaunch, measureOneShots, measureStartUp } from "./startup.ts";
 import { measureCalls, measurePassThrough } from "./throughput.ts";
 
@@ -13,6 +14,7 @@ const BENCHMARKS: Record<string, (bench: Bench) => Promise<Row[]>> = {
   "one-shot": measureOneShots,
   start: measureStartUp,
   launch: measureLaunch,
+  project: measureProject,
   calls: measureCalls,
   through: measurePassThrough,
   check: measureCheck,

@@ -10,7 +10,7 @@ import type { SchemaObject } from "../src/schema/types.ts";
 export const SCHEMA_FILE = join(import.meta.dir, "../toolpane.schema.json");
 
 const SOURCE: SchemaObject = {
-  description: "A module, a folder, a JSON file or a URL; or the words of a stdio server's command",
+  description: "A module, a program, a folder, a JSON file or a URL; or the words of a stdio server's command",
   anyOf: [
     { type: "string", minLength: 1 },
     { type: "array", items: { type: "string" }, minItems: 1 },
