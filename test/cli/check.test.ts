@@ -71,7 +71,10 @@ describe("check", () => {
 
   test("a folder's broken file is an error beside the findings of the others", async () => {
     const good = 'export default [\n  {\n    name: "quiet",\n    execute: () => "",\n  },\n];';
-    const { code, report } = await run({ "tools/a.ts": good, "tools/b.ts": '\nthrow new Error("boom");' }, "check");
+    const { code, report } = await run(
+      { "tools/a.ts": good, "tools/b.ts": 'export default [];\nthrow new Error("boom");' },
+      "check",
+    );
     expect(code).toBe(1);
     expect(report.findings).toMatchObject([
       { rule: "source-fault", file: "tools/b.ts", line: 2, message: expect.stringContaining("boom") },

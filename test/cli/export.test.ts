@@ -56,7 +56,7 @@ test.each([
 test("a source that loads only in part exports nothing", async () => {
   const { run } = project({
     "more/a.ts": "export default { execute: () => 1 };",
-    "more/b.ts": "throw new Error('no');",
+    "more/b.ts": "export default []; throw new Error('no');",
   });
   expect(await run("more --as openai")).toMatchObject({ code: 44, stdout: "" });
 });

@@ -338,7 +338,7 @@ test.each([
   ["process.exit(0);", /index.ts: It exports no tools, and it ended without serving MCP/],
   ['\nawait 1; throw new Error("no key");', /index.ts:2: Loading it threw: no key\. If it needs a variable/],
   ["setInterval(() => {}, 1000);", /did not answer .* within 1 s.*neither reads stdin nor listens/],
-])("a program that serves nothing says why: %s", async (code, message) => {
+])("a program that serves nothing says why (%#)", async (code, message) => {
   const result = await list(code, "-e", "API_KEY=sk-12345678", "--connect-timeout", "1");
   expect(result).toMatchObject({ code: 44, stdout: "", stderr: expect.stringMatching(message) });
 });
