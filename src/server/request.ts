@@ -1,6 +1,7 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { decodeText } from "../core/files.ts";
 import { MAX_ARGUMENT_BYTES } from "../core/limits.ts";
+import { readUpTo } from "../core/streams.ts";
 import { parseJson, stringifyJson } from "../schema/json.ts";
 import { holdsLargeNumber } from "../schema/refinements.ts";
 import type { Site } from "./types.ts";
@@ -32,17 +33,6 @@ function tooLarge(): ToolpaneError {
   );
 }
 
-async function readUpTo(body: ReadableStream<Uint8Array> | Uint8Array[], limit: number): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  for await (const chunk of body) {
-    size += chunk.length;
-    if (size > limit) throw tooLarge();
-    chunks.push(chunk);
-  }
-  return Buffer.concat(chunks);
-}
-
 const parsedBodies = new WeakMap<Request, unknown>();
 
 /** Elysia runs an app's own parsers on a plugin's routes too. What they made of the body is then all that is left of it. */
@@ -63,12 +53,14 @@ function recoverBytes(request: Request): Uint8Array {
 }
 
 /** Stops at the limit, whether or not the client said how much it would send. */
-export function readBytes(request: Request, site: Site): Promise<Uint8Array> {
+export async function readBytes(request: Request, site: Site): Promise<Uint8Array> {
   const limit = site.largeInput ? Infinity : MAX_ARGUMENT_BYTES;
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge();
-  if (request.bodyUsed) return readUpTo([recoverBytes(request)], limit);
-  return declared === null && request.body ? readUpTo(request.body, limit) : request.bytes();
+  if (declared !== null && !request.bodyUsed) return request.bytes();
+  const bytes = request.bodyUsed ? recoverBytes(request) : await readUpTo(request.body, limit);
+  if (!bytes || bytes.length > limit) throw tooLarge();
+  return bytes;
 }
 
 /** A body is JSON whatever its content type says, and an empty one is `{}`. */
