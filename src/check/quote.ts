@@ -1,10 +1,14 @@
+import { hideInDefinition } from "../core/secrets.ts";
 import { stringifyJson } from "../schema/json.ts";
 
 /** Enough to recognise a value, and short enough to keep a message on a line or two. */
 const MAX_QUOTED = 80;
 
 export function shorten(text: string, limit = MAX_QUOTED): string {
-  return text.length > limit ? `${text.slice(0, limit - 1).toWellFormed()}…` : text;
+  if (text.length <= limit) return text;
+  // Reports are hidden as a whole, when a credential that was cut in two can no longer be found.
+  const safe = hideInDefinition(text);
+  return safe.length > limit ? `${safe.slice(0, limit - 1).toWellFormed()}…` : safe;
 }
 
 /** A value as JSON, for use inside a message. */

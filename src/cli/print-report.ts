@@ -2,6 +2,7 @@ import { toReportPath } from "../check/locate.ts";
 import { passes, type Report } from "../check/report.ts";
 import { REPORTERS } from "../check/reports/index.ts";
 import { isFile } from "../core/files.ts";
+import { hideInDefinition, hideInJson } from "../core/secrets.ts";
 import { isTerminal, terminalWidth, writeOut } from "./terminal/output.ts";
 import { paintFor } from "./terminal/style.ts";
 
@@ -14,6 +15,8 @@ export function findAnchor(words: readonly (string | undefined)[], label: string
 /** Prints what `check` or `diff` found, and returns the exit code. */
 export async function printReport(report: Report, format?: keyof typeof REPORTERS): Promise<number> {
   const reporter = REPORTERS[format ?? (isTerminal() ? "table" : "json")];
-  await writeOut(reporter(report, { paint: paintFor(), width: terminalWidth() }));
+  await writeOut(
+    reporter(hideInJson(report, hideInDefinition, Infinity) as Report, { paint: paintFor(), width: terminalWidth() }),
+  );
   return passes(report) ? 0 : 1;
 }

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { parseYamlText } from "../core/data.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { readText, stateFolder } from "../core/files.ts";
+import { parseHeaders } from "../core/headers.ts";
 import type { Identity } from "../core/tool.ts";
 import { type Access, compileAccess } from "../runtime/access/rules.ts";
 import { createRuntime, type Runtime, type RuntimeOptions } from "../runtime/runtime.ts";
@@ -29,17 +30,10 @@ function toMs(seconds: number | undefined): number | undefined {
   return seconds === undefined ? undefined : seconds * 1000;
 }
 
-/** The error never quotes a header, which may hold a secret. */
-function toHeaderPair(header: string): [string, string] {
-  const colon = header.indexOf(":");
-  if (colon < 1) throw new ToolpaneError("usage", "--events-header is not written as 'Name: value'.");
-  return [header.slice(0, colon).trim(), header.slice(colon + 1)];
-}
-
 function toRuntimeOptions(settings: SessionSettings): RuntimeOptions & { projectName?: string } {
   const { systemTools, activity, metrics, projectName, rateLimit: calls, circuitBreaker: failures } = settings;
   const url = settings.eventsWebhook;
-  const headers = Object.fromEntries(settings.eventsHeader?.map(toHeaderPair) ?? []);
+  const headers = parseHeaders(settings.eventsHeader ?? [], "--events-header");
   return {
     ...{ systemTools, activity, metrics, projectName },
     timeoutMs: toMs(settings.timeout),

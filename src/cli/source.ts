@@ -1,4 +1,5 @@
 import { ToolpaneError } from "../core/errors.ts";
+import { parseHeaders } from "../core/headers.ts";
 import type { Source } from "../core/source.ts";
 import { openDefaultSource, openSource } from "../sources/open.ts";
 import type { SourceOptions } from "../sources/options.ts";
@@ -7,17 +8,14 @@ import type { Invocation } from "./options/types.ts";
 
 export type SourceInvocation = Invocation<typeof sourceOptions>;
 
-const HEADER = /^\s*([\w!#$%&'*+.^`|~-]+)\s*:[ \t]*([\t\x20-\x7e\xa0-\xff]*)$/;
-const VARIABLE = /^([^=\0]+)=([^\0]*)$/;
-
 /** The error counts the entries and never quotes one, which may hold a secret. */
-function toRecord(entries: string[], syntax: RegExp, flag: string, form: string): Record<string, string> {
+function parseVariables(entries: string[]): Record<string, string> {
   const pairs = entries.map((entry, index) => {
-    const match = syntax.exec(entry);
+    const match = /^([^=\0]+)=([^\0]*)$/.exec(entry);
     if (match) return [match[1], match[2]];
     throw new ToolpaneError(
       "usage",
-      `${flag}${entries.length > 1 ? ` number ${index + 1}` : ""} is not written as ${form}.`,
+      `--env${entries.length > 1 ? ` number ${index + 1}` : ""} is not written as KEY=value.`,
     );
   });
   return Object.fromEntries(pairs);
@@ -29,8 +27,8 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
     ...{ server, cwd, protocol, clientId, clientSecret, scope, sandbox },
     args: settings.arg,
     endpoint: settings.endpoint?.replace(/^\/*/, "/"),
-    headers: toRecord(settings.header, HEADER, "--header", "'Name: value', in Latin letters on one line"),
-    env: toRecord(settings.env, VARIABLE, "--env", "KEY=value"),
+    headers: parseHeaders(settings.header, "--header"),
+    env: parseVariables(settings.env),
     connectTimeoutMs: settings.connectTimeout * 1000,
   };
 }

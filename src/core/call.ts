@@ -2,6 +2,7 @@
  * The one call path. In order: context, chain guard, lookup, access, approval, middleware, input validation, run,
  * output validation, record. It stays synchronous for as long as each step is.
  */
+
 import { isObject, type JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { CallOptions, CallPolicy } from "./call-types.ts";
@@ -14,6 +15,7 @@ import { MAX_CALL_DEPTH } from "./limits.ts";
 import { andThen, attempt } from "./maybe.ts";
 import { recordCall } from "./record.ts";
 import { describeRefusal, errorResult } from "./result.ts";
+import { hideCredentials, learnMarked } from "./secrets.ts";
 import { cancelled, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
 import { createTrace } from "./trace.ts";
@@ -52,7 +54,7 @@ async function askApproval(call: Call, running: RunningCall, approve: CallPolicy
 /** What a tool or a middleware throws is that call's result, unless it is one of our own refusals. */
 function toFailure(error: unknown): CallToolResult {
   if (error instanceof ToolpaneError && error.code !== "failed") throw error;
-  return errorResult(messageOf(error));
+  return errorResult(hideCredentials(messageOf(error)));
 }
 
 function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): MaybePromise<CallToolResult> {
@@ -77,6 +79,7 @@ async function runMiddleware(
   running: RunningCall,
 ): Promise<CallToolResult> {
   const [first, ...rest] = stack;
+  learnMarked(tool.definition.inputSchema, call.args, running.marked);
   if (!first) return validateAndRun(tool, call.args, running);
   const result = await first(call, (args = call.args) => runMiddleware(rest, tool, { ...call, args }, running));
   if (Array.isArray(result?.content)) return result;
@@ -91,6 +94,8 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const { label, remote } = catalog.source.info;
     if (!isObject(args)) throw invalidArguments(tool);
     const call: Call = { tool: tool.definition, args, context: running, chain: running.chain };
+    // Before a middleware or the tool can change the arguments.
+    learnMarked(tool.definition.inputSchema, args, running.marked);
     policy.admit?.(call);
     if (!tool.listed.call)
       throw new ToolpaneError("not_callable", `${name} cannot be called: ${label} only describes it.`);
@@ -130,6 +135,8 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
         isError: given.isError === true,
         _meta: { _trace_id: running.traceId, ...given._meta },
       };
+      if (running.options.marked || result.isError)
+        learnMarked(running.tool?.outputSchema, result.structuredContent, running.marked);
       recordCall(policy, running, args, result);
       return result;
     };
@@ -156,6 +163,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const options: CallOptions = {
       ...{ surface, identity, request, approveDestructive, onEvent },
       signal: parent.signal,
+      marked: parent.marked,
       approve: approve && ((call) => parent.waitForPerson(async () => approve(call))),
       elicit: parent.elicit,
     };

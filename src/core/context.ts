@@ -2,6 +2,7 @@ import type { JsonObject } from "../schema/json.ts";
 import type { CallOptions } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
 import { toLoggable } from "./result.ts";
+import { learnMarked } from "./secrets.ts";
 import type { CallContext, CallEvent, CallToolResult, Identity, InputReply, ToolDefinition } from "./tool.ts";
 import { type Trace, toTraceparent } from "./trace.ts";
 
@@ -17,6 +18,8 @@ export class RunningCall implements CallContext {
   readonly identity: Identity | undefined;
   readonly request: Request | undefined;
   readonly wantsWire: boolean;
+  /** One set for a chain of calls, since a tool may hand a secret to another that does not mark it. */
+  readonly marked: Set<string>;
   readonly began = performance.now();
   /** Known after lookup. */
   tool: ToolDefinition | undefined;
@@ -39,6 +42,7 @@ export class RunningCall implements CallContext {
     this.traceId = trace.id;
     this.identity = options.identity;
     this.request = options.request;
+    this.marked = options.marked ?? new Set();
     this.wantsWire = options.wire === true;
   }
 
@@ -64,6 +68,7 @@ export class RunningCall implements CallContext {
   get emit(): CallContext["emit"] {
     return (event: CallEvent) => {
       if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
+      if (event.type === "log") learnMarked(undefined, event.data, this.marked);
       if (!this.ended) this.options.onEvent?.(event);
     };
   }

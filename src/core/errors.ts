@@ -1,4 +1,5 @@
 import type { ValidationIssue } from "../schema/types.ts";
+import { hideCredentials } from "./secrets.ts";
 
 /** Every way in which we refuse or fail, with what the command line and HTTP make of it. */
 const ERROR_CODES = {
@@ -37,7 +38,7 @@ interface ErrorDetails {
   retryAfterMs?: number;
 }
 
-/** A failure that we can explain. Its message says what failed, on what, and what to do next. */
+/** A failure that we can explain. Its message says what failed, on what, and what to do next, and has no credential. */
 export class ToolpaneError extends Error {
   override readonly name = "ToolpaneError";
   readonly code: ErrorCode;
@@ -45,7 +46,7 @@ export class ToolpaneError extends Error {
   readonly retryAfterMs?: number;
 
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
-    super(message, { cause: details.cause });
+    super(hideCredentials(message), { cause: details.cause });
     this.code = code;
     this.issues = details.issues;
     this.retryAfterMs = details.retryAfterMs;

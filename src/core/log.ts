@@ -1,5 +1,6 @@
 import { writeSync } from "node:fs";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
+import { type Hide, hideInJson, hideSecrets } from "./secrets.ts";
 import { toPlainText } from "./text.ts";
 
 export const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
@@ -17,15 +18,23 @@ export function isLogged(level: Threshold): boolean {
   return LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logSettings.level);
 }
 
-/** Writes to stderr. The message may hold anyone's text; `fields` show only in JSON logs. */
-export function log(level: keyof typeof PREFIXES, message: string, fields?: JsonObject): void {
-  if (isLogged(level)) process.stderr.write(toLine(level, message, fields));
+/** Writes to stderr, with secrets hidden by `hide`. The message may hold anyone's text; `fields` show only in JSON logs. */
+export function log(
+  level: keyof typeof PREFIXES,
+  message: string,
+  fields?: JsonObject,
+  hide: Hide = hideSecrets,
+): void {
+  if (!isLogged(level)) return;
+  // The other fields name the call. A caller must not be able to blank them, by sending their own name as a password.
+  const quoting = fields?.issues === undefined ? fields : { ...fields, issues: hideInJson(fields.issues, hide) };
+  process.stderr.write(toLine(level, hide(message), quoting));
 }
 
 /** For a short line at start-up, where the first use of `process.stderr` would take a tenth of the time. */
 export function logAtStart(message: string): void {
   try {
-    if (isLogged("info")) writeSync(STDERR, toLine("info", message));
+    if (isLogged("info")) writeSync(STDERR, toLine("info", hideSecrets(message)));
   } catch {
     // A full or closed stderr is no reason not to start.
   }

@@ -21,6 +21,7 @@ function toRecord(call: RunningCall, args: unknown, outcome: CallToolResult | To
     status: "success",
     result: undefined,
     message: undefined,
+    marked: call.marked,
   };
   if (outcome instanceof ToolpaneError) {
     record.status = outcome.code;

@@ -32,9 +32,10 @@ function toTimestamp(ms: number): string {
 }
 
 /** Secrets stay out even of the hash: someone who reads the log and may call the tool could else try guesses. */
-function hashInput({ tool, args }: CallRecord, prefix: string): string {
+function hashInput({ tool, args, marked }: CallRecord, prefix: string): string {
   try {
-    const input = tool && marksSecrets(tool.inputSchema) ? redact(tool.inputSchema, args, "") : args;
+    const input =
+      tool && (marked.size > 0 || marksSecrets(tool.inputSchema)) ? redact(tool.inputSchema, args, "") : args;
     return `"${Bun.SHA256.hash(prefix + stringifyJson(input), "hex")}"`;
   } catch {
     // Arguments that JSON cannot hold must not keep their call out of the log.

@@ -1,4 +1,5 @@
 import type { CallRecord } from "../core/call-types.ts";
+import { hideSecrets } from "../core/secrets.ts";
 import type { Identity } from "../core/tool.ts";
 import { clip } from "./bounds.ts";
 
@@ -30,4 +31,12 @@ export function typeOf(identity: Identity): string {
 /** To the microsecond, which is as far as the clock can be trusted. */
 export function roundMs(ms: number): number {
   return Math.round(ms * 1000) / 1000;
+}
+
+/** Of an error's message, as logs and the error history keep it. */
+export const MAX_MESSAGE_LENGTH = 500;
+
+/** Why a call failed, in words that are safe to keep. Secrets go first, so that the cut leaves no part of one. */
+export function describeFailure({ message = "", marked }: Pick<CallRecord, "message" | "marked">): string {
+  return clip(hideSecrets(message, marked), MAX_MESSAGE_LENGTH);
 }

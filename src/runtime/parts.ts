@@ -5,7 +5,6 @@
 export const parts = {
   audit: (): typeof import("./audit.ts") => require("./audit.ts"),
   events: (): typeof import("./events/emitter.ts") => require("./events/emitter.ts"),
-  redactor: (): typeof import("./redactor.ts") => require("./redactor.ts"),
   system: (): typeof import("./system/index.ts") => require("./system/index.ts"),
   statistics: (): typeof import("./usage/activity.ts") => require("./usage/activity.ts"),
 };

@@ -1,19 +1,16 @@
 import { createAppender } from "./appender.ts";
-import { areCallsLogged, createCallLog } from "./call-log.ts";
+import { areCallsLogged, logCall } from "./call-log.ts";
 import { createAlerts, type Thresholds } from "./events/alerts.ts";
 import type { Emitter } from "./events/emitter.ts";
 import type { RuntimeOptions } from "./options.ts";
 import type { Observer } from "./outcome.ts";
 import { parts } from "./parts.ts";
-import type { Redactor } from "./redactor.ts";
 import type { Statistics } from "./usage/activity.ts";
 import { createMetrics, type Metrics } from "./usage/metrics.ts";
 
 /** Everything that hears of finished calls. A part that is off is absent. */
 export interface Recording {
   observers: Observer[];
-  /** There only when something keeps the messages of errors. */
-  redactor?: Redactor;
   statistics?: Statistics;
   metrics?: Metrics;
   emitter?: Emitter;
@@ -27,16 +24,10 @@ export function createRecording(options: RuntimeOptions, thresholds: Thresholds)
   const observers: Observer[] = audit ? [parts.audit().createAudit(audit.append, controlOf)] : [];
   const recording: Recording = { observers, flushAudit: () => audit?.flush() };
 
-  const keepsStatistics = options.activity || systemTools;
-  if (keepsStatistics || areCallsLogged()) {
-    recording.redactor = parts.redactor().createRedactor();
-    const { observe, describe } = recording.redactor;
-    observers.push(observe);
-    if (areCallsLogged()) observers.push(createCallLog(describe));
-    if (keepsStatistics) {
-      recording.statistics = parts.statistics().createStatistics(describe);
-      observers.push(recording.statistics.usage.observe, recording.statistics.errors.observe);
-    }
+  if (areCallsLogged()) observers.push(logCall);
+  if (options.activity || systemTools) {
+    recording.statistics = parts.statistics().createStatistics();
+    observers.push(recording.statistics.usage.observe, recording.statistics.errors.observe);
   }
   if (options.metrics) {
     recording.metrics = createMetrics();

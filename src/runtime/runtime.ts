@@ -60,7 +60,7 @@ function createStack(source: Source, options: RuntimeOptions, recording: Recordi
   return () => {
     const own = source.middleware;
     if (!own?.length && middleware.length === 0) return builtIn;
-    return [...builtIn, ...middleware, ...(own ?? []), ...(recording.redactor ? [recording.redactor.middleware] : [])];
+    return [...builtIn, ...middleware, ...(own ?? [])];
   };
 }
 
@@ -86,7 +86,7 @@ export function createRuntime(
   const { systemTools, projectName, approve } = options;
   const tunables = toTunables(options);
   const recording = createRecording(options, tunables);
-  const { observers, redactor, statistics, metrics, emitter, flushAudit } = recording;
+  const { observers, statistics, metrics, emitter, flushAudit } = recording;
   const disabled = new Set<string>();
   const getSystem = (): System => ({
     ...(statistics as Statistics),
@@ -102,7 +102,6 @@ export function createRuntime(
   const getStack = createStack(given, options, recording);
 
   const admit = (call: Call): void => {
-    redactor?.note(call);
     if (access) requireAccess(access, call);
     system?.requireEnabled(disabled, call);
   };

@@ -1,5 +1,4 @@
 import { expect, test } from "bun:test";
-import { findSecrets } from "../../src/check/secrets.ts";
 import { toSnapshot } from "../../src/check/snapshot.ts";
 import { canonicalJson, parseJson } from "../../src/schema/json.ts";
 import { tool, withProperty } from "../support/definitions.ts";
@@ -55,20 +54,4 @@ test("any order of tools and keys gives the same bytes, and loses nothing", () =
 test("a tool that is nested too deeply is refused by name", () => {
   const _meta = JSON.parse(`${'{"a":'.repeat(200)}1${"}".repeat(200)}`);
   expect(() => toSnapshot([tool({ _meta })])).toThrow('Cannot save t: its "_meta" is nested more than 128');
-});
-
-test.each([
-  [["Authorization: Bearer abc123def"], ["abc123def"]],
-  [
-    ["X-Api-Key: abc123def", "GITHUB_TOKEN=longer-abc123def=="],
-    ["longer-abc123def==", "abc123def"],
-  ],
-  [
-    ["server", "--api-key", "abc123def", "--token=xyz789uvw"],
-    ["abc123def", "xyz789uvw"],
-  ],
-  [["https://me:abc123def@example.com/mcp?a=1&access_token=xyz789uvw"], ["xyz789uvw", "abc123def"]],
-  [["MODE=production1", "DB_PASSWORD=postgres", "MAX_TOKENS=abc123def", "TOKEN_URL=https://example.com/t1"], []],
-])("the secrets in %j", (words, secrets) => {
-  expect(findSecrets(words)).toEqual(secrets);
 });

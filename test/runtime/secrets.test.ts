@@ -2,7 +2,8 @@ import { afterEach, describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { logSettings } from "../../src/core/log.ts";
-import { hideSecrets, MAX_MESSAGE_LENGTH } from "../../src/runtime/secrets.ts";
+import { hideSecrets } from "../../src/core/secrets.ts";
+import { describeFailure, MAX_MESSAGE_LENGTH } from "../../src/runtime/outcome.ts";
 import { startServe } from "../support/cli.ts";
 import { captureLog } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";
@@ -54,7 +55,7 @@ describe("hideSecrets", () => {
 
   test("leaves no start of a secret at the cut", () => {
     const before = "-".repeat(MAX_MESSAGE_LENGTH - 6);
-    expect(hideSecrets(`${before}${SECRET} and more`, [SECRET])).toBe(`${before}[redacted]`);
+    expect(describeFailure({ message: `${before}${SECRET} and more`, marked: [SECRET] })).toBe(`${before}[reda…`);
   });
 
   test("leaves nothing of secrets that overlap and repeat", () => {

@@ -1,9 +1,9 @@
 import { textOf } from "../../core/result.ts";
+import { type Hide, hideSecrets } from "../../core/secrets.ts";
 import { countOf } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { equalJson, getOwn, isObject, parseJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
-import { HIDE_NOTHING, type Hide } from "../call-secrets.ts";
 import { quote, shorten } from "../quote.ts";
 import type { Expectation } from "./cases.ts";
 
@@ -14,7 +14,7 @@ const MAX_QUOTED_RESULT = 300;
 export function findMismatch(
   expected: unknown,
   actual: unknown,
-  hide: Hide = HIDE_NOTHING,
+  hide: Hide = hideSecrets,
   path = "",
 ): string | undefined {
   const subject = path === "" ? "the result" : `${path} in the result`;
@@ -46,7 +46,7 @@ function dataOf(result: CallToolResult, text: string): unknown {
 }
 
 /** Why a result is not what was expected, if it is not. */
-export function findUnmet(expect: Expectation, result: CallToolResult, hide: Hide = HIDE_NOTHING): string | undefined {
+export function findUnmet(expect: Expectation, result: CallToolResult, hide: Hide = hideSecrets): string | undefined {
   const text = textOf(result);
   const said = quote(hide(text), MAX_QUOTED_RESULT);
   if (result.isError && !expect.error) return `the call failed with ${said}`;

@@ -3,11 +3,11 @@ import type { CallPath } from "../../core/call.ts";
 import type { Tool } from "../../core/catalog.ts";
 import { type ErrorCode, ToolpaneError } from "../../core/errors.ts";
 import { describeIssues, errorResult } from "../../core/result.ts";
+import { type Hide, hideSecrets } from "../../core/secrets.ts";
 import { didYouMean } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
-import { type Hide, watchSecrets } from "../call-secrets.ts";
 import { toFinding } from "../finding.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { Case, Expectation } from "./cases.ts";
@@ -58,23 +58,28 @@ function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions
 }
 
 async function attempt(call: Case, options: SmokeOptions): Promise<Failure | undefined> {
-  const tool = options.tools.find(({ definition }) => definition.name === call.tool);
-  const secrets = watchSecrets(tool?.definition, call.input);
+  const marked = new Set<string>();
+  const hide: Hide = (text) => hideSecrets(text, marked);
   let result: CallToolResult;
   try {
     const approve = (): boolean => options.approved;
-    result = await options.calls.call(call.tool, call.input, { surface: "check", approve, approveDestructive: true });
+    result = await options.calls.call(call.tool, call.input, {
+      surface: "check",
+      approve,
+      approveDestructive: true,
+      marked,
+    });
   } catch (error) {
     if (!(error instanceof ToolpaneError) || FATAL.includes(error.code)) throw error;
-    if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options, secrets());
+    if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options, hide);
     result = errorResult(error.issues ? `${error.message}: ${listIssues(error.issues)}` : error.message);
   }
   const issues = result._meta?._output_errors;
   if (Array.isArray(issues)) {
-    const found = listIssues(issues, "structuredContent");
+    const found = hide(listIssues(issues, "structuredContent"));
     return { reason: `the result fails the output schema: ${found}`, fix: "Correct the result or the output schema." };
   }
-  const reason = findUnmet(call.expect, result, secrets(result));
+  const reason = findUnmet(call.expect, result, hide);
   return reason === undefined ? undefined : { reason };
 }
 

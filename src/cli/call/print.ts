@@ -1,5 +1,5 @@
-import { HIDE_NOTHING, type Hide } from "../../check/call-secrets.ts";
 import { log } from "../../core/log.ts";
+import type { Hide } from "../../core/secrets.ts";
 import { toPlainText } from "../../core/text.ts";
 import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
 import { isObject } from "../../schema/json.ts";
@@ -31,16 +31,16 @@ export async function printResult(
   tool: string,
   result: CallToolResult,
   { format, output }: Settings<typeof callOptions>,
-  hide: Hide = HIDE_NOTHING,
+  hide: Hide,
 ): Promise<void> {
   const { structuredContent, isError } = result;
   const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
   const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
-  if (isError) log("error", hide(text.trimEnd()) || `${tool} failed, and gave no reason.`, fields);
+  if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields, hide);
   if (namesStdout(output) && media.length > 0) {
-    if (text && !isError) log("info", hide(text));
+    if (text && !isError) log("info", text, undefined, hide);
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);
   else if (structuredContent !== undefined) {
     await writeOut(

@@ -1,6 +1,6 @@
-import { watchSecrets } from "../../check/call-secrets.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log, logSettings } from "../../core/log.ts";
+import { type Hide, hideCredentials, hideSecrets } from "../../core/secrets.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { buildArguments } from "../arguments/build.ts";
@@ -16,7 +16,11 @@ import { applyLogSettings } from "../report.ts";
 import { writeOut } from "../terminal/output.ts";
 import { inTurn } from "../terminal/prompt.ts";
 
-async function callTool({ invocation, tool, calls }: OpenTool, args: JsonObject): Promise<CallToolResult> {
+async function callTool(
+  { invocation, tool, calls }: OpenTool,
+  args: JsonObject,
+  marked: Set<string>,
+): Promise<CallToolResult> {
   const { name } = tool.definition;
   const { autoApprove, validate } = invocation.settings;
   const display = createDisplay(name);
@@ -24,6 +28,7 @@ async function callTool({ invocation, tool, calls }: OpenTool, args: JsonObject)
   try {
     return await calls.call(name, args, {
       surface: "cli",
+      marked,
       signal: watchInterrupt(),
       skipValidation: !validate,
       approveDestructive: true,
@@ -52,12 +57,13 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   const base = settings.input === undefined ? {} : await readInput(settings.input, settings.largeInput);
   const args = buildArguments(inputSchema, words.assignments, base, !settings.validate);
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
-  const secrets = logSettings.format === "json" ? watchSecrets(tool.definition, args) : undefined;
-  const result = await callTool(open, args).catch((error) => {
-    if (secrets && error instanceof ToolpaneError) error.message = secrets()(error.message);
+  const marked = new Set<string>();
+  const hide: Hide = logSettings.format === "json" ? (text) => hideSecrets(text, marked) : hideCredentials;
+  const result = await callTool(open, args, marked).catch((error) => {
+    if (error instanceof ToolpaneError) error.message = hide(error.message);
     throw error;
   });
-  await printResult(name, result, settings, secrets?.(result));
+  await printResult(name, result, settings, hide);
   return result.isError ? 1 : 0;
 }
 

@@ -7,7 +7,6 @@ import type { Case } from "../../check/smoke/cases.ts";
 import { createCatalog } from "../../core/catalog.ts";
 import type { Listing } from "../../core/source.ts";
 import { openSource } from "../../sources/open.ts";
-import { knownSecrets } from "../known-secrets.ts";
 import type { checkOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { findAnchor, printReport } from "../print-report.ts";
@@ -61,7 +60,7 @@ export async function run(invocation: CheckInvocation): Promise<number> {
   const baseline = against ? await readBaseline(against) : undefined;
   const { label, listing, smoke } = await gather(invocation, cases);
   const checked = await checkListing(listing, { hosts: hosts as Host[], levels, callFindings: smoke?.findings ?? [] });
-  const changes = baseline && (await compareListings(baseline, listing, knownSecrets(invocation)));
+  const changes = baseline && (await compareListings(baseline, listing));
   const anchor = findAnchor([against, invocation.source].flat(), label);
   return printReport({ command: "check", strict, anchor, ...checked, changes, calls: smoke?.calls }, format);
 }

@@ -1,6 +1,5 @@
 import { compareListings, definitionsOf, listWhole } from "../../check/compare.ts";
 import { labelOf } from "../../check/view.ts";
-import { knownSecrets } from "../known-secrets.ts";
 import type { diffOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { findAnchor, printReport } from "../print-report.ts";
@@ -15,7 +14,7 @@ export async function run(invocation: Invocation<typeof diffOptions>): Promise<n
     label: source.info.label,
   }));
   const words = [older ?? [], newer ?? []].flat();
-  const changes = await compareListings(before, after, knownSecrets({ ...invocation, source: words }));
+  const changes = await compareListings(before, after);
   const anchor = findAnchor(words, label);
   const tools = definitionsOf(after).map(labelOf);
   return printReport({ command: "diff", strict, anchor, tools, findings: [], changes }, format);

@@ -1,6 +1,5 @@
 import { resolve } from "node:path";
-import { listWhole } from "../../check/compare.ts";
-import { withoutSecrets } from "../../check/secrets.ts";
+import { listWhole, withoutSecrets } from "../../check/compare.ts";
 import { createCatalog, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { writeAtomically } from "../../core/files.ts";
@@ -14,7 +13,6 @@ import { PROVIDERS, type Provider } from "../../export/providers.ts";
 import { type Original, toProviderTools } from "../../export/tools.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { filterSource } from "../../sources/filter.ts";
-import { knownSecrets } from "../known-secrets.ts";
 import type { exportOptions } from "../options/export.ts";
 import type { Invocation, Settings } from "../options/types.ts";
 import { withSource } from "../source.ts";
@@ -95,7 +93,7 @@ export async function run(invocation: Invocation<typeof exportOptions>): Promise
   if (namesStdout(settings.nameMap))
     throw new ToolpaneError("usage", "--name-map needs a file: stdout is for the tools.");
   return withSource(invocation, async (source) => {
-    const listing = withoutSecrets(await listWhole(filterSource(source, { tags, prefix })), knownSecrets(invocation));
+    const listing = withoutSecrets(await listWhole(filterSource(source, { tags, prefix })));
     const index = await createCatalog({ info: source.info, list: () => listing, close: async () => {} }).load();
     refuseOverwriting(invocation, index);
     warnOfFaults(index);

@@ -1,10 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { definitionsOf, listWhole } from "../../check/compare.ts";
-import { withoutSecrets } from "../../check/secrets.ts";
+import { definitionsOf, listWhole, withoutSecrets } from "../../check/compare.ts";
 import { toSnapshot } from "../../check/snapshot.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { createFile } from "../../core/files.ts";
+import { hideInDefinition } from "../../core/secrets.ts";
 import { countOf, toPlainText } from "../../core/text.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import { faultOf } from "../../sources/module/faults.ts";
@@ -22,7 +22,6 @@ import {
   toConfig,
   toWorkflow,
 } from "../init/templates.ts";
-import { knownSecrets } from "../known-secrets.ts";
 import type { initOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { withSource } from "../source.ts";
@@ -69,7 +68,7 @@ async function readSource(
   const { server, arg, cwd, endpoint } = invocation.settings;
   const named: SourceSettings = { source: invocation.source ?? findDefaultSource() ?? ".", server, arg, cwd, endpoint };
   const readTools = async (from: InitInvocation, more = {}): Promise<unknown[]> =>
-    definitionsOf(withoutSecrets(await withSource(from, listWhole, more), knownSecrets(from)));
+    definitionsOf(withoutSecrets(await withSource(from, listWhole, more)));
   let found: FoundSource | undefined;
   const tools = await readTools(invocation, {
     onFound: (source: FoundSource) => (found = source),
@@ -105,7 +104,7 @@ async function planProject(invocation: InitInvocation, configFile: string | unde
     text: toConfig(settings),
     about: "the source, and the snapshot to check it against",
   };
-  if (!configFile && knownSecrets(invocation).some((secret) => config.text.includes(secret))) {
+  if (!configFile && hideInDefinition(config.text) !== config.text) {
     const message =
       "The source or an argument holds a secret, which must not go into toolpane.yaml. Give it with -e or -H, or as a variable.";
     throw new ToolpaneError("usage", message);

@@ -1,5 +1,5 @@
 import { log } from "../../core/log.ts";
-import { labelOfUrl } from "../../sources/mcp/target.ts";
+import { labelOfUrl } from "../../core/secrets.ts";
 import { parseEndpointUrl } from "../../sources/mcp/transports/endpoint.ts";
 import { logIn } from "../../sources/oauth/login.ts";
 import { loginFile, writeLogin } from "../../sources/oauth/store.ts";

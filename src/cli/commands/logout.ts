@@ -1,6 +1,6 @@
 import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
-import { labelOfUrl } from "../../sources/mcp/target.ts";
+import { labelOfUrl } from "../../core/secrets.ts";
 import { parseEndpointUrl } from "../../sources/mcp/transports/endpoint.ts";
 import { revokeLogin } from "../../sources/oauth/grants.ts";
 import { deleteLogin, readLogin } from "../../sources/oauth/store.ts";

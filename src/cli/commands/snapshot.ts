@@ -1,13 +1,11 @@
 import { resolve } from "node:path";
-import { definitionsOf, listWhole } from "../../check/compare.ts";
-import { withoutSecrets } from "../../check/secrets.ts";
+import { definitionsOf, listWhole, withoutSecrets } from "../../check/compare.ts";
 import { toSnapshot } from "../../check/snapshot.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { Listing } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
-import { knownSecrets } from "../known-secrets.ts";
 import type { snapshotOptions } from "../options/check.ts";
 import type { Invocation } from "../options/types.ts";
 import { withSource } from "../source.ts";
@@ -24,7 +22,7 @@ function refuseOwnSource(output: string, words: readonly (string | undefined)[],
 export async function run(invocation: Invocation<typeof snapshotOptions>): Promise<number> {
   const { output } = invocation.settings;
   const listing = await withSource(invocation, listWhole);
-  const definitions = definitionsOf(withoutSecrets(listing, knownSecrets(invocation)));
+  const definitions = definitionsOf(withoutSecrets(listing));
   const text = toSnapshot(definitions);
   if (output === undefined || namesStdout(output)) await writeOut(text);
   else {

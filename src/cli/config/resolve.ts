@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { inheritedEnv } from "../../core/env.ts";
+import { learnSecret, learnWords } from "../../core/secrets.ts";
 import type { CommandLine } from "../command-line.ts";
 import { settingsOf } from "../command-table.ts";
 import type { GivenFlag } from "../flags.ts";
@@ -41,6 +42,15 @@ export function defaultsOf<T extends Options>(options: T): Settings<T> {
   return Object.fromEntries(Object.entries(options).map(([key, option]) => [key, defaultOf(option)])) as Settings<T>;
 }
 
+/** Whether a credential came as a flag, a variable or a line of the config file, it is known before anything is logged. */
+function learnSettings(
+  { token, jwtSecret, clientSecret, env = [], arg = [] }: Record<string, unknown>,
+  words: string[],
+): void {
+  for (const secret of [token, jwtSecret, clientSecret]) learnSecret(secret as string | undefined);
+  for (const list of [env, arg, words]) learnWords(list as string[]);
+}
+
 /** Settles each setting and the source: flag, then `TOOLPANE_*`, then the config file, then the default. */
 export async function resolveInvocation<T extends Options>(
   line: CommandLine,
@@ -65,5 +75,6 @@ export async function resolveInvocation<T extends Options>(
     const folder = dirname(resolve(configFile));
     if (folder !== process.cwd()) settings.cwd ??= folder;
   }
+  learnSettings(settings, [source ?? [], operands].flat());
   return { command: command.name, settings, source, operands } as Invocation<T>;
 }

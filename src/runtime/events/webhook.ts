@@ -1,4 +1,6 @@
 import { ToolpaneError } from "../../core/errors.ts";
+import { checkHeaders } from "../../core/headers.ts";
+import { learnUrl } from "../../core/secrets.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import type { EventOptions } from "../options.ts";
 
@@ -12,16 +14,6 @@ interface Failure {
   mayPass: boolean;
 }
 
-function toHeaders(given: Record<string, string> | undefined): Headers {
-  try {
-    const headers = new Headers(given);
-    headers.set("content-type", "application/json");
-    return headers;
-  } catch {
-    throw new ToolpaneError("bad_config", "A header of the events webhook is not valid in HTTP.");
-  }
-}
-
 /** Posts each event. No message quotes the URL or a header, since a webhook's secret is usually in one of them. */
 export function createWebhook(
   { url, headers: given }: NonNullable<EventOptions["webhook"]>,
@@ -30,7 +22,8 @@ export function createWebhook(
   if (!/^https?:$/.test(URL.parse(url)?.protocol ?? "")) {
     throw new ToolpaneError("bad_config", "The events webhook must be a URL that starts with http:// or https://.");
   }
-  const headers = toHeaders(given);
+  learnUrl(url);
+  const headers = { ...checkHeaders(given ?? {}, "bad_config"), "content-type": "application/json" };
 
   const post = async (body: string): Promise<Failure | undefined> => {
     const signal = AbortSignal.any([closed, AbortSignal.timeout(ANSWER_MS)]);

@@ -1,5 +1,4 @@
 import type { Activity, ToolActivity } from "../../core/api.ts";
-import type { Redactor } from "../redactor.ts";
 import { createErrorHistory, type ErrorHistory } from "./errors.ts";
 import { errorRateOf, percentileOf } from "./tally.ts";
 import { createUsage, DAY_HOURS, type Usage } from "./usage.ts";
@@ -11,8 +10,8 @@ export interface Statistics {
 
 const ERRORS_SHOWN = 10;
 
-export function createStatistics(describe: Redactor["describe"]): Statistics {
-  return { usage: createUsage(), errors: createErrorHistory(describe) };
+export function createStatistics(): Statistics {
+  return { usage: createUsage(), errors: createErrorHistory() };
 }
 
 function describeTool({ usage, errors }: Statistics, name: string): ToolActivity {

@@ -1,5 +1,4 @@
-import { isCounted, type Observer, type Status } from "../outcome.ts";
-import type { Redactor } from "../redactor.ts";
+import { describeFailure, isCounted, type Observer, type Status } from "../outcome.ts";
 import { DAY_HOURS, HOUR_MS } from "./usage.ts";
 
 export const MAX_ERRORS_A_TOOL = 50;
@@ -21,7 +20,7 @@ export interface ErrorHistory {
   of(tool: string): KnownError[];
 }
 
-export function createErrorHistory(describe: Redactor["describe"]): ErrorHistory {
+export function createErrorHistory(): ErrorHistory {
   // Each is in the order of last occurrence, so its first is the one to forget.
   const all = new Set<KnownError>();
   const byTool = new Map<string, Set<KnownError>>();
@@ -36,7 +35,7 @@ export function createErrorHistory(describe: Redactor["describe"]): ErrorHistory
   const observe: Observer = (record) => {
     const { name: tool, status: code } = record;
     if (code === "success" || !isCounted(record)) return;
-    const message = describe(record);
+    const message = describeFailure(record);
     const now = Date.now();
     const known = byTool
       .get(tool)

@@ -1,9 +1,9 @@
+import { hideCredentials, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { Connection } from "./connect.ts";
 import { describeError, LOG_LEVEL_KEY, objectOr } from "./protocol.ts";
 import { ask } from "./requests.ts";
-import { hideIn } from "./secrets.ts";
 import { parameterHeaders } from "./transports/headers.ts";
 
 function failure(...texts: string[]): CallToolResult {
@@ -44,7 +44,6 @@ export async function callTool(
     { signal, context, headers },
   );
   if (result) return toResult(result);
-  const details =
-    error.data === undefined || error.data === null ? [] : [stringifyJson(hideIn(error.data, peer.secrets), 2)];
-  return failure(peer.secrets.hide(describeError(error)), ...details);
+  const details = error.data === undefined || error.data === null ? [] : [stringifyJson(hideInJson(error.data), 2)];
+  return failure(hideCredentials(describeError(error)), ...details);
 }

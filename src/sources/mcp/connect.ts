@@ -4,7 +4,6 @@ import type { SourceOptions } from "../options.ts";
 import { checkProtocol, type Greeting, shakeHands } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
 import { ENVELOPE, MODERN_VERSION, objectOr } from "./protocol.ts";
-import type { Secrets } from "./secrets.ts";
 import type { CommandTarget, McpTarget, ProgramTarget, UrlTarget } from "./target.ts";
 import type { Endpoint } from "./transports/endpoint.ts";
 import type { OpenTransport, Wrap } from "./transports/types.ts";
@@ -26,7 +25,6 @@ export interface Connection extends Greeting {
 
 export interface Dialer {
   label: string;
-  secrets: Secrets;
   createPeer(open: OpenTransport): Peer;
 }
 
@@ -42,7 +40,7 @@ async function subscribe(peer: Peer): Promise<void> {
 
 /** Gives a function that makes one new connection each time. What it learns of the server makes the next one quicker. */
 export function createConnector(target: McpTarget, options: SourceOptions, dialer: Dialer): () => Promise<Connection> {
-  const { label, secrets } = dialer;
+  const { label } = dialer;
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   let deadline = 0;
   let diesOnProbe = false;
@@ -94,14 +92,14 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
   }
 
   async function connectUrl(server: UrlTarget): Promise<Connection> {
-    endpoint ??= (await import("./transports/endpoint.ts")).createEndpoint(server, options, label, secrets);
+    endpoint ??= (await import("./transports/endpoint.ts")).createEndpoint(server, options, label);
     return connectEndpoint(endpoint, server.transport, (open) => open);
   }
 
   async function connectChild(url: string, own: Record<string, string>, wrap: Wrap): Promise<Connection> {
     const { createEndpoint } = await import("./transports/endpoint.ts");
     const headers = { ...own, ...options.headers };
-    const server = createEndpoint({ url, isChild: true }, { ...options, headers }, label, secrets);
+    const server = createEndpoint({ url, isChild: true }, { ...options, headers }, label);
     return connectEndpoint(server, undefined, wrap);
   }
 

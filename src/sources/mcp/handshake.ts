@@ -1,5 +1,7 @@
 /** Finds out which protocol a server speaks, on the connection that we go on to use. */
+
 import { ToolpaneError } from "../../core/errors.ts";
+import { excerptOf } from "../../core/secrets.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { Peer } from "./peer.ts";
 import {
@@ -13,7 +15,6 @@ import {
   SERVER_INFO_KEY,
   stringOr,
 } from "./protocol.ts";
-import { excerptOf } from "./secrets.ts";
 import { ignore, LATE, within } from "./wait.ts";
 
 /** How long the probe has the server to itself. Nothing is given up after it: the older handshake only joins in. */
@@ -39,15 +40,15 @@ function refuse(peer: Peer, reason: string): ToolpaneError {
   return new ToolpaneError("source_failed", `Cannot connect to ${peer.label}: ${reason}`);
 }
 
-function describeRefusal(peer: Peer, method: string, error: JsonObject): string {
+function describeRefusal(method: string, error: JsonObject): string {
   const { supported } = objectOr(error.data);
   const versions = Array.isArray(supported) ? ` It speaks ${supported.filter(stringOr).join(", ")}.` : "";
-  return excerptOf(`it answered ${method} with "${describeError(error)}".${versions}`, peer.secrets);
+  return excerptOf(`it answered ${method} with "${describeError(error)}".${versions}`);
 }
 
 async function discover(peer: Peer): Promise<Greeting> {
   const { result, error } = await peer.request("server/discover", { _meta: ENVELOPE });
-  if (error) throw refuse(peer, describeRefusal(peer, "server/discover", error));
+  if (error) throw refuse(peer, describeRefusal("server/discover", error));
   const versions = result.supportedVersions;
   if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION)) throw refuse(peer, "it offers other versions.");
   return toGreeting(MODERN_VERSION, objectOr(result._meta)[SERVER_INFO_KEY], result);
@@ -60,12 +61,12 @@ async function initialize(peer: Peer, pinned?: string): Promise<Greeting> {
     clientInfo: CLIENT_INFO,
   };
   const { result, error } = await peer.request("initialize", params);
-  if (error) throw refuse(peer, describeRefusal(peer, "initialize", error));
+  if (error) throw refuse(peer, describeRefusal("initialize", error));
   const version = stringOr(result.protocolVersion) ?? "none";
   const accepted: readonly string[] = pinned ? [pinned] : LEGACY_VERSIONS;
   if (accepted.includes(version)) return toGreeting(version, result.serverInfo, result);
   const ours = pinned ? `--protocol asks for ${pinned}` : `we speak ${LEGACY_VERSIONS.at(-1)} to ${MODERN_VERSION}`;
-  throw refuse(peer, `its protocol version is ${excerptOf(version, peer.secrets)}, and ${ours}.`);
+  throw refuse(peer, `its protocol version is ${excerptOf(version)}, and ${ours}.`);
 }
 
 /**

@@ -1,9 +1,10 @@
 /** What a server says or asks unprompted, and which of our calls it concerns. */
+
 import { isLogged, log } from "../../core/log.ts";
+import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, InputReply, LogLevel } from "../../core/tool.ts";
 import { getOwn, isObject, type JsonObject, setOwn } from "../../schema/json.ts";
 import { type Answer, METHOD_NOT_FOUND, objectOr, stringOr } from "./protocol.ts";
-import { excerptOf, hideIn, type Secrets } from "./secrets.ts";
 
 const LEVELS = ["debug", "info", "notice", "warning", "error", "critical", "alert", "emergency"] as const;
 
@@ -34,7 +35,7 @@ export function callerOf(
 export function reportNotification(
   { method, params }: JsonObject,
   context: CallContext | undefined,
-  { label, secrets }: { label: string; secrets: Secrets },
+  label: string,
 ): void {
   const { progress, total, message, level, data, logger } = objectOr(params);
   if (method === "notifications/progress" && typeof progress === "number") {
@@ -46,10 +47,10 @@ export function reportNotification(
     });
   } else if (method === "notifications/message" && context) {
     const known = LEVELS.includes(level as LogLevel) ? (level as LogLevel) : "info";
-    const shown = hideIn(data, secrets);
+    const shown = hideInJson(data);
     context.emit({ type: "log", level: known, data: shown, ...(typeof logger === "string" && { logger }) });
   } else if (method === "notifications/message" && isLogged("debug")) {
-    log("debug", `[${label}] ${excerptOf(stringOr(data) ?? Bun.inspect(data), secrets)}`);
+    log("debug", `[${label}] ${excerptOf(stringOr(data) ?? Bun.inspect(data))}`);
   }
 }
 

@@ -2,7 +2,6 @@ import { ToolpaneError } from "../../core/errors.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Connection, createConnector } from "./connect.ts";
 import { Peer } from "./peer.ts";
-import { createSecrets } from "./secrets.ts";
 import type { McpTarget } from "./target.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 import { ignore } from "./wait.ts";
@@ -24,7 +23,6 @@ export interface Line {
 }
 
 export function createLine(target: McpTarget, options: SourceOptions, label: string, events: LineEvents): Line {
-  const secrets = createSecrets();
   const peers = new Set<Peer>();
   let current: Connection | undefined;
   let connecting: Promise<Connection> | undefined;
@@ -38,12 +36,12 @@ export function createLine(target: McpTarget, options: SourceOptions, label: str
 
   function createPeer(open: (receiver: Receiver) => Transport): Peer {
     if (closed) throw closed;
-    const peer = new Peer({ label, secrets, onEnd, onToolsChanged: events.onToolsChanged }, open);
+    const peer = new Peer({ label, onEnd, onToolsChanged: events.onToolsChanged }, open);
     peers.add(peer);
     peer.closed.catch(ignore).then(() => peers.delete(peer));
     return peer;
   }
-  const dial = createConnector(target, options, { label, secrets, createPeer });
+  const dial = createConnector(target, options, { label, createPeer });
 
   async function connect(): Promise<Connection> {
     try {

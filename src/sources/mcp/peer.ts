@@ -1,10 +1,10 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
+import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { answerRequest, callerOf, reportNotification } from "./inbound.ts";
 import { type Answer, describeError, type Message, objectOr } from "./protocol.ts";
-import { excerptOf, hideIn, type Secrets } from "./secrets.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 import { ignore, within } from "./wait.ts";
 
@@ -33,7 +33,6 @@ interface Pending {
 
 export interface PeerHooks {
   label: string;
-  secrets: Secrets;
   onToolsChanged(): void;
   /** Hears once that the peer takes no new requests. */
   onEnd(peer: Peer, error: ToolpaneError): void;
@@ -42,7 +41,6 @@ export interface PeerHooks {
 /** JSON-RPC with one server over one transport: it pairs answers with requests, and never sends one twice. */
 export class Peer implements Receiver {
   readonly label: string;
-  readonly secrets: Secrets;
   readonly transport: Transport;
   /** Resolves once the transport is closed. */
   readonly closed: Promise<void>;
@@ -63,7 +61,6 @@ export class Peer implements Receiver {
   constructor(hooks: PeerHooks, open: (receiver: Receiver) => Transport) {
     this.#hooks = hooks;
     this.label = hooks.label;
-    this.secrets = hooks.secrets;
     this.transport = open(this);
     this.closed = this.#drained.promise
       .then(() => within(Promise.allSettled(this.#notifications), FLUSH_MS))
@@ -129,7 +126,7 @@ export class Peer implements Receiver {
   stray(text: string): void {
     if (++this.#strays > MAX_STRAY_WARNINGS) return;
     const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
-    log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text, this.secrets)}`);
+    log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
   }
 
   retire(error: ToolpaneError): void {
@@ -146,7 +143,7 @@ export class Peer implements Receiver {
   }
 
   #show(context: CallContext | undefined, direction: "sent" | "received", message: unknown): void {
-    if (context?.wantsWire) context.emit({ type: "wire", direction, message: hideIn(message, this.secrets) });
+    if (context?.wantsWire) context.emit({ type: "wire", direction, message: hideInJson(message) });
   }
 
   #send(message: Message, context?: CallContext, headers?: Record<string, string>): Promise<unknown> | undefined {
@@ -177,7 +174,7 @@ export class Peer implements Receiver {
     const { result, error } = message;
     // A server that could not read a request answers without its id. Some turn a number into a string.
     const id = message.id ?? related;
-    if (id === undefined) log("debug", `${this.label}: ${excerptOf(describeError(objectOr(error)), this.secrets)}`);
+    if (id === undefined) log("debug", `${this.label}: ${excerptOf(describeError(objectOr(error)))}`);
     const pending = typeof id === "number" || typeof id === "string" ? this.#take(Number(id)) : undefined;
     if (!pending) return;
     this.#show(pending.context, "received", message);
@@ -193,7 +190,7 @@ export class Peer implements Receiver {
     const context = callerOf(message, related, this.#pending);
     this.#show(context, "received", message);
     if (message.method === "notifications/tools/list_changed") this.#hooks.onToolsChanged();
-    else if (message.id === undefined) reportNotification(message, context, this);
+    else if (message.id === undefined) reportNotification(message, context, this.label);
     else if (this.#openAnswers < MAX_OPEN_ANSWERS) {
       this.#openAnswers++;
       answerRequest(message, context)

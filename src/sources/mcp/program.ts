@@ -2,8 +2,10 @@
  * Connects to a program whose transport is not known in advance. The handshake goes to its stdin at once, and each port
  * that it opens is searched for an endpoint. Whichever answers first is the connection.
  */
+
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
+import { hideCredentials } from "../../core/secrets.ts";
 import { isObject, stringifyJson } from "../../schema/json.ts";
 import { sourceFailure } from "../module/faults.ts";
 import type { SourceOptions } from "../options.ts";
@@ -57,7 +59,6 @@ class Program {
     this.#owner = stdioPeer;
     const relay: Receiver = {
       label: stdioPeer.label,
-      secrets: stdioPeer.secrets,
       isWaiting: (id) => stdioPeer.isWaiting(id),
       receive: (message) => this.#receive(message),
       stray: (text) => this.#print(text),
@@ -74,7 +75,7 @@ class Program {
   }
 
   get output(): string {
-    const lines = [...this.#held.map(this.stdioPeer.secrets.hide), this.stdio.stderr.headAndTail()];
+    const lines = [...this.#held.map(hideCredentials), this.stdio.stderr.headAndTail()];
     return Bun.stripANSI(lines.filter(Boolean).join("\n"));
   }
 

@@ -1,13 +1,14 @@
 /** Requests as both eras know them: whole lists, and requests that a modern server answers with questions. */
+
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
+import { excerptOf } from "../../core/secrets.ts";
 import { countOf } from "../../core/text.ts";
 import { type JsonObject, setOwn, stringifyJson } from "../../schema/json.ts";
 import type { Connection } from "./connect.ts";
 import { elicit } from "./inbound.ts";
 import type { RequestOptions } from "./peer.ts";
 import { type Answer, describeError, ENVELOPE, METHOD_NOT_FOUND, objectOr, SERVER_INFO_KEY } from "./protocol.ts";
-import { excerptOf } from "./secrets.ts";
 import { pause } from "./wait.ts";
 
 /** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
@@ -42,7 +43,7 @@ async function answerQuestions(
   for (const [key, question] of Object.entries(questions)) {
     const { method, params } = objectOr(question);
     if (method !== "elicitation/create") {
-      const name = excerptOf(typeof method === "string" ? method : "a request", connection.peer.secrets);
+      const name = excerptOf(typeof method === "string" ? method : "a request");
       throw fault(connection, `needs an answer to ${name}, which we do not offer.`);
     }
     setOwn(replies, key, context ? await elicit(objectOr(params), context) : { action: "decline" });
@@ -71,7 +72,7 @@ async function askModern(
     const kind = result.resultType ?? "complete";
     if (kind === "complete") return { result: unwrap(result) };
     if (kind !== "input_required") {
-      const name = excerptOf(stringifyJson(kind), connection.peer.secrets);
+      const name = excerptOf(stringifyJson(kind));
       throw fault(connection, `answered ${method} with the result type ${name}, which we did not ask for.`);
     }
     const questions = objectOr(result.inputRequests);
@@ -116,7 +117,7 @@ export async function askWithin(
 }
 
 export function describeAnswer({ peer }: Connection, method: string, error: JsonObject): string {
-  return `${peer.label} answered ${method} with "${excerptOf(describeError(error), peer.secrets)}".`;
+  return `${peer.label} answered ${method} with "${excerptOf(describeError(error))}".`;
 }
 
 /** Every page of a list, joined, with the entries exactly as they came. `limitMs` holds for each page. */

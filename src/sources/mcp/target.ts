@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { basename } from "node:path";
 import type { ToolpaneError } from "../../core/errors.ts";
+import { labelOfUrl } from "../../core/secrets.ts";
 
 export interface UrlTarget {
   url: string;
@@ -51,16 +52,6 @@ export interface ProgramExit {
 }
 
 export type McpTarget = UrlTarget | CommandTarget | ProgramTarget | LinkTarget;
-
-/** Some hosted servers carry the key in their path, as a long run of letters and digits. */
-const KEY_IN_PATH = /(?<=\/)(?=[^/]*\d)[\w%=+~-]{24,}(?=\/|$)/g;
-
-/** A URL that is safe to show: no user, password, query or key. */
-export function labelOfUrl(url: string | URL): string {
-  const parsed = URL.parse(url);
-  if (!parsed?.host) return "the MCP endpoint";
-  return `${parsed.protocol}//${parsed.host}${parsed.pathname.replace(KEY_IN_PATH, "***")}`;
-}
 
 export function labelOf(target: McpTarget): string {
   if ("link" in target) return target.label;

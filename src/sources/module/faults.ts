@@ -1,10 +1,12 @@
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { hideCredentials } from "../../core/secrets.ts";
 import type { SourceFault } from "../../core/source.ts";
 
 export const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
 
-/** Starts the message with its place, as in `tools.ts:3: `, so that it can be shown by itself. */
-export function placeFault(fault: SourceFault): SourceFault {
+/** Starts the message with its place, as in `tools.ts:3: `, and hides credentials, so that it can be shown by itself. */
+export function placeFault(given: SourceFault): SourceFault {
+  const fault = { ...given, message: hideCredentials(given.message) };
   const { message, file, line } = fault;
   if (file === undefined || message.startsWith(`${file}:`)) return fault;
   return { ...fault, message: `${file}${line === undefined ? "" : `:${line}`}: ${message}` };

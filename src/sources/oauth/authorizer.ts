@@ -2,9 +2,8 @@
 
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
+import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import { quoteWord } from "../../core/text.ts";
-import { excerptOf, type Secrets } from "../mcp/secrets.ts";
-import { labelOfUrl } from "../mcp/target.ts";
 import { ignore } from "../mcp/wait.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Login, readLogin, writeLogin } from "./store.ts";
@@ -22,24 +21,19 @@ export function loginCommand(server: URL, scope?: string): string {
 }
 
 /** With `hasOwnHeader`, the user has given an Authorization header, and no login takes its place. */
-export function createAuthorizer(
-  server: URL,
-  options: SourceOptions,
-  hasOwnHeader: boolean,
-  secrets: Secrets,
-): Authorizer {
+export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHeader: boolean): Authorizer {
   const { clientId, clientSecret, scope } = options;
   const label = labelOfUrl(server);
   const isMachine = clientId !== undefined && clientSecret !== undefined;
   let login: Login | undefined;
   let loaded: Promise<unknown> | undefined;
   let renewing: Promise<string> | undefined;
-  secrets.add(clientSecret);
+  learnSecret(clientSecret);
 
   function use(next: Login): string {
     login = next;
     for (const secret of [next.tokens.access_token, next.tokens.refresh_token, next.client.client_secret])
-      secrets.add(secret);
+      learnSecret(secret);
     return next.tokens.access_token;
   }
 
@@ -70,7 +64,7 @@ export function createAuthorizer(
     const client = { client_id: clientId ?? "", client_secret: clientSecret };
     const grant = stored ? renewLogin(server, stored.login) : grantToClient(server, response, client, scope);
     const next = await grant.catch((error) => {
-      throw unauthorized(excerptOf(messageOf(error), secrets));
+      throw unauthorized(excerptOf(messageOf(error)));
     });
     const saved = stored && writeLogin(server, next, stored.store === "file" ? "file" : "auto");
     await saved?.catch((error) =>

@@ -1,4 +1,5 @@
 /** Getting tokens, through the SDK: discovery, registration, PKCE and the checks of issuer and resource are its work. */
+
 import {
   type AuthOptions,
   assertSecureTokenEndpoint,
@@ -15,9 +16,8 @@ import {
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
+import { labelOfUrl } from "../../core/secrets.ts";
 import { CLIENT_INFO } from "../mcp/protocol.ts";
-import { createSecrets } from "../mcp/secrets.ts";
-import { labelOfUrl } from "../mcp/target.ts";
 import { networkFailure } from "../mcp/transports/endpoint.ts";
 import { readBody } from "../mcp/transports/read.ts";
 import type { Login } from "./store.ts";
@@ -41,7 +41,7 @@ export async function fetchBounded(address: string | URL, init?: RequestInit): P
     return new Response((await readBody(response, label)) || null, response);
   } catch (error) {
     // The SDK goes on to guess at other addresses after any other kind of error.
-    throw new TypeError(networkFailure(error, label, createSecrets()).message);
+    throw new TypeError(networkFailure(error, label).message);
   }
 }
 

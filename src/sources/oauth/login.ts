@@ -1,8 +1,7 @@
 import { discoverOAuthProtectedResourceMetadata } from "@modelcontextprotocol/client";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
-import { createSecrets, excerptOf } from "../mcp/secrets.ts";
-import { labelOfUrl } from "../mcp/target.ts";
+import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import { createEndpoint } from "../mcp/transports/endpoint.ts";
 import { POST_HEADERS } from "../mcp/transports/http.ts";
 import { ignore } from "../mcp/wait.ts";
@@ -23,7 +22,7 @@ export interface LoginRequest {
 
 /** The server's 401, which says where its metadata is and which scopes it wants. An SSE server gives it for a GET. */
 async function provokeChallenge(server: URL): Promise<Response | undefined> {
-  const endpoint = createEndpoint({ url: server.href }, {}, labelOfUrl(server), createSecrets());
+  const endpoint = createEndpoint({ url: server.href }, {}, labelOfUrl(server));
   const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/list" });
   for (const request of [{ method: "POST", body }, { method: "GET" }] as const) {
@@ -66,9 +65,8 @@ export async function logIn(server: URL, request: LoginRequest): Promise<Login |
     return await grant(server, challenge, request);
   } catch (error) {
     if (error instanceof ToolpaneError) throw error;
-    const secrets = createSecrets();
-    secrets.add(request.clientSecret);
-    const reason = excerptOf(messageOf(error), secrets).replace(/\.$/, "");
+    learnSecret(request.clientSecret);
+    const reason = excerptOf(messageOf(error)).replace(/\.$/, "");
     throw new ToolpaneError(
       "unauthorized",
       `Cannot log in to ${labelOfUrl(server)}: ${reason}. ${adviceFor(reason, request)}`.trim(),

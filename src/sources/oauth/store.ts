@@ -2,6 +2,7 @@
  * One file for each server that has a login. It holds the login itself, or says that the system's secret store does, so
  * a server without a login never costs a call to that store, or a prompt from it.
  */
+
 import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type {
@@ -12,8 +13,8 @@ import type {
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { readText, stateFolder, writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
+import { labelOfUrl } from "../../core/secrets.ts";
 import { objectOr } from "../mcp/protocol.ts";
-import { labelOfUrl } from "../mcp/target.ts";
 
 const FORMAT_VERSION = 1;
 const SERVICE = "toolpane";

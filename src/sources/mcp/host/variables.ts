@@ -1,6 +1,7 @@
 import { homedir } from "node:os";
 import { basename, dirname, resolve, sep } from "node:path";
 import { ToolpaneError } from "../../../core/errors.ts";
+import { isSecretName, learnSecret } from "../../../core/secrets.ts";
 import { getOwn, type JsonObject } from "../../../schema/json.ts";
 import { serverEnvironment } from "../environment.ts";
 import { stringOr } from "../protocol.ts";
@@ -50,6 +51,8 @@ export function createExpander(place: Place, given: Record<string, string>): (te
     const variable = id.toUpperCase().replace(/\W/g, "_");
     const declared = place.inputs.find((input) => input.id === id);
     const value = stringOr(getOwn(given, id) ?? getOwn(env, variable) ?? declared?.default);
+    // VS Code asks for an input in order to keep it out of the file.
+    learnSecret(value, declared?.password !== true && !isSecretName(id));
     if (value !== undefined) return value;
     const description = typeof declared?.description === "string" ? ` (${declared.description})` : "";
     throw configError(place, `needs the input "${id}"${description}. Set ${variable}, or pass -e ${id}=VALUE.`);

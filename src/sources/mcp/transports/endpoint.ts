@@ -1,10 +1,12 @@
 import { messageOf, ToolpaneError } from "../../../core/errors.ts";
+import { checkHeaders } from "../../../core/headers.ts";
+import { excerptOf, labelOfUrl, learnUrl } from "../../../core/secrets.ts";
+import { decodePercents } from "../../../core/text.ts";
 import { isObject } from "../../../schema/json.ts";
 import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
 import { describeError, objectOr } from "../protocol.ts";
-import { excerptOf, isSecretName, type Secrets } from "../secrets.ts";
-import { labelOfUrl, type UrlTarget } from "../target.ts";
+import type { UrlTarget } from "../target.ts";
 import { ignore } from "../wait.ts";
 import { parseMessage } from "./read.ts";
 
@@ -12,9 +14,6 @@ const MAX_REDIRECTS = 5;
 
 /** The first new token may be one that another process saved, and that has expired since. */
 const MAX_RENEWALS = 2;
-
-/** A header or a parameter this long may be a key, whatever its name. A shorter one is more likely a setting. */
-const KEY_LENGTH = 16;
 
 const NETWORK_FAILURES: [RegExp, string][] = [
   [/ConnectionRefused|ECONNREFUSED|FailedToOpenSocket/, "the connection was refused. Is the server running?"],
@@ -49,44 +48,13 @@ export function parseEndpointUrl(text: string): URL {
   throw new ToolpaneError("usage", "An MCP endpoint must be an http or https URL, such as https://example.com/mcp.");
 }
 
-function decodePart(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    // A percent sign that was meant as one.
-    return text;
-  }
-}
-
 /** The user's headers by lower-case name. A user and a password move from the URL into one. */
-function takeCredentials(url: URL, given: Record<string, string>, secrets: Secrets): Record<string, string> {
-  const headers = new Headers();
-  if (url.username || url.password) {
-    const [user, password] = [decodePart(url.username), decodePart(url.password)];
-    secrets.add(password || user);
-    headers.set("authorization", `Basic ${Buffer.from(`${user}:${password}`).toString("base64")}`);
-    url.username = url.password = "";
-  }
-  for (const [name, value] of Object.entries(given)) {
-    try {
-      headers.set(name, value);
-    } catch {
-      // The engine's message quotes the value, and a mistyped name may hold it too.
-      const which = /^[\w-]+$/.test(name) ? `The value of the header ${name}` : "The name of a header";
-      throw new ToolpaneError("usage", `${which} has a character that HTTP does not allow.`);
-    }
-  }
-  const asWritten = url.search
-    .slice(1)
-    .split("&")
-    .map((pair) => pair.split(/=(.*)/));
-  for (const [name = "", value = ""] of [...headers, ...url.searchParams, ...asWritten]) {
-    // A scheme such as `Bearer` is no secret, and the key may be repeated without it.
-    const key = value.replace(/^\w+ +/, "");
-    if (isSecretName(name) || key.length >= KEY_LENGTH) secrets.add(key);
-  }
-  for (const segment of url.pathname.split("/")) if (!labelOfUrl(url).includes(segment)) secrets.add(segment);
-  return Object.fromEntries(headers);
+function takeCredentials(url: URL, given: Record<string, string>): Record<string, string> {
+  learnUrl(url.href);
+  const login =
+    url.username || url.password ? `${decodePercents(url.username)}:${decodePercents(url.password)}` : undefined;
+  url.username = url.password = "";
+  return checkHeaders({ ...(login && { authorization: `Basic ${Buffer.from(login).toString("base64")}` }), ...given });
 }
 
 /** The same origin, or its upgrade to https. */
@@ -95,19 +63,19 @@ export function isSameServer(from: URL, to: URL): boolean {
   return to.origin === from.origin ? to.protocol === from.protocol : isUpgrade;
 }
 
-export function networkFailure(error: unknown, label: string, secrets: Secrets): ToolpaneError {
+export function networkFailure(error: unknown, label: string): ToolpaneError {
   if (error instanceof ToolpaneError) return error;
   const code = String(objectOr(error).code);
   const known = NETWORK_FAILURES.find(([pattern]) => pattern.test(code))?.[1];
   // The engine's error holds the whole URL, so it is not kept as the cause.
-  return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error), secrets)}`);
+  return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error))}`);
 }
 
-export function createEndpoint(target: UrlTarget, options: SourceOptions, label: string, secrets: Secrets): Endpoint {
+export function createEndpoint(target: UrlTarget, options: SourceOptions, label: string): Endpoint {
   const url = parseEndpointUrl(target.url);
   const direct = target.isChild ? { proxy: false as const } : {};
-  const own = takeCredentials(url, options.headers ?? {}, secrets);
-  const authorizer = createAuthorizer(url, options, "authorization" in own, secrets);
+  const own = takeCredentials(url, options.headers ?? {});
+  const authorizer = createAuthorizer(url, options, "authorization" in own);
 
   async function follow(first: URL, request: HttpRequest, token: string | undefined): Promise<Response> {
     const headers = { ...own, ...request.headers };
@@ -122,7 +90,7 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
       // After any other redirect a POST may have run already, and must not be sent again.
       const keepsMethod = request.method === "GET" || response.status === 307 || response.status === 308;
       if (!keepsMethod || !isSameServer(current, next) || count === MAX_REDIRECTS) {
-        const message = `${label} redirects to ${secrets.hide(labelOfUrl(next))}, which is not followed.`;
+        const message = `${label} redirects to ${labelOfUrl(next)}, which is not followed.`;
         throw new ToolpaneError("source_failed", `${message} If that is the server you want, use its URL.`);
       }
       current = next;
@@ -147,12 +115,12 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
     refusal(response, body, what) {
       const { error } = objectOr(parseMessage(body));
       const isPage = response.headers.get("content-type")?.includes("html");
-      const detail = isPage ? "a web page" : excerptOf(isObject(error) ? describeError(error) : body, secrets);
+      const detail = isPage ? "a web page" : excerptOf(isObject(error) ? describeError(error) : body);
       const isElsewhere = isPage || response.status === 404 || response.status === 405;
       const advice = isElsewhere && response.status < 500 ? " Is this the MCP endpoint? Its path is often /mcp." : "";
       const message = `${label} answered ${what} with HTTP ${response.status}${detail && ` (${detail})`}.${advice}`;
       return new ToolpaneError("source_failed", message, { cause: { status: response.status } });
     },
-    failure: (error) => networkFailure(error, label, secrets),
+    failure: (error) => networkFailure(error, label),
   };
 }

@@ -1,5 +1,5 @@
 import { log } from "../../../core/log.ts";
-import type { Secrets } from "../secrets.ts";
+import { hideCredentials } from "../../../core/secrets.ts";
 import { readLines } from "./read.ts";
 
 const MAX_LINE_BYTES = 16_384;
@@ -30,13 +30,13 @@ export interface ServerStderr {
   discard(): void;
 }
 
-function createLimitedLog(label: string, secrets: Secrets): (line: string) => void {
+function createLimitedLog(label: string): (line: string) => void {
   let secondEnd = 0;
   let count = 0;
   return (line) => {
     if (Date.now() >= secondEnd) [secondEnd, count] = [Date.now() + 1_000, 0];
     count++;
-    if (count <= MAX_LINES_PER_SECOND) log("info", `[${label}] ${secrets.hide(line)}`);
+    if (count <= MAX_LINES_PER_SECOND) log("info", `[${label}] ${line}`);
     else if (count === MAX_LINES_PER_SECOND + 1) log("warn", `${label} floods its stderr, so lines are left out.`);
   };
 }
@@ -44,16 +44,16 @@ function createLimitedLog(label: string, secrets: Secrets): (line: string) => vo
 /** `intercept` sees each line first, and gives what is left of it to show. */
 export function followStderr(
   stream: AsyncIterable<Uint8Array>,
-  { label, secrets }: { label: string; secrets: Secrets },
+  label: string,
   intercept: (line: string) => string | undefined = (line) => line,
 ): ServerStderr {
-  const show = createLimitedLog(label, secrets);
+  const show = createLimitedLog(label);
   const first: string[] = [];
   const last: string[] = [];
   let held: string[] | undefined = [];
 
   const toText = (lines: string[]): string =>
-    lines.map((line) => secrets.hide(line).slice(0, TAIL_LINE_LENGTH)).join("\n");
+    lines.map((line) => hideCredentials(line).slice(0, TAIL_LINE_LENGTH)).join("\n");
 
   function release(): void {
     if (!held) return;

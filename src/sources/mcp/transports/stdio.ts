@@ -2,10 +2,10 @@ import { statSync } from "node:fs";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { fileFailure } from "../../../core/files.ts";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
+import { learnVariables, learnWords } from "../../../core/secrets.ts";
 import { stringifyJson } from "../../../schema/json.ts";
 import type { SourceOptions } from "../../options.ts";
 import { serverEnvironment } from "../environment.ts";
-import { isSecretName } from "../secrets.ts";
 import type { CommandTarget } from "../target.ts";
 import { ignore, LATE, within } from "../wait.ts";
 import { type ProcessGroup, startGroup } from "./process-group.ts";
@@ -18,9 +18,6 @@ const DRAIN_MS = 200;
 
 /** For a server to exit after its stdout has ended, so that we can report its exit code. */
 const EXIT_MS = 1_000;
-
-/** `--api-key VALUE`, `KEY=VALUE` or `Authorization: Bearer VALUE`, among a command's arguments. */
-const NAMED_VALUE = /(?<![\w-])(?=(-[\w-]+ |[\w-]+[=:] ?)(?:Bearer )?([^\s-]\S*))/g;
 
 const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
 
@@ -37,7 +34,7 @@ export interface StdioTransport extends Transport {
   readonly stderr: ServerStderr;
 }
 
-function start(target: CommandTarget, options: SourceOptions, { label, secrets }: Receiver): ProcessGroup {
+function start(target: CommandTarget, options: SourceOptions, { label }: Receiver): ProcessGroup {
   const { cwd } = options;
   const refuse = (reason: string, cause?: unknown): ToolpaneError =>
     new ToolpaneError("source_failed", `Cannot start ${label}: ${reason}`, { cause });
@@ -46,14 +43,12 @@ function start(target: CommandTarget, options: SourceOptions, { label, secrets }
     throw refuse(`its working directory ${cwd} is not a folder.`);
   }
   const env = { ...serverEnvironment(), ...options.env };
-  for (const [name, value] of Object.entries(env)) if (isSecretName(name)) secrets.add(value);
-  for (const [, name, value] of target.command.slice(1).join(" ").matchAll(NAMED_VALUE)) {
-    if (isSecretName(name as string)) secrets.add(value);
-  }
+  learnVariables(env);
+  learnWords(target.command.slice(1));
   try {
     return startGroup(target.command, cwd, env);
   } catch (cause) {
-    if ((cause as { code?: string }).code !== "ENOENT") throw refuse(`${secrets.hide(fileFailure(cause))}.`, cause);
+    if ((cause as { code?: string }).code !== "ENOENT") throw refuse(`${fileFailure(cause)}.`, cause);
     const advice = /\s/.test(target.command[0])
       ? "Give each argument as a word of its own."
       : "Check its name and PATH.";
@@ -106,7 +101,7 @@ export function openStdio(
   const group = start(target, options, receiver);
   const { child, stop } = group;
   const write = createWriter(child.stdin);
-  const stderr = followStderr(child.stderr, receiver, interceptStderr);
+  const stderr = followStderr(child.stderr, label, interceptStderr);
 
   const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
     const message = isCut ? undefined : findMessage(line, receiver);

@@ -1,11 +1,9 @@
 import type { ToolpaneError } from "../../../core/errors.ts";
 import type { Message } from "../protocol.ts";
-import type { Secrets } from "../secrets.ts";
 
 /** The side of the client that a transport reports to. */
 export interface Receiver {
   readonly label: string;
-  readonly secrets: Secrets;
   /** `related` is the id of our request, where the transport knows that the message belongs to it. */
   receive(message: unknown, related?: number): void;
   /** Text that came where a message should have. */
