@@ -4,8 +4,8 @@ import { userInfo } from "node:os";
 import type { CallRecord } from "../core/call-types.ts";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
 import { marksSecrets, redact } from "../schema/redact.ts";
-import { clip } from "./bounds.ts";
-import { callerOf, type Observer, roundMs, typeOf } from "./outcome.ts";
+import { truncateCopy } from "./bounds.ts";
+import { callerId, identityType, type Observer, roundMs } from "./outcome.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -56,9 +56,9 @@ export function createAudit(
     salt ??= crypto.getRandomValues(new Uint8Array(16)).toHex();
     account ??= `${JSON.stringify(accountName())},"user_type":"os"`;
     const user = identity
-      ? `${JSON.stringify(callerOf(identity))},"user_type":${JSON.stringify(clip(String(typeOf(identity))))}`
+      ? `${JSON.stringify(callerId(identity))},"user_type":${JSON.stringify(truncateCopy(String(identityType(identity))))}`
       : account;
-    const tool = JSON.stringify(clip(record.name));
+    const tool = JSON.stringify(truncateCopy(record.name));
     const calledBy = chain.length > 0 ? `,"called_by":${JSON.stringify(chain.at(-1))}` : "";
     const control = controlOf?.(record);
     append(

@@ -10,7 +10,7 @@ export const OTHERS = "@other";
 const MAX_NAME_LENGTH = 256;
 
 /** A short copy. A slice alone would keep the whole text alive. */
-export function clip(text: string, length = MAX_NAME_LENGTH): string {
+export function truncateCopy(text: string, length = MAX_NAME_LENGTH): string {
   return text.length <= length ? text : Buffer.from(`${text.slice(0, length - 1)}…`).toString();
 }
 

@@ -5,7 +5,7 @@ import type { Middleware, ToolDefinition } from "../core/tool.ts";
 import { MAX_TRACKED_TOOLS, setRecent } from "./bounds.ts";
 import { CIRCUIT_COOLDOWN_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
-import { isBroken, type Observer } from "./outcome.ts";
+import { isToolFailure, type Observer } from "./outcome.ts";
 
 /** Kept only for a tool whose last call failed. */
 interface Circuit {
@@ -42,7 +42,7 @@ export function createCircuitBreaker(
     if (!tool || isExempt(tool)) return;
     const circuit = circuits.get(name);
     if (status === "success") circuits.delete(name);
-    else if (isBroken(status)) {
+    else if (isToolFailure(status)) {
       const count = (circuit?.failures ?? 0) + 1;
       setRecent(circuits, name, { failures: count, openUntil: Date.now() + cooldownMs }, MAX_TRACKED_TOOLS);
       if (count === failures) log("warn", `${name} is paused after ${countOf(count, "failure")} in a row.`);

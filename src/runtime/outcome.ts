@@ -1,30 +1,30 @@
 import type { CallRecord } from "../core/call-types.ts";
 import { hideSecrets } from "../core/secrets.ts";
 import type { Identity } from "../core/tool.ts";
-import { clip } from "./bounds.ts";
+import { truncateCopy } from "./bounds.ts";
 
 export type Status = CallRecord["status"];
 
 export type Observer = (record: CallRecord) => void;
 
-const BROKEN = new Set<Status>(["error", "failed", "timeout", "source_failed"]);
+const TOOL_FAILURES = new Set<Status>(["error", "failed", "timeout", "source_failed"]);
 
 /** The tool, or the server behind it, is at fault. */
-export function isBroken(status: Status): boolean {
-  return BROKEN.has(status);
+export function isToolFailure(status: Status): boolean {
+  return TOOL_FAILURES.has(status);
 }
 
 /** Whether a call says something about its tool. One that was refused to its caller or given up by them does not. */
 export function isCounted({ tool, status }: CallRecord): boolean {
-  return tool !== undefined && (status === "success" || status === "invalid_arguments" || isBroken(status));
+  return tool !== undefined && (status === "success" || status === "invalid_arguments" || isToolFailure(status));
 }
 
 /** Every caller without an identity is the same one. */
-export function callerOf(identity: Identity | undefined): string {
-  return identity ? clip(String(identity.id)) : "@anonymous";
+export function callerId(identity: Identity | undefined): string {
+  return identity ? truncateCopy(String(identity.id)) : "@anonymous";
 }
 
-export function typeOf(identity: Identity): string {
+export function identityType(identity: Identity): string {
   return identity.type ?? "user";
 }
 
@@ -38,5 +38,5 @@ export const MAX_MESSAGE_LENGTH = 500;
 
 /** Why a call failed, in words that are safe to keep. Secrets go first, so that the cut leaves no part of one. */
 export function describeFailure({ message = "", marked }: Pick<CallRecord, "message" | "marked">): string {
-  return clip(hideSecrets(message, marked), MAX_MESSAGE_LENGTH);
+  return truncateCopy(hideSecrets(message, marked), MAX_MESSAGE_LENGTH);
 }

@@ -4,7 +4,7 @@ import type { Middleware } from "../core/tool.ts";
 import { setRecent } from "./bounds.ts";
 import { RATE_WINDOW_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
-import { callerOf } from "./outcome.ts";
+import { callerId } from "./outcome.ts";
 
 /** Past this many, the caller who has been quiet for longest starts afresh. */
 export const MAX_LIMITED_CALLERS = 10_000;
@@ -15,7 +15,7 @@ export function createRateLimit(limit: NonNullable<RuntimeOptions["rateLimit"]>)
   const buckets = new Map<string, { tokens: number; at: number }>();
   return ({ context, chain }, next) => {
     if (chain.length > 0) return next();
-    const caller = callerOf(context.identity);
+    const caller = callerId(context.identity);
     const now = Date.now();
     const last = buckets.get(caller) ?? { tokens: calls, at: now };
     const tokens = Math.min(calls, last.tokens + (Math.max(0, now - last.at) * calls) / windowMs);

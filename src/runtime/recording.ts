@@ -1,12 +1,48 @@
+import { isLogged, log, logSettings } from "../core/log.ts";
 import { createAppender } from "./appender.ts";
-import { areCallsLogged, logCall } from "./call-log.ts";
+import { truncateCopy } from "./bounds.ts";
 import { createAlerts, type Thresholds } from "./events/alerts.ts";
 import type { Emitter } from "./events/emitter.ts";
 import type { RuntimeOptions } from "./options.ts";
-import type { Observer } from "./outcome.ts";
-import { parts } from "./parts.ts";
+import { callerId, describeFailure, type Observer, roundMs } from "./outcome.ts";
 import type { Statistics } from "./usage/activity.ts";
 import { createMetrics, type Metrics } from "./usage/metrics.ts";
+
+/**
+ * The parts that cost a millisecond to load, which is much for a command that only lists. They are required, and not
+ * imported, since a runtime is created synchronously.
+ */
+export const lazy = {
+  audit: (): typeof import("./audit.ts") => require("./audit.ts"),
+  events: (): typeof import("./events/emitter.ts") => require("./events/emitter.ts"),
+  system: (): typeof import("./system/index.ts") => require("./system/index.ts"),
+  statistics: (): typeof import("./usage/activity.ts") => require("./usage/activity.ts"),
+};
+
+/** A collector wants a line for each call. A person at a terminal does not, unless they ask. */
+function levelOfCalls(): "info" | "debug" {
+  return logSettings.format === "json" ? "info" : "debug";
+}
+
+function areCallsLogged(): boolean {
+  return isLogged(levelOfCalls());
+}
+
+const logCall: Observer = (record) => {
+  const { status, surface, traceId } = record;
+  const tool = truncateCopy(record.name);
+  const duration = roundMs(record.durationMs);
+  log(levelOfCalls(), `Called ${tool}: ${status} in ${duration} ms`, {
+    tool,
+    status,
+    duration_ms: duration,
+    trace_id: traceId,
+    surface,
+    caller: callerId(record.identity),
+    called_by: record.chain.at(-1),
+    error: status === "success" ? undefined : describeFailure(record),
+  });
+};
 
 /** Everything that hears of finished calls. A part that is off is absent. */
 export interface Recording {
@@ -20,13 +56,13 @@ export interface Recording {
 export function createRecording(options: RuntimeOptions, thresholds: Thresholds): Recording {
   const { systemTools, auditFile, events = {} } = options;
   const audit = auditFile === undefined ? undefined : createAppender(auditFile, "the audit log");
-  const controlOf = systemTools ? parts.system().controlOf : undefined;
-  const observers: Observer[] = audit ? [parts.audit().createAudit(audit.append, controlOf)] : [];
+  const controlOf = systemTools ? lazy.system().controlOf : undefined;
+  const observers: Observer[] = audit ? [lazy.audit().createAudit(audit.append, controlOf)] : [];
   const recording: Recording = { observers, flushAudit: () => audit?.flush() };
 
   if (areCallsLogged()) observers.push(logCall);
   if (options.activity || systemTools) {
-    recording.statistics = parts.statistics().createStatistics();
+    recording.statistics = lazy.statistics().createStatistics();
     observers.push(recording.statistics.usage.observe, recording.statistics.errors.observe);
   }
   if (options.metrics) {
@@ -34,7 +70,7 @@ export function createRecording(options: RuntimeOptions, thresholds: Thresholds)
     observers.push(recording.metrics.observe);
   }
   if (events.listeners?.length || events.file || events.webhook) {
-    recording.emitter = parts.events().createEmitter(events);
+    recording.emitter = lazy.events().createEmitter(events);
     observers.push(createAlerts(thresholds, recording.emitter.emit));
   }
   return recording;

@@ -6,14 +6,12 @@ import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../core/limits.ts";
 import { andThen } from "../core/maybe.ts";
 import type { Source } from "../core/source.ts";
 import type { Call, Identity, Middleware } from "../core/tool.ts";
-import { requireAccess, warnOfUnknownCallers } from "./access/gate.ts";
-import { type Access, compileAccess } from "./access/rules.ts";
+import { type Access, compileAccess, requireAccess, warnOfDeadPatterns } from "./access/rules.ts";
 import { createCircuitBreaker } from "./circuit-breaker.ts";
 import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS } from "./defaults.ts";
 import { checkOptions, type RuntimeOptions } from "./options.ts";
-import { parts } from "./parts.ts";
 import { createRateLimit } from "./rate-limit.ts";
-import { createRecording, type Recording } from "./recording.ts";
+import { createRecording, lazy, type Recording } from "./recording.ts";
 import type { System, Tunables } from "./system/tool.ts";
 import type { Statistics } from "./usage/activity.ts";
 
@@ -53,7 +51,7 @@ function toTunables({ timeoutMs, maxTimeMs, events }: RuntimeOptions): Tunables 
 function createStack(source: Source, options: RuntimeOptions, recording: Recording): () => readonly Middleware[] {
   const { rateLimit, circuitBreaker, systemTools, middleware = [] } = options;
   // The tools that mend a server must work while it is broken.
-  const isExempt = systemTools ? parts.system().isSystemTool : (): boolean => false;
+  const isExempt = systemTools ? lazy.system().isSystemTool : (): boolean => false;
   const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, isExempt);
   if (breaker) recording.observers.push(breaker.observe);
   const builtIn = [rateLimit && createRateLimit(rateLimit), breaker?.middleware].filter((each) => !!each);
@@ -65,12 +63,12 @@ function createStack(source: Source, options: RuntimeOptions, recording: Recordi
 }
 
 /** The tools are first known when a surface loads them, which is the time to hold the rules against them. */
-function withCallerCheck(catalog: Catalog, access: Access | undefined): Catalog {
-  if (!access?.callingTools.size) return catalog;
+function withPatternCheck(catalog: Catalog, access: Access | undefined): Catalog {
+  if (!access?.patterns.length) return catalog;
   let isChecked = false;
   const load: Catalog["load"] = () =>
     andThen(catalog.load(), (index) => {
-      if (!isChecked) warnOfUnknownCallers(access, index);
+      if (!isChecked) warnOfDeadPatterns(access, index);
       isChecked = true;
       return index;
     });
@@ -96,9 +94,9 @@ export function createRuntime(
     tunables,
     emit: emitter?.emit,
   });
-  const system = systemTools ? parts.system() : undefined;
+  const system = systemTools ? lazy.system() : undefined;
   const source = system?.withSystemTools(given, getSystem) ?? given;
-  const catalog = withCallerCheck(createCatalog(source), access);
+  const catalog = withPatternCheck(createCatalog(source), access);
   const getStack = createStack(given, options, recording);
 
   const admit = (call: Call): void => {
@@ -136,7 +134,7 @@ export function createRuntime(
     activity:
       statistics &&
       ((identity) =>
-        parts
+        lazy
           .statistics()
           .toActivity(statistics, (target) => access?.decide({ target, identity, chain: [] }).allowed ?? true)),
     metrics: metrics?.render,

@@ -145,8 +145,8 @@ async function prepare({ files, config, env, login }) {
   mkdirSync(join(cwd, "state"));
   const options = { cwd, env: { ...env, XDG_STATE_HOME: join(cwd, "state") } };
   if (login) {
-    const script = `import { saveLogin } from ${JSON.stringify(join(import.meta.dir, "../../src/sources/oauth/store.ts"))};
-      await saveLogin(new URL("${URL}"), { issuer: "${endpoint.url}", client: { client_id: "c" }, tokens: { access_token: "${KEY}", token_type: "Bearer" } });`;
+    const script = `import { writeLogin } from ${JSON.stringify(join(import.meta.dir, "../../src/sources/oauth/store.ts"))};
+      await writeLogin(new URL("${URL}"), { discovery: {}, client: { client_id: "c" }, tokens: { access_token: "${KEY}", token_type: "Bearer" } }, "file");`;
     expect(await Bun.spawn([process.execPath, "-e", script], { env: { ...process.env, ...options.env } }).exited).toBe(
       0,
     );

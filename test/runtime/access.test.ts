@@ -1,7 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { toMatcher } from "../../src/runtime/access/pattern.ts";
+import { toMatcher } from "../../src/runtime/access/read.ts";
 import { compileAccess } from "../../src/runtime/access/rules.ts";
 import { runCli } from "../support/cli.ts";
 import { createClient, statusAndBody } from "../support/http.ts";
@@ -148,6 +148,15 @@ describe("on the call path", () => {
     expect(response.headers.get("toolpane-error")).toBe("access_denied");
     expect(await statusAndBody(response)).toEqual([403, { error: "Access denied" }]);
     expect(seen).toEqual([]);
+  });
+
+  test("a target that matches no tool is pointed out, and one that matches is not", async () => {
+    using log = captureLog();
+    const targets = ["Add", "add, relay", "add ", "ad?", "zz*", "rel*", "system.control.*"];
+    const { status } = useRuntime({ acl: { rules: [rule({ targets, effect: "deny" }), rule()] } });
+    expect(await status("add", { a: 1 })).toBe("success");
+    expect(log.text().match(/(?<=targets has ").*(?=", which matches no tool)/g)).toEqual(targets.slice(0, 5));
+    expect(log.text()).toContain('"Add", which matches no tool. Did you mean "add"?');
   });
 
   test("a caller that names no tool is pointed out once", async () => {

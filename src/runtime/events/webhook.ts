@@ -11,7 +11,7 @@ const RETRY_PAUSES_MS = [200, 1_000];
 
 interface Failure {
   reason: string;
-  mayPass: boolean;
+  isRetryable: boolean;
 }
 
 /** Posts each event. No message quotes the URL or a header, since a webhook's secret is usually in one of them. */
@@ -32,11 +32,11 @@ export function createWebhook(
       const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
       await response.body?.cancel();
       const { ok, status } = response;
-      return ok ? undefined : { reason: `it answered ${status}`, mayPass: status === 429 || status >= 500 };
+      return ok ? undefined : { reason: `it answered ${status}`, isRetryable: status === 429 || status >= 500 };
     } catch (error) {
       const { code = "no connection" } = error as { code?: unknown };
       const reason = signal.aborted ? `it gave no answer in ${ANSWER_MS / 1000} s` : `it cannot be reached (${code})`;
-      return { reason, mayPass: true };
+      return { reason, isRetryable: true };
     }
   };
 
@@ -44,7 +44,7 @@ export function createWebhook(
     const body = stringifyJson(event);
     let failure = await post(body);
     for (const pause of RETRY_PAUSES_MS) {
-      if (!failure?.mayPass || closed.aborted) break;
+      if (!failure?.isRetryable || closed.aborted) break;
       await Bun.sleep(pause);
       failure = await post(body);
     }

@@ -5,7 +5,7 @@ import type { ToolAnnotations } from "../../core/tool.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { RuntimeEvent } from "../events/emitter.ts";
 import { MAX_TIMER_MS } from "../options.ts";
-import { callerOf, roundMs } from "../outcome.ts";
+import { callerId, roundMs } from "../outcome.ts";
 import {
   FLAG,
   MODULE_ID,
@@ -44,7 +44,7 @@ const REASON = { type: "string", pattern: "\\S", maxLength: 1_000, description: 
 function announce(type: RuntimeEvent["type"], args: Change, facts: JsonObject, call: SystemCall): JsonObject {
   const { module_id, reason } = args;
   const { identity, traceId } = call.context;
-  const data = { ...facts, reason, caller: callerOf(identity) };
+  const data = { ...facts, reason, caller: callerId(identity) };
   log("info", `${type} ${stringifyJson({ tool: module_id, ...data })}`, { trace_id: traceId });
   call.emit?.({ type, tool: module_id, trace_id: traceId, data });
   return { success: true, ...(module_id !== undefined && { module_id }), ...facts };

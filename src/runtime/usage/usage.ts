@@ -1,7 +1,7 @@
 /** Calls by UTC hour, tool and caller. No call is kept by itself, and each hour has room for only so many names. */
 import type { ToolActivity } from "../../core/api.ts";
 import { keyWithin, MAX_TRACKED_TOOLS, OTHERS } from "../bounds.ts";
-import { callerOf, isCounted, type Observer } from "../outcome.ts";
+import { callerId, isCounted, type Observer } from "../outcome.ts";
 import {
   addLatencies,
   addLatency,
@@ -87,7 +87,7 @@ export function createUsage(): Usage {
     addTally(figures, call);
     addLatency(figures.latencies, record.durationMs);
     (figures.minutes[Math.floor(now / MINUTE_MS) % 60] as number)++;
-    const caller = callerOf(record.identity);
+    const caller = callerId(record.identity);
     const hasRoom = figures.callers.has(caller) || ++hour.callerCount <= MAX_CALLERS_AN_HOUR;
     addTally(figures.callers.getOrInsertComputed(hasRoom ? caller : OTHERS, createTally), call);
   };

@@ -1,9 +1,9 @@
 import { hideCredentials, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
-import type { Connection } from "./connect.ts";
 import { describeError, LOG_LEVEL_KEY, objectOr } from "./protocol.ts";
-import { ask } from "./requests.ts";
+import { request } from "./requests.ts";
+import type { Session } from "./session.ts";
 import { parameterHeaders } from "./transports/headers.ts";
 
 function failure(...texts: string[]): CallToolResult {
@@ -24,21 +24,21 @@ function toResult(result: JsonObject): CallToolResult {
 
 /** An error answer is the tool's failure, and comes back as a result. Only a lost server or an abort throws. */
 export async function callTool(
-  connection: Connection,
+  session: Session,
   definition: unknown,
   args: unknown,
   context: CallContext,
 ): Promise<CallToolResult> {
   const { name, inputSchema } = objectOr(definition);
   const { traceparent, signal } = context;
-  const { peer, isModern } = connection;
+  const { peer, isModern } = session;
   const _meta: JsonObject = { traceparent };
   // A modern server sends a request's logs only when it is asked to.
-  if (isModern && connection.capabilities.logging) _meta[LOG_LEVEL_KEY] = "debug";
+  if (isModern && session.capabilities.logging) _meta[LOG_LEVEL_KEY] = "debug";
   const mirrors = isModern && peer.transport.name === "http";
   const headers = mirrors ? { ...parameterHeaders(inputSchema, objectOr(args)), traceparent } : { traceparent };
-  const { result, error } = await ask(
-    connection,
+  const { result, error } = await request(
+    session,
     "tools/call",
     { name, arguments: args, _meta },
     { signal, context, headers },

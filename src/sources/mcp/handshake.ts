@@ -8,26 +8,26 @@ import {
   CLIENT_CAPABILITIES,
   CLIENT_INFO,
   describeError,
-  ENVELOPE,
   LEGACY_VERSIONS,
   MODERN_VERSION,
   objectOr,
+  REQUEST_META,
   SERVER_INFO_KEY,
   stringOr,
 } from "./protocol.ts";
 import { ignore, LATE, within } from "./wait.ts";
 
-/** How long the probe has the server to itself. Nothing is given up after it: the older handshake only joins in. */
-const PATIENCE_MS = { stdio: 500, http: 2_000 };
+/** How long `server/discover` is waited for before `initialize` is sent too. Either may still answer. */
+const PROBE_WAIT_MS = { stdio: 500, http: 2_000 };
 
-export interface Greeting {
+export interface Handshake {
   protocol: string;
   capabilities: JsonObject;
   serverInfo: JsonObject;
   instructions: string | undefined;
 }
 
-function toGreeting(protocol: string, serverInfo: unknown, { capabilities, instructions }: JsonObject): Greeting {
+function toHandshake(protocol: string, serverInfo: unknown, { capabilities, instructions }: JsonObject): Handshake {
   return {
     protocol,
     capabilities: objectOr(capabilities),
@@ -36,7 +36,7 @@ function toGreeting(protocol: string, serverInfo: unknown, { capabilities, instr
   };
 }
 
-function refuse(peer: Peer, reason: string): ToolpaneError {
+function cannotConnect(peer: Peer, reason: string): ToolpaneError {
   return new ToolpaneError("source_failed", `Cannot connect to ${peer.label}: ${reason}`);
 }
 
@@ -46,57 +46,58 @@ function describeRefusal(method: string, error: JsonObject): string {
   return excerptOf(`it answered ${method} with "${describeError(error)}".${versions}`);
 }
 
-async function discover(peer: Peer): Promise<Greeting> {
-  const { result, error } = await peer.request("server/discover", { _meta: ENVELOPE });
-  if (error) throw refuse(peer, describeRefusal("server/discover", error));
+async function discover(peer: Peer): Promise<Handshake> {
+  const { result, error } = await peer.request("server/discover", { _meta: REQUEST_META });
+  if (error) throw cannotConnect(peer, describeRefusal("server/discover", error));
   const versions = result.supportedVersions;
-  if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION)) throw refuse(peer, "it offers other versions.");
-  return toGreeting(MODERN_VERSION, objectOr(result._meta)[SERVER_INFO_KEY], result);
+  if (!Array.isArray(versions) || !versions.includes(MODERN_VERSION))
+    throw cannotConnect(peer, "it offers other versions.");
+  return toHandshake(MODERN_VERSION, objectOr(result._meta)[SERVER_INFO_KEY], result);
 }
 
-async function initialize(peer: Peer, pinned?: string): Promise<Greeting> {
+async function initialize(peer: Peer, pinned?: string): Promise<Handshake> {
   const params = {
     protocolVersion: pinned ?? LEGACY_VERSIONS[0],
     capabilities: CLIENT_CAPABILITIES,
     clientInfo: CLIENT_INFO,
   };
   const { result, error } = await peer.request("initialize", params);
-  if (error) throw refuse(peer, describeRefusal("initialize", error));
+  if (error) throw cannotConnect(peer, describeRefusal("initialize", error));
   const version = stringOr(result.protocolVersion) ?? "none";
   const accepted: readonly string[] = pinned ? [pinned] : LEGACY_VERSIONS;
-  if (accepted.includes(version)) return toGreeting(version, result.serverInfo, result);
+  if (accepted.includes(version)) return toHandshake(version, result.serverInfo, result);
   const ours = pinned ? `--protocol asks for ${pinned}` : `we speak ${LEGACY_VERSIONS.at(-1)} to ${MODERN_VERSION}`;
-  throw refuse(peer, `its protocol version is ${excerptOf(version)}, and ${ours}.`);
+  throw cannotConnect(peer, `its protocol version is ${excerptOf(version)}, and ${ours}.`);
 }
 
 /**
  * An old server meets the probe with an error, with silence or by exiting. Silence is also what a server that is still
  * starting gives, so the probe stays open while the older handshake is sent after it.
  */
-async function negotiate(peer: Peer): Promise<Greeting> {
+async function negotiate(peer: Peer): Promise<Handshake> {
   const isStdio = peer.transport.name === "stdio";
-  const patience = PATIENCE_MS[isStdio ? "stdio" : "http"];
+  const probeWaitMs = PROBE_WAIT_MS[isStdio ? "stdio" : "http"];
   const probe = discover(peer).catch((error) => {
     // Asking again would only be refused again.
     if (objectOr(error.cause).needsLogin) throw error;
     return undefined;
   });
   if (peer.transport.reading) await Promise.race([probe, peer.transport.reading]);
-  const early = await within(probe, patience);
+  const early = await within(probe, probeWaitMs);
   if (early !== LATE) return early ?? initialize(peer);
 
-  // A stdio server of both eras keeps to that of the first request after the probe, so a modern one goes ahead.
-  if (isStdio) peer.request("ping", { _meta: ENVELOPE }).catch(ignore);
+  // A stdio server that knows both handshakes takes the version of the first request after the probe. This one is 2026-07-28.
+  if (isStdio) peer.request("ping", { _meta: REQUEST_META }).catch(ignore);
   const legacy = initialize(peer);
   const afterLegacy = legacy.catch(async (error) => {
-    const late = await within(probe, patience);
+    const late = await within(probe, probeWaitMs);
     if (late === LATE || !late) throw error;
     return late;
   });
   const afterProbe = probe.then(async (modern) => {
     if (!modern) return afterLegacy;
     // One that takes the older handshake all the same has changed over to it.
-    const answer = isStdio ? await within(afterLegacy, patience) : LATE;
+    const answer = isStdio ? await within(afterLegacy, probeWaitMs) : LATE;
     return answer === LATE ? modern : answer;
   });
   return Promise.race([afterLegacy, afterProbe]);
@@ -108,16 +109,16 @@ export function checkProtocol(pinned: string | undefined): void {
   throw new ToolpaneError("usage", `"${pinned}" is not an MCP protocol version. Use one of ${known.join(", ")}.`);
 }
 
-function greet(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Greeting> {
+function startHandshake(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Handshake> {
   if (pinned === MODERN_VERSION) return discover(peer);
   return pinned || isLegacy ? initialize(peer, pinned) : negotiate(peer);
 }
 
-export async function shakeHands(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Greeting> {
-  const greeting = await greet(peer, pinned, isLegacy);
+export async function runHandshake(peer: Peer, pinned: string | undefined, isLegacy: boolean): Promise<Handshake> {
+  const handshake = await startHandshake(peer, pinned, isLegacy);
   peer.forgetPending();
-  peer.transport.settle?.(greeting.protocol);
-  if (greeting.protocol !== MODERN_VERSION) await peer.notify("notifications/initialized");
-  else peer.cancelsByHangingUp = peer.transport.name === "http";
-  return greeting;
+  peer.transport.onHandshake?.(handshake.protocol);
+  if (handshake.protocol !== MODERN_VERSION) await peer.notify("notifications/initialized");
+  else peer.cancelsByClosingStream = peer.transport.name === "http";
+  return handshake;
 }

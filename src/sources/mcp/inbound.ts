@@ -12,7 +12,7 @@ const LEVELS = ["debug", "info", "notice", "warning", "error", "critical", "aler
  * Only Streamable HTTP and a progress token say which call a message belongs to. Else it is given to the newest call
  * in flight, unless the calls are different people's: one must never see or answer what was meant for another.
  */
-export function callerOf(
+export function findCallContext(
   message: JsonObject,
   related: number | undefined,
   pending: ReadonlyMap<number, { context: CallContext | undefined }>,

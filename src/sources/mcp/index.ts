@@ -11,17 +11,17 @@ import type { CallContext, CallToolResult } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
 import { callTool } from "./call.ts";
-import type { Connection } from "./connect.ts";
-import { createLine } from "./line.ts";
+import { createConnection } from "./connection.ts";
 import { objectOr, stringOr } from "./protocol.ts";
-import { askWithin, describeAnswer, isListMethod, listAll } from "./requests.ts";
+import { describeAnswer, isListMethod, listAll, requestWithin } from "./requests.ts";
+import type { Session } from "./session.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
 import { unlessAborted } from "./wait.ts";
 
 export type { McpTarget };
 
-function describeServer({ peer, protocol, serverInfo, instructions, capabilities }: Connection): Partial<SourceInfo> {
+function describeServer({ peer, protocol, serverInfo, instructions, capabilities }: Session): Partial<SourceInfo> {
   const [name, version] = [stringOr(serverInfo.name), stringOr(serverInfo.version)];
   return {
     server: { name, version, protocol, transport: peer.transport.name, instructions },
@@ -30,7 +30,7 @@ function describeServer({ peer, protocol, serverInfo, instructions, capabilities
 }
 
 /** Over HTTP a server may promise notices and have no stream to send them on. */
-function announcesChanges({ peer, capabilities }: Connection): boolean {
+function announcesChanges({ peer, capabilities }: Session): boolean {
   return peer.transport.name !== "http" && objectOr(capabilities.tools).listChanged === true;
 }
 
@@ -39,10 +39,10 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
   const info: SourceInfo = { label: labelOf(target), remote: true };
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   const tools = createToolList(() => read(fetchTools), toTool);
-  const line = createLine(target, options, info.label, {
-    onConnect(connection) {
-      Object.assign(info, describeServer(connection));
-      log("debug", `Connected to ${info.label} over ${connection.peer.transport.name}, on ${connection.protocol}.`);
+  const connection = createConnection(target, options, info.label, {
+    onConnect(session) {
+      Object.assign(info, describeServer(session));
+      log("debug", `Connected to ${info.label} over ${session.peer.transport.name}, on ${session.protocol}.`);
     },
     onToolsChanged: tools.changed,
     onLost: tools.lost,
@@ -50,28 +50,28 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
 
   function toTool(definition: unknown): ListedTool {
     const call = async (args: unknown, context: CallContext): Promise<CallToolResult> => {
-      const connection = line.current ?? (await unlessAborted(line.connect(), context.signal));
-      return callTool(connection, definition, args, context);
+      const session = connection.current ?? (await unlessAborted(connection.connect(), context.signal));
+      return callTool(session, definition, args, context);
     };
     return { definition, call, ...("file" in target && { file: target.file }) };
   }
 
   /** Reading changes nothing, so it is tried once more when it finds that an idle connection has been lost. */
-  async function read<T>(from: (connection: Connection) => Promise<T>): Promise<T> {
-    const idle = line.current;
+  async function read<T>(from: (session: Session) => Promise<T>): Promise<T> {
+    const idle = connection.current;
     try {
-      return await from(idle ?? (await line.connect()));
+      return await from(idle ?? (await connection.connect()));
     } catch (error) {
       if (!idle || idle.peer.ended !== error) throw error;
-      return from(await line.connect());
+      return from(await connection.connect());
     }
   }
 
-  async function fetchTools(connection: Connection): Promise<Fetched> {
-    const { tools } = await listAll(connection, "tools/list", limitMs).catch((error) => {
+  async function fetchTools(session: Session): Promise<Fetched> {
+    const { tools } = await listAll(session, "tools/list", limitMs).catch((error) => {
       throw error.code === "timeout" ? new ToolpaneError("source_failed", error.message) : error;
     });
-    return { definitions: tools as unknown[], mayChangeUnseen: options.live === true && !announcesChanges(connection) };
+    return { definitions: tools as unknown[], mayChangeUnseen: options.live === true && !announcesChanges(session) };
   }
 
   return {
@@ -79,20 +79,20 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     list: tools.read,
     onChange: tools.onChange,
     async reload() {
-      await line.hangUp();
+      await connection.disconnect();
       tools.changed();
       await tools.read();
     },
     request: (method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject> =>
-      read(async (connection) => {
-        if (isListMethod(method)) return listAll(connection, method, limitMs, signal);
-        const { result, error } = await askWithin(connection, method, params, CALL_TIMEOUT_MS, signal);
-        if (error) throw new ToolpaneError("failed", describeAnswer(connection, method, error));
+      read(async (session) => {
+        if (isListMethod(method)) return listAll(session, method, limitMs, signal);
+        const { result, error } = await requestWithin(session, method, params, CALL_TIMEOUT_MS, signal);
+        if (error) throw new ToolpaneError("failed", describeAnswer(session, method, error));
         return result;
       }),
     close() {
       tools.close();
-      return line.close();
+      return connection.close();
     },
   };
 }

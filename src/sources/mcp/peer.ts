@@ -3,7 +3,7 @@ import { log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { answerRequest, callerOf, reportNotification } from "./inbound.ts";
+import { answerRequest, findCallContext, reportNotification } from "./inbound.ts";
 import { type Answer, describeError, type Message, objectOr } from "./protocol.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 import { ignore, within } from "./wait.ts";
@@ -45,7 +45,7 @@ export class Peer implements Receiver {
   /** Resolves once the transport is closed. */
   readonly closed: Promise<void>;
   /** Whether a request is given up by ending its stream, as in modern HTTP, and not with a notification. */
-  cancelsByHangingUp = false;
+  cancelsByClosingStream = false;
   /** Why the peer takes no new requests. */
   ended: ToolpaneError | undefined;
 
@@ -119,11 +119,11 @@ export class Peer implements Receiver {
     for (const one of Array.isArray(message) ? message : [message]) {
       if (isObject(one) && typeof one.method === "string") this.#receiveCall(one, related);
       else if (isObject(one) && ("result" in one || "error" in one)) this.#receiveAnswer(one, related);
-      else this.stray(Bun.inspect(one, { compact: true, depth: 2 }));
+      else this.reportNonMessage(Bun.inspect(one, { compact: true, depth: 2 }));
     }
   }
 
-  stray(text: string): void {
+  reportNonMessage(text: string): void {
     if (++this.#strays > MAX_STRAY_WARNINGS) return;
     const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
     log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
@@ -162,7 +162,7 @@ export class Peer implements Receiver {
     const pending = this.#take(id);
     if (!pending) return;
     const { method, context, reject } = pending;
-    if (!this.cancelsByHangingUp) this.notify("notifications/cancelled", { requestId: id }, context).catch(ignore);
+    if (!this.cancelsByClosingStream) this.notify("notifications/cancelled", { requestId: id }, context).catch(ignore);
     this.transport.abandon?.(id);
     if (reason instanceof ToolpaneError && reason.code === "timeout") {
       const silence = `${this.label} has not answered ${method}.${this.transport.explainSilence?.() ?? ""}`;
@@ -187,7 +187,7 @@ export class Peer implements Receiver {
   }
 
   #receiveCall(message: JsonObject, related: number | undefined): void {
-    const context = callerOf(message, related, this.#pending);
+    const context = findCallContext(message, related, this.#pending);
     this.#show(context, "received", message);
     if (message.method === "notifications/tools/list_changed") this.#hooks.onToolsChanged();
     else if (message.id === undefined) reportNotification(message, context, this.label);

@@ -1,5 +1,5 @@
 /** What a program's preload script tells us, as marked lines on the program's stderr. */
-import { parseMessage } from "./transports/read.ts";
+import { parseMessage } from "./protocol.ts";
 
 export const REPORT_MARK = "\u001etoolpane ";
 

@@ -24,7 +24,7 @@ const UNSEEN_READER_MS = 2_000;
 const STDIO_FIRST_MS = 500;
 
 /** A server may leave a request for an unknown path unanswered, so after this long the next path is tried beside it. */
-const PATH_PATIENCE_MS = 500;
+const PATH_WAIT_MS = 500;
 
 /** Routes may be added after `listen`, and a port for metrics may open first: the search repeats, for a while. */
 const SEARCH_AGAIN_MS = 250;
@@ -34,9 +34,9 @@ const SEARCH_SHARE_OF_TIMEOUT = 1 / 6;
 const MAX_HELD_LINES = 100;
 
 /** The two ways to connect. Each keeps to the connect timeout, and closes its transport when it fails. */
-interface Steps<Connection> {
-  overStdio(open: OpenTransport): Promise<Connection>;
-  overHttp(url: string, headers: Record<string, string>, wrap: Wrap): Promise<Connection>;
+interface Steps<Session> {
+  overStdio(open: OpenTransport): Promise<Session>;
+  overHttp(url: string, headers: Record<string, string>, wrap: Wrap): Promise<Session>;
 }
 
 /** A running program. Its process belongs to the stdio peer, until a connection over HTTP takes it over. */
@@ -61,7 +61,7 @@ class Program {
       label: stdioPeer.label,
       isWaiting: (id) => stdioPeer.isWaiting(id),
       receive: (message) => this.#receive(message),
-      stray: (text) => this.#print(text),
+      reportNonMessage: (text) => this.#print(text),
       retire: (error) => this.#owner.retire(error),
       lose: (error) => this.#owner.lose(error),
     };
@@ -91,7 +91,7 @@ class Program {
   }
 
   #print(text: string): void {
-    if (this.#speaksOver === "stdio") this.stdioPeer.stray(text);
+    if (this.#speaksOver === "stdio") this.stdioPeer.reportNonMessage(text);
     else if (this.#speaksOver === "http") this.stdio.stderr.add(text);
     else if (this.#held.push(text) > MAX_HELD_LINES) this.stdio.stderr.add(this.#held.shift() as string);
   }
@@ -119,7 +119,7 @@ class Program {
   asStdioTransport(): Transport {
     return {
       ...this.stdio,
-      reading: this.#reading.promise,
+      reading: this.stdio.reading ?? this.#reading.promise,
       explainSilence: () => {
         const idle =
           this.hasStarted || this.listeners.length > 0 ? "" : " It neither reads stdin nor listens on a port.";
@@ -137,6 +137,7 @@ class Program {
   handOver(httpPeer: Receiver): void {
     this.#owner = httpPeer;
     this.#decide("http");
+    this.stdio.onHandshake();
     this.stdio.stderr.release();
     this.stdioPeer.lose(new ToolpaneError("source_failed", `${httpPeer.label} serves over HTTP.`));
   }
@@ -152,12 +153,12 @@ function isWrongPath(error: ToolpaneError): boolean {
   return typeof status !== "number" || status < 400 || status === 404 || status === 405;
 }
 
-export async function connectProgram<Connection extends { peer: Peer }>(
+export async function connectProgram<Session extends { peer: Peer }>(
   target: ProgramTarget,
   options: SourceOptions,
-  steps: Steps<Connection>,
-): Promise<Connection> {
-  const found = Promise.withResolvers<Connection>();
+  steps: Steps<Session>,
+): Promise<Session> {
+  const found = Promise.withResolvers<Session>();
   const tried = new Set<string>();
   const refused = new Set<string>();
   let program!: Program;
@@ -167,7 +168,7 @@ export async function connectProgram<Connection extends { peer: Peer }>(
   let isOver = false;
 
   /** A server that guards against DNS rebinding knows itself by the port that it asked for. */
-  async function connectAt({ origin, askedPort }: Listener, path: string): Promise<Connection> {
+  async function connectAt({ origin, askedPort }: Listener, path: string): Promise<Session> {
     const hosts = [`localhost:${askedPort}`, `127.0.0.1:${askedPort}`];
     for (let headers = {}; ; headers = { host: hosts.shift() }) {
       try {
@@ -182,11 +183,11 @@ export async function connectProgram<Connection extends { peer: Peer }>(
     if (refused.has(listener.origin + path)) return;
     tried.add(path);
     try {
-      const connection = await connectAt(listener, path);
-      if (isOver) return connection.peer.lose(new ToolpaneError("source_failed", "Another connection came first."));
+      const session = await connectAt(listener, path);
+      if (isOver) return session.peer.lose(new ToolpaneError("source_failed", "Another connection came first."));
       isOver = true;
-      found.resolve(connection);
-      program.handOver(connection.peer);
+      found.resolve(session);
+      program.handOver(session.peer);
     } catch (error) {
       if (objectOr((error as Error).cause).needsLogin) {
         refusal ??= `It wants credentials at ${path}. Give them with -H 'Authorization: Bearer KEY'.`;
@@ -204,7 +205,7 @@ export async function connectProgram<Connection extends { peer: Peer }>(
     if (program.readsStdin) await Bun.sleep(STDIO_FIRST_MS);
     while (!isOver) {
       for (const path of options.endpoint ? [options.endpoint] : target.findPaths()) {
-        for (const listener of program.listeners) if (!isOver) await within(tryPath(listener, path), PATH_PATIENCE_MS);
+        for (const listener of program.listeners) if (!isOver) await within(tryPath(listener, path), PATH_WAIT_MS);
         if (isOver) return;
       }
       if (Date.now() > searchUntil) break;

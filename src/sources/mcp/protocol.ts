@@ -1,7 +1,9 @@
 /** The facts of MCP that the client needs. From 2026-07-28 on there is no handshake: each request says who asks. */
-import { VERSION } from "../../core/version.ts";
-import { isObject, type JsonObject } from "../../schema/json.ts";
 
+import { VERSION } from "../../core/version.ts";
+import { isObject, type JsonObject, parseJson } from "../../schema/json.ts";
+
+/** "Modern" is this version, and "legacy" those that start with `initialize`, as in the SDK. */
 export const MODERN_VERSION = "2026-07-28";
 
 /** Newest first. */
@@ -15,7 +17,7 @@ export const SERVER_INFO_KEY = "io.modelcontextprotocol/serverInfo";
 export const LOG_LEVEL_KEY = "io.modelcontextprotocol/logLevel";
 
 /** What the `_meta` of every modern request holds. */
-export const ENVELOPE: JsonObject = {
+export const REQUEST_META: JsonObject = {
   [VERSION_KEY]: MODERN_VERSION,
   "io.modelcontextprotocol/clientInfo": CLIENT_INFO,
   "io.modelcontextprotocol/clientCapabilities": CLIENT_CAPABILITIES,
@@ -51,4 +53,14 @@ export function describeError({ code, message }: JsonObject): string {
   const prefix = `MCP error${typeof code === "number" ? ` ${code}` : ""}: `;
   const text = stringOr(message) ?? "no message";
   return text.startsWith(prefix) ? text : prefix + text;
+}
+
+/** Nothing for text that is not a JSON object or array. A byte-order mark is allowed, as .NET writes one. */
+export function parseMessage(text: string): object | undefined {
+  try {
+    const value = parseJson(text.charCodeAt(0) === 0xfeff ? text.slice(1) : text);
+    return typeof value === "object" && value !== null ? value : undefined;
+  } catch {
+    return undefined;
+  }
 }

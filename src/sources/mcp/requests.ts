@@ -1,21 +1,21 @@
-/** Requests as both eras know them: whole lists, and requests that a modern server answers with questions. */
+/** Requests in every protocol version: paged lists, and the `input_required` rounds of 2026-07-28. */
 
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import { countOf } from "../../core/text.ts";
 import { type JsonObject, setOwn, stringifyJson } from "../../schema/json.ts";
-import type { Connection } from "./connect.ts";
 import { elicit } from "./inbound.ts";
 import type { RequestOptions } from "./peer.ts";
-import { type Answer, describeError, ENVELOPE, METHOD_NOT_FOUND, objectOr, SERVER_INFO_KEY } from "./protocol.ts";
+import { type Answer, describeError, METHOD_NOT_FOUND, objectOr, REQUEST_META, SERVER_INFO_KEY } from "./protocol.ts";
+import type { Session } from "./session.ts";
 import { pause } from "./wait.ts";
 
 /** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
 const MAX_INPUT_ROUNDS = 32;
 
-/** Before we come back to a server that has asked us to, with no question for anyone. */
-const COME_BACK_MS = 250;
+/** Retry delay after `input_required` with no questions. */
+const INPUT_POLL_MS = 250;
 
 const LIST_KEYS = {
   "tools/list": "tools",
@@ -30,12 +30,12 @@ export function isListMethod(method: string): method is ListMethod {
   return Object.hasOwn(LIST_KEYS, method);
 }
 
-function fault({ peer }: Connection, text: string): ToolpaneError {
+function protocolError({ peer }: Session, text: string): ToolpaneError {
   return new ToolpaneError("source_failed", `${peer.label} ${text}`);
 }
 
 async function answerQuestions(
-  connection: Connection,
+  session: Session,
   questions: JsonObject,
   { context }: RequestOptions,
 ): Promise<JsonObject> {
@@ -44,61 +44,62 @@ async function answerQuestions(
     const { method, params } = objectOr(question);
     if (method !== "elicitation/create") {
       const name = excerptOf(typeof method === "string" ? method : "a request");
-      throw fault(connection, `needs an answer to ${name}, which we do not offer.`);
+      throw protocolError(session, `needs an answer to ${name}, which we do not offer.`);
     }
     setOwn(replies, key, context ? await elicit(objectOr(params), context) : { action: "decline" });
   }
   return replies;
 }
 
-/** What only the protocol needs stays behind, so that a result is the same in both eras. */
+/** What only the protocol needs stays behind, so that a result is the same in every version. */
 function unwrap({ resultType: _type, _meta, ...result }: JsonObject): JsonObject {
   const { [SERVER_INFO_KEY]: _server, ...meta } = objectOr(_meta);
   return Object.keys(meta).length === 0 ? result : { ...result, _meta: meta };
 }
 
 /** A modern server asks by answering `input_required`, and the request goes on in a new one that has the replies. */
-async function askModern(
-  connection: Connection,
+async function requestWithInput(
+  session: Session,
   method: string,
   params: JsonObject,
   options: RequestOptions,
 ): Promise<Answer> {
-  const _meta = { ...ENVELOPE, ...objectOr(params._meta) };
-  let progress: JsonObject = {};
+  const _meta = { ...REQUEST_META, ...objectOr(params._meta) };
+  let continuation: JsonObject = {};
   for (let round = 0; round <= MAX_INPUT_ROUNDS; round++) {
-    const { result, error } = await connection.peer.request(method, { ...params, ...progress, _meta }, options);
+    const { result, error } = await session.peer.request(method, { ...params, ...continuation, _meta }, options);
     if (error) return { error };
     const kind = result.resultType ?? "complete";
     if (kind === "complete") return { result: unwrap(result) };
     if (kind !== "input_required") {
       const name = excerptOf(stringifyJson(kind));
-      throw fault(connection, `answered ${method} with the result type ${name}, which we did not ask for.`);
+      throw protocolError(session, `answered ${method} with the result type ${name}, which we did not ask for.`);
     }
     const questions = objectOr(result.inputRequests);
     const { requestState } = result;
-    progress = requestState === undefined ? {} : { requestState };
+    continuation = requestState === undefined ? {} : { requestState };
     if (Object.keys(questions).length > 0)
-      progress.inputResponses = await answerQuestions(connection, questions, options);
-    else if (requestState === undefined) throw fault(connection, `needs input for ${method}, and does not say which.`);
-    else await pause(COME_BACK_MS, options.signal ?? connection.peer.ending);
+      continuation.inputResponses = await answerQuestions(session, questions, options);
+    else if (requestState === undefined)
+      throw protocolError(session, `needs input for ${method}, and does not say which.`);
+    else await pause(INPUT_POLL_MS, options.signal ?? session.peer.ending);
   }
-  throw fault(connection, `still needs input for ${method} after ${MAX_INPUT_ROUNDS} rounds.`);
+  throw protocolError(session, `still needs input for ${method} after ${MAX_INPUT_ROUNDS} rounds.`);
 }
 
-export function ask(
-  connection: Connection,
+export function request(
+  session: Session,
   method: string,
   params: JsonObject,
   options: RequestOptions,
 ): Promise<Answer> {
-  if (connection.isModern) return askModern(connection, method, params, options);
-  return connection.peer.request(method, params, options);
+  if (session.isModern) return requestWithInput(session, method, params, options);
+  return session.peer.request(method, params, options);
 }
 
 /** For a request that is no call, and so has no timeout from the call path. */
-export async function askWithin(
-  connection: Connection,
+export async function requestWithin(
+  session: Session,
   method: string,
   params: JsonObject,
   limitMs: number,
@@ -108,7 +109,7 @@ export async function askWithin(
   const expire = (): void => timeout.abort(new ToolpaneError("timeout", `Timed out after ${limitMs / 1000} s.`));
   const timer = setTimeout(expire, limitMs);
   try {
-    return await ask(connection, method, params, {
+    return await request(session, method, params, {
       signal: signal ? AbortSignal.any([signal, timeout.signal]) : timeout.signal,
     });
   } finally {
@@ -116,13 +117,13 @@ export async function askWithin(
   }
 }
 
-export function describeAnswer({ peer }: Connection, method: string, error: JsonObject): string {
+export function describeAnswer({ peer }: Session, method: string, error: JsonObject): string {
   return `${peer.label} answered ${method} with "${excerptOf(describeError(error))}".`;
 }
 
 /** Every page of a list, joined, with the entries exactly as they came. `limitMs` holds for each page. */
 export async function listAll(
-  connection: Connection,
+  session: Session,
   method: ListMethod,
   limitMs: number,
   signal?: AbortSignal,
@@ -132,25 +133,27 @@ export async function listAll(
   const cursors = new Set<string>();
   let params: JsonObject = {};
   for (let page = 1; page <= MAX_PAGES; page++) {
-    const { result, error } = await askWithin(connection, method, params, limitMs, signal);
+    const { result, error } = await requestWithin(session, method, params, limitMs, signal);
     // A server may have prompts and no tools, or resources and no templates.
-    const isOffered = key === "tools" && connection.capabilities.tools !== undefined;
+    const isOffered = key === "tools" && session.capabilities.tools !== undefined;
     if (error?.code === METHOD_NOT_FOUND && page === 1 && !isOffered) return { [key]: entries };
-    if (error) throw new ToolpaneError("source_failed", describeAnswer(connection, method, error));
+    if (error) throw new ToolpaneError("source_failed", describeAnswer(session, method, error));
     // Go writes an empty list as null.
     const found = result[key] === null ? [] : result[key];
-    if (!Array.isArray(found)) throw fault(connection, `answered ${method} without a "${key}" array.`);
+    if (!Array.isArray(found)) throw protocolError(session, `answered ${method} without a "${key}" array.`);
     if (entries.length + found.length > MAX_TOOLS) {
-      throw fault(connection, `lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`);
+      throw protocolError(session, `lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`);
     }
     for (const entry of found) entries.push(entry);
     const cursor = result.nextCursor;
     // An empty string is a cursor like any other.
     if (cursor === undefined || cursor === null) return { [key]: entries };
-    if (typeof cursor !== "string") throw fault(connection, `answered ${method} with a cursor that is not a string.`);
-    if (cursors.has(cursor)) throw fault(connection, `repeats a cursor of ${method}, so its pages would never end.`);
+    if (typeof cursor !== "string")
+      throw protocolError(session, `answered ${method} with a cursor that is not a string.`);
+    if (cursors.has(cursor))
+      throw protocolError(session, `repeats a cursor of ${method}, so its pages would never end.`);
     cursors.add(cursor);
     params = { cursor };
   }
-  throw fault(connection, `has more than the limit of ${countOf(MAX_PAGES, "page")} of ${method}.`);
+  throw protocolError(session, `has more than the limit of ${countOf(MAX_PAGES, "page")} of ${method}.`);
 }

@@ -53,7 +53,7 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
   let isLost = false;
   let timer: Timer | undefined;
 
-  function tell(lost?: SourceFault): void {
+  function notifyListeners(lost?: SourceFault): void {
     for (const listener of [...listeners]) listener(lost);
   }
 
@@ -65,7 +65,7 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
       const isNews = isLost || (held !== undefined && listing !== held.listing);
       held = { listing, epoch: startEpoch, freshUntil: mayChangeUnseen ? Date.now() + FRESH_MS : Infinity };
       isLost = false;
-      if (isNews) queueMicrotask(tell);
+      if (isNews) queueMicrotask(notifyListeners);
       return listing;
     } catch (error) {
       epoch++;
@@ -93,7 +93,7 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
     timer = undefined;
     // A lost server is started again by a request, and never by a notice that was still on its way.
     if (isLost || held?.epoch === epoch) return;
-    await refresh().catch(({ message }: ToolpaneError) => tell({ message }));
+    await refresh().catch(({ message }: ToolpaneError) => notifyListeners({ message }));
   }
 
   return {
@@ -105,7 +105,7 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
     lost({ message }) {
       epoch++;
       isLost = true;
-      tell({ message });
+      notifyListeners({ message });
     },
     onChange(listener) {
       listeners.add(listener);

@@ -4,7 +4,7 @@ import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import { quoteWord } from "../../core/text.ts";
-import { ignore } from "../mcp/wait.ts";
+import { discardBody } from "../network.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Login, readLogin, writeLogin } from "./store.ts";
 
@@ -37,18 +37,27 @@ export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHead
     return next.tokens.access_token;
   }
 
-  function refuse(problem: string, advice: string): ToolpaneError {
+  function loginNeeded(problem: string, advice: string): ToolpaneError {
     return new ToolpaneError("source_failed", `${label} ${problem}. ${advice}`, { cause: { needsLogin: true } });
   }
 
   function unauthorized(reason = "HTTP 401"): ToolpaneError {
     const command = loginCommand(server);
     if (hasOwnHeader)
-      return refuse(`refused the Authorization header (${reason})`, `Correct it, or leave it out and run: ${command}`);
+      return loginNeeded(
+        `refused the Authorization header (${reason})`,
+        `Correct it, or leave it out and run: ${command}`,
+      );
     if (isMachine)
-      return refuse(`refused the client ${clientId} (${reason})`, "Check --client-id, --client-secret and --scope.");
-    if (login) return refuse(`no longer accepts your login (${reason})`, `Run: ${command}`);
-    return refuse(`needs a login (${reason})`, `Pass its key with -H 'Authorization: Bearer KEY', or run: ${command}`);
+      return loginNeeded(
+        `refused the client ${clientId} (${reason})`,
+        "Check --client-id, --client-secret and --scope.",
+      );
+    if (login) return loginNeeded(`no longer accepts your login (${reason})`, `Run: ${command}`);
+    return loginNeeded(
+      `needs a login (${reason})`,
+      `Pass its key with -H 'Authorization: Bearer KEY', or run: ${command}`,
+    );
   }
 
   async function fetchToken(response: Response, refused: string | undefined): Promise<string> {
@@ -93,7 +102,7 @@ export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHead
       const lacksScope =
         response.status === 403 && response.headers.get("www-authenticate")?.includes("insufficient_scope");
       if (response.status !== 401 && !lacksScope) return;
-      response.body?.cancel().catch(ignore);
+      discardBody(response);
       if (!lacksScope) throw unauthorized();
       const { widerScope } = await import("./grants.ts");
       const wanted = widerScope(response, login);
@@ -102,7 +111,7 @@ export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHead
       const advice = isMachine
         ? `Add --scope ${quoteWord(wanted ?? "SCOPES")}`
         : `Run: ${loginCommand(server, wanted)}`;
-      throw refuse("needs more permissions for this (HTTP 403)", advice);
+      throw loginNeeded("needs more permissions for this (HTTP 403)", advice);
     },
   };
 }

@@ -17,9 +17,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
-import { CLIENT_INFO } from "../mcp/protocol.ts";
-import { networkFailure } from "../mcp/transports/endpoint.ts";
-import { readBody } from "../mcp/transports/read.ts";
+import { networkFailure, readBody } from "../network.ts";
 import type { Login } from "./store.ts";
 
 /** A person at a browser, and the address that the authorization server sends them back to. */
@@ -52,7 +50,7 @@ function createProvider(draft: Partial<Login>, agent?: UserAgent): OAuthClientPr
   const provider: OAuthClientProvider & { destination?: URL } = {
     redirectUrl: agent?.redirectUrl,
     clientMetadata: {
-      client_name: CLIENT_INFO.name,
+      client_name: "toolpane",
       redirect_uris: agent ? [agent.redirectUrl] : [],
       grant_types: agent ? ["authorization_code", "refresh_token"] : ["client_credentials"],
       response_types: agent ? ["code"] : [],

@@ -1,10 +1,9 @@
 import { discoverOAuthProtectedResourceMetadata } from "@modelcontextprotocol/client";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
-import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
-import { createEndpoint } from "../mcp/transports/endpoint.ts";
-import { POST_HEADERS } from "../mcp/transports/http.ts";
+import { excerptOf, labelOfUrl, learnSecret, learnUrl } from "../../core/secrets.ts";
 import { ignore } from "../mcp/wait.ts";
+import { discardBody, fetchWithinOrigin, networkFailure, POST_HEADERS } from "../network.ts";
 import { listenForCallback } from "./callback.ts";
 import { fetchBounded, grantToClient, grantToUser } from "./grants.ts";
 import type { Login } from "./store.ts";
@@ -22,14 +21,17 @@ export interface LoginRequest {
 
 /** The server's 401, which says where its metadata is and which scopes it wants. An SSE server gives it for a GET. */
 async function provokeChallenge(server: URL): Promise<Response | undefined> {
-  const endpoint = createEndpoint({ url: server.href }, {}, labelOfUrl(server));
+  const label = labelOfUrl(server);
+  learnUrl(server.href);
   const signal = AbortSignal.timeout(CONNECT_TIMEOUT_MS);
   const body = JSON.stringify({ jsonrpc: "2.0", id: 1, method: "tools/list" });
   for (const request of [{ method: "POST", body }, { method: "GET" }] as const) {
-    const response = await endpoint.fetchAnonymously({ ...request, headers: POST_HEADERS, signal }).catch((error) => {
-      throw endpoint.failure(error);
-    });
-    response.body?.cancel().catch(ignore);
+    const response = await fetchWithinOrigin(server, { ...request, headers: POST_HEADERS, signal }, label).catch(
+      (error) => {
+        throw networkFailure(error, label);
+      },
+    );
+    discardBody(response);
     if (response.status === 401) return response;
     if (response.ok) break;
   }

@@ -1,6 +1,11 @@
 import { expect, test } from "bun:test";
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { runCli } from "../../support/cli.ts";
 import { connect, failureOf } from "../../support/mcp-client.ts";
 import { startMock } from "../../support/mcp-mock.ts";
+import { listNames, sdk2 } from "../../support/programs.ts";
+import { createProject } from "../../support/project.ts";
 
 const REACTIONS = {
   "-32601": [() => ({}), 1],
@@ -103,4 +108,17 @@ test("a server that never answers runs into the connect timeout, which is not th
     code: "source_failed",
     message: "mock did not answer server/discover within 0.3 s. If it is slow to start, raise --connect-timeout.",
   });
+});
+
+test.each(["exit 1", "sleep 0.1; exit 1"])("a server that ends before it reads is started once: %s", async (ending) => {
+  const cwd = createProject();
+  const { code } = await runCli(["list", "--", "sh", "-c", `echo start >> starts; ${ending}`], { cwd });
+  expect([code, readFileSync(join(cwd, "starts"), "utf8")]).toEqual([44, "start\n"]);
+});
+
+test("a 2026-07-28 server that is slow to start gets no second handshake", async () => {
+  const server = `${sdk2()} import { serveStdio } from "@modelcontextprotocol/server/stdio";
+    await Bun.sleep(700); serveStdio(build, { onerror: console.error });`;
+  const cwd = createProject({ "index.ts": server }, { packages: true });
+  expect(await listNames(["--", process.execPath, "index.ts"], { cwd })).toMatchObject({ names: ["ping"], stderr: "" });
 });

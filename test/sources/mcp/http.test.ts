@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { labelOfUrl } from "../../../src/sources/mcp/target.ts";
+import { labelOfUrl } from "../../../src/core/secrets.ts";
 import { runCli } from "../../support/cli.ts";
 import { connect, failureOf } from "../../support/mcp-client.ts";
 import { eventStream, startMock } from "../../support/mcp-mock.ts";

@@ -11,15 +11,15 @@ const VARIABLE = /\$\{([^{}]*)\}/g;
 /** `NAME`, `env:NAME`, and either with `:-fallback`. */
 const ENVIRONMENT_VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
 
-/** The place of one server in a host's config. */
-export interface Place {
+/** One server of a host's config. */
+export interface ServerEntry {
   file: string;
   name: string;
   /** VS Code's declarations of what it would ask the user for. */
   inputs: readonly JsonObject[];
 }
 
-export function configError({ file, name }: Place, problem: string): ToolpaneError {
+export function configError({ file, name }: ServerEntry, problem: string): ToolpaneError {
   return new ToolpaneError("bad_config", `${file}: the server "${name}" ${problem}`);
 }
 
@@ -33,9 +33,9 @@ export function workspaceOf(file: string): string {
 }
 
 /** `given` is what the user passed with `-e`. A value is put in as it is, and never expanded again. */
-export function createExpander(place: Place, given: Record<string, string>): (text: string) => string {
+export function createExpander(server: ServerEntry, given: Record<string, string>): (text: string) => string {
   const env = { ...serverEnvironment(), ...given };
-  const workspace = workspaceOf(place.file);
+  const workspace = workspaceOf(server.file);
   const builtIn: JsonObject = {
     workspaceFolder: workspace,
     workspaceRoot: workspace,
@@ -49,13 +49,13 @@ export function createExpander(place: Place, given: Record<string, string>): (te
 
   function inputOf(id: string): string {
     const variable = id.toUpperCase().replace(/\W/g, "_");
-    const declared = place.inputs.find((input) => input.id === id);
+    const declared = server.inputs.find((input) => input.id === id);
     const value = stringOr(getOwn(given, id) ?? getOwn(env, variable) ?? declared?.default);
     // VS Code asks for an input in order to keep it out of the file.
     learnSecret(value, declared?.password !== true && !isSecretName(id));
     if (value !== undefined) return value;
     const description = typeof declared?.description === "string" ? ` (${declared.description})` : "";
-    throw configError(place, `needs the input "${id}"${description}. Set ${variable}, or pass -e ${id}=VALUE.`);
+    throw configError(server, `needs the input "${id}"${description}. Set ${variable}, or pass -e ${id}=VALUE.`);
   }
 
   function valueFor(whole: string, expression: string): string {
@@ -64,14 +64,14 @@ export function createExpander(place: Place, given: Record<string, string>): (te
     if (known !== undefined) return known;
     const [, variable, fallback] = ENVIRONMENT_VARIABLE.exec(expression) ?? [];
     if (/^(?:command|config|workspaceFolder):/.test(expression)) {
-      throw configError(place, `uses ${whole}, which only its editor knows. Write the value itself.`);
+      throw configError(server, `uses ${whole}, which only its editor knows. Write the value itself.`);
     }
     // Such as `${1}` or `${path%.js}`, which are meant for the server's own shell.
     if (variable === undefined) return whole;
     const value = stringOr(getOwn(env, variable) ?? getOwn(builtIn, variable));
     const chosen = fallback === undefined ? value : value || fallback;
     if (chosen !== undefined) return chosen;
-    throw configError(place, `needs the variable ${variable}. Set it, or pass -e ${variable}=VALUE.`);
+    throw configError(server, `needs the variable ${variable}. Set it, or pass -e ${variable}=VALUE.`);
   }
 
   return (text) => text.replace(VARIABLE, valueFor);

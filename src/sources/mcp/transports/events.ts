@@ -1,14 +1,14 @@
 import { createParser, type EventSourceMessage } from "eventsource-parser";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
-import { tooLarge } from "./read.ts";
-
-export const EVENT_STREAM = "text/event-stream";
+import { EVENT_STREAM, tooLarge } from "../../network.ts";
+import { parseMessage } from "../protocol.ts";
+import type { Receiver } from "./types.ts";
 
 /** The parser counts a line's field name as well. */
 const FIELD_NAME_ALLOWANCE = 64;
 
 /** Where a stream stopped, and when the server wants us back. */
-export interface Position {
+export interface StreamPosition {
   lastId?: string;
   retryMs?: number;
 }
@@ -25,7 +25,7 @@ export function isMessageEvent({ event }: EventSourceMessage): boolean {
 export async function readEvents(
   response: Response,
   label: string,
-  position: Position,
+  position: StreamPosition,
   onEvent: (event: EventSourceMessage) => void,
 ): Promise<void> {
   const parser = createParser({
@@ -46,4 +46,10 @@ export async function readEvents(
   for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
     parser.feed(decoder.decode(chunk, { stream: true }));
   }
+}
+
+export function deliver(text: string, receiver: Receiver, related?: number): void {
+  const message = parseMessage(text);
+  if (message) receiver.receive(message, related);
+  else if (text.trim() !== "") receiver.reportNonMessage(text);
 }

@@ -1,17 +1,16 @@
 /** Streamable HTTP: each message is a POST, and a request is answered with JSON or with a stream of its own. */
+
 import { ToolpaneError } from "../../../core/errors.ts";
 import { stringifyJson } from "../../../schema/json.ts";
-import { type Message, MODERN_VERSION, objectOr } from "../protocol.ts";
+import { EVENT_STREAM, POST_HEADERS, readBody } from "../../network.ts";
+import { type Message, MODERN_VERSION, objectOr, parseMessage } from "../protocol.ts";
 import { ignore, pause, within } from "../wait.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { EVENT_STREAM, isEventStream, isMessageEvent, type Position, readEvents } from "./events.ts";
+import { deliver, isEventStream, isMessageEvent, readEvents, type StreamPosition } from "./events.ts";
 import { routingHeaders } from "./headers.ts";
-import { deliver, parseMessage, readBody } from "./read.ts";
 import type { Receiver, Transport } from "./types.ts";
 
-export const POST_HEADERS = { "content-type": "application/json", accept: `application/json, ${EVENT_STREAM}` };
-
-/** Before we come back to a stream, unless the server names a time, and the bounds of the time that it may name. */
+/** The delay before a stream is resumed, and the bounds of the `retry` that a server may ask for. */
 const RETRY_MS = { usual: 1_000, least: 50, most: 30_000 };
 
 /** For a server to end a stream after its answer. Cutting it at once would cost the kept-alive connection. */
@@ -21,7 +20,7 @@ const LINGER_MS = 1_000;
 const LISTEN_MS = 200;
 
 /** For the server to hear that the session is over. It is a courtesy, so it must not hold up our exit. */
-const GOODBYE_MS = 500;
+const END_SESSION_MS = 500;
 
 export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
   const { label } = receiver;
@@ -36,7 +35,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     return "mcp-session-id" in state && (status === 404 || (status === 400 && /session/i.test(body)));
   }
 
-  function refuse(response: Response, body: string, what: string): ToolpaneError {
+  function toHttpError(response: Response, body: string, what: string): ToolpaneError {
     if (!isSessionGone(response, body)) return endpoint.refusal(response, body, what);
     const error = new ToolpaneError("source_failed", `${label} has ended our session. Try again to start a new one.`);
     delete state["mcp-session-id"];
@@ -51,18 +50,18 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     return failure;
   }
 
-  function openStream({ lastId }: Position, signal: AbortSignal): Promise<Response> {
+  function openStream({ lastId }: StreamPosition, signal: AbortSignal): Promise<Response> {
     const headers = { ...state, accept: EVENT_STREAM, ...(lastId && { "last-event-id": lastId }) };
     return endpoint.fetch(endpoint.url, { method: "GET", headers, signal });
   }
 
-  function waitToResume({ retryMs = RETRY_MS.usual }: Position, signal: AbortSignal): Promise<void> {
+  function waitToResume({ retryMs = RETRY_MS.usual }: StreamPosition, signal: AbortSignal): Promise<void> {
     return pause(Math.min(Math.max(retryMs, RETRY_MS.least), RETRY_MS.most), signal);
   }
 
   /** A server may end a stream early and have us fetch the rest by event id, which runs nothing again. */
   async function readAnswerStream(first: Response, id: number, request: AbortController): Promise<void> {
-    const position: Position = {};
+    const position: StreamPosition = {};
     let linger: Timer | undefined;
     for (let response = first; isEventStream(response); response = await openStream(position, request.signal)) {
       const canResume = (): boolean =>
@@ -84,7 +83,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     return endpoint.fetch(endpoint.url, { method: "POST", headers, body: stringifyJson(message), signal });
   }
 
-  async function ask(message: Message, extra: Record<string, string> | undefined): Promise<void> {
+  async function postRequest(message: Message, extra: Record<string, string> | undefined): Promise<void> {
     const { id, method } = message as { id: number; method: string };
     const request = new AbortController();
     requests.set(id, request);
@@ -101,7 +100,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
       const answer = parseMessage(body);
       const isAnswer = response.ok || (objectOr(answer).id === id && !isSessionGone(response, body));
       if (answer && isAnswer) receiver.receive(answer, id);
-      if (receiver.isWaiting(id)) throw refuse(response, body, method);
+      if (receiver.isWaiting(id)) throw toHttpError(response, body, method);
     } catch (error) {
       if (receiver.isWaiting(id)) throw fail(error, request.signal);
     } finally {
@@ -110,12 +109,12 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     }
   }
 
-  async function tell(message: Message): Promise<void> {
+  async function postMessage(message: Message): Promise<void> {
     try {
       const response = await post(message, undefined, closing.signal);
       if (isEventStream(response)) return await response.body?.cancel();
       const body = await readBody(response, label);
-      if (!response.ok) throw refuse(response, body, message.method ?? "our answer");
+      if (!response.ok) throw toHttpError(response, body, message.method ?? "our answer");
     } catch (error) {
       throw fail(error, closing.signal);
     }
@@ -123,14 +122,14 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
 
   /** It comes back whenever the stream ends, which is also how a server that went away is noticed. */
   async function listen(onOpen: () => void): Promise<void> {
-    const position: Position = {};
+    const position: StreamPosition = {};
     for (let isFirst = true; ; isFirst = false) {
       const response = await openStream(position, closing.signal);
       onOpen();
       if (!isEventStream(response)) {
         const body = await readBody(response, label);
         // A server need not offer this stream, and says so in many ways.
-        if (!isFirst) refuse(response, body, "GET");
+        if (!isFirst) toHttpError(response, body, "GET");
         return;
       }
       isListening = true;
@@ -144,9 +143,10 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
 
   return {
     name: "http",
-    send: (message, extra) => (message.method && message.id !== undefined ? ask(message, extra) : tell(message)),
+    send: (message, extra) =>
+      message.method && message.id !== undefined ? postRequest(message, extra) : postMessage(message),
     abandon: (id) => requests.get(id)?.abort(),
-    settle(version) {
+    onHandshake(version) {
       state["mcp-protocol-version"] = version;
       if (version === MODERN_VERSION) delete state["mcp-session-id"];
     },
@@ -161,10 +161,10 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
       closing.abort();
       for (const request of requests.values()) request.abort();
       if (!state["mcp-session-id"]) return;
-      const goodbye = new AbortController();
-      const sent = endpoint.fetch(endpoint.url, { method: "DELETE", headers: state, signal: goodbye.signal });
-      await within(sent.catch(ignore), GOODBYE_MS);
-      goodbye.abort();
+      const ending = new AbortController();
+      const sent = endpoint.fetch(endpoint.url, { method: "DELETE", headers: state, signal: ending.signal });
+      await within(sent.catch(ignore), END_SESSION_MS);
+      ending.abort();
     },
   };
 }

@@ -69,7 +69,8 @@ export function withListenHint(transport: StdioTransport, label: string): Transp
   }, LOOK_MS).unref();
   return {
     ...transport,
-    settle() {
+    onHandshake() {
+      transport.onHandshake();
       hasAnswered = true;
       clearInterval(timer);
     },

@@ -1,9 +1,9 @@
 /** The transport of 2024-11-05: every answer comes on one GET stream, whose first event says where to POST. */
 import { ToolpaneError } from "../../../core/errors.ts";
 import { stringifyJson } from "../../../schema/json.ts";
-import { type Endpoint, isSameServer } from "./endpoint.ts";
-import { EVENT_STREAM, isEventStream, isMessageEvent, readEvents } from "./events.ts";
-import { deliver, readBody } from "./read.ts";
+import { EVENT_STREAM, isSameServer, readBody } from "../../network.ts";
+import type { Endpoint } from "./endpoint.ts";
+import { deliver, isEventStream, isMessageEvent, readEvents } from "./events.ts";
 import type { Receiver, Transport } from "./types.ts";
 
 export function openSse(endpoint: Endpoint, receiver: Receiver): Transport {

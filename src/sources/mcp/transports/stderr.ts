@@ -1,6 +1,6 @@
 import { log } from "../../../core/log.ts";
 import { hideCredentials } from "../../../core/secrets.ts";
-import { readLines } from "./read.ts";
+import { readLines } from "../../../core/streams.ts";
 
 const MAX_LINE_BYTES = 16_384;
 const HEAD_LINES = 3;

@@ -3,13 +3,16 @@ import { ToolpaneError } from "../../../core/errors.ts";
 import { fileFailure } from "../../../core/files.ts";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
 import { learnVariables, learnWords } from "../../../core/secrets.ts";
+import { readLines } from "../../../core/streams.ts";
 import { stringifyJson } from "../../../schema/json.ts";
+import { tooLarge } from "../../network.ts";
 import type { SourceOptions } from "../../options.ts";
 import { serverEnvironment } from "../environment.ts";
+import { parseMessage } from "../protocol.ts";
 import type { CommandTarget } from "../target.ts";
 import { ignore, LATE, within } from "../wait.ts";
+import { watchFirstRead } from "./first-read.ts";
 import { type ProcessGroup, startGroup } from "./process-group.ts";
-import { parseMessage, readLines, tooLarge } from "./read.ts";
 import { followStderr, type ServerStderr } from "./stderr.ts";
 import type { Receiver, Transport } from "./types.ts";
 
@@ -25,6 +28,8 @@ const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
 export interface ServerExit {
   exitCode: number | null;
   signal: string | number | null;
+  /** It is known to have ended before it read anything. */
+  neverRead: boolean;
   /** Its last lines. */
   stderr: string;
 }
@@ -32,15 +37,17 @@ export interface ServerExit {
 export interface StdioTransport extends Transport {
   readonly process: ProcessGroup;
   readonly stderr: ServerStderr;
+  /** The handshake is over, on whichever transport. */
+  onHandshake(): void;
 }
 
 function start(target: CommandTarget, options: SourceOptions, { label }: Receiver): ProcessGroup {
   const { cwd } = options;
-  const refuse = (reason: string, cause?: unknown): ToolpaneError =>
+  const cannotStart = (reason: string, cause?: unknown): ToolpaneError =>
     new ToolpaneError("source_failed", `Cannot start ${label}: ${reason}`, { cause });
   if (!target.command[0]) throw new ToolpaneError("usage", "The command of the MCP server is empty.");
   if (cwd !== undefined && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
-    throw refuse(`its working directory ${cwd} is not a folder.`);
+    throw cannotStart(`its working directory ${cwd} is not a folder.`);
   }
   const env = { ...serverEnvironment(), ...options.env };
   learnVariables(env);
@@ -48,11 +55,11 @@ function start(target: CommandTarget, options: SourceOptions, { label }: Receive
   try {
     return startGroup(target.command, cwd, env);
   } catch (cause) {
-    if ((cause as { code?: string }).code !== "ENOENT") throw refuse(`${fileFailure(cause)}.`, cause);
+    if ((cause as { code?: string }).code !== "ENOENT") throw cannotStart(`${fileFailure(cause)}.`, cause);
     const advice = /\s/.test(target.command[0])
       ? "Give each argument as a word of its own."
       : "Check its name and PATH.";
-    throw refuse(`the command "${target.command[0].trim().split(/\s/)[0]}" was not found. ${advice}`, cause);
+    throw cannotStart(`the command "${target.command[0].trim().split(/\s/)[0]}" was not found. ${advice}`, cause);
   }
 }
 
@@ -71,16 +78,17 @@ function findMessage(line: string, receiver: Receiver): object | undefined {
   if (whole || line.trim() === "") return whole;
   const start = line.search(MESSAGE_START);
   const message = start > 0 ? parseMessage(line.slice(start)) : undefined;
-  receiver.stray(message ? line.slice(0, start) : line);
+  receiver.reportNonMessage(message ? line.slice(0, start) : line);
   return message;
 }
 
 /** Lines of one turn of the event loop leave in one write, since the system call is most of what a quick call costs. */
-function createWriter(sink: Bun.FileSink): (line: string) => Promise<unknown> {
+function createWriter(sink: Bun.FileSink, beforeWrite?: () => void): (line: string) => Promise<unknown> {
   let batch: { text: string; written: Promise<unknown> } | undefined;
   function flush(): Promise<unknown> {
     const text = batch?.text ?? "";
     batch = undefined;
+    beforeWrite?.();
     return Promise.all([sink.write(text), sink.flush()]);
   }
   return (line) => {
@@ -100,7 +108,8 @@ export function openStdio(
   const { label } = receiver;
   const group = start(target, options, receiver);
   const { child, stop } = group;
-  const write = createWriter(child.stdin);
+  const firstRead = watchFirstRead(child.stdin);
+  const write = createWriter(child.stdin, firstRead?.beforeWrite);
   const stderr = followStderr(child.stderr, label, interceptStderr);
 
   const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
@@ -116,7 +125,12 @@ export function openStdio(
     if ((await within(child.exited, EXIT_MS)) !== LATE)
       await within(Promise.all([stdoutEnded, stderr.ended]), DRAIN_MS);
     stderr.discard();
-    const exit: ServerExit = { exitCode: child.exitCode, signal: child.signalCode, stderr: stderr.tail() };
+    const exit: ServerExit = {
+      exitCode: child.exitCode,
+      signal: child.signalCode,
+      neverRead: firstRead?.wasNeverRead() ?? false,
+      stderr: stderr.tail(),
+    };
     const message = `${label} ${describeExit(exit)}.${describeStderr(exit.stderr)}`;
     receiver.lose(new ToolpaneError("source_failed", message, { cause: exit }));
   }
@@ -128,7 +142,11 @@ export function openStdio(
     stderr,
     send: (message) => write(`${stringifyJson(message)}\n`),
     explainSilence: () => describeStderr(stderr.tail()),
+    reading: firstRead?.done,
+    onHandshake: () => firstRead?.close(),
     async close() {
+      // The server sees the end of its input only when every copy of our end is closed.
+      firstRead?.close();
       await stop();
       await ended;
     },

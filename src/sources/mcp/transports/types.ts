@@ -7,7 +7,7 @@ export interface Receiver {
   /** `related` is the id of our request, where the transport knows that the message belongs to it. */
   receive(message: unknown, related?: number): void;
   /** Text that came where a message should have. */
-  stray(text: string): void;
+  reportNonMessage(text: string): void;
   isWaiting(id: number): boolean;
   /** The server is gone, and no request will get its answer. */
   lose(error: ToolpaneError): void;
@@ -24,7 +24,7 @@ export interface Transport {
   /** We no longer wait for this request. */
   abandon?(id: number): void;
   /** Hears the protocol version, once it is agreed. */
-  settle?(version: string): void;
+  onHandshake?(version: string): void;
   /** Opens the stream on which a legacy server speaks unasked, where that needs opening. */
   listen?(): Promise<void>;
   /** What might explain a missing answer, as sentences to end a message with. */

@@ -1,9 +1,10 @@
+/** Opens a session: starts or reaches the server, picks the transport and makes the handshake. */
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { SourceOptions } from "../options.ts";
-import { checkProtocol, type Greeting, shakeHands } from "./handshake.ts";
+import { checkProtocol, type Handshake, runHandshake } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
-import { ENVELOPE, MODERN_VERSION, objectOr } from "./protocol.ts";
+import { MODERN_VERSION, objectOr, REQUEST_META } from "./protocol.ts";
 import type { CommandTarget, McpTarget, ProgramTarget, UrlTarget } from "./target.ts";
 import type { Endpoint } from "./transports/endpoint.ts";
 import type { OpenTransport, Wrap } from "./transports/types.ts";
@@ -13,17 +14,18 @@ import { ignore, LATE, within } from "./wait.ts";
 const SSE_HINTS: unknown[] = [400, 404, 405];
 
 /** A shell's codes for a command that it could not run, which no second start will change. */
-const NEVER_RAN: unknown[] = [126, 127];
+const COMMAND_NOT_RUN: unknown[] = [126, 127];
 
-/** Before we subscribe again, when a subscription ends and the server stays. */
+/** Retry delay after a subscription has ended while the server still runs. */
 const RESUBSCRIBE_MS = 1_000;
 
-export interface Connection extends Greeting {
+/** A transport on which the handshake has been made. */
+export interface Session extends Handshake {
   peer: Peer;
   isModern: boolean;
 }
 
-export interface Dialer {
+export interface PeerFactory {
   label: string;
   createPeer(open: OpenTransport): Peer;
 }
@@ -31,42 +33,46 @@ export interface Dialer {
 /** Has a modern server tell us of changes for as long as the connection lasts. */
 async function subscribe(peer: Peer): Promise<void> {
   while (!peer.ended) {
-    const params = { notifications: { toolsListChanged: true }, _meta: ENVELOPE };
+    const params = { notifications: { toolsListChanged: true }, _meta: REQUEST_META };
     const answer = await peer.request("subscriptions/listen", params, { signal: peer.ending }).catch(ignore);
     if (answer?.error) return;
     await new Promise((resolve) => setTimeout(resolve, RESUBSCRIBE_MS).unref());
   }
 }
 
-/** Gives a function that makes one new connection each time. What it learns of the server makes the next one quicker. */
-export function createConnector(target: McpTarget, options: SourceOptions, dialer: Dialer): () => Promise<Connection> {
-  const { label } = dialer;
+/** Gives a function that opens a new session each time. What it learns of the server makes the next one quicker. */
+export function createSessionOpener(
+  target: McpTarget,
+  options: SourceOptions,
+  peers: PeerFactory,
+): () => Promise<Session> {
+  const { label } = peers;
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   let deadline = 0;
-  let diesOnProbe = false;
+  let exitsOnProbe = false;
   let endpoint: Endpoint | undefined;
 
-  async function attempt(open: OpenTransport, isLegacy: boolean): Promise<Connection> {
-    const peer = dialer.createPeer(open);
+  async function attempt(open: OpenTransport, isLegacy: boolean): Promise<Session> {
+    const peer = peers.createPeer(open);
     try {
-      const greeting = await within(shakeHands(peer, options.protocol, isLegacy), deadline - Date.now());
-      if (greeting === LATE) {
+      const handshake = await within(runHandshake(peer, options.protocol, isLegacy), deadline - Date.now());
+      if (handshake === LATE) {
         const silence = `${label} did not answer ${peer.waitingFor.at(-1) ?? "the handshake"} within ${limitMs / 1000} s.`;
         const advice = `If it is slow to start, raise --connect-timeout.${peer.transport.explainSilence?.() ?? ""}`;
         throw new ToolpaneError("source_failed", `${silence} ${advice}`);
       }
-      const isModern = greeting.protocol === MODERN_VERSION;
+      const isModern = handshake.protocol === MODERN_VERSION;
       if (options.live && !isModern) await peer.transport.listen?.();
-      else if (options.live && objectOr(greeting.capabilities.tools).listChanged) void subscribe(peer);
+      else if (options.live && objectOr(handshake.capabilities.tools).listChanged) void subscribe(peer);
       if (peer.ended) throw peer.ended;
-      return { ...greeting, peer, isModern };
+      return { ...handshake, peer, isModern };
     } catch (error) {
       peer.lose(error as ToolpaneError);
       throw error;
     }
   }
 
-  async function startCommand(command: CommandTarget | ProgramTarget, isLegacy: boolean): Promise<Connection> {
+  async function startCommand(command: CommandTarget | ProgramTarget, isLegacy: boolean): Promise<Session> {
     if ("file" in command) {
       const { connectProgram } = await import("./program.ts");
       return connectProgram(command, options, { overStdio: (open) => attempt(open, isLegacy), overHttp: connectChild });
@@ -78,34 +84,34 @@ export function createConnector(target: McpTarget, options: SourceOptions, diale
     return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), isLegacy);
   }
 
-  async function connectCommand(command: CommandTarget | ProgramTarget): Promise<Connection> {
-    if (diesOnProbe || options.protocol) return startCommand(command, true);
+  async function connectCommand(command: CommandTarget | ProgramTarget): Promise<Session> {
+    if (exitsOnProbe || options.protocol) return startCommand(command, true);
     try {
       return await startCommand(command, false);
     } catch (error) {
-      const { exitCode } = objectOr((error as Error).cause);
-      if (exitCode === undefined || NEVER_RAN.includes(exitCode)) throw error;
-      const connection = await startCommand(command, true);
-      diesOnProbe = true;
-      return connection;
+      const { exitCode, neverRead } = objectOr((error as Error).cause);
+      if (exitCode === undefined || neverRead || COMMAND_NOT_RUN.includes(exitCode)) throw error;
+      const session = await startCommand(command, true);
+      exitsOnProbe = true;
+      return session;
     }
   }
 
-  async function connectUrl(server: UrlTarget): Promise<Connection> {
+  async function connectUrl(server: UrlTarget): Promise<Session> {
     endpoint ??= (await import("./transports/endpoint.ts")).createEndpoint(server, options, label);
     return connectEndpoint(endpoint, server.transport, (open) => open);
   }
 
-  async function connectChild(url: string, own: Record<string, string>, wrap: Wrap): Promise<Connection> {
+  async function connectChild(url: string, own: Record<string, string>, wrap: Wrap): Promise<Session> {
     const { createEndpoint } = await import("./transports/endpoint.ts");
     const headers = { ...own, ...options.headers };
     const server = createEndpoint({ url, isChild: true }, { ...options, headers }, label);
     return connectEndpoint(server, undefined, wrap);
   }
 
-  async function connectEndpoint(server: Endpoint, transport: UrlTarget["transport"], wrap: Wrap): Promise<Connection> {
+  async function connectEndpoint(server: Endpoint, transport: UrlTarget["transport"], wrap: Wrap): Promise<Session> {
     const { openHttp } = await import("./transports/http.ts");
-    const overSse = async (): Promise<Connection> => {
+    const overSse = async (): Promise<Session> => {
       const { openSse } = await import("./transports/sse.ts");
       return attempt(
         wrap((receiver) => openSse(server, receiver)),

@@ -1,31 +1,36 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import type { SourceOptions } from "../options.ts";
-import { type Connection, createConnector } from "./connect.ts";
 import { Peer } from "./peer.ts";
+import { createSessionOpener, type Session } from "./session.ts";
 import type { McpTarget } from "./target.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 import { ignore } from "./wait.ts";
 
-interface LineEvents {
-  onConnect(connection: Connection): void;
+interface ConnectionEvents {
+  onConnect(session: Session): void;
   onToolsChanged(): void;
   onLost(error: ToolpaneError): void;
 }
 
-/** The way to one server over time: connected on first use, and again on the first use after it was lost. */
-export interface Line {
-  /** The connection, while there is a sound one. */
-  readonly current: Connection | undefined;
-  connect(): Promise<Connection>;
-  /** The next request gets a new connection. Those in flight finish on the old one, which then closes. */
-  hangUp(): Promise<void>;
+/** Connects on first use, and again after a loss. */
+export interface Connection {
+  /** The session, while there is a working one. */
+  readonly current: Session | undefined;
+  connect(): Promise<Session>;
+  /** The next request gets a new session. Those in flight finish on the old one, which then closes. */
+  disconnect(): Promise<void>;
   close(): Promise<void>;
 }
 
-export function createLine(target: McpTarget, options: SourceOptions, label: string, events: LineEvents): Line {
+export function createConnection(
+  target: McpTarget,
+  options: SourceOptions,
+  label: string,
+  events: ConnectionEvents,
+): Connection {
   const peers = new Set<Peer>();
-  let current: Connection | undefined;
-  let connecting: Promise<Connection> | undefined;
+  let current: Session | undefined;
+  let connecting: Promise<Session> | undefined;
   let closed: ToolpaneError | undefined;
 
   function onEnd(peer: Peer, error: ToolpaneError): void {
@@ -41,15 +46,15 @@ export function createLine(target: McpTarget, options: SourceOptions, label: str
     peer.closed.catch(ignore).then(() => peers.delete(peer));
     return peer;
   }
-  const dial = createConnector(target, options, { label, createPeer });
+  const openSession = createSessionOpener(target, options, { label, createPeer });
 
-  async function connect(): Promise<Connection> {
+  async function connect(): Promise<Session> {
     try {
-      const connection = await dial();
-      if (connection.peer.ended) throw connection.peer.ended;
-      current = connection;
-      events.onConnect(connection);
-      return connection;
+      const session = await openSession();
+      if (session.peer.ended) throw session.peer.ended;
+      current = session;
+      events.onConnect(session);
+      return session;
     } finally {
       connecting = undefined;
     }
@@ -64,7 +69,7 @@ export function createLine(target: McpTarget, options: SourceOptions, label: str
       connecting ??= connect();
       return connecting;
     },
-    async hangUp() {
+    async disconnect() {
       await connecting?.catch(ignore);
       const peer = current?.peer;
       current = undefined;

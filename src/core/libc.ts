@@ -1,0 +1,18 @@
+import type { ConvertFns, FFIFunction } from "bun:ffi";
+
+/** Windows has no file descriptors to work with. */
+const LIBC: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", darwin: "libSystem.B.dylib" };
+
+/** Functions of the C library, or nothing where it is missing or has another name, as with musl. */
+export function loadLibc<const Functions extends Record<string, FFIFunction>>(
+  functions: Functions,
+): ConvertFns<Functions> | undefined {
+  const library = LIBC[process.platform];
+  try {
+    // What `bun:ffi` wraps. Loading that module would cost `list` three times as much.
+    const { dlopen } = (Bun as unknown as { FFI: typeof import("bun:ffi") }).FFI;
+    return library === undefined ? undefined : dlopen(library, functions).symbols;
+  } catch {
+    return undefined;
+  }
+}
