@@ -1,0 +1,3 @@
+- tool: "math.add"
+  input: {"a":20,"b":22}
+  expect: {"result":{"sum":42}}
