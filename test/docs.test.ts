@@ -1,31 +1,17 @@
-import { describe, expect, test } from "bun:test";
-import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { afterAll, beforeAll, describe, expect, test } from "bun:test";
+import { existsSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { parseCommandLine } from "../src/cli/command-line.ts";
-import { runCli, startServe, TOOLPANE } from "./support/cli.ts";
-import { createProject, linkPackage, ROOT } from "./support/project.ts";
-
-const FENCE = /^```(\w*)\n(.*?)^```$/gms;
-
-/** These reach another host, or need something that their page does not give. They are only parsed. */
-const NOT_RUN = /https?:|npx |server\.js|\.vscode|\/path\/|--open|--watch| mcp |man -l|> ~|\$\(/;
+import { runCli } from "./support/cli.ts";
+import { commandsOf, createPageFolder, FENCE, startReader } from "./support/documented.ts";
+import { ROOT } from "./support/project.ts";
 
 const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/*.md").scanSync(ROOT)].map((name) => {
   const text = readFileSync(join(ROOT, name), "utf8");
   const blocks = [...text.matchAll(FENCE)].map(([, language, code]) => ({ language, code }));
   const files = blocks.map(({ code }) => [/^(?:\/\/|#) (\S+\.\w+)\n/.exec(code)?.[1], code]).filter(([file]) => file);
-  const lines = blocks.filter(({ language }) => language === "sh").flatMap(({ code }) => code.trim().split("\n"));
-  const commands = lines.map((line) => line.replace(/\s+#.*/, "")).filter((line) => /(^|\s)toolpane /.test(line));
+  const commands = commandsOf(text, { inProject: name === "docs/projects.md" });
   return { name, prose: text.replace(FENCE, ""), files: Object.fromEntries(files), commands };
 });
-
-function wordsOf(command) {
-  const words = command
-    .replace(/^.*?(^|\s)toolpane /, "")
-    .replace(/ [|>] .*/, "")
-    .match(/'[^']*'|\S+/g);
-  return words.map((word) => word.replace(/^'|'$/g, ""));
-}
 
 function anchorsOf(prose) {
   return [...prose.matchAll(/^#+ (.*)/gm)].map(([, title]) =>
@@ -56,9 +42,12 @@ test("every link leads somewhere, and the README leads to every page", () => {
 describe.each(pages.filter(({ files, commands }) => commands.length + Object.keys(files).length > 0))(
   "$name",
   ({ files, commands }) => {
-    const fallback = 'export default [{ name: "add", description: "Adds.", execute: () => "" }];';
-    const cwd = linkPackage(createProject({ "tools.ts": fallback, ...files }));
-    symlinkSync(join(ROOT, "examples"), join(cwd, "examples"), "junction");
+    const cwd = createPageFolder(files);
+    let reader;
+    beforeAll(() => {
+      reader = startReader(cwd, { login: commands.some(({ line }) => line.startsWith("toolpane login")) });
+    });
+    afterAll(() => reader[Symbol.dispose]());
 
     for (const [file, code] of Object.entries(files)) {
       test(`${file} loads`, async () => {
@@ -82,21 +71,49 @@ describe.each(pages.filter(({ files, commands }) => commands.length + Object.key
     }
 
     for (const command of commands) {
-      test(command, async () => {
-        const words = wordsOf(command);
-        const { name } = parseCommandLine(words).command;
-        if (NOT_RUN.test(command)) expect(name).toBeString();
-        else if (name === "serve") {
-          await using server = await startServe([...words.filter((word) => word !== "serve"), "--port", "0"], { cwd });
-          expect((await fetch(`${server.url}/tools`)).status).toBe(200);
-        } else {
-          const script = `toolpane() { ${TOOLPANE.map((word) => `'${word}'`).join(" ")} "$@"; }; ${command}`;
-          const child = Bun.spawn(["sh", "-c", script], { cwd, env: process.env, stderr: "pipe" });
-          const [stdout, stderr, exit] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
-          expect(exit === 0 ? "" : stdout + stderr).toBe("");
-          expect(exit).toBe(0);
-        }
-      });
+      test(command.line, async () => expect(await reader.run(command)).toBeUndefined());
     }
   },
 );
+
+describe("the checker of commands", () => {
+  const block = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
+
+  async function check(page) {
+    using reader = startReader(createPageFolder({ "empty.json": { tools: [] } }));
+    const [command] = commandsOf(page);
+    return await reader.run(command);
+  }
+
+  test.each([
+    ["toolpane chekc -- node server.js", "It exited with"],
+    ["toolpane check --no-such-flag -- node server.js", "It exited with 2"],
+    ["toolpane serve tools.ts --allow-exec", "It exited with 2"],
+    ["toolpane call tools.ts subtract | cat", "It exited with 44"],
+    ["toolpane list -- npx -y not-installed", "It exited with 44"],
+    ["toolpane serve empty.json", "It served []"],
+    ["toolpane mcp tools.ts --prefix other", "It listed no tools"],
+  ])("rejects %s", async (line, fault) => {
+    expect(await check(block("sh", line))).toStartWith(fault);
+  });
+
+  test("holds a command to the output or the failure that its page shows", async () => {
+    expect(await check(block("text", "$ toolpane list\nNo such line"))).toStartWith("It did not print");
+    expect(await check(block("text", "$ toolpane call missing\nError: Tool not found"))).toBeUndefined();
+  });
+
+  test("finds commands in blocks, workflows and prose", () => {
+    const page = [
+      "`toolpane call`, `toolpane diff OLD NEW` and `toolpane list a.ts`\n",
+      block("sh", "A=1 toolpane list \\\n  b.ts  # why\ncurl localhost"),
+      block("yaml", "steps:\n  - run: bunx toolpane check"),
+      block("text", "toolpane init\nError: toolpane failed"),
+    ];
+    expect(commandsOf(page.join("")).map(({ line }) => line)).toEqual([
+      "A=1 toolpane list b.ts",
+      "bunx toolpane check",
+      "toolpane init",
+      "toolpane list a.ts",
+    ]);
+  });
+});
