@@ -167,10 +167,7 @@ describe.each(Object.entries(ORIGINS))("a credential from %s", (_origin, origin)
 
   test("is in no log or history of a server", async () => {
     const options = await prepare(origin);
-    await using server = await startServe(
-      [...flags, "--allow-execute", "--log-format", "json", "--events-file", "events"],
-      options,
-    );
+    await using server = await startServe([...flags, "--allow-execute", "--log-format", "json", "--activity"], options);
     for (const name of ["fails", "refuses"]) await fetch(`${server.url}/tools/${name}/call`, { method: "POST" });
     expectHidden(await (await fetch(`${server.url}/activity`)).text());
     await server.stop();
