@@ -16,6 +16,9 @@ const INTEGER = /^-?\d+$/;
 
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };
 
+/** From `parseJson`, for text that is valid JSON but has a number that we cannot hold. */
+export class NumberTooLarge extends SyntaxError {}
+
 export function isObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
@@ -27,9 +30,16 @@ export function isNumeric(value: unknown): value is Numeric {
 function reviveInteger(_key: string, value: unknown, context?: { source?: string }): unknown {
   if (typeof value !== "number" || Number.isSafeInteger(value)) return value;
   const source = context?.source ?? "";
-  if (INTEGER.test(source) && source.length <= MAX_DIGITS) return BigInt(source);
+  if (INTEGER.test(source)) {
+    const digits = source.replace("-", "").length;
+    if (digits <= MAX_DIGITS) return BigInt(source);
+    throw new NumberTooLarge(`an integer has ${digits} digits, and the limit is ${MAX_DIGITS}; give it as a string`);
+  }
   // Infinity would be written as null.
-  if (!Number.isFinite(value)) throw new SyntaxError(`the number ${source.slice(0, 20)} is too large`);
+  if (!Number.isFinite(value)) {
+    const shown = source.length > 20 ? `${source.slice(0, 20)}…` : source;
+    throw new NumberTooLarge(`the number ${shown} is too large for a 64-bit float`);
+  }
   return value;
 }
 

@@ -226,3 +226,26 @@ describe("generated arguments survive the trip", () => {
     }
   });
 });
+
+describe("text in brackets that is not JSON", () => {
+  const warningsFor = (x, text) => readToolWords(object({ x }), ["--x", text]).warnings;
+
+  test.each(["['a','b']", "[a,b]", "[a]", " [1, 2,] "])("%s is sent as written, with a warning", (text) => {
+    expect(readArguments(object({ x: array(string) }), ["--x", text])).toEqual({ x: [text] });
+    for (const schema of [array(string), array({}), anyOf(string, array(string)), { prefixItems: [string] }])
+      expect(warningsFor(schema, text)).toEqual([expect.stringContaining("--x looks like a list")]);
+    const nested = readToolWords(object({ a: object({ x: array(string) }) }), [`a.x=${text}`]);
+    expect(nested.warnings).toEqual([expect.stringContaining("a.x looks like a list")]);
+  });
+
+  test("gets no warning where no list is taken, or where it is an error", () => {
+    expect(warningsFor(string, "[a,b]")).toEqual([]);
+    expect(warningsFor(array(integer), "[a,b]")).toEqual([]);
+    expect(warningsFor(array(string), "[draft] 1")).toEqual([]);
+    expect(warningsFor(array(string), '["a","b"]')).toEqual([]);
+  });
+});
+
+test("exact JSON with an integer that is too long says so", () => {
+  expect(() => readToolWords(object({}), [`a:=${"7".repeat(4001)}`])).toThrow("4001 digits, and the limit is 4000");
+});

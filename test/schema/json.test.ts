@@ -51,3 +51,10 @@ test("any keys survive a pointer", () => {
     expect(getPointer({ [keys[0]]: { [keys[1]]: round } }, pointer)).toBe(round);
   }
 });
+
+test("the longest integer is read with either sign, and the error for a longer one names the limit", () => {
+  for (const sign of ["", "-"]) {
+    expect(parseJson(sign + "7".repeat(4000))).toBe(BigInt(sign + "7".repeat(4000)));
+    expect(() => parseJson(sign + "7".repeat(4001))).toThrow("an integer has 4001 digits, and the limit is 4000");
+  }
+});

@@ -121,6 +121,13 @@ test("a copied command and copied cases run as they are", async () => {
   expect((await check(cases.join("").replace("9007199254740995", "9007199254740996"))).code).toBe(1);
 });
 
+test("a tool whose name reads as an option is offered as cURL, and not as a command that would fail", async () => {
+  const ui = await explore([{ name: "--yes", description: "Greets.", execute: () => "hi" }]);
+  await ui.call("--yes");
+  expect((await shell(await ui.copy("Copy"))).stdout).toContain('"hi"');
+  expect(await ui.button("Copy as command").count()).toBe(0);
+});
+
 describe("a command's source", () => {
   const sent = { tool: "add", text: '{"a":1,"b":2}', validate: true };
   const remote = (label, transport) => ({ label, remote: true, server: { transport } });

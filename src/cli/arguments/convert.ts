@@ -104,3 +104,9 @@ export function convertTexts(slot: Slot, texts: readonly string[], onMisfit: OnM
   }
   return items;
 }
+
+/** Whether text in brackets, such as `['a','b']`, would be sent as a string where the schema takes a list. */
+export function isMistypedList(slot: Slot, text: string): boolean {
+  if (!allows(slot, "array", "tuple") || !/^\s*\[.*\]\s*$/s.test(text) || tryJson(text) !== undefined) return false;
+  return [convertTexts(slot, [text], () => undefined)].flat()[0] === text;
+}

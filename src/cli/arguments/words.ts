@@ -1,13 +1,15 @@
 /** The words after TOOL: which are ours, and which property each of the others sets. */
+
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_NESTING } from "../../core/limits.ts";
 import { nearest } from "../../core/text.ts";
+import { NumberTooLarge, parseJson } from "../../schema/json.ts";
 import type { Schema } from "../../schema/types.ts";
 import { CALL, commandFlags } from "../command-table.ts";
 import { findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
-import { tryJson } from "./convert.ts";
+import { isMistypedList } from "./convert.ts";
 import { ALWAYS_OURS, listFields } from "./fields.ts";
-import { allows, findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
+import { allows, childOf, findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
 
 /** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
 export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
@@ -15,7 +17,7 @@ export type Assignment = { name: string; path: string[] } & ({ text: string } | 
 export interface ToolWords {
   flags: GivenFlag[];
   assignments: Assignment[];
-  /** Keys that the schema does not know, and that look like a slip for one that it does. */
+  /** Likely slips: an unknown key that is close to a known one, or a list that is not written as JSON. */
   warnings: string[];
 }
 
@@ -67,9 +69,15 @@ function isKnownFlag(root: Slot, word: string): boolean {
 function assign(word: string, path: string[]): Assignment {
   const { name, text = "", exact } = splitWord(word);
   if (!exact) return { name, path, text };
-  const value = tryJson(text);
-  if (value !== undefined) return { name, path, value };
-  throw new ToolpaneError("usage", `What follows ${name}:= must be JSON. For plain text, write ${name}=TEXT.`);
+  try {
+    return { name, path, value: parseJson(text) };
+  } catch (cause) {
+    const problem =
+      cause instanceof NumberTooLarge
+        ? `cannot be read: ${cause.message}.`
+        : `must be JSON. For plain text, write ${name}=TEXT.`;
+    throw new ToolpaneError("usage", `What follows ${name}:= ${problem}`);
+  }
 }
 
 function readToolFlag(root: Slot, word: string, next: string | undefined): [Assignment, length: number] | undefined {
@@ -102,6 +110,14 @@ function refuseWord(root: Slot, word: string): never {
   throw new ToolpaneError("usage", `Unknown option ${name}. ${hint}`);
 }
 
+/** `[a,b]` is what a shell leaves of `["a","b"]`. It may also be the text that was meant, so it is sent. */
+function warnOfMistypedList(root: Slot, assignment: Assignment): string[] {
+  if (!("text" in assignment) || !isMistypedList(assignment.path.reduce(childOf, root), assignment.text)) return [];
+  return [
+    `${assignment.name} looks like a list but is not valid JSON, so it is sent as one string. For a list, write '["a","b"]' or repeat ${assignment.name}.`,
+  ];
+}
+
 export function readToolWords(schema: Schema, words: readonly string[]): ToolWords {
   const root = slotOf(schema);
   const read: ToolWords = { flags: [], assignments: [], warnings: [] };
@@ -132,5 +148,6 @@ export function readToolWords(schema: Schema, words: readonly string[]): ToolWor
     read.flags.push(ours.given);
     index += ours.length;
   }
+  read.warnings.push(...new Set(read.assignments.flatMap((assignment) => warnOfMistypedList(root, assignment))));
   return read;
 }

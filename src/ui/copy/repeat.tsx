@@ -9,7 +9,7 @@ import { TextBlock } from "../parts/text.tsx";
 import { source } from "../state/source.ts";
 import { useStore } from "../state/store.ts";
 import { toCase } from "./case.ts";
-import { toCommand, toCurl } from "./shell.ts";
+import { hasCommand, toCommand, toCurl } from "./shell.ts";
 
 /** The ways to make the same call outside the page. */
 export function Repeat({ sent, result }: { sent: SentCall; result?: CallToolResult }): JSX.Element {
@@ -21,7 +21,7 @@ export function Repeat({ sent, result }: { sent: SentCall; result?: CallToolResu
       <div class="caption">
         <h4>cURL</h4>
         <CopyButton read={() => curl} />
-        {info && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
+        {info && hasCommand(sent) && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
         {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
       </div>
       <TextBlock text={curl} dark />

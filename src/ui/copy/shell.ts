@@ -40,6 +40,11 @@ function blank(name: string, hint: string): string {
   return `\${${name}:?set it to ${hint}}`;
 }
 
+/** The command line reads a word that starts with a dash as an option, so it cannot name such a tool. */
+export function hasCommand({ tool }: SentCall): boolean {
+  return !/^-./s.test(tool);
+}
+
 /**
  * The page is public, so it knows a module only by its name, and neither a server's command nor a URL that holds a key.
  * Those are left as a variable: with no source at all, the command would run some default one.
