@@ -2,6 +2,7 @@ import type { Finding } from "../core/api.ts";
 import { isTooDeep } from "../schema/depth.ts";
 import { findSchemaFaults, type SchemaFault } from "../schema/faults.ts";
 import { isObject, type JsonObject } from "../schema/json.ts";
+import { type Document, namesIn, toDocument } from "../schema/read.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { walkSchema } from "../schema/walk.ts";
 
@@ -20,6 +21,8 @@ export interface SchemaView extends SchemaNode {
   /** Those nodes by each keyword that they have, so that dozens of rules need not each visit them all. */
   byKeyword: Map<string, SchemaNode[]>;
   faults: readonly SchemaFault[];
+  /** For the rules about what a node means. Those about how it is written look at the node itself. */
+  document: Document;
 }
 
 /** A raw definition, taken apart once for every rule to share. Nothing in it is known to be well formed. */
@@ -53,7 +56,7 @@ function viewSchema(schema: unknown, path: string): SchemaView | undefined {
     }
   };
   if (!faults.some((fault) => fault.kind === "depth")) walkSchema(schema, add, path);
-  return { schema, path, nodes, byKeyword, faults };
+  return { schema, path, nodes, byKeyword, faults, document: toDocument(schema) };
 }
 
 export function nodesWith(view: SchemaView | undefined, keyword: string): readonly SchemaNode[] {
@@ -87,7 +90,7 @@ export function propertiesOf(schema: SchemaObject | undefined): JsonObject {
 }
 
 export function requiredOf(schema: SchemaObject): string[] {
-  return Array.isArray(schema.required) ? schema.required.filter((name) => typeof name === "string") : [];
+  return namesIn(schema.required);
 }
 
 export function hasType(schema: SchemaObject, type: string): boolean {

@@ -1,7 +1,9 @@
 /** A schema on its way out: our own copy in 2020-12, which each step may change in place. */
+
 import type { Problem } from "../core/tool.ts";
 import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
+import { type Document, toDocument } from "../schema/read.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { forEachChild } from "../schema/walk.ts";
 
@@ -17,6 +19,11 @@ export interface Draft {
   loosened: Set<Schema>;
   /** With paths into the original schema. */
   notes: Problem[];
+}
+
+/** The definitions as a root schema, to resolve references in. */
+export function documentOf(draft: Draft): Document {
+  return toDocument({ $defs: draft.definitions });
 }
 
 export function noteAt(draft: Draft, node: Schema, keyword: string, message: string): void {

@@ -1,9 +1,11 @@
 /** The keywords of one node, from any dialect to 2020-12. */
+
 import { metaschemaValidator } from "../schema/compile.ts";
-import { CONSTRAINTS, type Dialect, refStandsAlone } from "../schema/dialect.ts";
-import { isNumeric, isObject, setOwn, stringifyJson } from "../schema/json.ts";
+import type { Dialect } from "../schema/dialect.ts";
+import { isObject, setOwn, stringifyJson } from "../schema/json.ts";
 import { compilePattern } from "../schema/pattern.ts";
 import { joinPointer } from "../schema/pointer.ts";
+import { ignoresRefSiblings, isConstraint, isInForce } from "../schema/read.ts";
 import { isSchema, type SchemaObject } from "../schema/types.ts";
 import { type Draft, dropKeyword, noteAt } from "./draft.ts";
 import { addWords } from "./words.ts";
@@ -16,22 +18,18 @@ const SCAFFOLDING = new Set([
 
 const HOLDS_VALUES = new Set(["default", "examples", "example", "contentSchema"]);
 
-export function isConstraint(keyword: string): boolean {
-  return CONSTRAINTS["2020-12"].has(keyword) || keyword === "additionalItems";
-}
-
 export function annotationsOf(node: SchemaObject): SchemaObject {
   return Object.fromEntries(Object.entries(node).filter(([keyword]) => keyword !== "$ref" && !isConstraint(keyword)));
 }
 
 /** The keywords that have a meaning where they stand. `report` hears of those that would gain one in 2020-12. */
-export function keywordsOf(
+export function exportedKeywords(
   node: SchemaObject,
   dialect: Dialect,
   report: (keyword: string, message: string) => void,
 ): SchemaObject {
   const kept: SchemaObject = {};
-  const isVoid = refStandsAlone(dialect) && typeof node.$ref === "string";
+
   for (const [keyword, value] of Object.entries(node)) {
     if (value === undefined || SCAFFOLDING.has(keyword) || (keyword === "id" && dialect === "draft-04")) continue;
     if (!isConstraint(keyword)) {
@@ -39,27 +37,16 @@ export function keywordsOf(
       const isStale = !HOLDS_VALUES.has(keyword) && typeof value === "object" && stringifyJson(value).includes('"#/');
       if (isStale) report(keyword, "Left out: it is no JSON Schema keyword, and its references would lead nowhere.");
       else setOwn(kept, keyword, value);
-    } else if (isVoid) report(keyword, `Left out: beside "$ref" it has no effect in ${dialect}.`);
-    else if (CONSTRAINTS[dialect].has(keyword) || keyword === "additionalItems") kept[keyword] = value;
+    } else if (isInForce(dialect, node, keyword)) kept[keyword] = value;
+    else if (ignoresRefSiblings(dialect, node))
+      report(keyword, `Left out: beside "$ref" it has no effect in ${dialect}.`);
     else report(keyword, `Left out: it has no effect in ${dialect}.`);
   }
   return kept;
 }
 
-/** Older spellings are read whatever the declared dialect, since they can mean nothing else. */
-export function respellKeywords(node: SchemaObject): void {
-  if (Array.isArray(node.items)) {
-    if (node.items.length > 0) node.prefixItems = node.items;
-    if (node.additionalItems === undefined) delete node.items;
-    else node.items = node.additionalItems;
-  }
-  delete node.additionalItems;
-  for (const [bound, flag] of Object.entries({ minimum: "exclusiveMinimum", maximum: "exclusiveMaximum" })) {
-    if (typeof node[flag] !== "boolean") continue;
-    const isExclusive = node[flag] && isNumeric(node[bound]);
-    if (isExclusive) node[flag] = node[bound];
-    delete node[isExclusive ? bound : flag];
-  }
+/** Writes `dependencies` as the two keywords that replaced it. */
+export function splitDependencies(node: SchemaObject): void {
   if (!isObject(node.dependencies)) return;
   const clashing = [];
   for (const [name, needs] of Object.entries(node.dependencies)) {

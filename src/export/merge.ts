@@ -1,7 +1,8 @@
 /** What both the root and strict mode need in order to write `allOf` and unions out flat. */
+
 import { propertiesOf, requiredOf } from "../check/view.ts";
 import { canonicalJson, isObject, setOwn } from "../schema/json.ts";
-import { listOf, partsOf } from "../schema/shape-merge.ts";
+import { type Document, dependenciesOf, listOf, namesIn, partsOf } from "../schema/read.ts";
 import { isSchema, type Schema, type SchemaObject } from "../schema/types.ts";
 import { type Draft, noteAt } from "./draft.ts";
 import { addJson } from "./words.ts";
@@ -35,7 +36,7 @@ export function either(schemas: readonly unknown[]): Schema {
 }
 
 /** The node, and each schema that may apply to the same value through a reference, `allOf` or a union. */
-export function layersOf(document: SchemaObject, node: Schema): SchemaObject[] {
+export function layersOf(document: Document, node: Schema): SchemaObject[] {
   const layers = new Set(partsOf(document, [node]).filter(isObject));
   for (const layer of layers) {
     const branches = [...listOf(layer.anyOf), ...listOf(layer.oneOf)].filter(isSchema);
@@ -50,7 +51,7 @@ export function layersOf(document: SchemaObject, node: Schema): SchemaObject[] {
  */
 export function leaveOutConditions(
   draft: Draft,
-  document: SchemaObject,
+  document: Document,
   node: Schema,
   target: SchemaObject,
   reason: string,
@@ -67,16 +68,16 @@ export function leaveOutConditions(
 }
 
 /** The properties that only a condition names. Once it is left out, nothing else would offer them to the model. */
-export function conditionalProperties(document: SchemaObject, layers: readonly SchemaObject[]): SchemaObject {
-  const valuesOf = (map: unknown): unknown[] => (isObject(map) ? Object.values(map) : []);
+export function conditionalProperties(document: Document, layers: readonly SchemaObject[]): SchemaObject {
   const all = new Set(layers);
   const declared = new Map<string, unknown[]>();
   const declare = (name: string, ...schemas: unknown[]): void => {
     declared.set(name, [...(declared.get(name) ?? []), ...schemas]);
   };
   for (const layer of all) {
-    for (const name of valuesOf(layer.dependentRequired).flat()) declare(String(name));
-    const outcomes = [layer.then, layer.else, ...valuesOf(layer.dependentSchemas)].filter(isSchema);
+    const dependents = dependenciesOf(layer).map(({ needs }) => needs);
+    for (const name of dependents.flatMap(namesIn)) declare(name);
+    const outcomes = [layer.then, layer.else, ...dependents].filter(isSchema);
     for (const inner of outcomes.flatMap((outcome) => layersOf(document, outcome))) {
       all.add(inner);
       for (const name of requiredOf(inner)) declare(name);

@@ -1,30 +1,25 @@
 /** Makes a draft of a schema in any dialect, sound or not. */
+
 import { toSentence } from "../check/quote.ts";
-import { dialectAt, dialectOf } from "../schema/dialect.ts";
+import { DYNAMIC_REF, dialectAt } from "../schema/dialect.ts";
 import { findSchemaFaults } from "../schema/faults.ts";
-import { isObject, setOwn } from "../schema/json.ts";
+import { setOwn } from "../schema/json.ts";
 import { joinPointer, splitPointer } from "../schema/pointer.ts";
-import { dynamicAnchorsAt, type Resolved, resolveRef } from "../schema/resolve.ts";
-import { listOf } from "../schema/shape-merge.ts";
+import { listOf, modernize, toDocument } from "../schema/read.ts";
+import { dynamicAnchorOf, dynamicAnchorsAt, resolveRef, type Subschema } from "../schema/resolve.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { mapChildren, walkSchema } from "../schema/walk.ts";
 import { type Draft, dropKeyword } from "./draft.ts";
-import { dropMalformed, keywordsOf, respellKeywords } from "./keywords.ts";
+import { dropMalformed, exportedKeywords, splitDependencies } from "./keywords.ts";
 import { NOT_WORD_DOT_OR_HYPHEN, respell } from "./names.ts";
 
-const DYNAMIC_KEYWORDS: Record<string, string> = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" };
-
-function anchorOf(node: Schema): unknown {
-  return isObject(node) && (node.$recursiveAnchor === true ? "" : node.$dynamicAnchor);
-}
-
 /** Where a dynamic reference leads, if that is the same however a validation comes to it. */
-function settleDynamic(root: SchemaObject, reference: string, first: Resolved): Resolved | undefined {
+function settleDynamic(root: SchemaObject, reference: string, first: Subschema): Subschema | undefined {
   const anchor = reference.split("#")[1];
-  if (anchor === undefined || anchorOf(first.schema) !== anchor) return first;
+  if (anchor === undefined || dynamicAnchorOf(first.schema) !== anchor) return first;
   let namesakes = 0;
   walkSchema(root, (node) => {
-    if (anchorOf(node) === anchor) namesakes++;
+    if (dynamicAnchorOf(node) === anchor) namesakes++;
   });
   return dynamicAnchorsAt(root, root)?.get(anchor) ?? (namesakes === 1 ? first : undefined);
 }
@@ -41,12 +36,12 @@ export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?
     if (kind === "depth") return { ...draft, notes: [{ path, message: `Left out: ${message}.` }] };
   }
   const endless = new Set(faults.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
-  const dialect = dialectOf(original) ?? "2020-12";
+  const { dialect } = toDocument(original);
   const names = new Map<string, string>();
   const counts = new Map<string, number>();
-  const queue = new Map<string, Resolved>();
+  const queue = new Map<string, Subschema>();
 
-  const refer = (target: Resolved): string => {
+  const refer = (target: Subschema): string => {
     if (target.pointer === "" && rootRef) return rootRef;
     let name = names.get(target.pointer);
     if (name === undefined) {
@@ -75,17 +70,17 @@ export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?
 
   const convert = (node: Schema, pointer: string): Schema => {
     if (typeof node === "boolean") return node;
-    const own = keywordsOf(node, dialect, (keyword, message) => {
+    const own = exportedKeywords(node, dialect, (keyword, message) => {
       draft.notes.push({ path: joinPointer(pointer, keyword), message });
     });
     const copy = mapChildren(own, (child, keyword, key) =>
       convert(child, joinPointer(pointer, keyword, ...(key === undefined ? [] : [key]))),
     );
     draft.origins.set(copy, pointer);
-    respellKeywords(copy);
+    splitDependencies(modernize(copy));
     // An older metaschema passes what it does not know, such as `"deprecated": "yes"`.
     if (faults.length > 0 || dialect !== "2020-12") dropMalformed(draft, copy);
-    for (const keyword of ["$ref", DYNAMIC_KEYWORDS[dialect]]) {
+    for (const keyword of ["$ref", DYNAMIC_REF[dialect]]) {
       if (keyword === undefined || node[keyword] === undefined) continue;
       const followed = follow(node, keyword, pointer);
       if (typeof followed === "string") dropKeyword(draft, copy, keyword, `Left out: ${followed}.`);

@@ -1,7 +1,8 @@
 /** A schema as a provider takes it outside strict mode. */
+
 import { hasType, propertiesOf, requiredOf } from "../check/view.ts";
 import type { SchemaObject } from "../schema/types.ts";
-import { type Draft, dropKeyword, nodesOf, noteAt } from "./draft.ts";
+import { type Draft, documentOf, dropKeyword, nodesOf, noteAt } from "./draft.ts";
 import { conditionalProperties } from "./merge.ts";
 import { toDraft } from "./modern.ts";
 import { assignNames, type NameRule } from "./names.ts";
@@ -36,7 +37,7 @@ function adaptNodes(draft: Draft, { host, label, needsItems }: Provider): void {
 function renameParameters(draft: Draft, rule: NameRule): Map<string, string> {
   const changedIn = (properties: SchemaObject): [string, string][] =>
     [...assignNames(Object.keys(properties), rule)].filter(([old, name]) => old !== name);
-  const conditional = conditionalProperties({ $defs: draft.definitions }, [draft.root]);
+  const conditional = conditionalProperties(documentOf(draft), [draft.root]);
   if (changedIn({ ...propertiesOf(draft.root), ...conditional }).length === 0) return new Map();
   if (NAMING_KEYWORDS.some((keyword) => keyword in draft.root)) mergeRoot(draft);
   const names = new Map(changedIn(propertiesOf(draft.root)));

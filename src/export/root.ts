@@ -1,10 +1,12 @@
 /** Both providers want one plain object at the root. */
+
 import { shorten } from "../check/quote.ts";
 import { hasType, propertiesOf, requiredOf } from "../check/view.ts";
 import { getOwn, stringifyJson } from "../schema/json.ts";
-import { alternativesOf, listOf, mergeParts, partsOf } from "../schema/shape-merge.ts";
+import { type Document, listOf, partsOf } from "../schema/read.ts";
+import { alternativesOf, mergeParts } from "../schema/shape-merge.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
-import { type Draft, noteAt } from "./draft.ts";
+import { type Draft, documentOf, noteAt } from "./draft.ts";
 import { annotationsOf } from "./keywords.ts";
 import { conditionalProperties, either, isOpen, layersOf, leaveOutConditions, pick, withMore } from "./merge.ts";
 import { addJson, addSentence } from "./words.ts";
@@ -31,7 +33,7 @@ function allowedIn(branch: SchemaObject, name: string): unknown {
 }
 
 /** `by="id", id, limit?`, less the optional names that every branch has. */
-function describeBranch(document: SchemaObject, branch: SchemaObject, shared: ReadonlySet<string>): string {
+function describeBranch(document: Document, branch: SchemaObject, shared: ReadonlySet<string>): string {
   const required = requiredOf(branch);
   const words = namesIn(branch).flatMap((name) => {
     const values = listOf(mergeParts(partsOf(document, [allowedIn(branch, name) as Schema])).enum);
@@ -46,7 +48,7 @@ function namesIn(branch: SchemaObject): string[] {
   return [...new Set([...Object.keys(propertiesOf(branch)), ...requiredOf(branch)])];
 }
 
-function describeBranches(document: SchemaObject, branches: readonly SchemaObject[], root: SchemaObject): void {
+function describeBranches(document: Document, branches: readonly SchemaObject[], root: SchemaObject): void {
   const isShared = (name: string): boolean => branches.every((branch) => Object.hasOwn(propertiesOf(branch), name));
   const shared = new Set(namesIn(root).filter(isShared));
   const choices = new Set(
@@ -85,7 +87,7 @@ function noteLosses(draft: Draft, layers: readonly SchemaObject[], root: SchemaO
 
 /** Replaces the root with one object that has the properties of all its parts and branches. */
 export function mergeRoot(draft: Draft): void {
-  const document = { $defs: draft.definitions };
+  const document = documentOf(draft);
   const layers = layersOf(document, draft.root);
   const outer = mergeParts(partsOf(document, [draft.root]));
   const found = alternativesOf(document, draft.root)?.filter((branch) => hasType(branch, "object")) ?? [];

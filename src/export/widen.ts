@@ -1,5 +1,5 @@
 import { isObject } from "../schema/json.ts";
-import { listOf } from "../schema/shape-merge.ts";
+import { listOf } from "../schema/read.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { childrenOf, type Draft, dropKeyword, nodesOf, noteAt } from "./draft.ts";
 

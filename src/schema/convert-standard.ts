@@ -1,5 +1,6 @@
 import { CARRIED_AS, type Side, type StandardSchema } from "./convert-types.ts";
 import { isObject, type JsonObject } from "./json.ts";
+import { modernize } from "./read.ts";
 import { resolveRef } from "./resolve.ts";
 import type { SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
@@ -40,15 +41,6 @@ function arkTypeOptions(side: Side): object {
   return { fallback: { date: describe, domain: describe } };
 }
 
-/** Older dialects write a tuple with `items` and `additionalItems`. This rewrites one node as 2020-12 has it. */
-export function modernizeTuple(node: SchemaObject): void {
-  if (!Array.isArray(node.items)) return;
-  if (node.items.length > 0) node.prefixItems = node.items;
-  if (node.additionalItems === undefined) delete node.items;
-  else node.items = node.additionalItems;
-  delete node.additionalItems;
-}
-
 /** MCP wants the root to say that it is an object, which a union or a reference leaves to other nodes. */
 export function declareObject(root: SchemaObject): void {
   const target = typeof root.$ref === "string" ? resolveRef(root, root.$ref)?.schema : undefined;
@@ -74,7 +66,7 @@ async function fromZod3(schema: unknown, side: Side): Promise<SchemaObject> {
   delete json.$schema;
   walkSchema(json, (node) => {
     if (typeof node === "boolean") return;
-    modernizeTuple(node);
+    modernize(node);
     if (typeof node.$ref === "string") node.$ref = node.$ref.replace(/\/items(?=\/\d+(\/|$))/g, "/prefixItems");
   });
   return json;

@@ -1,10 +1,10 @@
 import { toPlainJson } from "./convert-json.ts";
 import { refusal } from "./convert-parse.ts";
-import { declareObject, modernizeTuple } from "./convert-standard.ts";
+import { declareObject } from "./convert-standard.ts";
 import { CARRIED_AS, type Converted, REFINEMENT, type Side } from "./convert-types.ts";
 import { getOwn, isObject, type JsonObject, setOwn } from "./json.ts";
 import { joinPointer } from "./pointer.ts";
-import { resolveRef } from "./resolve.ts";
+import { appliedWith, itemSchema, modernize, toDocument } from "./read.ts";
 import type { Schema, SchemaObject, ValidationIssue, Validator } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 
@@ -43,7 +43,7 @@ export function isTypeBox(value: JsonObject): boolean {
 /** Makes one node JSON Schema 2020-12, and returns the code that it carried. */
 function readNode(node: Node, copy: SchemaObject, side: Side): Rules {
   for (const key of Object.keys(copy)) if (key.startsWith("~")) delete copy[key];
-  modernizeTuple(copy);
+  modernize(copy);
   const { properties, required } = copy;
   if (side === "input" && isObject(properties) && Array.isArray(required)) {
     copy.required = required.filter((key) => (getOwn(properties, key) as SchemaObject)?.default === undefined);
@@ -73,8 +73,7 @@ type Visit = (node: unknown, value: unknown, path: string) => unknown;
 
 function decodeMembers(node: SchemaObject, value: unknown, path: string, visit: Visit): unknown {
   if (Array.isArray(value)) {
-    const tuple = Array.isArray(node.prefixItems) ? node.prefixItems : [];
-    return value.map((item, index) => visit(tuple[index] ?? node.items, item, joinPointer(path, index)));
+    return value.map((item, index) => visit(itemSchema(node, index), item, joinPointer(path, index)));
   }
   if (!isObject(value) || node.type !== "object") return value;
   const copy = { ...value };
@@ -89,13 +88,14 @@ function decodeMembers(node: SchemaObject, value: unknown, path: string, visit: 
 
 /** Applies defaults, refinements and codecs to a valid value, innermost first. */
 function decode({ root, rules, branches }: Decoder, args: JsonObject, issues: ValidationIssue[]): unknown {
+  const document = toDocument(root);
   const visit: Visit = (node, given, path) => {
     if (!isObject(node)) return given;
-    const target = typeof node.$ref === "string" ? resolveRef(root, node.$ref, node)?.schema : undefined;
+    const parts = appliedWith(document, { schema: node, pointer: "" }).map(({ schema }) => schema);
     const branch = (node.anyOf as Schema[] | undefined)?.find((one) => branches.get(one)?.(given).length === 0);
     const known = issues.length;
     let value = decodeMembers(node, given, path, visit);
-    for (const part of [target, branch, ...((node.allOf as Schema[]) ?? [])]) value = visit(part, value, path);
+    for (const part of [branch, ...parts]) value = visit(part, value, path);
     const own = rules.get(node);
     if (!own || issues.length > known) return value;
     try {

@@ -15,10 +15,13 @@ export function dialectOf(schema: Schema): Dialect | undefined {
   return typeof schema === "boolean" || schema.$schema === undefined ? "2020-12" : dialectAt(schema.$schema);
 }
 
-/** In these dialects a `$ref` makes the keywords beside it void. */
+/** In these dialects a `$ref` makes a validator ignore the keywords beside it. */
 export function refStandsAlone(dialect: Dialect | undefined): boolean {
   return dialect?.startsWith("draft-") ?? false;
 }
+
+/** The keyword of a reference whose target depends on the path that validation took to it. */
+export const DYNAMIC_REF: Partial<Record<Dialect, string>> = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" };
 
 const DRAFT_04 = [
   ...["type", "enum", "allOf", "anyOf", "oneOf", "not", "format", "pattern", "minLength", "maxLength"],

@@ -5,7 +5,7 @@ import { dialectAt, dialectOf } from "./dialect.ts";
 import { isObject, stringifyJson } from "./json.ts";
 import { compilePattern } from "./pattern.ts";
 import { joinPointer } from "./pointer.ts";
-import { type Resolved, resolveRef } from "./resolve.ts";
+import { resolveRef, type Subschema } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 import { isSurelyWellFormed } from "./well-formed.ts";
@@ -39,7 +39,7 @@ function toReferenceFault(reference: string, path: string): SchemaFault {
 
 function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaFault[]): void {
   const pointers = new Map<Schema, string>();
-  const targets: Resolved[] = [];
+  const targets: Subschema[] = [];
   const visit = (node: Schema, pointer: string): void => {
     if (typeof node === "boolean" || pointers.has(node)) return;
     pointers.set(node, pointer);

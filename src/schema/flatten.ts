@@ -3,13 +3,15 @@
  * dangling `$ref` for `false`, searches the whole schema for each `$ref`, and sets no limit on its work. So we keep only
  * the declared dialect's keywords, resolve each reference ourselves, and put patterns and references on the budget.
  */
+
 import { spend } from "./budget.ts";
-import { CONSTRAINTS, type Dialect, dialectAt, refStandsAlone } from "./dialect.ts";
+import { type Dialect, DYNAMIC_REF, dialectAt } from "./dialect.ts";
 import { boundFormat } from "./formats.ts";
 import { isObject } from "./json.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
+import { DEPENDENCY_KEYWORDS, isConstraint, keywordsOf, listOf, toDocument } from "./read.ts";
 import { makeNumbersExact, refinement } from "./refinements.ts";
-import { dynamicAnchorsAt, type Resolved, resolveRef } from "./resolve.ts";
+import { dynamicAnchorOf, dynamicAnchorsAt, resolveRef, type Subschema } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";
 import { mapChildren } from "./walk.ts";
 
@@ -33,12 +35,12 @@ export interface Flattened {
 }
 
 /** The outermost target of each dynamic anchor on the way to a node. */
-type Scope = ReadonlyMap<string, Resolved>;
+type Scope = ReadonlyMap<string, Subschema>;
 
 /** What copying one node costs the budget: dynamic scopes can multiply the copies. */
 const STEPS_PER_NODE = 200;
 
-const NAMING_KEYWORDS = ["properties", "required", "dependencies", "dependentRequired", "dependentSchemas"];
+const NAMING_KEYWORDS = ["properties", "required", ...DEPENDENCY_KEYWORDS];
 
 /** TypeBox takes a RegExp for a pattern, calls its `test` and quotes it in errors. */
 function asRegExp(source: string, pattern: Pattern | undefined): RegExp {
@@ -57,17 +59,14 @@ function namesInheritedMember(names: unknown): boolean {
 /** The constraints of one node, as TypeBox should see them. */
 function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObject {
   const kept: SchemaObject = {};
-  const known = CONSTRAINTS[options.dialect];
-  for (const keyword of Object.keys(node)) if (known.has(keyword)) kept[keyword] = node[keyword];
+  for (const keyword of Object.keys(node)) if (isConstraint(keyword)) kept[keyword] = node[keyword];
   if (!options.assertFormats) delete kept.format;
   if (typeof kept.pattern === "string") kept.pattern = asRegExp(kept.pattern, compilePattern(kept.pattern));
   if (kept.type !== undefined) {
     const types = [kept.type].flat();
     if (types.includes("integer") || types.includes("number")) kept.type = [...types, "bigint"];
   }
-  // Draft 4 writes an exclusive bound as a flag beside the inclusive one.
-  if (kept.exclusiveMinimum === true) kept.exclusiveMinimum = kept.minimum;
-  if (kept.exclusiveMaximum === true) kept.exclusiveMaximum = kept.maximum;
+
   makeNumbersExact(kept);
   boundFormat(kept);
   return kept;
@@ -76,7 +75,8 @@ function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObjec
 /** Throws a `SyntaxError` when a validation could reach a reference or a pattern that is broken. */
 export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flattened {
   const flattened: Flattened = { schema: {}, patternNodes: [], namesInherited: false, tracksEvaluation: false };
-  const dynamicKeyword = { "2020-12": "$dynamicRef", "2019-09": "$recursiveRef" }[options.dialect as string];
+  const document = { ...toDocument(root), dialect: options.dialect };
+  const dynamicKeyword = DYNAMIC_REF[options.dialect];
   const links = new Map<string, SchemaObject>();
   const queue: [Schema, Scope][] = [];
   const converted: Schema[] = [];
@@ -91,10 +91,8 @@ export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flat
         };
       throw new SyntaxError(`the reference ${JSON.stringify(reference)} points at nothing in the schema`);
     }
-    if (dynamic && isObject(target.schema)) {
-      const anchor = target.schema.$recursiveAnchor === true ? "" : target.schema.$dynamicAnchor;
-      if (anchor === reference.split("#")[1]) target = scope.get(anchor as string) ?? target;
-    }
+    const anchor = dynamic ? dynamicAnchorOf(target.schema) : undefined;
+    if (typeof anchor === "string" && anchor === reference.split("#")[1]) target = scope.get(anchor) ?? target;
     const key = JSON.stringify([target.pointer, ...[...scope.values()].map(({ pointer }) => pointer)]);
     if (!links.has(key)) {
       const position = queue.push([target.schema, scope]) - 1;
@@ -115,10 +113,9 @@ export function flattenSchema(root: SchemaObject, options: FlattenOptions): Flat
     if (typeof node.$ref === "string") targets.push(follow(node.$ref, node, scope, false));
     const dynamic = dynamicKeyword && node[dynamicKeyword];
     if (dynamic && typeof dynamic === "string") targets.push(follow(dynamic, node, scope, true));
-    if (targets.length > 0 && refStandsAlone(options.dialect)) return { allOf: targets };
 
-    const copy = mapChildren(constraintsOf(node, options), (child) => convert(child, scope));
-    if (targets.length > 0) copy.allOf = [...targets, ...(Array.isArray(copy.allOf) ? copy.allOf : [])];
+    const copy = mapChildren(constraintsOf(keywordsOf(document, node), options), (child) => convert(child, scope));
+    if (targets.length > 0) copy.allOf = [...targets, ...listOf(copy.allOf)];
     if (isObject(copy.patternProperties)) flattened.patternNodes.push(copy);
     flattened.namesInherited ||= NAMING_KEYWORDS.some((keyword) => namesInheritedMember(copy[keyword]));
     flattened.tracksEvaluation ||= "unevaluatedProperties" in copy || "unevaluatedItems" in copy;

@@ -3,19 +3,20 @@ import { getPointer } from "./pointer.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 
-export interface Resolved {
+/** A schema inside a root schema. */
+export interface Subschema {
   schema: Schema;
-  /** Where the target is written in the root schema. */
+  /** Where it is written in the root. */
   pointer: string;
 }
 
 interface Index {
   /** Each `$id` and anchor, as an absolute URI. */
-  targets: Map<string, Resolved>;
+  targets: Map<string, Subschema>;
   /** The base URI of each node. */
   bases: Map<Schema, string>;
-  /** By base URI, then by name. `$recursiveAnchor` has the empty name. */
-  dynamicAnchors: Map<string, Map<string, Resolved>>;
+  /** By base URI, then by name. */
+  dynamicAnchors: Map<string, Map<string, Subschema>>;
 }
 
 /** Stands in for the address of a schema that has no `$id`. Nothing is ever fetched. */
@@ -26,6 +27,11 @@ const indexes = new WeakMap<object, Index>();
 function toUri(reference: string, base: string): string {
   if (reference.startsWith("#")) return (base + reference).replace(/#$/, "");
   return (URL.canParse(reference, base) ? new URL(reference, base).href : reference).replace(/#$/, "");
+}
+
+/** The name of the node's dynamic anchor. `$recursiveAnchor` has the empty name. */
+export function dynamicAnchorOf(node: Schema): unknown {
+  return typeof node === "boolean" ? undefined : node.$recursiveAnchor === true ? "" : node.$dynamicAnchor;
 }
 
 function createIndex(root: Schema): Index {
@@ -45,7 +51,7 @@ function createIndex(root: Schema): Index {
     for (const anchor of [schema.$anchor, schema.$dynamicAnchor]) {
       if (typeof anchor === "string") index.targets.set(`${base}#${anchor}`, { schema, pointer });
     }
-    const dynamic = schema.$recursiveAnchor === true ? "" : schema.$dynamicAnchor;
+    const dynamic = dynamicAnchorOf(schema);
     if (typeof dynamic === "string") {
       index.dynamicAnchors.set(base, (index.dynamicAnchors.get(base) ?? new Map()).set(dynamic, { schema, pointer }));
     }
@@ -64,7 +70,7 @@ function indexOf(root: SchemaObject): Index {
 }
 
 /** The dynamic anchors of the resource that `node` is part of, by name. */
-export function dynamicAnchorsAt(root: SchemaObject, node: Schema): ReadonlyMap<string, Resolved> | undefined {
+export function dynamicAnchorsAt(root: SchemaObject, node: Schema): ReadonlyMap<string, Subschema> | undefined {
   const index = indexOf(root);
   return index.dynamicAnchors.get(index.bases.get(node) ?? DEFAULT_BASE);
 }
@@ -73,7 +79,7 @@ export function dynamicAnchorsAt(root: SchemaObject, node: Schema): ReadonlyMap<
  * Finds the target of a `$ref` within `root`: a pointer, an anchor or an embedded `$id`. `from` is the node that holds
  * the reference, which matters only under a nested `$id`. A dangling or remote reference gives `undefined`.
  */
-export function resolveRef(root: Schema, reference: string, from: Schema = root): Resolved | undefined {
+export function resolveRef(root: Schema, reference: string, from: Schema = root): Subschema | undefined {
   if (typeof root === "boolean") return undefined;
   const index = indexOf(root);
   const uri = toUri(reference, index.bases.get(from) ?? index.bases.get(root) ?? DEFAULT_BASE);

@@ -1,27 +1,12 @@
 import { canonicalJson, getOwn, isNumeric, isObject, type JsonObject, setOwn } from "./json.ts";
-import { resolveRef } from "./resolve.ts";
+import { type Document, listOf, partsOf } from "./read.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 
 /** Far more alternatives than a person could choose from. Unions of unions multiply, so the search must end. */
 const MAX_STEPS = 20_000;
 
 const COMBINATORS = new Set(["$ref", "allOf", "anyOf", "oneOf"]);
-const CHILDREN = new Set(["items", "additionalItems", "additionalProperties"]);
-
-export function listOf(value: unknown): unknown[] {
-  return Array.isArray(value) ? value : [];
-}
-
-/** Every schema that applies along with these through `$ref` and `allOf`: each one once, the outermost first. */
-export function partsOf(root: Schema, nodes: Schema[]): Schema[] {
-  const parts = new Set(nodes);
-  for (const part of parts) {
-    if (!isObject(part)) continue;
-    if (typeof part.$ref === "string") parts.add(resolveRef(root, part.$ref, part)?.schema ?? true);
-    for (const member of listOf(part.allOf)) if (isSchema(member)) parts.add(member);
-  }
-  return [...parts];
-}
+const CHILDREN = new Set(["items", "additionalProperties"]);
 
 function commonTypes(a: unknown[], b: unknown[]): unknown[] {
   const allows = (types: unknown[], type: unknown): boolean =>
@@ -77,13 +62,13 @@ function allowsNothing(part: Schema): boolean {
  * One merged schema for each way through the node's `anyOf` and `oneOf`, or `undefined` if there are too many.
  * A branch with no title takes the name of the definition that it refers to.
  */
-export function alternativesOf(root: Schema, node: Schema): SchemaObject[] | undefined {
+export function alternativesOf(document: Document, node: Schema): SchemaObject[] | undefined {
   const found: SchemaObject[] = [];
   const pending = [{ branches: [] as Schema[], decided: [] as unknown[] }];
   let steps = 0;
   for (let next = pending.pop(); next; next = pending.pop()) {
     const { branches, decided } = next;
-    const parts = [...new Set([...partsOf(root, branches), ...partsOf(root, [node])])];
+    const parts = [...new Set([...partsOf(document, branches), ...partsOf(document, [node])])];
     steps += parts.length;
     if (branches.length > 0 && steps > MAX_STEPS) return undefined;
     if (parts.some(allowsNothing)) continue;

@@ -3,8 +3,10 @@
  * validator: `not`, `if` and the like are left out. Children stay unexpanded, so recursion costs nothing until a
  * caller asks `shapeOf(root, child)`.
  */
+
 import { canonicalJson, isNumeric, isObject } from "./json.ts";
-import { alternativesOf, listOf, mergeParts, partsOf } from "./shape-merge.ts";
+import { listOf, namesIn, partsOf, toDocument } from "./read.ts";
+import { alternativesOf, mergeParts } from "./shape-merge.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 
 const TYPES = ["string", "number", "integer", "boolean", "null", "array", "object"] as const;
@@ -52,6 +54,9 @@ export interface Shape {
 
 const shapes = new WeakMap<object, WeakMap<object, Shape>>();
 
+/** The branches that we made. They are in 2020-12 and have no `$ref`, so they are read without their root. */
+const mergedBranches = new WeakSet<object>();
+
 function asText(value: unknown): string | undefined {
   return typeof value === "string" && value !== "" ? value : undefined;
 }
@@ -60,15 +65,13 @@ function boundsOf(keywords: SchemaObject): Bounds {
   const bounds: Bounds = {};
   for (const name of BOUNDS) {
     const value = keywords[name];
-    // Draft 4 writes an exclusive bound as a flag beside the plain one.
-    const exclusive = `exclusiveM${name.slice(1)}` as keyof Bounds;
-    if (isNumeric(value)) bounds[keywords[exclusive] === true ? exclusive : name] = value;
+    if (isNumeric(value)) bounds[name] = value;
   }
   return bounds;
 }
 
 function propertiesOf(keywords: SchemaObject): Property[] {
-  const required = new Set(listOf(keywords.required).filter((name) => typeof name === "string"));
+  const required = new Set(namesIn(keywords.required));
   const nodes = new Map(Object.entries(isObject(keywords.properties) ? keywords.properties : {}));
   for (const name of required) if (!nodes.has(name)) nodes.set(name, additionalOf(keywords) || true);
   return [...nodes].map(([name, node]) => ({ name, required: required.has(name), node: isSchema(node) ? node : true }));
@@ -81,9 +84,7 @@ function additionalOf({ patternProperties, additionalProperties }: SchemaObject)
 }
 
 function toShape(kind: Kind, keywords: SchemaObject, nullable = false): Shape {
-  const positional = Array.isArray(keywords.items);
-  const prefixItems = listOf(positional ? keywords.items : keywords.prefixItems).filter(isSchema);
-  const items = positional ? keywords.additionalItems : keywords.items;
+  const prefixItems = listOf(keywords.prefixItems).filter(isSchema);
   return {
     kind: kind === "array" && prefixItems.length > 0 ? "tuple" : kind,
     nullable,
@@ -96,7 +97,7 @@ function toShape(kind: Kind, keywords: SchemaObject, nullable = false): Shape {
     properties: propertiesOf(keywords),
     additional: additionalOf(keywords),
     prefixItems,
-    items: isSchema(items) ? items : true,
+    items: isSchema(keywords.items) ? keywords.items : true,
     branches: [],
   };
 }
@@ -118,12 +119,13 @@ function withoutInherited(alternative: SchemaObject, outer: SchemaObject): Schem
 }
 
 function createShape(root: Schema, node: Schema): Shape {
-  const outer = mergeParts(partsOf(root, [node]));
+  const document = toDocument(isObject(node) && mergedBranches.has(node) ? true : root);
+  const outer = mergeParts(partsOf(document, [node]));
   const choices = new Map<string, Shape["choices"][number]>();
   const typed: SchemaObject[] = [];
   const listed: SchemaObject[] = [];
   let nullable = false;
-  for (const alternative of alternativesOf(root, node) ?? []) {
+  for (const alternative of alternativesOf(document, node) ?? []) {
     const own = withoutInherited(alternative, outer);
     const values = listOf(own.enum);
     // OpenAPI's spelling, which generated tools carry over.
@@ -146,7 +148,10 @@ function createShape(root: Schema, node: Schema): Shape {
   if (!first) return toShape(nullable ? "null" : "any", outer, true);
   // A branch that allows everything makes the others moot.
   if (branches.length > 1 && typed.some(({ type }) => type === "any")) return toShape("any", outer, true);
-  if (branches.length > 1) return { ...toShape("union", outer, nullable), branches };
+  if (branches.length > 1) {
+    for (const branch of branches) mergedBranches.add(branch);
+    return { ...toShape("union", outer, nullable), branches };
+  }
   const keywords = { ...outer, ...first };
   for (const keyword of ANNOTATIONS) if (outer[keyword] !== undefined) keywords[keyword] = outer[keyword];
   const kind = all.length > 0 ? "enum" : (first.type as Kind);

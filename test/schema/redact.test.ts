@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { redact } from "../../src/schema/redact.ts";
+import { marksSecrets, redact } from "../../src/schema/redact.ts";
 
 const schema = {
   $defs: { secret: { type: "string", writeOnly: true } },
@@ -31,4 +31,30 @@ test("secrets are replaced through references, unions, lists and maps", () => {
 
 test("without a replacement they are left out", () => {
   expect(redact(schema, value)).toEqual({ user: "u", accounts: [{}], headers: { accept: "a" }, pair: [null, "b"] });
+});
+
+test("a `_secret_` key is secret at any depth, whatever the schema", () => {
+  const given = { _secret_a: "1", list: [{ _secret_b: { c: 2 }, not_secret_: 3 }] };
+  for (const schema of [true, {}, { properties: { _secret_a: { type: "string" } } }]) {
+    expect(redact(schema, given, "*")).toEqual({ _secret_a: "*", list: [{ _secret_b: "*", not_secret_: 3 }] });
+    expect(redact(schema, given)).toEqual({ list: [{ not_secret_: 3 }] });
+  }
+  expect(marksSecrets({ properties: { _secret_a: {} } })).toBe(true);
+  expect(marksSecrets({ properties: { a: {} } })).toBe(false);
+});
+
+test("a mark counts behind a reference to any place, and under a keyword that the dialect ignores", () => {
+  const secret = { writeOnly: true };
+  expect(marksSecrets({ properties: { a: { $ref: "#/components/a" } }, components: { a: secret } })).toBe(true);
+  const $schema = "http://json-schema.org/draft-07/schema#";
+  expect(redact({ $schema, prefixItems: [secret] }, ["a"], "*")).toEqual(["*"]);
+  expect(redact({ $schema, prefixItems: [{}], items: secret }, ["a"], "*")).toEqual(["*"]);
+  const beside = { $schema, $ref: "#/definitions/a", definitions: { a: {} }, properties: { a: secret } };
+  expect(redact(beside, { a: 1 }, "*")).toEqual({ a: "*" });
+});
+
+test("a value too deep to look into is hidden from there on", () => {
+  let deep = { _secret_a: "hunter2" };
+  for (let level = 0; level < 50_000; level++) deep = [deep];
+  expect(JSON.stringify(redact({}, deep, "*"))).toMatch(/^\[+"\*"\]+$/);
 });

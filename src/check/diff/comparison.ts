@@ -1,5 +1,5 @@
 /** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
-import type { Place } from "../../schema/solve/document.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
 import { OBJECT } from "../../schema/solve/kinds.ts";
 import { toNormalForm } from "../../schema/solve/normal-form.ts";
@@ -22,7 +22,7 @@ export type ToolChange = Omit<Change, "tool">;
 export interface Spot {
   /** As people write it: `filter.tags[]`. Empty for the whole. */
   label: string;
-  places: Pair<Place[]>;
+  places: Pair<Subschema[]>;
   pointer: string;
   parent?: Spot;
   /** Turns a rule about this part into one about its parent. */

@@ -2,19 +2,10 @@
  * The assumption that callers send only declared properties, as a rule. It is what makes a new optional input safe,
  * although the old schema allowed any value under that name. An object that declares nothing is free-form.
  */
-import {
-  childAt,
-  childrenAt,
-  itemAt,
-  itemsAt,
-  keysAt,
-  namesIn,
-  type Place,
-  propertyAt,
-  read,
-} from "../../schema/solve/document.ts";
+import { childAt, childrenAt, dependenciesAt, itemAt, itemsAt, keysAt, namesIn, read } from "../../schema/read.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import { declaredKeys, type NormalForm } from "../../schema/solve/keywords.ts";
-import { type Member, membersOf } from "../../schema/solve/members.ts";
+import { type Member, membersOf, propertyAt } from "../../schema/solve/members.ts";
 import {
   ANYTHING,
   all,
@@ -31,15 +22,15 @@ import {
 
 /** A schema for a value. One that comes from a union branch declares its properties only where it matches. */
 interface Seed {
-  place: Place;
+  place: Subschema;
   isConditional: boolean;
 }
 
-function startsWith(path: readonly Place[], start: readonly Place[]): boolean {
+function startsWith(path: readonly Subschema[], start: readonly Subschema[]): boolean {
   return start.every((branch, index) => branch.pointer === path[index]?.pointer);
 }
 
-function seedsFrom(members: readonly Member[], find: (member: Member) => Place[]): Seed[] {
+function seedsFrom(members: readonly Member[], find: (member: Member) => Subschema[]): Seed[] {
   return members.flatMap((member) =>
     find(member).map((place) => ({ place, isConditional: member.branches.length > 0 })),
   );
@@ -47,10 +38,10 @@ function seedsFrom(members: readonly Member[], find: (member: Member) => Place[]
 
 export function onlyDeclared(form: NormalForm): Rule {
   const matches = (member: Member): Rule => all(member.branches.map(form.ruleOf));
-  const isTelling = (place: Place): boolean => ![ANYTHING, NOTHING].includes(form.ruleOf(place));
+  const isTelling = (place: Subschema): boolean => ![ANYTHING, NOTHING].includes(form.ruleOf(place));
 
   /** The schemas that declare properties without naming them, as those of a map do. */
-  const mapValues = (member: Member): Place[] => [
+  const mapValues = (member: Member): Subschema[] => [
     ...childrenAt(form, member, "patternProperties"),
     ...["additionalProperties", "unevaluatedProperties"]
       .flatMap((keyword) => childAt(form, member, keyword))
@@ -58,8 +49,8 @@ export function onlyDeclared(form: NormalForm): Rule {
   ];
 
   function namesOf(member: Member): string[] {
-    const needed = ["dependentRequired", "dependencies"].flatMap((keyword) =>
-      Object.entries(read(form, member, keyword) ?? {}).flatMap(([name, others]) => [name, ...namesIn(others)]),
+    const needed = dependenciesAt(form, member).flatMap(({ keyword, name, needs }) =>
+      keyword === "dependentSchemas" ? [] : [name, ...namesIn(needs)],
     );
     return [...keysAt(form, member, "properties"), ...namesIn(read(form, member, "required")), ...needed];
   }

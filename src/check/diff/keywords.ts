@@ -1,4 +1,5 @@
 import { isObject } from "../../schema/json.ts";
+import { pointerAt } from "../../schema/read.ts";
 import { isScalar } from "../../schema/solve/exactly.ts";
 import { ANYTHING, all, not, type Rule } from "../../schema/solve/rule.ts";
 import { quote } from "../quote.ts";
@@ -35,7 +36,7 @@ const SAME_AS: ReadonlyMap<string, string> = new Map([
 ]);
 
 export function pointerTo({ keyword, place }: Keyword): string {
-  return isObject(place.schema) ? `${place.pointer}/${keyword}` : place.pointer;
+  return isObject(place.schema) ? pointerAt(place, keyword) : place.pointer;
 }
 
 /** The values at a match that satisfy one side's rule and not the other's. */
@@ -45,8 +46,7 @@ export function onlyIn({ values }: Match, rules: Pair<Rule>): Pair<Rule> {
 
 function describe(keywords: Pair<Keyword[]>): string {
   const texts = onBoth((side) =>
-    keywords[side].map(({ keyword, place }) => {
-      const value: unknown = Object(place.schema)[keyword];
+    keywords[side].map(({ keyword, value }) => {
       if (keyword === "enum" || keyword === "const" || isScalar(value)) return `${keyword} ${quote(value)}`;
       return keyword === "if" ? "an if/then/else condition" : `a rule under "${keyword}"`;
     }),

@@ -1,8 +1,9 @@
 /** The keywords that the validator does not act on: descriptions, defaults, remarks and unchecked formats. */
-import { CONSTRAINTS } from "../../schema/dialect.ts";
+
 import { canonicalJson, isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
-import { type Document, isInForce, type Place } from "../../schema/solve/document.ts";
+import { type Document, isConstraint, isInForce } from "../../schema/read.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import { FORMATS } from "../../schema/solve/formats.ts";
 import { NO } from "../../schema/solve/holds.ts";
 import { STRUCTURE } from "../../schema/solve/normal-form.ts";
@@ -24,10 +25,10 @@ const CONTENT_KEYWORDS = ["contentEncoding", "contentMediaType", "contentSchema"
 
 const SIZED_FORMAT = /^(u?int)(\d+)$/;
 
-function notesIn(document: Document, { schema, pointer }: Place): Note[] {
+function notesIn(document: Document, { schema, pointer }: Subschema): Note[] {
   if (!isObject(schema)) return [];
   return Object.entries(schema).flatMap(([keyword, value]) => {
-    const isChecked = isInForce(document, schema, keyword) && (keyword !== "format" || FORMATS.has(value));
+    const isChecked = isInForce(document.dialect, schema, keyword) && (keyword !== "format" || FORMATS.has(value));
     if (isChecked || value === undefined || keyword === "$schema" || STRUCTURE.test(keyword)) return [];
 
     return [{ keyword, value, json: canonicalJson(value), pointer: joinPointer(pointer, keyword) }];
@@ -69,12 +70,12 @@ function findDoubt(comparison: Comparison, spot: Spot, keyword: string, values: 
     keyword === "nullable"
       ? values[sender] === true && comparison.holds(all(spot.places[acceptor].map(forms[acceptor].ruleOf)), null) === NO
       : values[acceptor] !== undefined &&
-        (CONTENT_KEYWORDS.includes(keyword) || Object.values(CONSTRAINTS).some((known) => known.has(keyword))) &&
+        (CONTENT_KEYWORDS.includes(keyword) || isConstraint(keyword)) &&
         !(keyword === "format" && isWiderFormat(values[sender], values[acceptor]));
   return isTighter ? "the schema does not enforce this, but the other end may" : undefined;
 }
 
-export function compareNotes(comparison: Comparison, spot: Spot, nodes: Pair<Place[]>): void {
+export function compareNotes(comparison: Comparison, spot: Spot, nodes: Pair<Subschema[]>): void {
   const groups = onBoth((side) => {
     const notes = nodes[side].flatMap((node) => notesIn(comparison.forms[side], node));
     return Map.groupBy(notes, ({ keyword }) => keyword);

@@ -1,5 +1,7 @@
 /** The parts of a value that have no name: the items of an array, and the properties of a map. */
-import { childAt, itemAt, itemsAt, keysAt, type Place } from "../../schema/solve/document.ts";
+
+import { childAt, itemAt, itemsAt, keysAt } from "../../schema/read.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import { all, any, entries, items, matching, NOTHING, not, oneOfScalars, type Rule } from "../../schema/solve/rule.ts";
 import { quote } from "../quote.ts";
 import type { Comparison, Spot } from "./comparison.ts";
@@ -11,7 +13,7 @@ interface Part {
   label: string;
   /** In the plural: "undeclared properties". */
   noun: string;
-  places: Pair<Place[]>;
+  places: Pair<Subschema[]>;
   /** The rule that every such part satisfies the given one. */
   each(rule: Rule): Rule;
 }
@@ -53,15 +55,15 @@ export function compareItems(comparison: Comparison, match: Match): Spot[] {
 export function compareOtherProperties(comparison: Comparison, match: Match): Spot[] {
   const { forms } = comparison;
   const { spot, variants } = match;
-  const under = (side: Side, keyword: string, key?: string): Place[] =>
+  const under = (side: Side, keyword: string, key?: string): Subschema[] =>
     variants[side].nodes.flatMap((node) => childAt(forms[side], node, keyword, key));
-  const orElse = (places: Place[], fallback: Place[]): Place[] => (places.length > 0 ? places : fallback);
+  const orElse = (places: Subschema[], fallback: Subschema[]): Subschema[] => (places.length > 0 ? places : fallback);
   const rest = onBoth((side) => orElse(under(side, "additionalProperties"), under(side, "unevaluatedProperties")));
   const sources = onEither((side) =>
     variants[side].nodes.flatMap((node) => keysAt(forms[side], node, "patternProperties")),
   );
 
-  const compare = (noun: string, places: Pair<Place[]>, key: Rule): Spot[] => {
+  const compare = (noun: string, places: Pair<Subschema[]>, key: Rule): Spot[] => {
     const each = (rule: Rule): Rule => {
       const named = onEither((side) => propertiesOf(forms[side], variants[side]).declared.keys());
       return entries(all([not(oneOfScalars(named)), key]), rule);

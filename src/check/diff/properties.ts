@@ -1,4 +1,4 @@
-import type { Place } from "../../schema/solve/document.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import { ANYTHING, all, having, NOTHING, property, type Rule } from "../../schema/solve/rule.ts";
 import { quote } from "../quote.ts";
 import { COMPATIBLE, type Comparison, type Difference, lift, type Spot } from "./comparison.ts";
@@ -47,7 +47,7 @@ function compareDeclaration(comparison: Comparison, match: Match, { name, label,
   const { forms, role } = comparison;
   const isNew = properties.after.declared.has(name);
   const { declared, required } = properties[isNew ? "after" : "before"];
-  const where = { label, pointer: (declared.get(name) as Place).pointer };
+  const where = { label, pointer: (declared.get(name) as Subschema).pointer };
   const rules = onBoth((side) => {
     const value = property(name, all(properties[side].placesOf(name).map(forms[side].ruleOf)));
     return all([properties[side].required.has(name) ? having(name) : ANYTHING, value]);

@@ -1,6 +1,8 @@
 /** Finds what differs at one part of a value: its type, its listed values and its alternatives. */
+
 import { canonicalJson } from "../../schema/json.ts";
-import { type Place, read } from "../../schema/solve/document.ts";
+import { read } from "../../schema/read.ts";
+import type { Subschema } from "../../schema/resolve.ts";
 import { exactly } from "../../schema/solve/exactly.ts";
 import { NO, YES } from "../../schema/solve/holds.ts";
 import { ARRAY, BOOLEAN, NULL, NUMBER, OBJECT, STRING } from "../../schema/solve/kinds.ts";
@@ -88,7 +90,7 @@ function compareListed(comparison: Comparison, site: Site): void {
 }
 
 /** A value that matches two branches of a `oneOf` is rejected, although no branch rejects it. */
-function compareOverlap(comparison: Comparison, { spot, rules, variants }: Site, nodes: Pair<Place[]>): void {
+function compareOverlap(comparison: Comparison, { spot, rules, variants }: Site, nodes: Pair<Subschema[]>): void {
   const { sender, forms } = comparison;
   const acceptor = OTHER[sender];
   const holder = nodes[acceptor].find((node) => read(forms[acceptor], node, "oneOf") !== undefined);

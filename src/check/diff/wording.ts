@@ -42,7 +42,7 @@ export function describeVariant(form: NormalForm, variant: Variant, kinds: numbe
   const type = describeKinds(variant.rule.kinds & kinds);
   let details = variant.keywords
     .filter(({ keyword }) => TELLING_KEYWORDS.includes(keyword))
-    .map(({ keyword, place }) => `${keyword} ${quote(Object(place.schema)[keyword])}`)
+    .map(({ keyword, value }) => `${keyword} ${quote(value)}`)
     .join(", ");
   if (kinds === OBJECT) {
     const properties = propertiesOf(form, variant);

@@ -1,6 +1,6 @@
 import { countOf } from "../../core/text.ts";
 import { isObject } from "../../schema/json.ts";
-import { resolveRef } from "../../schema/resolve.ts";
+import { listOf, targetOf } from "../../schema/read.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { forEachChild } from "../../schema/walk.ts";
 import { nodesWith, propertiesOf, type ToolView } from "../view.ts";
@@ -54,16 +54,14 @@ const recursion: Finder = ({ input }) => {
       forEachChild(schema, (child, keyword) => {
         if (keyword !== "$defs" && keyword !== "definitions") stack.push({ schema: child, ref });
       });
-      const target = typeof schema.$ref === "string" ? resolveRef(input.schema, schema.$ref, schema) : undefined;
-      if (target) stack.push({ schema: target.schema, ref: schema });
+      for (const target of targetOf(input.document, { schema })) stack.push({ schema: target.schema, ref: schema });
     }
   }
   return [];
 };
 
 const refsInAllOf = eachWith("allOf", (schema, path) => {
-  const branches: unknown[] = Array.isArray(schema.allOf) ? schema.allOf : [];
-  const index = branches.findIndex((branch) => isObject(branch) && branch.$ref !== undefined);
+  const index = listOf(schema.allOf).findIndex((branch) => isObject(branch) && branch.$ref !== undefined);
   return index < 0 ? [] : [{ path: `${path}/allOf/${index}/$ref` }];
 });
 

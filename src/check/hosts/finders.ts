@@ -1,9 +1,11 @@
 /** The shapes that several hosts object to. Each looks at the input schema, since that is what a model is sent. */
+
 import { countOf } from "../../core/text.ts";
 import { dialectOf } from "../../schema/dialect.ts";
 import { findSchemaFaults } from "../../schema/faults.ts";
 import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
+import { hasBooleanBound, hasOldTuple } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { isWithin } from "../finding.ts";
 import { quote } from "../quote.ts";
@@ -112,17 +114,13 @@ export function faultsOfKind(view: SchemaView | undefined, ...kinds: string[]): 
   return faults.map((fault) => ({ path: `${view?.path}${fault.path}` }));
 }
 
-function hasBooleanBound(schema: SchemaObject): boolean {
-  return typeof schema.exclusiveMinimum === "boolean" || typeof schema.exclusiveMaximum === "boolean";
-}
-
 /** Where a dialect's metaschema refuses the input schema, whichever dialect that declares. */
 export function invalidAs(dialect: keyof typeof DIALECT_URIS): Finder {
   return ({ input }) => {
     if (!input) return [];
     if (dialectOf(input.schema) === dialect) return faultsOfKind(input, "metaschema");
     // A second metaschema pass costs as much as the first, so it runs only where the dialects can disagree.
-    const mayDiffer = input.nodes.some(({ schema }) => Array.isArray(schema.items) || hasBooleanBound(schema));
+    const mayDiffer = input.nodes.some(({ schema }) => hasOldTuple(schema) || hasBooleanBound(schema));
     if (!mayDiffer && input.faults.length === 0) return [];
     const faults = findSchemaFaults({ ...input.schema, $schema: DIALECT_URIS[dialect] });
     return faultsOfKind({ ...input, faults }, "metaschema");
@@ -150,7 +148,7 @@ export function optionalNames(schema: SchemaObject): string[] {
 export const rootNotObject: Finder = ({ input }) => (input?.schema.type === "object" ? [] : [{ path: "/inputSchema" }]);
 export const arraysWithoutItems = nodesWhere((schema) => hasType(schema, "array") && schema.items === undefined);
 export const openObjects = nodesWhere((schema) => isObjectSchema(schema) && schema.additionalProperties !== false);
-export const tuples = keywordWhere("items", Array.isArray);
+export const tuples = keywordWhere("items", (_items, schema) => hasOldTuple(schema));
 export const booleanBounds = nodesWhere(hasBooleanBound);
 export const typeLists = keywordWhere("type", Array.isArray);
 export const rootCombinators = rootKeywords("oneOf", "anyOf", "allOf");

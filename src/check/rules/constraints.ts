@@ -1,5 +1,6 @@
 import { nearest } from "../../core/text.ts";
 import { isObject } from "../../schema/json.ts";
+import { keywordsOf } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
 import { nodesWith, propertiesOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
@@ -89,7 +90,9 @@ export function findBadConstraints({ schemas }: ToolView): Flaw[] {
     };
     const bounded = new Set(BOUNDED_BY.flatMap((keyword) => nodesWith(view, keyword)));
     return [
-      ...[...bounded].flatMap(findImpossibleBounds),
+      ...[...bounded].flatMap(({ schema, path }) =>
+        findImpossibleBounds({ schema: keywordsOf(view.document, schema), path }),
+      ),
       ...nodesWith(view, "required").flatMap((node) => findUnknownRequired(node, view, allNames)),
     ];
   });

@@ -1,4 +1,5 @@
 import { nearest } from "../../core/text.ts";
+import { CONSTRAINTS } from "../../schema/dialect.ts";
 import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
@@ -9,13 +10,8 @@ import type { Flaw } from "./table.ts";
 export const KEYWORDS: ReadonlySet<string> = new Set([
   ...["$schema", "$id", "$ref", "$anchor", "$dynamicRef", "$dynamicAnchor", "$recursiveRef", "$recursiveAnchor"],
   ...["$vocabulary", "$comment", "$defs", "definitions", "title", "description", "default", "examples"],
-  ...["deprecated", "readOnly", "writeOnly", "type", "enum", "const", "format", "pattern", "minLength", "maxLength"],
-  ...["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf"],
-  ...["items", "prefixItems", "additionalItems", "unevaluatedItems", "minItems", "maxItems", "uniqueItems"],
-  ...["contains", "minContains", "maxContains", "properties", "patternProperties", "additionalProperties"],
-  ...["unevaluatedProperties", "propertyNames", "required", "minProperties", "maxProperties"],
-  ...["dependencies", "dependentRequired", "dependentSchemas", "allOf", "anyOf", "oneOf", "not", "if", "then", "else"],
-  ...["contentEncoding", "contentMediaType", "contentSchema"],
+  ...["deprecated", "readOnly", "writeOnly", "contentEncoding", "contentMediaType", "contentSchema"],
+  ...Object.values(CONSTRAINTS).flatMap((keywords) => [...keywords]),
 ]);
 
 const SCHEMA_WORDS = new Set([...KEYWORDS, "x-mcp-header"]);

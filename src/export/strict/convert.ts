@@ -1,11 +1,12 @@
 /** Writes a plain draft again in the few keywords that strict mode takes. */
+
 import type { Problem } from "../../core/tool.ts";
 import { getOwn, type JsonObject, setOwn } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
-import { listOf } from "../../schema/shape-merge.ts";
+import { isConstraint, listOf } from "../../schema/read.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
-import { type Draft, nameIn, noteAt, toSchema } from "../draft.ts";
-import { annotationsOf, isConstraint } from "../keywords.ts";
+import { type Draft, documentOf, nameIn, noteAt, toSchema } from "../draft.ts";
+import { annotationsOf } from "../keywords.ts";
 import { layersOf } from "../merge.ts";
 import type { Provider } from "../providers.ts";
 import { toAnnotations } from "./annotations.ts";
@@ -29,7 +30,7 @@ function soleCombinator(node: SchemaObject): string | undefined {
 
 export function toStrict(plain: Draft, provider: Provider): Outcome {
   const draft: Draft = { ...plain, notes: [...plain.notes] };
-  const document = { $defs: draft.definitions };
+  const document = documentOf(draft);
   const obstacles: Problem[] = [];
   const referred = new Set<string>();
   let nodes = 0;

@@ -1,8 +1,8 @@
 import { propertiesOf, requiredOf } from "../../check/view.ts";
 import { isObject, setOwn } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
+import { listOf } from "../../schema/read.ts";
 import { shapeOf } from "../../schema/shape.ts";
-import { listOf } from "../../schema/shape-merge.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { conditionalProperties, isOpen, withMore } from "../merge.ts";
 import { giveUp, noteKeyword, type Place } from "./place.ts";
@@ -54,7 +54,7 @@ export function toClosedObject(place: Place, merged: SchemaObject): SchemaObject
     }
     const isFilled = provider.requiresAll && !required.has(name);
     setOwn(properties, name, isFilled ? orNull(converted) : converted);
-    const shape = isFilled ? shapeOf(document, node) : undefined;
+    const shape = isFilled ? shapeOf(document.root, node) : undefined;
     if (shape?.nullable && shape.default !== null) {
       const path = draft.origins.get(node) ?? joinPointer(place.path, "properties", name);
       draft.notes.push({ path, message: AMBIGUOUS_NULL });

@@ -1,5 +1,6 @@
 import type { Problem } from "../../core/tool.ts";
 import { joinPointer } from "../../schema/pointer.ts";
+import type { Document } from "../../schema/read.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import type { Draft } from "../draft.ts";
 import type { Provider } from "../providers.ts";
@@ -9,7 +10,7 @@ export interface Place {
   draft: Draft;
   provider: Provider;
   /** The draft's definitions as a schema, to resolve references in. */
-  document: SchemaObject;
+  document: Document;
   /** Every schema that may apply here. */
   layers: readonly SchemaObject[];
   /** Into the original schema. */

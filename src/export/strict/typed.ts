@@ -1,7 +1,8 @@
 /** The strict form of one merged schema, which has no reference, `allOf` or union left. */
+
 import { isNumeric } from "../../schema/json.ts";
+import { listOf } from "../../schema/read.ts";
 import { shapeOf } from "../../schema/shape.ts";
-import { listOf } from "../../schema/shape-merge.ts";
 import { typeName } from "../../schema/shape-text.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { either, pick } from "../merge.ts";
@@ -39,7 +40,7 @@ function typesOf(merged: SchemaObject): string[] | undefined {
 function toItems(place: Place, merged: SchemaObject, target: SchemaObject): SchemaObject | undefined {
   const positions = listOf(merged.prefixItems) as Schema[];
   if (positions.length === 0) return place.convert((merged.items ?? true) as Schema, "items");
-  const order = positions.map((node) => typeName(place.document, shapeOf(place.document, node)));
+  const order = positions.map((node) => typeName(place.document.root, shapeOf(place.document.root, node)));
   addSentence(target, `Items in order: ${order.join(", ")}.`);
   noteKeyword(place, "prefixItems", positions, `Moved to the description: ${lacking(place)}.`);
   const rest = Number(merged.maxItems) <= positions.length ? false : (merged.items ?? true);

@@ -1,5 +1,6 @@
 import { getOwn } from "../../schema/json.ts";
-import { alternativesOf, mergeParts, partsOf } from "../../schema/shape-merge.ts";
+import { partsOf } from "../../schema/read.ts";
+import { alternativesOf, mergeParts } from "../../schema/shape-merge.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { noteAt } from "../draft.ts";
 import { annotationsOf } from "../keywords.ts";

@@ -1,6 +1,7 @@
 import { isNumeric, isObject } from "../json.ts";
+import { childAt, childrenAt, DEPENDENCY_KEYWORDS, type Document, itemsAt, keysAt, namesIn, read } from "../read.ts";
+import type { Subschema } from "../resolve.ts";
 import { isSchema } from "../types.ts";
-import { childAt, childrenAt, type Document, itemsAt, keysAt, namesIn, type Place, read } from "./document.ts";
 import { exactly } from "./exactly.ts";
 import { FORMATS } from "./formats.ts";
 import { ARRAY, KINDS_OF_TYPE, NUMBER, OBJECT, STRING } from "./kinds.ts";
@@ -28,13 +29,13 @@ import {
 
 /** A schema in its normal form. */
 export interface NormalForm extends Document {
-  ruleOf(place: Place): Rule;
+  ruleOf(place: Subschema): Rule;
   /** The rule of each keyword of this one node. */
-  rulesOf(place: Place): ReadonlyMap<string, Rule>;
+  rulesOf(place: Subschema): ReadonlyMap<string, Rule>;
 }
 
 /** Gives undefined for a value that the keyword cannot have. */
-type Reader = (value: unknown, place: Place, form: NormalForm, keyword: string) => Rule | undefined;
+type Reader = (value: unknown, place: Subschema, form: NormalForm, keyword: string) => Rule | undefined;
 
 function isCount(value: unknown): value is number | bigint {
   return (typeof value === "bigint" || Number.isInteger(value)) && (value as number) >= 0;
@@ -45,13 +46,7 @@ function size(on: number, lower: boolean): Reader {
 }
 
 function limit(lower: boolean, exclusive: boolean): Reader {
-  return (value, place, form) => {
-    // Draft 4 writes an exclusive bound as a flag beside the inclusive one.
-    const isFlag = exclusive && typeof value === "boolean" && form.dialect === "draft-04";
-    if (isFlag && !value) return ANYTHING;
-    const number = isFlag ? read(form, place, lower ? "minimum" : "maximum") : value;
-    return isNumeric(number) ? bound(NUMBER, lower, number, exclusive) : undefined;
-  };
+  return (value) => (isNumeric(value) ? bound(NUMBER, lower, value, exclusive) : undefined);
 }
 
 function ofList(combine: (rules: Rule[]) => Rule): Reader {
@@ -61,11 +56,11 @@ function ofList(combine: (rules: Rule[]) => Rule): Reader {
       : undefined;
 }
 
-function ruleAt(form: NormalForm, place: Place, keyword: string, key?: string): Rule {
+function ruleAt(form: NormalForm, place: Subschema, keyword: string, key?: string): Rule {
   return all(childAt(form, place, keyword, key).map(form.ruleOf));
 }
 
-function ofSchema(convert: (rule: Rule, place: Place, form: NormalForm) => Rule): Reader {
+function ofSchema(convert: (rule: Rule, place: Subschema, form: NormalForm) => Rule): Reader {
   return (value, place, form, keyword) =>
     isSchema(value) ? convert(ruleAt(form, place, keyword), place, form) : undefined;
 }
@@ -81,7 +76,7 @@ function ofMap(convert: (key: string, rule: Rule) => Rule): Reader {
   return (value, place, form, keyword) => {
     if (!isObject(value)) return undefined;
     const rules = Object.keys(value).map((key) => {
-      const listed = keyword.startsWith("depend") ? requires(value[key]) : undefined;
+      const listed = DEPENDENCY_KEYWORDS.includes(keyword) ? requires(value[key]) : undefined;
       const rule = isSchema(value[key]) ? ruleAt(form, place, keyword, key) : listed;
       return rule && convert(key, rule);
     });
@@ -90,7 +85,7 @@ function ofMap(convert: (key: string, rule: Rule) => Rule): Reader {
 }
 
 /** The names that a node's `properties` and `patternProperties` speak of. */
-export function declaredKeys(document: Document, place: Place): Rule {
+export function declaredKeys(document: Document, place: Subschema): Rule {
   const patterns = keysAt(document, place, "patternProperties").map((source) => matching("pattern", source));
   return any([oneOfScalars(keysAt(document, place, "properties")), ...patterns]);
 }

@@ -1,31 +1,37 @@
-import { childAt, childrenAt, keysAt, type Place, targetOf } from "./document.ts";
+import { appliedWith, childAt, childrenAt, type Document, dependenciesAt, keysAt } from "../read.ts";
+import type { Subschema } from "../resolve.ts";
+import { matchesPattern } from "./holds.ts";
 import type { NormalForm } from "./keywords.ts";
 import { ANYTHING, all, having, not, type Rule } from "./rule.ts";
 
 /** A node that may apply to the same value as another, through `$ref`, `allOf`, a union or a condition. */
-export interface Member extends Place {
+export interface Member extends Subschema {
   /** When it applies. */
   guard: Rule;
   /** The union branches on the way to it, outermost first. */
-  branches: readonly Place[];
+  branches: readonly Subschema[];
 }
 
 /** Unions inside unions can reach one node in exponentially many ways. */
 const MAX_MEMBERS = 2_000;
 
 /** The node and all that may apply with it. Undefined when there are too many. */
-export function membersOf(form: NormalForm, start: Place, branches: readonly Place[] = []): Member[] | undefined {
+export function membersOf(
+  form: NormalForm,
+  start: Subschema,
+  branches: readonly Subschema[] = [],
+): Member[] | undefined {
   const members = new Map<string, Member>();
-  const add = (place: Place, guard: Rule, path: readonly Place[]): void => {
+  const add = (place: Subschema, guard: Rule, path: readonly Subschema[]): void => {
     members.getOrInsert(`${guard.id} ${path.at(-1)?.pointer} ${place.pointer}`, { ...place, guard, branches: path });
   };
   add(start, ANYTHING, branches);
   for (const member of members.values()) {
     if (members.size > MAX_MEMBERS) return undefined;
-    const addWhen = (condition: Rule, places: Place[]): void => {
+    const addWhen = (condition: Rule, places: Subschema[]): void => {
       for (const place of places) add(place, all([member.guard, condition]), member.branches);
     };
-    addWhen(ANYTHING, [...targetOf(form, member), ...childrenAt(form, member, "allOf")]);
+    addWhen(ANYTHING, appliedWith(form, member));
     for (const branch of [...childrenAt(form, member, "anyOf"), ...childrenAt(form, member, "oneOf")]) {
       add(branch, all([member.guard, form.ruleOf(branch)]), [...member.branches, branch]);
     }
@@ -33,9 +39,18 @@ export function membersOf(form: NormalForm, start: Place, branches: readonly Pla
       addWhen(form.ruleOf(condition), [condition, ...childAt(form, member, "then")]);
       addWhen(not(form.ruleOf(condition)), childAt(form, member, "else"));
     }
-    for (const keyword of ["dependentSchemas", "dependencies"]) {
-      for (const name of keysAt(form, member, keyword)) addWhen(having(name), childAt(form, member, keyword, name));
+    for (const { keyword, name } of dependenciesAt(form, member)) {
+      const dependent = childAt(form, member, keyword, name);
+      if (dependent.length > 0) addWhen(having(name), dependent);
     }
   }
   return [...members.values()];
+}
+
+/** The schemas of this node that apply to the property of this name. */
+export function propertyAt(document: Document, place: Subschema, name: string): Subschema[] {
+  const patterns = keysAt(document, place, "patternProperties").filter((source) => matchesPattern(source, name));
+  const matched = patterns.flatMap((source) => childAt(document, place, "patternProperties", source));
+  const found = [...childAt(document, place, "properties", name), ...matched];
+  return found.length > 0 ? found : childAt(document, place, "additionalProperties");
 }

@@ -1,8 +1,8 @@
-import { CONSTRAINTS } from "../dialect.ts";
 import { canonicalJson, isObject } from "../json.ts";
+import { isInForce, keywordsOf, targetOf, toDocument } from "../read.ts";
+import type { Subschema } from "../resolve.ts";
 import type { Schema, SchemaObject } from "../types.ts";
 import { mapChildren } from "../walk.ts";
-import { isInForce, type Place, targetOf, toDocument } from "./document.ts";
 import { isScalar } from "./exactly.ts";
 import { type NormalForm, READERS } from "./keywords.ts";
 import { ANYTHING, all, hint, lazy, NOTHING, opaque, type Rule } from "./rule.ts";
@@ -35,27 +35,28 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
     const targets = new Map<string, Schema>([["", root]]);
     const strip = (schema: Schema): Schema => {
       if (typeof schema === "boolean") return schema;
-      for (const target of targetOf(form, { schema, pointer: "" })) targets.getOrInsert(target.pointer, target.schema);
-      const kept = Object.entries(schema).filter(([key]) => CONSTRAINTS[form.dialect].has(key) || STRUCTURE.test(key));
+      for (const target of targetOf(form, { schema })) targets.getOrInsert(target.pointer, target.schema);
+      const kept = Object.entries(schema).filter(
+        ([key]) => isInForce(form.dialect, schema, key) || STRUCTURE.test(key),
+      );
       return mapChildren(Object.fromEntries(kept), strip);
     };
     signature ??= opaque(canonicalJson([form.dialect, ...targets.values().map(strip)])).id;
     return signature;
   }
 
-  function rulesOf(place: Place): ReadonlyMap<string, Rule> {
+  function rulesOf(place: Subschema): ReadonlyMap<string, Rule> {
     const { schema } = place;
     if (!isObject(schema)) return new Map([["type", schema ? ANYTHING : NOTHING]]);
     const known = keywordRules.get(schema);
     if (known) return known;
     const rules = new Map<string, Rule>();
     const unreadable = (keyword: string): Rule => opaque(`${signatureOf()} ${place.pointer}/${keyword}`);
-    for (const [keyword, value] of Object.entries(schema)) {
+    for (const [keyword, value] of Object.entries(keywordsOf(form, schema))) {
       const reader = READERS.get(keyword);
       if (value === undefined) continue;
       if (keyword === "$ref") rules.set(keyword, targetOf(form, place).map(ruleOf)[0] ?? opaque(canonicalJson(value)));
       else if (DYNAMIC_REFERENCES.includes(keyword)) rules.set(keyword, unreadable(keyword));
-      else if (!isInForce(form, schema, keyword)) continue;
       else if (reader) rules.set(keyword, reader(value, place, form, keyword) ?? unreadable(keyword));
       else if (UNEVALUATED.includes(keyword))
         rules.set(keyword, readUnevaluated(form, place, keyword) ?? unreadable(keyword));
@@ -65,7 +66,7 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
     return rules;
   }
 
-  function ruleOf(place: Place): Rule {
+  function ruleOf(place: Subschema): Rule {
     const { schema, pointer } = place;
     const known = nodeRules.get(schema);
     if (known) return known;

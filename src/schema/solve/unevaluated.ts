@@ -1,4 +1,5 @@
-import { childAt, itemsAt, type Place, read } from "./document.ts";
+import { childAt, itemsAt, read } from "../read.ts";
+import type { Subschema } from "../resolve.ts";
 import { declaredKeys, type NormalForm } from "./keywords.ts";
 import { ARRAY, OBJECT } from "./kinds.ts";
 import { type Member, membersOf } from "./members.ts";
@@ -11,7 +12,7 @@ const MAX_CONDITIONS = 8;
  * What is evaluated depends on which branches match. So the rule is: for some set of branches that all match, what
  * they leave over satisfies the keyword. Undefined when that cannot be written out.
  */
-export function readUnevaluated(form: NormalForm, place: Place, keyword: string): Rule | undefined {
+export function readUnevaluated(form: NormalForm, place: Subschema, keyword: string): Rule | undefined {
   const [leftOver] = childAt(form, place, keyword).map(form.ruleOf);
   const members = membersOf(form, place);
   if (!leftOver || !members) return undefined;

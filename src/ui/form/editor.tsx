@@ -2,8 +2,8 @@ import type { JSX } from "preact";
 import { useId, useLayoutEffect } from "preact/hooks";
 import type { ToolExample } from "../../core/tool.ts";
 import { equalJson, isObject } from "../../schema/json.ts";
+import { listOf } from "../../schema/read.ts";
 import type { Shape } from "../../schema/shape.ts";
-import { listOf } from "../../schema/shape-merge.ts";
 import { branchLabels } from "../../schema/shape-text.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { Tabs } from "../tabs.tsx";
@@ -11,9 +11,9 @@ import { createDraft, type Draft, draftFromValue, openTab, readDraft } from "./d
 import { Errors, type Issues, toMessages } from "./errors.tsx";
 import { type Field, isGroup } from "./field.ts";
 import { rootBranches } from "./fit.ts";
-import "./form.css";
 import { Group } from "./group.tsx";
 import { useModes } from "./modes.ts";
+import "./form.css";
 
 interface EditorProps {
   schema: SchemaObject;

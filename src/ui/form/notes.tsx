@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { canonicalJson, stringifyJson } from "../../schema/json.ts";
+import { listOf } from "../../schema/read.ts";
 import type { Shape } from "../../schema/shape.ts";
-import { listOf } from "../../schema/shape-merge.ts";
 import { describeBounds } from "../../schema/shape-text.ts";
 import { Markdown } from "../markdown/markdown.tsx";
 import type { Field } from "./field.ts";
