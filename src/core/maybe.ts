@@ -5,7 +5,7 @@ export function andThen<T, R>(value: MaybePromise<T>, next: (value: T) => MaybeP
   return value instanceof Promise ? value.then(next) : next(value);
 }
 
-/** `try` and `catch` for the same. */
+/** try/catch that stays synchronous unless `run` returns a promise. */
 export function attempt<T, R>(
   run: () => MaybePromise<T>,
   onValue: (value: T) => R,

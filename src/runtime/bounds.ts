@@ -22,6 +22,6 @@ export function setRecent<K, V>(map: Map<K, V>, key: K, value: V, limit: number)
 }
 
 /** The key to count under: its own while there is room, and else that of the others. */
-export function keyWithin(map: ReadonlyMap<string, unknown>, key: string, limit: number): string {
+export function boundedKey(map: ReadonlyMap<string, unknown>, key: string, limit: number): string {
   return map.size < limit || map.has(key) ? key : OTHERS;
 }

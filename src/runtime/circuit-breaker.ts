@@ -16,7 +16,7 @@ interface Circuit {
 }
 
 /**
- * Rests a tool that keeps failing. Outcomes come from an observer, since a middleware never hears back from a call
+ * Pauses a tool that keeps failing. Outcomes come from an observer, since a middleware never hears back from a call
  * that hangs until its timeout.
  */
 export function createCircuitBreaker(

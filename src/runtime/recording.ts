@@ -44,7 +44,7 @@ const logCall: Observer = (record) => {
   });
 };
 
-/** Everything that hears of finished calls. A part that is off is absent. */
+/** The observers of finished calls. A part that is off is absent. */
 export interface Recording {
   observers: Observer[];
   statistics?: Statistics;

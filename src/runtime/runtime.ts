@@ -12,7 +12,7 @@ import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS } from "./defaults.ts";
 import { checkOptions, type RuntimeOptions } from "./options.ts";
 import { createRateLimit } from "./rate-limit.ts";
 import { createRecording, lazy, type Recording } from "./recording.ts";
-import type { System, Tunables } from "./system/tool.ts";
+import type { LiveSettings, System } from "./system/tool.ts";
 import type { Statistics } from "./usage/activity.ts";
 
 export type { RuntimeOptions };
@@ -38,7 +38,7 @@ export interface Runtime {
   stop(): Promise<void>;
 }
 
-function toTunables({ timeoutMs, maxTimeMs, events }: RuntimeOptions): Tunables {
+function toLiveSettings({ timeoutMs, maxTimeMs, events }: RuntimeOptions): LiveSettings {
   return {
     timeoutMs: timeoutMs ?? CALL_TIMEOUT_MS,
     maxTimeMs: maxTimeMs ?? MAX_CALL_TIME_MS,
@@ -50,7 +50,7 @@ function toTunables({ timeoutMs, maxTimeMs, events }: RuntimeOptions): Tunables 
 /** Outermost first: the rate limit, the circuit breaker, the host's middleware, then the module's. */
 function createStack(source: Source, options: RuntimeOptions, recording: Recording): () => readonly Middleware[] {
   const { rateLimit, circuitBreaker, systemTools, middleware = [] } = options;
-  // The tools that mend a server must work while it is broken.
+  // The system tools must work while it is broken.
   const isExempt = systemTools ? lazy.system().isSystemTool : (): boolean => false;
   const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, isExempt);
   if (breaker) recording.observers.push(breaker.observe);
@@ -62,7 +62,7 @@ function createStack(source: Source, options: RuntimeOptions, recording: Recordi
   };
 }
 
-/** The tools are first known when a surface loads them, which is the time to hold the rules against them. */
+/** The tools are first known when a surface loads them, so the rules' patterns are checked then. */
 function withPatternCheck(catalog: Catalog, access: Access | undefined): Catalog {
   if (!access?.patterns.length) return catalog;
   let isChecked = false;
@@ -82,8 +82,8 @@ export function createRuntime(
 ): Runtime {
   checkOptions(options);
   const { systemTools, projectName, approve } = options;
-  const tunables = toTunables(options);
-  const recording = createRecording(options, tunables);
+  const settings = toLiveSettings(options);
+  const recording = createRecording(options, settings);
   const { observers, statistics, metrics, emitter, flushAudit } = recording;
   const disabled = new Set<string>();
   const getSystem = (): System => ({
@@ -91,7 +91,7 @@ export function createRuntime(
     catalog,
     projectName,
     disabled,
-    tunables,
+    settings,
     emit: emitter?.emit,
   });
   const system = systemTools ? lazy.system() : undefined;
@@ -111,10 +111,10 @@ export function createRuntime(
       return getStack();
     },
     get timeoutMs() {
-      return tunables.timeoutMs;
+      return settings.timeoutMs;
     },
     get maxTimeMs() {
-      return tunables.maxTimeMs;
+      return settings.maxTimeMs;
     },
   };
   const calls = createCallPath(catalog, policy);

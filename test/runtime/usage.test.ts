@@ -1,9 +1,9 @@
 import { afterEach, beforeEach, describe, expect, setSystemTime, test } from "bun:test";
 import { MAX_TRACKED_TOOLS } from "../../src/runtime/bounds.ts";
-import { createErrorHistory, MAX_ERRORS, MAX_ERRORS_A_TOOL } from "../../src/runtime/usage/errors.ts";
+import { addLatency, createLatencies, percentileOf } from "../../src/runtime/usage/counts.ts";
+import { createErrorHistory, MAX_ERRORS, MAX_ERRORS_PER_TOOL } from "../../src/runtime/usage/errors.ts";
 import { createMetrics } from "../../src/runtime/usage/metrics.ts";
-import { addLatency, createLatencies, percentileOf } from "../../src/runtime/usage/tally.ts";
-import { createUsage, HOUR_MS, MAX_CALLERS_AN_HOUR } from "../../src/runtime/usage/usage.ts";
+import { createUsage, HOUR_MS, MAX_CALLERS_PER_HOUR } from "../../src/runtime/usage/usage.ts";
 import { createRandom } from "../support/random.ts";
 import { recordOf } from "../support/runtime.ts";
 
@@ -89,7 +89,7 @@ describe("usage", () => {
     times(5000, (id) => usage.observe(recordOf("t", { identity: { id: String(id).padEnd(5000, "x") } })));
     times(5000, (id) => usage.observe(recordOf(`t${id}`)));
     const { calls, callers } = usage.of("t", 1);
-    expect([calls, callers.size, callers.get("@other").calls]).toEqual([5000, MAX_CALLERS_AN_HOUR + 1, 4000]);
+    expect([calls, callers.size, callers.get("@other").calls]).toEqual([5000, MAX_CALLERS_PER_HOUR + 1, 4000]);
     expect([...callers.keys()][0]).toHaveLength(256);
     expect([usage.namesIn(1).size, usage.of("@other", 1).calls]).toEqual([MAX_TRACKED_TOOLS + 1, 4001]);
     at(400);
@@ -118,7 +118,7 @@ describe("the error history", () => {
   test("is bounded for each tool and in all", () => {
     const history = createErrorHistory(({ message }) => message);
     times(200, (number) => fail(history, "t", String(number)));
-    expect([history.of("t").length, history.of("t")[0].message]).toEqual([MAX_ERRORS_A_TOOL, "199"]);
+    expect([history.of("t").length, history.of("t")[0].message]).toEqual([MAX_ERRORS_PER_TOOL, "199"]);
     times(3000, (number) => fail(history, `t${number}`, "a"));
     expect([history.of("t").length, times(3000, (n) => history.of(`t${n}`)).flat().length]).toEqual([0, MAX_ERRORS]);
   });

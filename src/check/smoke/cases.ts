@@ -29,45 +29,48 @@ const EXPECT_KEYS = ["result", "contains", "error"];
 /** The key `tool`, outside a comment. */
 const TOOL_KEY = /^(?!\s*\/\/)[^#]*\btool["']?\s*:/;
 
-function refuse(place: string, problem: string): never {
-  throw new ToolpaneError("bad_config", `${place} ${problem}`);
+function invalidCase(where: string, problem: string): never {
+  throw new ToolpaneError("bad_config", `${where} ${problem}`);
 }
 
 /** A key with nothing after it is null in YAML, and means an empty map. */
-function readMap(value: unknown, place: string, keys?: readonly string[]): JsonObject {
+function readMap(value: unknown, where: string, keys?: readonly string[]): JsonObject {
   const map = value ?? {};
-  if (!isObject(map)) refuse(place, `must be a map of keys and values, not ${quote(value)}.`);
+  if (!isObject(map)) invalidCase(where, `must be a map of keys and values, not ${quote(value)}.`);
   const unknown = keys && Object.keys(map).find((key) => !keys.includes(key));
   if (keys && unknown !== undefined) {
-    refuse(place, `has the unknown key ${quote(unknown)}.${didYouMean(unknown, keys) || ` Use ${keys.join(", ")}.`}`);
+    invalidCase(
+      where,
+      `has the unknown key ${quote(unknown)}.${didYouMean(unknown, keys) || ` Use ${keys.join(", ")}.`}`,
+    );
   }
   return map;
 }
 
-function readWords(value: unknown, place: string): string {
+function readWords(value: unknown, where: string): string {
   if (typeof value === "string" && value !== "") return value;
   const isUnquoted = ["number", "bigint", "boolean"].includes(typeof value);
-  return refuse(place, `must be text, not ${quote(value)}.${isUnquoted ? " Put it in quotes." : ""}`);
+  return invalidCase(where, `must be text, not ${quote(value)}.${isUnquoted ? " Put it in quotes." : ""}`);
 }
 
-function readExpectation(value: unknown, place: string): Expectation {
-  const { result, contains = [], error = false } = readMap(value, `${place}: "expect"`, EXPECT_KEYS);
-  const texts = [contains].flat().map((text) => readWords(text, `${place}: "contains"`));
-  if (typeof error !== "boolean") texts.push(readWords(error, `${place}: "error", if not true or false,`));
+function readExpectation(value: unknown, where: string): Expectation {
+  const { result, contains = [], error = false } = readMap(value, `${where}: "expect"`, EXPECT_KEYS);
+  const texts = [contains].flat().map((text) => readWords(text, `${where}: "contains"`));
+  if (typeof error !== "boolean") texts.push(readWords(error, `${where}: "error", if not true or false,`));
   return { result, contains: texts, error: error !== false };
 }
 
 function readCase(value: unknown, index: number, file: string): Case {
-  const place = `${file}: case ${index + 1}`;
-  const fields = readMap(value, place, CASE_KEYS);
-  if (fields.tool === undefined) refuse(place, 'has no "tool".');
+  const where = `${file}: case ${index + 1}`;
+  const fields = readMap(value, where, CASE_KEYS);
+  if (fields.tool === undefined) invalidCase(where, 'has no "tool".');
   const [inputKey = "input", second] = INPUT_KEYS.filter((key) => key in fields);
-  if (second) refuse(place, `has both "${inputKey}" and "${second}". Keep one.`);
+  if (second) invalidCase(where, `has both "${inputKey}" and "${second}". Keep one.`);
   return {
-    name: `case ${fields.name === undefined ? index + 1 : quote(readWords(fields.name, `${place}: "name"`))}`,
-    tool: readWords(fields.tool, `${place}: "tool"`),
-    input: readMap(fields[inputKey], `${place}: "${inputKey}"`),
-    expect: readExpectation(fields.expect, place),
+    name: `case ${fields.name === undefined ? index + 1 : quote(readWords(fields.name, `${where}: "name"`))}`,
+    tool: readWords(fields.tool, `${where}: "tool"`),
+    input: readMap(fields[inputKey], `${where}: "${inputKey}"`),
+    expect: readExpectation(fields.expect, where),
   };
 }
 
@@ -81,7 +84,7 @@ export async function readCases(file: string): Promise<Case[]> {
   const data = await readData(file, "bad_config");
   const list = isObject(data) ? readMap(data, file, ["cases"]).cases : data;
   if (!Array.isArray(list) || list.length === 0) {
-    refuse(file, 'has no list of cases. Write one as: - {tool: "add", input: {a: 1}, expect: {contains: "1"}}');
+    invalidCase(file, 'has no list of cases. Write one as: - {tool: "add", input: {a: 1}, expect: {contains: "1"}}');
   }
   const lines = findToolLines(file);
   // An input may have a "tool" of its own. Then the lines cannot be told apart, and none is better than a wrong one.

@@ -9,7 +9,7 @@ export interface Thresholds {
   latencyP99Ms: number;
 }
 
-/** A tool is judged by this many of its latest calls, so that a long good past cannot hide a bad present. */
+/** The window of latest calls, so that old successes cannot hide new failures. */
 const WINDOW_CALLS = 100;
 
 /** An alert ends at this share of its threshold. Ending at the threshold itself would raise it again and again. */

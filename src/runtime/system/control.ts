@@ -8,14 +8,14 @@ import { MAX_TIMER_MS } from "../options.ts";
 import { callerId, roundMs } from "../outcome.ts";
 import {
   FLAG,
+  type LiveSettings,
   MODULE_ID,
   NUMBER,
-  namedTool,
   orNull,
+  requireTool,
   type SystemCall,
   type SystemTool,
   TEXT,
-  type Tunables,
 } from "./tool.ts";
 
 interface Change {
@@ -29,7 +29,7 @@ const KEYS = {
   "executor.global_timeout": ["maxTimeMs", 60_000, MAX_TIMER_MS],
   "events.thresholds.error_rate": ["errorRate", 0.001, 1],
   "events.thresholds.latency_p99_ms": ["latencyP99Ms", 1, MAX_TIMER_MS],
-} as const satisfies Record<string, [keyof Tunables, minimum: number, maximum: number]>;
+} as const satisfies Record<string, [keyof LiveSettings, minimum: number, maximum: number]>;
 
 const CONTROLS: ToolAnnotations = {
   requiresApproval: true,
@@ -74,8 +74,8 @@ export const updateConfig: SystemTool<Change & { key: keyof typeof KEYS; value: 
     if (value < minimum || value > maximum) {
       throw new ToolpaneError("failed", `${key} must be from ${minimum} to ${maximum}, not ${value}.`);
     }
-    const old_value = call.tunables[field];
-    call.tunables[field] = value;
+    const old_value = call.settings[field];
+    call.settings[field] = value;
     return announce("config.updated", args, { key, old_value, new_value: value }, call);
   },
 };
@@ -96,7 +96,7 @@ export const reloadModule: SystemTool<Required<Change>> = {
   async run(args, call) {
     const { catalog, index } = call;
     const { label } = catalog.source.info;
-    const previous_version = versionOf(namedTool(index, args.module_id), call);
+    const previous_version = versionOf(requireTool(index, args.module_id), call);
     if (!catalog.source.reload) throw new ToolpaneError("failed", `${label} is not a source that can be loaded again.`);
     const began = performance.now();
     await catalog.source.reload().catch((cause) => {
@@ -121,7 +121,7 @@ export const toggleFeature: SystemTool<Required<Change> & { enabled: boolean }> 
   output: { success: FLAG, module_id: TEXT, enabled: FLAG },
   run(args, call) {
     const { module_id, enabled } = args;
-    if (!call.disabled.has(module_id)) namedTool(call.index, module_id);
+    if (!call.disabled.has(module_id)) requireTool(call.index, module_id);
     if (enabled) call.disabled.delete(module_id);
     else if (module_id !== toggleFeature.name) call.disabled.add(module_id);
     else throw new ToolpaneError("failed", `${module_id} cannot be disabled: nothing could enable it again.`);

@@ -1,19 +1,19 @@
 import type { JsonObject } from "../../schema/json.ts";
 import { ERROR_RATE } from "../defaults.ts";
 import type { Status } from "../outcome.ts";
-import type { KnownError } from "../usage/errors.ts";
-import { averageMsOf, errorRateOf, percentileOf, type Tally } from "../usage/tally.ts";
+import { averageMsOf, type CallCounts, errorRateOf, percentileOf } from "../usage/counts.ts";
+import type { ErrorGroup } from "../usage/errors.ts";
 import { DAY_HOURS } from "../usage/usage.ts";
 import {
   COUNT,
   listOf,
   MODULE_ID,
   NUMBER,
-  namedTool,
   objectOf,
   orNull,
   projectOf,
-  READS,
+  READ_ONLY,
+  requireTool,
   type SystemTool,
   TEXT,
 } from "./tool.ts";
@@ -31,21 +31,21 @@ const GUIDANCE: Partial<Record<Status, string>> = {
 const STATE = { type: "string", enum: STATES };
 const ERROR = { code: TEXT, message: TEXT, ai_guidance: orNull(TEXT), count: COUNT };
 
-function stateOf(tally: Tally, healthyBelow: number): (typeof STATES)[number] {
-  if (tally.calls === 0) return "unknown";
-  const rate = errorRateOf(tally);
+function stateOf(counts: CallCounts, healthyBelow: number): (typeof STATES)[number] {
+  if (counts.calls === 0) return "unknown";
+  const rate = errorRateOf(counts);
   if (rate === 0 || rate < healthyBelow) return "healthy";
   return rate < ERROR_RATE ? "degraded" : "error";
 }
 
-function describeError({ code, message, count }: KnownError): JsonObject {
+function describeError({ code, message, count }: ErrorGroup): JsonObject {
   return { code, message, ai_guidance: GUIDANCE[code] ?? null, count };
 }
 
 export const healthSummary: SystemTool<{ error_rate_threshold: number; include_healthy: boolean }> = {
   name: "system.health.summary",
   description: "Say which tools are healthy, degraded or failing, by their error rates over the last 24 hours.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: {
     error_rate_threshold: {
       type: "number",
@@ -86,7 +86,7 @@ export const healthSummary: SystemTool<{ error_rate_threshold: number; include_h
 export const healthModule: SystemTool<{ module_id: string; error_limit: number }> = {
   name: "system.health.module",
   description: "Give one tool's health, latency and recent errors over the last 24 hours.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: {
     module_id: MODULE_ID,
     error_limit: { type: "integer", minimum: 0, default: 10, description: "How many recent errors to give at most" },
@@ -103,7 +103,7 @@ export const healthModule: SystemTool<{ module_id: string; error_limit: number }
     recent_errors: listOf(objectOf({ ...ERROR, first_occurred: TEXT, last_occurred: TEXT })),
   },
   run({ module_id, error_limit }, { index, usage, errors }) {
-    namedTool(index, module_id);
+    requireTool(index, module_id);
     const day = usage.of(module_id, DAY_HOURS);
     const recent = errors.of(module_id).slice(0, Number(error_limit));
     return {

@@ -8,11 +8,11 @@ import {
   FLAG,
   listOf,
   MODULE_ID,
-  namedTool,
   objectOf,
   orNull,
   projectOf,
-  READS,
+  READ_ONLY,
+  requireTool,
   type SystemTool,
   TEXT,
 } from "./tool.ts";
@@ -63,18 +63,18 @@ function toManifest({ definition, listed }: Tool, disabled: ReadonlySet<string>,
 export const manifestModule: SystemTool<{ module_id: string }> = {
   name: "system.manifest.module",
   description: "Describe one tool: its schemas, annotations, tags and source file, and whether it is enabled.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: { module_id: MODULE_ID },
   required: ["module_id"],
   output: MANIFEST,
   run: ({ module_id }, { index, disabled }) =>
-    toManifest(namedTool(index, module_id), disabled, { include_schemas: true, include_source_paths: true }),
+    toManifest(requireTool(index, module_id), disabled, { include_schemas: true, include_source_paths: true }),
 };
 
 export const manifestFull: SystemTool<Parts & { prefix?: string; tags?: string[] }> = {
   name: "system.manifest.full",
   description: "Describe every tool, or those with a name prefix or tags.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: {
     include_schemas: { type: "boolean", default: true, description: "Give the input and output schemas" },
     include_source_paths: { type: "boolean", default: true, description: "Give the files that define the tools" },

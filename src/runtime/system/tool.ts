@@ -8,7 +8,7 @@ import type { Emit } from "../events/emitter.ts";
 import type { Statistics } from "../usage/activity.ts";
 
 /** The settings that may change while the server runs. */
-export interface Tunables {
+export interface LiveSettings {
   timeoutMs: number;
   maxTimeMs: number;
   errorRate: number;
@@ -21,7 +21,7 @@ export interface System extends Statistics {
   projectName: string | undefined;
   /** By name, so that a reload leaves it as it is. */
   disabled: Set<string>;
-  tunables: Tunables;
+  settings: LiveSettings;
   emit: Emit | undefined;
 }
 
@@ -42,7 +42,7 @@ export interface SystemTool<Args = never> {
   run(args: Args, call: SystemCall): MaybePromise<JsonObject>;
 }
 
-export const READS: ToolAnnotations = { readOnlyHint: true, idempotentHint: true, openWorldHint: false };
+export const READ_ONLY: ToolAnnotations = { readOnlyHint: true, idempotentHint: true, openWorldHint: false };
 
 export const MODULE_ID = { type: "string", description: "The tool's name" };
 
@@ -64,7 +64,7 @@ export function orNull(schema: SchemaObject): SchemaObject {
 }
 
 /** Not `tool_not_found`, which would tell the caller that the system tool itself is missing. */
-export function namedTool({ byName }: ToolIndex, name: string): Tool {
+export function requireTool({ byName }: ToolIndex, name: string): Tool {
   const tool = byName.get(name);
   if (tool) return tool;
   throw new ToolpaneError("failed", `Tool not found: ${name}.${didYouMean(name, byName.keys())}`);

@@ -1,7 +1,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
-import { averageMsOf, percentileOf, type Tally } from "../usage/tally.ts";
+import { averageMsOf, type CallCounts, percentileOf } from "../usage/counts.ts";
 import { DAY_HOURS, MAX_PERIOD_HOURS } from "../usage/usage.ts";
-import { COUNT, listOf, MODULE_ID, NUMBER, namedTool, objectOf, READS, type SystemTool, TEXT } from "./tool.ts";
+import { COUNT, listOf, MODULE_ID, NUMBER, objectOf, READ_ONLY, requireTool, type SystemTool, TEXT } from "./tool.ts";
 
 const PERIOD = {
   type: "string",
@@ -19,8 +19,8 @@ function hoursOf(period: string): number {
   throw new ToolpaneError("failed", `Usage is known for ${MAX_PERIOD_HOURS / DAY_HOURS}d at most, not for ${period}.`);
 }
 
-function describeCalls(tally: Tally): Record<keyof typeof CALLS, number> {
-  return { call_count: tally.calls, error_count: tally.errors, avg_latency_ms: averageMsOf(tally) };
+function describeCalls(counts: CallCounts): Record<keyof typeof CALLS, number> {
+  return { call_count: counts.calls, error_count: counts.errors, avg_latency_ms: averageMsOf(counts) };
 }
 
 function busiestFirst(a: { call_count: number }, b: { call_count: number }): number {
@@ -30,7 +30,7 @@ function busiestFirst(a: { call_count: number }, b: { call_count: number }): num
 export const usageSummary: SystemTool<{ period: string }> = {
   name: "system.usage.summary",
   description: "Count the calls and errors of each tool that was used, busiest first, with its trend.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: { period: PERIOD },
   output: {
     period: TEXT,
@@ -62,7 +62,7 @@ export const usageSummary: SystemTool<{ period: string }> = {
 export const usageModule: SystemTool<{ module_id: string; period: string }> = {
   name: "system.usage.module",
   description: "Give one tool's calls by caller and by hour, with its latency and trend.",
-  annotations: READS,
+  annotations: READ_ONLY,
   input: { module_id: MODULE_ID, period: PERIOD },
   required: ["module_id"],
   output: {
@@ -75,7 +75,7 @@ export const usageModule: SystemTool<{ module_id: string; period: string }> = {
     hourly_distribution: listOf(objectOf({ hour: TEXT, call_count: COUNT, error_count: COUNT })),
   },
   run({ module_id, period }, { index, usage }) {
-    namedTool(index, module_id);
+    requireTool(index, module_id);
     const hours = hoursOf(period);
     const own = usage.of(module_id, hours);
     return {
@@ -85,7 +85,7 @@ export const usageModule: SystemTool<{ module_id: string; period: string }> = {
       p99_latency_ms: percentileOf(own.latencies, 99),
       trend: usage.trendOf(module_id, hours),
       callers: [...own.callers]
-        .map(([caller_id, tally]) => ({ caller_id, ...describeCalls(tally) }))
+        .map(([caller_id, counts]) => ({ caller_id, ...describeCalls(counts) }))
         .sort(busiestFirst),
       hourly_distribution: usage
         .hourlyOf(module_id, hours)

@@ -1,6 +1,6 @@
 import type { Activity, ToolActivity } from "../../core/api.ts";
+import { errorRateOf, percentileOf } from "./counts.ts";
 import { createErrorHistory, type ErrorHistory } from "./errors.ts";
-import { errorRateOf, percentileOf } from "./tally.ts";
 import { createUsage, DAY_HOURS, type Usage } from "./usage.ts";
 
 export interface Statistics {

@@ -1,11 +1,11 @@
 import { describeFailure, isCounted, type Observer, type Status } from "../outcome.ts";
 import { DAY_HOURS, HOUR_MS } from "./usage.ts";
 
-export const MAX_ERRORS_A_TOOL = 50;
+export const MAX_ERRORS_PER_TOOL = 50;
 export const MAX_ERRORS = 1_000;
 
 /** Failures of one tool with the same code and message. */
-export interface KnownError {
+export interface ErrorGroup {
   tool: string;
   code: Status;
   message: string;
@@ -17,15 +17,15 @@ export interface KnownError {
 export interface ErrorHistory {
   observe: Observer;
   /** Those of the last day, newest first. */
-  of(tool: string): KnownError[];
+  of(tool: string): ErrorGroup[];
 }
 
 export function createErrorHistory(): ErrorHistory {
   // Each is in the order of last occurrence, so its first is the one to forget.
-  const all = new Set<KnownError>();
-  const byTool = new Map<string, Set<KnownError>>();
+  const all = new Set<ErrorGroup>();
+  const byTool = new Map<string, Set<ErrorGroup>>();
 
-  const forget = (error: KnownError): void => {
+  const forget = (error: ErrorGroup): void => {
     const own = byTool.get(error.tool);
     all.delete(error);
     own?.delete(error);
@@ -44,11 +44,11 @@ export function createErrorHistory(): ErrorHistory {
     if (known) forget(known);
     const error = { tool, code, message, count: (known?.count ?? 0) + 1, first: known?.first ?? now, last: now };
     const own = byTool.getOrInsert(tool, new Set()).add(error);
-    if (own.size > MAX_ERRORS_A_TOOL) forget(own.values().next().value as KnownError);
-    if (all.add(error).size > MAX_ERRORS) forget(all.values().next().value as KnownError);
+    if (own.size > MAX_ERRORS_PER_TOOL) forget(own.values().next().value as ErrorGroup);
+    if (all.add(error).size > MAX_ERRORS) forget(all.values().next().value as ErrorGroup);
   };
 
-  const of = (tool: string): KnownError[] =>
+  const of = (tool: string): ErrorGroup[] =>
     [...(byTool.get(tool) ?? [])].filter(({ last }) => last > Date.now() - DAY_HOURS * HOUR_MS).reverse();
 
   return { observe, of };

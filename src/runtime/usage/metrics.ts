@@ -1,6 +1,6 @@
 /** Counts since the start, in Prometheus's text format. Callers are no label: there is no end to them. */
 import { VERSION } from "../../core/version.ts";
-import { keyWithin, MAX_TRACKED_TOOLS } from "../bounds.ts";
+import { boundedKey, MAX_TRACKED_TOOLS } from "../bounds.ts";
 import { isCounted, type Observer, type Status } from "../outcome.ts";
 
 /** Upper bounds in seconds, from a function in this process to the default timeout. */
@@ -50,7 +50,7 @@ export function createMetrics(): Metrics {
   const tools = new Map<string, Series>();
   return {
     observe(record) {
-      const name = record.tool ? keyWithin(tools, record.name, MAX_TRACKED_TOOLS) : UNKNOWN_TOOL;
+      const name = record.tool ? boundedKey(tools, record.name, MAX_TRACKED_TOOLS) : UNKNOWN_TOOL;
       const series = tools.getOrInsertComputed(name, createSeries);
       series.statuses.set(record.status, (series.statuses.get(record.status) ?? 0) + 1);
       if (!isCounted(record)) return;

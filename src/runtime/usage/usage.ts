@@ -1,16 +1,16 @@
 /** Calls by UTC hour, tool and caller. No call is kept by itself, and each hour has room for only so many names. */
 import type { ToolActivity } from "../../core/api.ts";
-import { keyWithin, MAX_TRACKED_TOOLS, OTHERS } from "../bounds.ts";
+import { boundedKey, MAX_TRACKED_TOOLS, OTHERS } from "../bounds.ts";
 import { callerId, isCounted, type Observer } from "../outcome.ts";
 import {
+  addCallCounts,
   addLatencies,
   addLatency,
-  addTally,
+  type CallCounts,
+  createCallCounts,
   createLatencies,
-  createTally,
   type Latencies,
-  type Tally,
-} from "./tally.ts";
+} from "./counts.ts";
 
 export const HOUR_MS = 3_600_000;
 const MINUTE_MS = 60_000;
@@ -24,13 +24,13 @@ export const MAX_PERIOD_HOURS = 168;
 const KEPT_HOURS = 2 * MAX_PERIOD_HOURS + 1;
 
 /** Pairs of tool and caller that are told apart in one hour. */
-export const MAX_CALLERS_AN_HOUR = 1_000;
+export const MAX_CALLERS_PER_HOUR = 1_000;
 
 export type Trend = "stable" | "rising" | "declining" | "new" | "inactive";
 
-interface Figures extends Tally {
+interface Figures extends CallCounts {
   latencies: Latencies;
-  callers: Map<string, Tally>;
+  callers: Map<string, CallCounts>;
 }
 
 interface Hour {
@@ -51,7 +51,7 @@ export interface Usage {
 }
 
 function createFigures(): Figures {
-  return { ...createTally(), latencies: createLatencies(), callers: new Map() };
+  return { ...createCallCounts(), latencies: createLatencies(), callers: new Map() };
 }
 
 function lastHours(count: number): number[] {
@@ -79,17 +79,17 @@ export function createUsage(): Usage {
     if (!isCounted(record)) return;
     const now = Date.now();
     const hour = hours.getOrInsertComputed(Math.floor(now / HOUR_MS), beginHour);
-    const figures = hour.tools.getOrInsertComputed(keyWithin(hour.tools, record.name, MAX_TRACKED_TOOLS), () => ({
+    const figures = hour.tools.getOrInsertComputed(boundedKey(hour.tools, record.name, MAX_TRACKED_TOOLS), () => ({
       ...createFigures(),
       minutes: new Uint32Array(60),
     }));
-    const call: Tally = { calls: 1, errors: Number(record.status !== "success"), totalMs: record.durationMs };
-    addTally(figures, call);
+    const call: CallCounts = { calls: 1, errors: Number(record.status !== "success"), totalMs: record.durationMs };
+    addCallCounts(figures, call);
     addLatency(figures.latencies, record.durationMs);
     (figures.minutes[Math.floor(now / MINUTE_MS) % 60] as number)++;
     const caller = callerId(record.identity);
-    const hasRoom = figures.callers.has(caller) || ++hour.callerCount <= MAX_CALLERS_AN_HOUR;
-    addTally(figures.callers.getOrInsertComputed(hasRoom ? caller : OTHERS, createTally), call);
+    const hasRoom = figures.callers.has(caller) || ++hour.callerCount <= MAX_CALLERS_PER_HOUR;
+    addCallCounts(figures.callers.getOrInsertComputed(hasRoom ? caller : OTHERS, createCallCounts), call);
   };
 
   const of = (name: string, period: number): Figures => {
@@ -97,10 +97,10 @@ export function createUsage(): Usage {
     for (const number of lastHours(period)) {
       const figures = hours.get(number)?.tools.get(name);
       if (!figures) continue;
-      addTally(usage, figures);
+      addCallCounts(usage, figures);
       addLatencies(usage.latencies, figures.latencies);
-      for (const [caller, tally] of figures.callers) {
-        addTally(usage.callers.getOrInsertComputed(caller, createTally), tally);
+      for (const [caller, counts] of figures.callers) {
+        addCallCounts(usage.callers.getOrInsertComputed(caller, createCallCounts), counts);
       }
     }
     return usage;
@@ -108,7 +108,7 @@ export function createUsage(): Usage {
 
   const hourlyOf: Usage["hourlyOf"] = (name, period) =>
     lastHours(period).map((number) => {
-      const { calls, errors } = hours.get(number)?.tools.get(name) ?? createTally();
+      const { calls, errors } = hours.get(number)?.tools.get(name) ?? createCallCounts();
       return { hour: new Date(number * HOUR_MS).toISOString().replace(".000", ""), calls, errors };
     });
 

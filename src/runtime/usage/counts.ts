@@ -1,6 +1,6 @@
 import { roundMs } from "../outcome.ts";
 
-export interface Tally {
+export interface CallCounts {
   calls: number;
   errors: number;
   totalMs: number;
@@ -18,21 +18,21 @@ const BINS_PER_DOUBLING = 8;
 /** Anything quicker shares the first bin. */
 const FLOOR_MS = 0.001;
 
-export function createTally(): Tally {
+export function createCallCounts(): CallCounts {
   return { calls: 0, errors: 0, totalMs: 0 };
 }
 
-export function addTally(into: Tally, { calls, errors, totalMs }: Tally): void {
+export function addCallCounts(into: CallCounts, { calls, errors, totalMs }: CallCounts): void {
   into.calls += calls;
   into.errors += errors;
   into.totalMs += totalMs;
 }
 
-export function errorRateOf({ calls, errors }: Tally): number {
+export function errorRateOf({ calls, errors }: CallCounts): number {
   return calls === 0 ? 0 : errors / calls;
 }
 
-export function averageMsOf({ calls, totalMs }: Tally): number {
+export function averageMsOf({ calls, totalMs }: CallCounts): number {
   return calls === 0 ? 0 : roundMs(totalMs / calls);
 }
 
