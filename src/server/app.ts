@@ -1,52 +1,47 @@
 import { Elysia } from "elysia";
-import { keepParsedBody } from "./request.ts";
+import { keepParsedBody, readParams } from "./request.ts";
+import { errorResponse } from "./respond.ts";
 import { createNotFound, createRoutes } from "./routes.ts";
-import type { IdleControl, Route, Site } from "./types.ts";
+import type { Params, Route, Site } from "./types.ts";
 
-/** We read bodies ourselves: after auth, up to a limit, and with every digit. */
-const UNPARSED = { parse: "none" } as const;
-
-/** `/a` for `a`, `/a` and `/a/`, and nothing for `/`. */
-function normalizePrefix(prefix = ""): string {
-  const trimmed = prefix.replace(/^\/+|\/+$/g, "");
-  return trimmed === "" ? "" : `/${trimmed}`;
+/** Elysia's parameters, under our names. Bun refuses a path with one name twice, and an app's prefix may have an `:id`. */
+function toParams(path: string, { url }: Request, given: Record<string, string | undefined> = {}): Params {
+  // Elysia leaves `%2F` as it is but decodes `%25`, so it gives the names `a/b` and `a%2Fb` alike.
+  if (url.includes("%")) return readParams(path, url);
+  return { name: given.toolpane_name ?? "", id: given.toolpane_id ?? "" };
 }
 
-export function prefixRoutes(routes: Route[], prefix?: string): Route[] {
-  const base = normalizePrefix(prefix);
-  return routes.map((route) => ({ ...route, path: route.path === "/" ? base || "/" : base + route.path }));
-}
-
-/** Our routes and nothing else, so that it can be part of someone's app. */
-export function createPlugin(site: Site, prefix?: string): Elysia {
-  const app = new Elysia();
-  // Bun refuses a path that has one parameter twice, and the app's prefix may well have an `:id` or a `:name`.
-  const routes = createRoutes(site).map((route) => ({ ...route, path: route.path.replace(":", ":toolpane_") }));
-  for (const { method, path, handler } of prefixRoutes(routes, prefix)) {
+/** Adds routes under a prefix to an Elysia app, be it a whole server or a plugin for someone else's. */
+export function mount(app: Elysia, routes: readonly Route[], prefix?: string): Elysia {
+  for (const { method, path, handler } of routes) {
     app.route(
       method,
-      path,
-      ({ request, server, body }) => {
+      joinPath(prefix, path.replace(":", ":toolpane_")),
+      // Elysia reads this function's source, and prepares only the members that it names.
+      async ({ request, server, params, body }) => {
         if (request.bodyUsed) keepParsedBody(request, body);
-        return handler(request, server);
+        return handler({ request, server, params: toParams(path, request, params) });
       },
-      UNPARSED,
+      // We read bodies ourselves: after auth, up to a limit, and with every digit.
+      { parse: "none" },
     );
   }
   return app;
 }
 
-/** A whole app, for a server that Elysia did not start. `serverOf` gives the server that a request came through. */
-export function createApp(
-  site: Site,
-  serverOf: (request: Request) => IdleControl | undefined,
-  prefix?: string,
-): Elysia {
+/** The prefix may be written `a`, `/a` or `/a/`. */
+export function joinPath(prefix: string | undefined, path: string): string {
+  const base = prefix?.replace(/^\/+|\/+$/g, "");
+  return base ? `/${base}${path === "/" ? "" : path}` : path;
+}
+
+/** A whole app, which answers every request. Whoever serves its `fetch` sets its `server`. */
+export function createApp(site: Site, prefix?: string): Elysia {
   // By default, Elysia misreads the path after a host of under four characters, such as a container's name.
   const app = new Elysia({ handler: { standardHostname: false } });
-  const notFound = { method: "ALL", path: "*", handler: createNotFound(site) };
-  for (const { method, path, handler } of [...prefixRoutes(createRoutes(site), prefix), notFound]) {
-    app.route(method, path, ({ request }) => handler(request, serverOf(request)), UNPARSED);
-  }
+  const notFound = createNotFound(site);
+  app.onError(({ error, request }) => errorResponse(error, { request, server: app.server }));
+  mount(app, createRoutes(site), prefix);
+  app.all("*", ({ request }) => notFound(request), { parse: "none" });
   return app;
 }

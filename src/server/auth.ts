@@ -1,10 +1,9 @@
 import { isSameSecret } from "../core/constant-time.ts";
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
-import { attempt } from "../core/maybe.ts";
 import type { AuthHook, Identity, MaybePromise } from "../core/tool.ts";
-import { refuse } from "./respond.ts";
-import type { Site } from "./types.ts";
+import { createThrottledWarning, errorResponse } from "./respond.ts";
+import type { Incoming, Site } from "./types.ts";
 
 type Guarded = (identity: Identity | undefined) => MaybePromise<Response>;
 
@@ -16,25 +15,30 @@ export function hasAuth(site: Site): boolean {
   return Boolean(site.authHook || site.runtime.source.authHook);
 }
 
-async function runHook(hook: AuthHook, request: Request, guarded: Guarded): Promise<Response> {
+/** Whether two requests come from one caller. Roles and claims may differ, as they do after a token is renewed. */
+export function isSameCaller(one: Identity | undefined, other: Identity | undefined): boolean {
+  return one?.id === other?.id && (one?.type ?? "user") === (other?.type ?? "user");
+}
+
+const warnOfIdentity = createThrottledWarning();
+
+async function runHook(hook: AuthHook, incoming: Incoming, guarded: Guarded): Promise<Response> {
   let response: Promise<Response> | undefined;
   let decided = false;
-  const unauthorized = (): Response => refuse(new ToolpaneError("unauthorized", "Unauthorized"));
+  const unauthorized = (): Response => errorResponse(new ToolpaneError("unauthorized", "Unauthorized"), incoming);
   const next = (identity?: Identity): Promise<Response> => {
+    if (identity && identity.id === undefined)
+      warnOfIdentity(
+        "authHook gave an identity without an id, so its callers cannot be told apart. Call next({ id }).",
+      );
     // Once only, and not after we have answered 401.
-    response ??= Promise.resolve(
-      decided
-        ? unauthorized()
-        : attempt(
-            () => guarded(identity),
-            (given) => given,
-            refuse,
-          ),
-    );
+    response ??= decided
+      ? Promise.resolve(unauthorized())
+      : Promise.try(guarded, identity).catch((error) => errorResponse(error, incoming));
     return response;
   };
   try {
-    const returned = await hook(request, next);
+    const returned = await hook(incoming.request, next);
     if (response && returned instanceof Response) return returned;
   } catch (error) {
     // Before `next`, this is a refusal, and its text may quote the credential. After it, the call has run and counts.
@@ -45,12 +49,12 @@ async function runHook(hook: AuthHook, request: Request, guarded: Guarded): Prom
 }
 
 /** Runs `guarded` for a caller whom the site's hook and the module's both accept. */
-export function authenticate(site: Site, request: Request, guarded: Guarded): MaybePromise<Response> {
+export function authenticate(site: Site, incoming: Incoming, guarded: Guarded): MaybePromise<Response> {
   const moduleHook = site.runtime.source.authHook;
   const inner: Guarded = moduleHook
-    ? (outer) => runHook(moduleHook, request, (identity) => guarded(identity ?? outer))
+    ? (outer) => runHook(moduleHook, incoming, (identity) => guarded(identity ?? outer))
     : guarded;
-  return site.authHook ? runHook(site.authHook, request, inner) : inner(undefined);
+  return site.authHook ? runHook(site.authHook, incoming, inner) : inner(undefined);
 }
 
 export function bearerToken(request: Request): string | undefined {

@@ -2,10 +2,10 @@ import type { StreamEvent } from "../core/api.ts";
 import type { CallOptions } from "../core/call-types.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { APPROVAL_TIMEOUT_MS } from "../core/limits.ts";
-import type { CallToolResult, InputReply, InputRequest, MaybePromise } from "../core/tool.ts";
+import type { CallToolResult, Identity, InputReply, InputRequest, MaybePromise } from "../core/tool.ts";
 import { createEventStream, type EventStream } from "./event-stream.ts";
 import type { Questions } from "./questions.ts";
-import { json, refusalBody, toRefusal } from "./respond.ts";
+import { errorBody, json, toToolpaneError } from "./respond.ts";
 
 export function statusOf(result: CallToolResult): number {
   return result.isError ? 500 : 200;
@@ -24,6 +24,7 @@ async function createReplyCheck({ requestedSchema = {} }: InputRequest): Promise
 /** Answers a call as events. The stream opens with the first, so a call that is refused at once keeps its status. */
 export function streamCall(
   request: Request,
+  identity: Identity | undefined,
   questions: Questions,
   call: (options: Partial<CallOptions>) => MaybePromise<CallToolResult>,
 ): Promise<Response> {
@@ -49,16 +50,20 @@ export function streamCall(
     },
     async elicit(input, until) {
       const check = await createReplyCheck(input);
-      const reply = await questions.ask(
-        (id) => send({ type: "elicit", id, request: input }),
-        AbortSignal.any([until, gone.signal]),
+      const reply = await questions.ask({
+        identity,
+        send: (id) => send({ type: "elicit", id, request: input }),
+        signal: AbortSignal.any([until, gone.signal]),
         check,
-      );
+      });
       return reply ?? { action: "cancel" };
     },
     async approve({ tool, args, context }) {
-      const until = AbortSignal.any([context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]);
-      const reply = await questions.ask((id) => send({ type: "approval", id, tool: tool.name, args }), until);
+      const reply = await questions.ask({
+        identity,
+        send: (id) => send({ type: "approval", id, tool: tool.name, args }),
+        signal: AbortSignal.any([context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]),
+      });
       return reply?.action === "accept";
     },
   };
@@ -69,8 +74,8 @@ export function streamCall(
       if (stream) send({ type: "result", status: statusOf(result), body: result });
       else resolve(json(result, statusOf(result)));
     } catch (thrown) {
-      const error = toRefusal(thrown);
-      if (stream) send({ type: "result", status: error.status, code: error.code, body: refusalBody(error) });
+      const error = toToolpaneError(thrown);
+      if (stream) send({ type: "result", status: error.status, code: error.code, body: errorBody(error) });
       else reject(error);
     }
     stream?.close();

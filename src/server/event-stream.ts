@@ -1,26 +1,27 @@
 import { stringifyJson } from "../schema/json.ts";
+import { EVENT_STREAM, hasMediaType } from "./request.ts";
 
 /** Under the 10 s after which Bun, and the minute after which most proxies, close a quiet connection. */
-const HEARTBEAT_MS = 5_000;
+export const HEARTBEAT_MS = 5_000;
 
-/** What may wait for a reader that has stalled, before events that can be spared are dropped. */
-const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+/** How much may wait for a client that has stopped reading. Past it, progress and logs are dropped. */
+export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
-const HEADERS = { "content-type": "text/event-stream", "cache-control": "no-store", "x-accel-buffering": "no" };
+const HEADERS = { "content-type": EVENT_STREAM, "cache-control": "no-store", "x-accel-buffering": "no" };
 
 export interface EventStream {
   response: Response;
   /** Aborts when the reader goes away. */
   signal: AbortSignal;
-  /** Whether the reader is so far behind that only what it cannot do without should be sent. */
+  /** Whether the backlog is full, so that only results and questions should be sent. */
   readonly isBehind: boolean;
   send(event: string, data: unknown): void;
   close(): void;
 }
 
-/** For an event stream of someone else's making, which does not say how far behind its reader is. */
+/** Measures the backlog of an event stream that the SDK made, which does not report its own. */
 export function watchBacklog(response: Response): { response: Response; isBehind?: () => boolean } {
-  if (!response.headers.get("content-type")?.includes(HEADERS["content-type"]) || !response.body) return { response };
+  if (!hasMediaType(response.headers, "content-type", EVENT_STREAM) || !response.body) return { response };
   const reader = response.body.getReader();
   let controller: ReadableStreamDefaultController<Uint8Array>;
   const source: UnderlyingDefaultSource<Uint8Array> = {

@@ -14,13 +14,17 @@ function hostnameOf(host: string): string {
   return host.toLowerCase().replace(/^https?:\/\/|(:\d+)?\/?$/g, "");
 }
 
+function hostOf({ headers, url }: Request): string {
+  return headers.get("host")?.toLowerCase() ?? URL.parse(url)?.host ?? "";
+}
+
 /** An attacker's name can be made to resolve to us (DNS rebinding), and then only `Host` tells. An address cannot. */
 export function createHostGuard({ allowHosts, allowAddresses }: Site): (request: Request) => void {
   if (!allowHosts) return () => {};
   const allowed = new Set(allowHosts.map(hostnameOf));
   let lastAccepted: string | undefined;
   return (request) => {
-    const host = request.headers.get("host") ?? URL.parse(request.url)?.host ?? "";
+    const host = hostOf(request);
     if (host === lastAccepted) return;
     const name = hostnameOf(host);
     if (!isLoopback(name) && !allowed.has(name) && !(allowAddresses && ADDRESS.test(name))) {
@@ -39,17 +43,18 @@ export function createHostGuard({ allowHosts, allowAddresses }: Site): (request:
  */
 export function createOriginGuard({ allowHosts = [] }: Site): (request: Request) => void {
   const proxies = new Set(allowHosts.map(hostnameOf).filter((name) => !isLoopback(name)));
-  const isOurs = ({ headers, url }: Request): boolean => {
+  const isSameOrigin = (request: Request): boolean => {
+    const { headers } = request;
     const site = headers.get("sec-fetch-site");
     if (site !== null) return site === "same-origin" || site === "none";
     const origin = headers.get("origin");
     if (origin === null) return true;
     const from = URL.parse(origin);
     if (!from?.host) return false;
-    const host = headers.get("host")?.toLowerCase() ?? new URL(url).host;
+    const host = hostOf(request);
     return from.host === host || (proxies.has(from.hostname) && hostnameOf(host) !== from.hostname);
   };
   return (request) => {
-    if (!isOurs(request)) throw new ToolpaneError("foreign_request", "Requests from another origin are refused.");
+    if (!isSameOrigin(request)) throw new ToolpaneError("foreign_request", "Requests from another origin are refused.");
   };
 }

@@ -15,10 +15,10 @@ export interface JwtKeyOptions {
 }
 
 export interface JwtKey {
-  /** All that may be pinned. */
-  possible: readonly string[];
-  /** Those that are pinned unless others are named. */
-  usual: readonly string[];
+  /** Every algorithm that fits the key. */
+  supported: readonly string[];
+  /** The algorithms that are accepted unless the options name others. */
+  defaults: readonly string[];
   load(jose: typeof import("jose")): JWTVerifyGetKey;
 }
 
@@ -40,18 +40,18 @@ const ALGORITHMS = new Map([
   ["ed25519", EDWARDS],
 ]);
 
-export function refuseJwt(problem: string): never {
+export function throwBadConfig(problem: string): never {
   throw new ToolpaneError("bad_config", problem);
 }
 
 function fromSecret(secret: string): JwtKey {
   // A public key is no secret: anyone could sign with it.
-  if (secret.includes("-----BEGIN")) refuseJwt("The JWT secret is a PEM key. Give it as the public key instead.");
+  if (secret.includes("-----BEGIN")) throwBadConfig("The JWT secret is a PEM key. Give it as the public key instead.");
   const bytes = new TextEncoder().encode(secret);
   if (bytes.length < MIN_SECRET_BYTES) {
-    refuseJwt(`The JWT secret must have ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -hex 32`);
+    throwBadConfig(`The JWT secret must have ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -hex 32`);
   }
-  return { possible: ["HS256", "HS384", "HS512"], usual: ["HS256"], load: () => () => bytes };
+  return { supported: ["HS256", "HS384", "HS512"], defaults: ["HS256"], load: () => () => bytes };
 }
 
 function readPem(pem: string): import("node:crypto").KeyObject {
@@ -59,38 +59,38 @@ function readPem(pem: string): import("node:crypto").KeyObject {
   try {
     return process.getBuiltinModule("node:crypto").createPublicKey(lines.filter(Boolean).join("\n"));
   } catch {
-    return refuseJwt('The JWT public key must be PEM, from "-----BEGIN PUBLIC KEY-----" to its END line.');
+    return throwBadConfig('The JWT public key must be PEM, from "-----BEGIN PUBLIC KEY-----" to its END line.');
   }
 }
 
 function fromPublicKey(pem: string): JwtKey {
   const key = readPem(pem);
   const { namedCurve, modulusLength = MIN_RSA_BITS } = key.asymmetricKeyDetails ?? {};
-  const possible = ALGORITHMS.get(namedCurve ?? key.asymmetricKeyType ?? "");
-  if (!possible || modulusLength < MIN_RSA_BITS) {
-    refuseJwt(`The JWT public key must be RSA of ${MIN_RSA_BITS} bits or more, P-256, P-384, P-521 or Ed25519.`);
+  const supported = ALGORITHMS.get(namedCurve ?? key.asymmetricKeyType ?? "");
+  if (!supported || modulusLength < MIN_RSA_BITS) {
+    throwBadConfig(`The JWT public key must be RSA of ${MIN_RSA_BITS} bits or more, P-256, P-384, P-521 or Ed25519.`);
   }
-  return { possible, usual: possible === RSA ? ["RS256"] : possible, load: () => () => key };
+  return { supported, defaults: supported === RSA ? ["RS256"] : supported, load: () => () => key };
 }
 
 function fromKeySet(jwks: NonNullable<JwtKeyOptions["jwks"]>): JwtKey {
-  const algorithms = { possible: [...ALGORITHMS.values()].flat(), usual: ["RS256", "ES256", ...EDWARDS] };
+  const algorithms = { supported: [...ALGORITHMS.values()].flat(), defaults: ["RS256", "ES256", ...EDWARDS] };
   if (typeof jwks !== "string") {
     if (!Array.isArray(jwks?.keys) || jwks.keys.length === 0 || !jwks.keys.every(isObject)) {
-      refuseJwt('The JWKS must be {"keys": [...]}, with at least one key.');
+      throwBadConfig('The JWKS must be {"keys": [...]}, with at least one key.');
     }
     return { ...algorithms, load: (jose) => jose.createLocalJWKSet(jwks as JSONWebKeySet) };
   }
   const url = URL.parse(jwks);
   if (url?.protocol !== "https:" && !(url?.protocol === "http:" && isLoopback(url.hostname))) {
-    refuseJwt("The JWKS URL must start with https://. Over plain HTTP, anyone on the way could swap the keys.");
+    throwBadConfig("The JWKS URL must start with https://. Over plain HTTP, anyone on the way could swap the keys.");
   }
   return { ...algorithms, load: (jose) => jose.createRemoteJWKSet(url) };
 }
 
 export function readJwtKey({ secret, publicKey, jwks }: JwtKeyOptions): JwtKey {
   if ([secret, publicKey, jwks].filter((key) => key !== undefined).length !== 1) {
-    refuseJwt("JWT needs exactly one of a secret, a public key and a JWKS.");
+    throwBadConfig("JWT needs exactly one of a secret, a public key and a JWKS.");
   }
   if (jwks !== undefined) return fromKeySet(jwks);
   return secret === undefined ? fromPublicKey(String(publicKey)) : fromSecret(String(secret));

@@ -4,7 +4,9 @@ import { log } from "../core/log.ts";
 import type { AuthHook, Identity } from "../core/tool.ts";
 import { getOwn, isObject } from "../schema/json.ts";
 import { bearerToken } from "./auth.ts";
-import { type JwtKeyOptions, readJwtKey, refuseJwt } from "./jwt-keys.ts";
+import { type JwtKeyOptions, readJwtKey, throwBadConfig } from "./jwt-keys.ts";
+import { type OptionTable, warnOfBadOptions } from "./options.ts";
+import { createThrottledWarning } from "./respond.ts";
 
 export interface JwtOptions extends JwtKeyOptions {
   /** What `iss` must be. */
@@ -19,8 +21,10 @@ export interface JwtOptions extends JwtKeyOptions {
   typeClaim?: string;
 }
 
-/** While the keys cannot be fetched every request fails, and one line in this time says why. */
-const WARNING_MS = 60_000;
+const OPTIONS: OptionTable<JwtOptions> = {
+  ...{ secret: "text", publicKey: "text", jwks: "checked", algorithms: "a list of text" },
+  ...{ issuer: "checked", audience: "checked", rolesClaim: "text", typeClaim: "text" },
+};
 
 /** The codes of a token that names no key of the set, which is its sender's fault. */
 const TOKEN_FAULT = /^ERR_(JWKS_(NO|MULTIPLE)_MATCHING_KEYS?|JOSE_NOT_SUPPORTED)$/;
@@ -44,14 +48,13 @@ function toIdentity(claims: JWTPayload, { rolesClaim = "roles", typeClaim = "typ
 }
 
 function warnOnFailure(getKey: JWTVerifyGetKey): JWTVerifyGetKey {
-  let warnedAt = 0;
+  const warn = createThrottledWarning();
   return async (header, token) => {
     try {
       return await getKey(header, token);
     } catch (error) {
-      if (!TOKEN_FAULT.test(String((error as { code?: unknown }).code)) && Date.now() - warnedAt > WARNING_MS) {
-        warnedAt = Date.now();
-        log("warn", `Cannot get the keys of the JWKS, so tokens are refused: ${messageOf(error)}`);
+      if (!TOKEN_FAULT.test(String((error as { code?: unknown }).code))) {
+        warn(`Cannot get the keys of the JWKS, so tokens are refused: ${messageOf(error)}`);
       }
       throw error;
     }
@@ -60,15 +63,16 @@ function warnOnFailure(getKey: JWTVerifyGetKey): JWTVerifyGetKey {
 
 /** An `authHook` that accepts signed bearer tokens with a subject and an expiry, and gives their identity. */
 export function createJwtHook(options: JwtOptions): AuthHook {
+  warnOfBadOptions("createJwtHook", options, OPTIONS);
   const key = readJwtKey(options);
   const { issuer, audience } = options;
-  const algorithms = [...(options.algorithms?.length ? options.algorithms : key.usual)];
-  const unfit = algorithms.find((name) => !key.possible.includes(name));
-  if (unfit !== undefined)
-    refuseJwt(`The JWT algorithm "${unfit}" does not fit the key. Use ${key.possible.join(", ")}.`);
+  const algorithms = [...(options.algorithms?.length ? options.algorithms : key.defaults)];
+  const mismatch = algorithms.find((name) => !key.supported.includes(name));
+  if (mismatch !== undefined)
+    throwBadConfig(`The JWT algorithm "${mismatch}" does not fit the key. Use ${key.supported.join(", ")}.`);
   // Most likely a variable that was not set, and the check that it stood for must not be skipped.
   if (issuer === "" || audience === "")
-    refuseJwt("The JWT issuer or audience is empty. Give it a value, or leave it out.");
+    throwBadConfig("The JWT issuer or audience is empty. Give it a value, or leave it out.");
   const expected = { issuer, audience, algorithms, requiredClaims: ["exp", "sub"] };
 
   const load = async (): Promise<(token: string) => Promise<Identity>> => {

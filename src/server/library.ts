@@ -1,14 +1,17 @@
-import type { Elysia } from "elysia";
+import { Elysia } from "elysia";
 import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
-import { didYouMean } from "../core/text.ts";
 import type { AuthHook } from "../core/tool.ts";
 import { createRuntime, type RuntimeOptions } from "../runtime/runtime.ts";
+import { isObject } from "../schema/json.ts";
 import { filterSource } from "../sources/filter.ts";
 import { fromTools, type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";
-import { createApp, createPlugin, prefixRoutes } from "./app.ts";
+import { createApp, joinPath, mount } from "./app.ts";
+import { type OptionTable, warnOfBadOptions } from "./options.ts";
+import { readParams } from "./request.ts";
+import { errorResponse } from "./respond.ts";
 import { createRoutes } from "./routes.ts";
-import type { IdleControl, Route, Site } from "./types.ts";
+import type { Route, Site } from "./types.ts";
 
 export interface ExplorerOptions extends RuntimeOptions {
   /** An array of tools, or a function that gives one on every request. */
@@ -39,26 +42,35 @@ export interface ExplorerRoute extends Omit<Route, "handler"> {
 /** Pass Bun's `server` as the second argument, as `Bun.serve` does, and its idle limit will not end a long call. */
 export type FetchHandler = (request: Request, server?: unknown) => Promise<Response>;
 
-const OPTIONS: Record<keyof ExplorerOptions, true> = {
-  ...{ tools: true, handleCall: true, allowExecute: true, authHook: true, allowHosts: true, expose: true },
-  ...{ title: true, prefix: true, projectName: true, projectUrl: true },
-  ...{ largeInput: true, timeoutMs: true, maxTimeMs: true },
-  ...{ acl: true, approve: true, middleware: true, rateLimit: true, circuitBreaker: true },
-  ...{ systemTools: true, activity: true, metrics: true, events: true, auditFile: true },
+const OPTIONS: OptionTable<ExplorerOptions> = {
+  ...{ tools: "checked", handleCall: "a function", expose: { tags: "a list of text", prefix: "text" } },
+  ...{ allowExecute: "true or false", authHook: "a function", allowHosts: "a list of text" },
+  ...{ title: "text", prefix: "text", projectName: "text", projectUrl: "text" },
+  ...{ largeInput: "true or false", timeoutMs: "checked", maxTimeMs: "checked" },
+  ...{ acl: "checked", approve: "checked", middleware: "checked", auditFile: "checked" },
+  ...{ systemTools: "true or false", activity: "true or false", metrics: "true or false" },
+  rateLimit: { calls: "checked", windowMs: "checked" },
+  circuitBreaker: { failures: "checked", cooldownMs: "checked" },
+  events: {
+    ...{ listeners: "checked", file: "checked", errorRate: "checked", latencyP99Ms: "checked" },
+    webhook: { url: "text", headers: "checked" },
+  },
 };
 
-/** A `token` or an `authhook` looks like a guard, and is none. */
-function warnOfUnknownOptions(options: ExplorerOptions): void {
-  for (const name of Object.keys(options).filter((key) => !Object.hasOwn(OPTIONS, key))) {
-    const hint = name === "token" ? " Check it in an authHook." : didYouMean(name, Object.keys(OPTIONS));
-    log("warn", `toolpane has no option "${name}", and ignores it.${hint}`);
+/** The command takes these from a module's exports. The library takes them as options only. */
+function warnOfGuardsAmongTools(options: ExplorerOptions): void {
+  if (!isObject(options.tools)) return;
+  for (const name of ["authHook", "middleware"] as const) {
+    if (Object.hasOwn(options.tools, name) && options[name] === undefined)
+      log("warn", `The ${name} inside \`tools\` is not in force. Give it as an option of its own, beside \`tools\`.`);
   }
 }
 
 function toSite(options: ExplorerOptions): Site {
   if (options?.tools === undefined)
     throw new ToolpaneError("usage", "The options need `tools`: an array, or a function that returns one.");
-  warnOfUnknownOptions(options);
+  warnOfBadOptions("toolpane", options, OPTIONS);
+  warnOfGuardsAmongTools(options);
   const { tools, handleCall, expose = {}, authHook, title, projectName, projectUrl, allowHosts, largeInput } = options;
   const runtime = createRuntime(filterSource(fromTools(tools, { handleCall }), expose), options);
   return {
@@ -73,19 +85,29 @@ function toSite(options: ExplorerOptions): Site {
   };
 }
 
-function asIdleControl(server: unknown): IdleControl | undefined {
-  return typeof (server as Partial<IdleControl> | undefined)?.timeout === "function"
-    ? (server as IdleControl)
-    : undefined;
+/** Other runtimes and frameworks pass something else as a handler's second argument. */
+function asBunServer(server: unknown): Bun.Server<unknown> | null {
+  const isBun = typeof (server as Partial<Bun.Server<unknown>> | undefined)?.timeout === "function";
+  return isBun ? (server as Bun.Server<unknown>) : null;
+}
+
+/**
+ * The routes for someone else's router, which answer their own errors. Even in Elysia they must: the app's `onError` runs
+ * before a plugin's and would turn a 401 into its own page, and with `aot: false` a plugin's never runs.
+ */
+function createEmbeddedRoutes(options: ExplorerOptions): Route[] {
+  return createRoutes(toSite(options)).map(({ handler, ...route }) => ({
+    ...route,
+    handler: (context) => Promise.try(handler, context).catch((error) => errorResponse(error, context)),
+  }));
 }
 
 /** The explorer as a fetch handler, for `Bun.serve`, Hono and the like. */
 export function createHandler(options: ExplorerOptions): FetchHandler {
-  const servers = new WeakMap<Request, IdleControl>();
-  const app = createApp(toSite(options), (request) => servers.get(request), options.prefix);
+  const app = createApp(toSite(options), options.prefix);
   return async (request, server) => {
-    const control = asIdleControl(server);
-    if (control) servers.set(request, control);
+    // Elysia hands this to the route before `fetch` returns, so one handler can be behind several servers.
+    app.server = asBunServer(server);
     return app.fetch(request);
   };
 }
@@ -95,14 +117,15 @@ export function createMount(options: ExplorerOptions): Elysia;
 export function createMount(prefix: string | undefined, options: ExplorerOptions): Elysia;
 export function createMount(first: string | undefined | ExplorerOptions, second?: ExplorerOptions): Elysia {
   const [prefix, options] = typeof first === "object" ? [undefined, first] : [first, second as ExplorerOptions];
-  return createPlugin(toSite(options), prefix ?? options.prefix ?? "/explorer");
+  return mount(new Elysia(), createEmbeddedRoutes(options), prefix ?? options.prefix ?? "/explorer");
 }
 
 /** The routes one by one, to register or leave out as you like. Each has its guards within it. */
 export function buildRoutes(options: ExplorerOptions): ExplorerRoute[] {
-  return prefixRoutes(createRoutes(toSite(options)), options.prefix).map(({ method, path, handler }) => ({
+  return createEmbeddedRoutes(options).map(({ method, path, handler }) => ({
     method,
-    path,
-    handler: async (request, server) => handler(request, asIdleControl(server)),
+    path: joinPath(options.prefix, path),
+    handler: async (request, server) =>
+      handler({ request, server: asBunServer(server), params: readParams(path, request.url) }),
   }));
 }

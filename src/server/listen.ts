@@ -1,9 +1,9 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
-import type { AuthHook, MaybePromise } from "../core/tool.ts";
+import type { MaybePromise } from "../core/tool.ts";
 import { createApp } from "./app.ts";
 import { hasAuth } from "./auth.ts";
 import { isLoopback } from "./guards.ts";
-import { IDLE_SECONDS } from "./idle.ts";
+import { IDLE_SECONDS } from "./request.ts";
 import type { Site } from "./types.ts";
 
 /** Without a port of the user's choice, the first free one of these. */
@@ -56,14 +56,9 @@ export function listen(site: Site, host: string, port?: number): Listener {
     const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
     throw new ToolpaneError("usage", message);
   }
-  // A reload can take a module's hook away, and that must not open the server.
-  const whileGuarded: AuthHook = (_request, next) => hasAuth(site) && next();
-  const authHook = site.authHook ?? (!local && site.allowExecute ? whileGuarded : undefined);
-  const app = createApp(
-    { ...site, authHook, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local },
-    () => server,
-  );
-  const server: Bun.Server<unknown> = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
+  const app = createApp({ ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local });
+  const server = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
+  app.server = server;
   const shown =
     { "0.0.0.0": "127.0.0.1", "::": "[::1]" }[hostname] ?? (hostname.includes(":") ? `[${hostname}]` : hostname);
   return {

@@ -2,22 +2,51 @@ import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { decodeText } from "../core/files.ts";
 import { MAX_ARGUMENT_BYTES } from "../core/limits.ts";
 import { readUpTo } from "../core/streams.ts";
+import type { MaybePromise } from "../core/tool.ts";
 import { parseJson, stringifyJson } from "../schema/json.ts";
 import { holdsLargeNumber } from "../schema/refinements.ts";
-import type { Site } from "./types.ts";
+import type { Incoming, Params, Site } from "./types.ts";
 
-/** A segment of the URL's path, counted from its end (0 is the last), so that it is right under any prefix. */
-export function segmentOf({ url }: Request, fromEnd: 0 | 1): string {
-  let end = url.indexOf("?");
-  if (end < 0) end = url.length;
-  if (url[end - 1] === "/") end--;
-  if (fromEnd === 1) end = url.lastIndexOf("/", end - 1);
-  const segment = url.slice(url.lastIndexOf("/", end - 1) + 1, end);
+/** For a client that stalls or vanishes. An event stream stays within it by its heartbeat. */
+export const IDLE_SECONDS = 30;
+
+export const EVENT_STREAM = "text/event-stream";
+
+/** A connection may be silent while it waits for us. The limit comes back after, or Bun would keep it for ever. */
+export function withoutIdleLimit<T>({ request, server }: Incoming, work: MaybePromise<T>): MaybePromise<T> {
+  if (!(work instanceof Promise)) return work;
+  server?.timeout(request, 0);
+  return work.finally(() => server?.timeout(request, IDLE_SECONDS));
+}
+
+/** Reads a route's parameters without a router. It counts segments from the end, so it is right under any prefix. */
+export function readParams(path: string, url: string): Params {
+  const params = { name: "", id: "" };
+  if (!path.includes(":")) return params;
+  const pattern = path.split("/");
+  const segments = new URL(url).pathname.replace(/\/$/, "").split("/");
+  for (const [index, part] of pattern.entries()) {
+    if (part.startsWith(":"))
+      params[part.slice(1) as keyof Params] = decodeSegment(segments.at(index - pattern.length));
+  }
+  return params;
+}
+
+function decodeSegment(segment = ""): string {
   try {
-    return segment.includes("%") ? decodeURIComponent(segment) : segment;
+    return decodeURIComponent(segment);
   } catch {
+    // A `%` that was typed as it is, as in `100%`.
     return segment;
   }
+}
+
+export function hasMediaType(headers: Headers, name: "accept" | "content-type", type: string): boolean {
+  return headers.get(name)?.toLowerCase().includes(type) ?? false;
+}
+
+export function acceptsEventStream(request: Request): boolean {
+  return hasMediaType(request.headers, "accept", EVENT_STREAM);
 }
 
 export function queryOf({ url }: Request): URLSearchParams | undefined {
@@ -40,12 +69,12 @@ export function keepParsedBody(request: Request, body: unknown): void {
   parsedBodies.set(request, body);
 }
 
-/** Only where nothing can have been lost: another parser has rounded large integers, and a form's is not JSON's. */
+/** The bytes of a body that was parsed before us. Refuses a form, and JSON whose large integers may have been rounded. */
 function recoverBytes(request: Request): Uint8Array {
   const body = parsedBodies.get(request);
   if (typeof body === "string") return Buffer.from(body);
   if (body instanceof ArrayBuffer || body instanceof Uint8Array) return new Uint8Array(body);
-  const isJson = body !== undefined && request.headers.get("content-type")?.includes("json");
+  const isJson = body !== undefined && hasMediaType(request.headers, "content-type", "json");
   if (isJson && !holdsLargeNumber(body)) return Buffer.from(stringifyJson(body));
   const what = isJson ? "parsed this request's body, and may have rounded a large number" : "read this request's body";
   const message = `The app around toolpane, or its authHook, has already ${what}. Have it read request.clone() instead.`;
@@ -53,7 +82,7 @@ function recoverBytes(request: Request): Uint8Array {
 }
 
 /** Stops at the limit, whether or not the client said how much it would send. */
-export async function readBytes(request: Request, site: Site): Promise<Uint8Array> {
+async function readBytes(request: Request, site: Site): Promise<Uint8Array> {
   const limit = site.largeInput ? Infinity : MAX_ARGUMENT_BYTES;
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge();
@@ -64,7 +93,7 @@ export async function readBytes(request: Request, site: Site): Promise<Uint8Arra
 }
 
 /** A body is JSON whatever its content type says, and an empty one is `{}`. */
-export function parseBody(bytes: Uint8Array): unknown {
+function parseBody(bytes: Uint8Array): unknown {
   try {
     const text = decodeText(bytes, "body", "usage");
     return text.trim() === "" ? {} : parseJson(text);
@@ -76,6 +105,6 @@ export function parseBody(bytes: Uint8Array): unknown {
   }
 }
 
-export async function readBody(request: Request, site: Site): Promise<unknown> {
+export async function readJson(request: Request, site: Site): Promise<unknown> {
   return parseBody(await readBytes(request, site));
 }

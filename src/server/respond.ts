@@ -1,7 +1,10 @@
-import { messageOf, ToolpaneError } from "../core/errors.ts";
+import { type ErrorCode, messageOf, ToolpaneError } from "../core/errors.ts";
 import { isLogged, log } from "../core/log.ts";
 import { describeRefusal, errorResult } from "../core/result.ts";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
+import type { Incoming } from "./types.ts";
+
+const WARNING_INTERVAL_MS = 60_000;
 
 const JSON_HEADERS = { "content-type": "application/json", "x-content-type-options": "nosniff" };
 
@@ -17,7 +20,7 @@ export function json(body: unknown, status = 200): Response {
 }
 
 /** A fault of ours is logged and not shown: it may say more than a stranger should read. */
-export function toRefusal(error: unknown): ToolpaneError {
+export function toToolpaneError(error: unknown): ToolpaneError {
   if (error instanceof ToolpaneError) return error;
   // Reading the body of a client that has gone fails so, and is no fault of ours.
   if (error instanceof Error && error.name === "AbortError")
@@ -27,13 +30,46 @@ export function toRefusal(error: unknown): ToolpaneError {
 }
 
 /** Bad arguments are answered in the shape of a failed result, and every other refusal as `{error}`. */
-export function refusalBody(error: ToolpaneError): JsonObject {
+export function errorBody(error: ToolpaneError): JsonObject {
   return error.issues ? { ...errorResult(describeRefusal(error)), errors: error.issues } : { error: error.message };
 }
 
-export function refuse(thrown: unknown): Response {
-  const error = toRefusal(thrown);
-  const response = json(refusalBody(error), error.status);
+/** Warns at most once a minute, since whoever reaches the port could else fill the log. */
+export function createThrottledWarning(): (message: string, fields?: JsonObject) => void {
+  let warnedAt = -Infinity;
+  let skipped = 0;
+  return (message, fields) => {
+    if (Date.now() - warnedAt < WARNING_INTERVAL_MS) {
+      skipped++;
+      return;
+    }
+    log("warn", skipped > 0 ? `${message} (${skipped} more like it since the last such line.)` : message, fields);
+    [warnedAt, skipped] = [Date.now(), 0];
+  };
+}
+
+/** These can come before the call path, so that the audit log never hears of them. */
+const LOGGED_REFUSALS = new Map<ErrorCode, ReturnType<typeof createThrottledWarning>>([
+  ["unauthorized", createThrottledWarning()],
+  ["foreign_request", createThrottledWarning()],
+  ["execution_disabled", createThrottledWarning()],
+  ["too_large", createThrottledWarning()],
+]);
+
+/** The line has no header and nothing of the URL, since either may hold a credential. */
+function logRefusal({ code, status, message }: ToolpaneError, { request, server }: Incoming): void {
+  const warn = LOGGED_REFUSALS.get(code);
+  if (!warn) return;
+  const address = server?.requestIP?.(request)?.address;
+  const from = address ? ` from ${address}` : "";
+  warn(`Refused a ${request.method} request${from} with ${status}: ${message}`, { code, address });
+}
+
+/** The answer to anything that a route throws. */
+export function errorResponse(thrown: unknown, incoming: Incoming): Response {
+  const error = toToolpaneError(thrown);
+  logRefusal(error, incoming);
+  const response = json(errorBody(error), error.status);
   response.headers.set("toolpane-error", error.code);
   if (error.code === "unauthorized") response.headers.set("www-authenticate", "Bearer");
   if (error.retryAfterMs !== undefined)

@@ -1,51 +1,66 @@
 import { createHostGuard, createOriginGuard } from "./guards.ts";
-import { IDLE_SECONDS, withoutIdleLimit } from "./idle.ts";
-import { json, refuse } from "./respond.ts";
-import { callRoutes } from "./routes/calls.ts";
+import { IDLE_SECONDS, withoutIdleLimit } from "./request.ts";
+import { json } from "./respond.ts";
+import { callRoutes, resourceRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
-import { extraRoutes } from "./routes/extras.ts";
-import { mcpRoutes } from "./routes/mcp.ts";
-import { openApiRoute } from "./routes/openapi.ts";
 import { pageRoute } from "./routes/page.ts";
-import { teamRoutes } from "./routes/team.ts";
+import { statusRoutes } from "./routes/status.ts";
 import type { Handler, Route, Site } from "./types.ts";
 
-/** Puts a handler behind the host and origin guards, and turns what it throws into an answer. */
-function guard(site: Site, handler: Handler): Handler {
+function isRead({ method }: Request): boolean {
+  return method === "GET" || method === "HEAD";
+}
+
+/** Throws for a request from a foreign host or, unless it only reads, from another origin. */
+function createGuard(site: Site): (request: Request) => void {
   const checkHost = createHostGuard(site);
   const checkOrigin = createOriginGuard(site);
-  return (request, server) => {
-    try {
-      checkHost(request);
-      const { method } = request;
-      const isRead = method === "GET" || method === "HEAD";
-      if (!isRead) checkOrigin(request);
-      // An event stream needs more than its heartbeat, whatever limit the app has set.
-      else server?.timeout(request, IDLE_SECONDS);
-      const response = handler(request, server);
-      if (!(response instanceof Promise)) return response;
-      // A server may take longer to start than an idle connection may last.
-      return (isRead ? withoutIdleLimit(request, server, response) : response).catch(refuse);
-    } catch (error) {
-      return refuse(error);
-    }
+  return (request) => {
+    checkHost(request);
+    if (!isRead(request)) checkOrigin(request);
   };
 }
 
-/** Every route, each whole in itself: no guard depends on how it is mounted. */
+/** The MCP endpoint. The SDK is loaded by the first request for it. */
+function mcpRoutes(site: Site): Route[] {
+  let endpoint: Promise<Handler> | undefined;
+  const handler: Handler = async (context) => {
+    endpoint ??= import("./mcp/http.ts").then(({ createEndpoint }) => createEndpoint(site));
+    return (await endpoint)(context);
+  };
+  return (["POST", "GET", "DELETE"] as const).map((method) => ({ method, path: "/mcp", handler }));
+}
+
+/** Every route, each with its guards inside it, so that none depends on how it is mounted. A refusal is thrown. */
 export function createRoutes(site: Site): Route[] {
+  const guard = createGuard(site);
   const routes = [
     pageRoute(site),
     ...discoveryRoutes(site),
     ...callRoutes(site),
-    ...extraRoutes(site),
-    ...teamRoutes(site),
+    ...resourceRoutes(site),
+    ...statusRoutes(site),
     ...mcpRoutes(site),
-    openApiRoute(site),
   ];
-  return routes.map((route) => ({ ...route, handler: guard(site, route.handler) }));
+  return routes.map(({ method, path, handler }) => ({
+    method,
+    path,
+    handler(context) {
+      const { request, server } = context;
+      guard(request);
+      if (!isRead(request)) return handler(context);
+      // An event stream needs more than its heartbeat, whatever limit the app has set.
+      server?.timeout(request, IDLE_SECONDS);
+      // A source may take longer to start than an idle connection may last.
+      return withoutIdleLimit(context, handler(context));
+    },
+  }));
 }
 
-export function createNotFound(site: Site): Handler {
-  return guard(site, () => json({ error: "Not found" }, 404));
+export function createNotFound(site: Site): (request: Request) => Response {
+  const guard = createGuard(site);
+  return (request) => {
+    guard(request);
+    return json({ error: "Not found" }, 404);
+  };
 }

@@ -1,6 +1,6 @@
 import { expect, spyOn, test } from "bun:test";
 import { Elysia } from "elysia";
-import { buildRoutes, createHandler, createMount } from "../../src/index.ts";
+import { buildRoutes, createHandler, createJwtHook, createMount } from "../../src/index.ts";
 import { createClient } from "../support/http.ts";
 import { until } from "../support/wait.ts";
 
@@ -98,6 +98,93 @@ test("an option that does not exist gets a warning", () => {
   using write = spyOn(process.stderr, "write").mockReturnValue(true);
   createHandler({ ...options, authhook() {} });
   expect(write.mock.calls).toEqual([[expect.stringContaining('Did you mean "authHook"?')]]);
+});
+
+test.each([
+  [{ expose: { tag: ["x"] } }, 'no option "expose.tag", and ignores it. Did you mean "tags"?'],
+  [{ expose: ["t"] }, '"expose" of toolpane must be { tags, prefix }'],
+  [{ expose: "t" }, '"expose" of toolpane must be { tags, prefix }'],
+  [{ rateLimit: { calls: 1, window: 5 } }, 'no option "rateLimit.window"'],
+  [{ circuitBreaker: { failures: 1, cooldown: 5 } }, 'no option "circuitBreaker.cooldown"'],
+  [{ largeInput: "false" }, '"largeInput" of toolpane must be true or false'],
+  [{ authHook: "" }, '"authHook" of toolpane must be a function'],
+  [{ token: "abc" }, "Check it in an authHook"],
+  [{ tools: { a: options.tools[0], authHook() {} } }, "The authHook inside `tools` is not in force"],
+])("an option that would do nothing gets a warning: %j", (given, warning) => {
+  using write = spyOn(process.stderr, "write").mockReturnValue(true);
+  createHandler({ ...options, ...given });
+  expect(write.mock.calls).toEqual([[expect.stringContaining(warning)]]);
+});
+
+test("options that are right or left out get no warning, and a JWT option that is misspelt does", () => {
+  using write = spyOn(process.stderr, "write").mockReturnValue(true);
+  createHandler({ ...options, authHook: false, title: undefined, expose: { tags: ["x"] }, rateLimit: { calls: 1 } });
+  createJwtHook({ secret: "s".repeat(32), issuer: "me", aud: "us" });
+  expect(write.mock.calls).toEqual([
+    [expect.stringContaining('no option "aud", and ignores it. Did you mean "audience"?')],
+  ]);
+});
+
+const NAMES = ["a.b", "a/b", "a%2Fb", "a%252Fb", "100%", "a b", "é?#+", "call"];
+const named = { tools: NAMES.map((name) => ({ name, execute: () => name })), allowExecute: true };
+const loopback = { hostname: "127.0.0.1", port: 0 };
+const listenWith = (app) => app.group("/:id", (group) => group.use(createMount(named))).listen(loopback).server;
+
+test.each([
+  ["a handler", () => Bun.serve({ ...loopback, fetch: createHandler({ ...named, prefix: "/1/explorer" }) })],
+  ["a mount", () => listenWith(new Elysia())],
+  ["a mount with no compiling", () => listenWith(new Elysia({ aot: false }))],
+  [
+    "routes under a prefix that they were not told of",
+    () => {
+      const routes = {};
+      for (const { method, path, handler } of buildRoutes(named))
+        routes[`/1/explorer${path}`] = { ...routes[`/1/explorer${path}`], [method]: handler };
+      return Bun.serve({ ...loopback, routes });
+    },
+  ],
+])("every name reaches its own tool through %s", async (_name, start) => {
+  await using server = start();
+  for (const [name, segment] of [...NAMES.map((name) => [name, encodeURIComponent(name)]), ["100%", "100%"]]) {
+    const url = `${server.url}1/explorer/tools/${segment}`;
+    expect((await (await fetch(url)).json()).name).toBe(name);
+    expect((await (await fetch(`${url}/call?a=1`, { method: "POST" })).json()).content[0].text).toBe(name);
+  }
+});
+
+test.each([true, false])(
+  "with aot %p, an app's onError leaves a mount's refusals alone, and its other hooks see them",
+  async (aot) => {
+    const seen = [];
+    const app = new Elysia({ aot })
+      .onError(() => new Response("The app's own page", { status: 500 }))
+      .onAfterHandle(({ response }) => void seen.push(response.status))
+      .use(createMount({ ...options, allowExecute: false }))
+      .get("/own", () => Promise.reject(new Error("own")));
+    const refused = await app.handle(at("/explorer/tools/t/call", { method: "POST" }));
+    expect([refused.status, await refused.json(), seen]).toEqual([
+      403,
+      { error: "Tool execution is disabled." },
+      [403],
+    ]);
+    expect((await app.handle(at("/explorer/tools/gone"))).status).toBe(404);
+    expect(await (await app.handle(at("/own"))).text()).toBe("The app's own page");
+  },
+);
+
+test("one handler behind two servers sets the idle limit of each request on its own server", async () => {
+  const handler = createHandler({ tools: [{ name: "t", execute: () => Bun.sleep(1) }], allowExecute: true });
+  const requests = [1, 2].map(() => at("/tools/t/call", { method: "POST" }));
+  const seen = [[], []];
+  await Promise.all(
+    requests.map((request, index) =>
+      handler(request, { timeout: (given) => seen[index].push(requests.indexOf(given)) }),
+    ),
+  );
+  expect(seen).toEqual([
+    [0, 0],
+    [1, 1],
+  ]);
 });
 
 test("the idle limit is lifted only while a client waits for us", async () => {

@@ -6,16 +6,16 @@ import { describeRefusal, errorResult } from "../../core/result.ts";
 import type { Call, CallEvent, CallToolResult, InputRequest } from "../../core/tool.ts";
 import { canonicalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { redact } from "../../schema/redact.ts";
-import { toRefusal } from "../respond.ts";
+import { toToolpaneError } from "../respond.ts";
 import {
   type Conversation,
   canElicit,
   createConversation,
+  type Hub,
   inputRequired,
   type Round,
   replyIn,
 } from "./conversation.ts";
-import type { Hub } from "./peer.ts";
 import { toWire } from "./publish.ts";
 
 const APPROVAL_STATE = "approval:";
@@ -33,7 +33,10 @@ function approvalRequest({ tool, args }: Call): InputRequest {
   };
 }
 
-/** Nothing has run before the first approval, so its answer needs no state: any replica can take the second round. */
+/**
+ * Nothing has run before the first approval, so its answer needs no stored state: any replica can take the second round.
+ * That round is a call of its own, so whoever sends it approves only what runs under their own identity.
+ */
 async function approve(conversation: Conversation, call: Call): Promise<boolean> {
   const { round } = conversation;
   if (!round.isModern || call.chain.length > 0) {
@@ -79,7 +82,7 @@ function createNotifier(conversation: Conversation): (event: CallEvent) => void 
 
 /** A refusal goes to the model as a failed result that it can act on. Only an unknown tool is a protocol error. */
 function toFailedResult(thrown: unknown): CallToolResult {
-  const error = toRefusal(thrown);
+  const error = toToolpaneError(thrown);
   if (error.code === "tool_not_found") throw new ProtocolError(ProtocolErrorCode.InvalidParams, error.message);
   return { ...errorResult(describeRefusal(error)), _meta: { "toolpane/error": error.code } };
 }
@@ -111,12 +114,21 @@ async function runCall(hub: Hub, conversation: Conversation, params: JsonObject)
   }
 }
 
+function resumeCall(hub: Hub, round: Round, state: string): void {
+  try {
+    // Running the tool again would repeat what it did before it asked.
+    if (!hub.retries.answer(state, round.peer.identity, round))
+      round.resolve(errorResult("The call that asked for this input has ended."));
+  } catch (error) {
+    round.resolve(toFailedResult(error));
+  }
+}
+
 /** Answers a round of `tools/call`: it starts a call, or brings its answer to one that waits. */
 export function handleCall(hub: Hub, round: Round, params: JsonObject): void {
   const state = round.isModern ? round.context.mcpReq.requestState() : undefined;
   if (typeof state === "string" && !state.startsWith(APPROVAL_STATE)) {
-    // Running the tool again would repeat what it did before it asked.
-    if (!hub.retries.answer(state, round)) round.resolve(errorResult("The call that asked for this input has ended."));
+    resumeCall(hub, round, state);
     return;
   }
   const conversation = createConversation(hub, round);

@@ -3,10 +3,64 @@
  * "input required" and the client calls again, so there one call of ours can span several rounds of the client's.
  */
 import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
-import type { CallToolResult, InputReply, InputRequest, MaybePromise } from "../../core/tool.ts";
-import type { JsonObject } from "../../schema/json.ts";
-import { type Hub, type InputMode, inputModesOf, type Peer, toReply } from "./peer.ts";
+import type { CallToolResult, Identity, InputReply, InputRequest, MaybePromise } from "../../core/tool.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+import { createQuestions, isReply, type Questions } from "../questions.ts";
 import { toWire } from "./publish.ts";
+
+/** What the SDK servers of one endpoint share. Over HTTP each of them lives for one request. */
+export interface Hub {
+  runtime: Runtime;
+  /** Our `elicitation/create` requests to clients of the older era. */
+  elicitations: Questions;
+  /** Calls that wait for a 2026-07-28 client to call again with its answer. */
+  retries: Questions<Round>;
+}
+
+type InputMode = NonNullable<InputRequest["mode"]>;
+
+export const INPUT_MODES: readonly InputMode[] = ["form", "url"];
+
+/** How a client can be asked for input. One that declares elicitation and names no mode takes forms. */
+export function inputModesOf(capabilities: unknown): readonly InputMode[] {
+  const declared = isObject(capabilities) ? capabilities.elicitation : undefined;
+  if (!isObject(declared)) return [];
+  const named = INPUT_MODES.filter((mode) => declared[mode] !== undefined);
+  return named.length > 0 ? named : ["form"];
+}
+
+/** What the transport knows of the client behind a request. */
+export interface Peer {
+  identity?: Identity;
+  request?: Request;
+  /** For an older client over HTTP, whose capabilities were given to another server instance. */
+  inputModes?: readonly InputMode[];
+  /** Cancels the call, where the notice arrives in a request of its own. */
+  signal?: AbortSignal;
+  /** Whether the client has stopped reading, so that notifications would only pile up. */
+  isBehind?: () => boolean;
+  /** Called once the request has been answered or given up. */
+  onEnd?: () => void;
+}
+
+export function createHub(runtime: Runtime): Hub {
+  return { runtime, elicitations: createQuestions(), retries: createQuestions() };
+}
+
+function toReply(answer: unknown): InputReply {
+  return isReply(answer) ? answer : { action: "cancel" };
+}
+
+/** Whether a message answers one of our open elicitations. */
+export function isElicitationAnswer(hub: Hub, message: unknown): message is JsonObject & { id: string } {
+  if (!isObject(message) || "method" in message || typeof message.id !== "string") return false;
+  return hub.elicitations.isOpen(message.id);
+}
+
+export function answerElicitation(hub: Hub, message: JsonObject & { id: string }, identity?: Identity): void {
+  hub.elicitations.answer(message.id, identity, toReply(message.result));
+}
 
 export type Outcome =
   CallToolResult | { resultType: "input_required"; inputRequests: JsonObject; requestState: string };
@@ -53,12 +107,13 @@ export function canElicit({ server, context, peer, isModern }: Round, mode: Inpu
 
 export function createConversation(hub: Hub, first: Round): Conversation {
   const cancel = new AbortController();
+  const { identity } = first.peer;
   let round = first;
-  let unwatch = watch();
-  let turn: Promise<unknown> | undefined;
+  let stopFollowing = followCancellation();
+  let lastQuestion: Promise<unknown> | undefined;
   let hasEnded = false;
 
-  function watch(): () => void {
+  function followCancellation(): () => void {
     const { signal } = round.context.mcpReq;
     const either = round.peer.signal ? AbortSignal.any([signal, round.peer.signal]) : signal;
     const abort = (): void => cancel.abort();
@@ -79,21 +134,24 @@ export function createConversation(hub: Hub, first: Round): Conversation {
       const named = params.mode === "url" && { elicitationId: id };
       send({ id, method: "elicitation/create", params: { ...toWire(params), ...named } });
     };
-    const reply = await hub.elicitations.ask(ask, AbortSignal.any([signal, cancel.signal]));
+    const reply = await hub.elicitations.ask({ identity, send: ask, signal: AbortSignal.any([signal, cancel.signal]) });
     if (!reply && requestId) send({ method: "notifications/cancelled", params: { requestId } });
     return toReply(reply);
   };
 
   const askByRetry = async (params: InputRequest, signal: AbortSignal): Promise<InputReply> => {
-    unwatch();
-    const until = AbortSignal.any([signal, AbortSignal.timeout(RETRY_TIMEOUT_MS)]);
-    const next = await hub.retries.ask((id) => round.resolve(inputRequired(params, id)), until);
+    stopFollowing();
+    const next = await hub.retries.ask({
+      identity,
+      send: (id) => round.resolve(inputRequired(params, id)),
+      signal: AbortSignal.any([signal, AbortSignal.timeout(RETRY_TIMEOUT_MS)]),
+    });
     if (!next) {
       cancel.abort();
       return { action: "cancel" };
     }
     round = next;
-    unwatch = watch();
+    stopFollowing = followCancellation();
     return replyIn(round);
   };
 
@@ -104,19 +162,19 @@ export function createConversation(hub: Hub, first: Round): Conversation {
     signal: cancel.signal,
     ask(request, signal) {
       // One question at a time: a round carries only one.
-      const asked = Promise.resolve(turn).then((): MaybePromise<InputReply> => {
+      const asked = Promise.resolve(lastQuestion).then((): MaybePromise<InputReply> => {
         if (hasEnded) return { action: "cancel" };
         if (!canElicit(round, request.mode)) return { action: "decline" };
         return (round.isModern ? askByRetry : askByRequest)(request, signal);
       });
-      turn = asked;
+      lastQuestion = asked;
       return asked;
     },
     async end() {
       hasEnded = true;
       // An older client's question is withdrawn. A newer one has no request open, and gets the outcome when it calls again.
-      if (turn && !round.isModern) cancel.abort();
-      await turn;
+      if (lastQuestion && !round.isModern) cancel.abort();
+      await lastQuestion;
       return round;
     },
   };

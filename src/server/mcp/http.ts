@@ -6,20 +6,31 @@ import { createMcpHandler } from "@modelcontextprotocol/server";
 import { ToolpaneError } from "../../core/errors.ts";
 import type { Identity } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { authenticate, requireExecution } from "../auth.ts";
-import { createEventStream, watchBacklog } from "../event-stream.ts";
+import { authenticate, isSameCaller, requireExecution } from "../auth.ts";
+import { createEventStream, HEARTBEAT_MS, watchBacklog } from "../event-stream.ts";
 import { createOriginGuard } from "../guards.ts";
-import { withoutIdleLimit } from "../idle.ts";
-import { readBody } from "../request.ts";
+import { acceptsEventStream, readJson, withoutIdleLimit } from "../request.ts";
 import { json } from "../respond.ts";
-import type { Handler, Site } from "../types.ts";
-import { createHub, INPUT_MODES, inputModesOf, type Peer, takeAnswer } from "./peer.ts";
+import type { Handler, Incoming, Site } from "../types.ts";
+import {
+  answerElicitation,
+  createHub,
+  INPUT_MODES,
+  inputModesOf,
+  isElicitationAnswer,
+  type Peer,
+} from "./conversation.ts";
 import { createServer } from "./server.ts";
 
-const SESSION_HEADER = "mcp-session-id";
+/** An older client's request with calls in it. Its cancellation arrives in another request. */
+interface RunningRequest {
+  session: string;
+  ids: unknown[];
+  identity: Identity | undefined;
+  cancel: AbortController;
+}
 
-/** Under the 10 s after which Bun closes a quiet connection. */
-const KEEP_ALIVE_MS = 5_000;
+const SESSION_HEADER = "mcp-session-id";
 
 const LIST_CHANGED = { jsonrpc: "2.0", method: "notifications/tools/list_changed" };
 
@@ -39,8 +50,7 @@ export function createEndpoint(site: Site): Handler {
   const { source, catalog } = site.runtime;
   const hub = createHub(site.runtime);
   const peers = new WeakMap<Request, Peer>();
-  /** Calls of older clients, by session and request id. */
-  const running = new Map<string, AbortController>();
+  const running = new Set<RunningRequest>();
 
   const sdk = createMcpHandler(
     async ({ era, requestInfo }) => {
@@ -51,15 +61,15 @@ export function createEndpoint(site: Site): Handler {
       mcp.server.onclose = () => requestInfo && peers.get(requestInfo)?.onEnd?.();
       return mcp;
     },
-    { keepAliveMs: KEEP_ALIVE_MS },
+    { keepAliveMs: HEARTBEAT_MS },
   );
   source.onChange?.((lost) => lost || sdk.notify.toolsChanged());
 
   const checkOrigin = createOriginGuard(site);
-  const listen = (request: Request): Response => {
+  const streamChanges = (request: Request): Response => {
     // MCP asks for this on every request, a GET included.
     checkOrigin(request);
-    if (!source.onChange || !request.headers.get("accept")?.includes("text/event-stream")) {
+    if (!source.onChange || !acceptsEventStream(request)) {
       return new Response("This is an MCP endpoint: POST JSON-RPC to it.\n", {
         status: 405,
         headers: { allow: "POST" },
@@ -74,16 +84,20 @@ export function createEndpoint(site: Site): Handler {
   const serveCalls = async (
     request: Request,
     body: unknown,
-    keys: string[],
+    ids: unknown[],
     identity?: Identity,
   ): Promise<Response> => {
-    const cancel = new AbortController();
-    for (const key of keys) running.set(key, cancel);
-    const onEnd = (): void => {
-      for (const key of keys) running.delete(key);
+    const session = request.headers.get(SESSION_HEADER) ?? "";
+    const entry = { session, ids, identity, cancel: new AbortController() };
+    if (session) running.add(entry);
+    const inputModes = INPUT_MODES.filter((mode) => session.includes(`.${mode}`));
+    const peer: Peer = {
+      identity,
+      request,
+      inputModes,
+      signal: entry.cancel.signal,
+      onEnd: () => running.delete(entry),
     };
-    const inputModes = INPUT_MODES.filter((mode) => request.headers.get(SESSION_HEADER)?.includes(`.${mode}`));
-    const peer: Peer = { identity, request, inputModes, signal: cancel.signal, onEnd };
     peers.set(request, peer);
     const response = await sdk.fetch(request, { parsedBody: body });
     const watched = watchBacklog(response);
@@ -91,43 +105,58 @@ export function createEndpoint(site: Site): Handler {
     return watched.response;
   };
 
-  const receive = async (request: Request, body: unknown): Promise<Response> => {
-    if (takeAnswer(hub, body)) return new Response(null, { status: 202 });
-
-    const messages = [body].flat().filter(isObject);
+  const findCancelled = (request: Request, messages: JsonObject[]): RunningRequest[] => {
     const session = request.headers.get(SESSION_HEADER);
-    const keyOf = (id: unknown): string => `${session} ${typeof id} ${id}`;
-    for (const message of messages) {
-      if (session && message.method === "notifications/cancelled")
-        running.get(keyOf(paramsOf(message).requestId))?.abort();
+    const ids = messages
+      .filter(({ method }) => method === "notifications/cancelled")
+      .map((each) => paramsOf(each).requestId);
+    if (ids.length === 0) return [];
+    return [...running].filter((entry) => entry.session === session && entry.ids.some((id) => ids.includes(id)));
+  };
+
+  /** Whatever starts, answers or cancels a call needs auth. A session id is no proof of who is asking. */
+  const receive = async (incoming: Incoming, body: unknown): Promise<Response> => {
+    const { request } = incoming;
+    if (isElicitationAnswer(hub, body)) {
+      return authenticate(site, incoming, (identity) => {
+        answerElicitation(hub, body, identity);
+        return new Response(null, { status: 202 });
+      });
     }
 
-    const calls = messages.filter((message) => message.method === "tools/call");
-    if (calls.length > 0) {
+    const messages = [body].flat().filter(isObject);
+    const cancelled = findCancelled(request, messages);
+    const callIds = messages.filter(({ method }) => method === "tools/call").map(({ id }) => id);
+    if (callIds.length > 0 || cancelled.length > 0) {
       requireExecution(site);
-      const keys = session ? calls.map(({ id }) => keyOf(id)) : [];
-      return authenticate(site, request, (identity) => serveCalls(request, body, keys, identity));
+      return authenticate(site, incoming, (identity) => {
+        for (const entry of cancelled) if (isSameCaller(entry.identity, identity)) entry.cancel.abort();
+        return callIds.length > 0
+          ? serveCalls(request, body, callIds, identity)
+          : sdk.fetch(request, { parsedBody: body });
+      });
     }
 
     const response = await sdk.fetch(request, { parsedBody: body });
-    const initialize = messages.find((message) => message.method === "initialize");
+    const initialize = messages.find(({ method }) => method === "initialize");
     if (initialize && response.ok) response.headers.set(SESSION_HEADER, createSessionId(initialize));
     return response;
   };
 
-  const post: Handler = async (request, server) => {
+  const post: Handler = async (context) => {
     let body: unknown;
     try {
-      body = await readBody(request, site);
+      body = await readJson(context.request, site);
     } catch (error) {
       if (error instanceof ToolpaneError && error.issues) return rpcError(400, -32700, `Parse error: ${error.message}`);
       throw error;
     }
-    return withoutIdleLimit(request, server, receive(request, body));
+    return withoutIdleLimit(context, receive(context, body));
   };
 
-  return (request, server) => {
-    if (request.method === "POST") return post(request, server);
-    return request.method === "DELETE" ? new Response(null, { status: 204 }) : listen(request);
+  return (context) => {
+    const { request } = context;
+    if (request.method === "POST") return post(context);
+    return request.method === "DELETE" ? new Response(null, { status: 204 }) : streamChanges(request);
   };
 }

@@ -2,10 +2,9 @@ import { McpServer, ProtocolError, ProtocolErrorCode, type ServerContext } from 
 import type { ToolIndex } from "../../core/catalog.ts";
 import { VERSION } from "../../core/version.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { toRefusal } from "../respond.ts";
+import { toToolpaneError } from "../respond.ts";
 import { handleCall } from "./call.ts";
-import type { Outcome } from "./conversation.ts";
-import type { Hub, Peer } from "./peer.ts";
+import type { Hub, Outcome, Peer } from "./conversation.ts";
 import { publishTools } from "./publish.ts";
 
 /** The SDK's server over our catalog. The SDK speaks the protocol; it neither holds tools nor validates for them. */
@@ -25,7 +24,7 @@ export function createServer(hub: Hub, era: "legacy" | "modern", peer: Peer = {}
     try {
       return { tools: publishTools(await catalog.load()) };
     } catch (error) {
-      throw new ProtocolError(ProtocolErrorCode.InternalError, toRefusal(error).message);
+      throw new ProtocolError(ProtocolErrorCode.InternalError, toToolpaneError(error).message);
     }
   };
   const call = (params: JsonObject, context: ServerContext): Promise<Outcome> =>

@@ -1,35 +1,28 @@
+/** The routes that run something: the user's validation and tools, or an MCP server's resources and prompts. */
 import type { Validation } from "../../core/api.ts";
 import type { CallOptions } from "../../core/call-types.ts";
 import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { andThen } from "../../core/maybe.ts";
-import type { CallToolResult, Identity, MaybePromise } from "../../core/tool.ts";
+import type { ExtraMethod } from "../../core/source.ts";
+import type { Identity } from "../../core/tool.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
 import { authenticate, requireExecution } from "../auth.ts";
 import { statusOf, streamCall } from "../call-stream.ts";
-import { withoutIdleLimit } from "../idle.ts";
 import { createQuestions, isReply } from "../questions.ts";
-import { parseBody, queryOf, readBody, readBytes, segmentOf } from "../request.ts";
+import { acceptsEventStream, queryOf, readJson, withoutIdleLimit } from "../request.ts";
 import { json } from "../respond.ts";
-import type { Handler, IdleControl, Route, Site } from "../types.ts";
-
-function answer(result: CallToolResult): Response {
-  return json(result, statusOf(result));
-}
+import type { Handler, RequestContext, Route, Site } from "../types.ts";
 
 /** Validating, calling, and answering what a call asks. */
 export function callRoutes(site: Site): Route[] {
   const { catalog, calls } = site.runtime;
   const questions = createQuestions();
 
-  const load = (request: Request, server?: IdleControl | null): MaybePromise<ToolIndex> => {
-    const loading = catalog.load();
-    return loading instanceof Promise ? withoutIdleLimit(request, server, loading) : loading;
-  };
-
-  const validate: Handler = async (request, server) => {
-    const tool = findTool(await load(request, server), segmentOf(request, 1));
+  const validate: Handler = async (context) => {
+    const tool = findTool(await withoutIdleLimit(context, catalog.load()), context.params.name);
     try {
-      const errors = await calls.validate(tool, await readBody(request, site));
+      const errors = await calls.validate(tool, await readJson(context.request, site));
       return json((errors.length === 0 ? { valid: true } : { valid: false, errors }) satisfies Validation);
     } catch (error) {
       if (!(error instanceof ToolpaneError && error.issues)) throw error;
@@ -37,48 +30,41 @@ export function callRoutes(site: Site): Route[] {
     }
   };
 
-  const run = async (
-    request: Request,
-    name: string,
-    index: ToolIndex,
-    identity?: Identity,
-    server?: IdleControl | null,
-  ): Promise<Response> => {
-    const args = parseBody(await readBytes(request, site));
-    const { headers } = request;
+  const run = async (context: RequestContext, index: ToolIndex, identity?: Identity): Promise<Response> => {
+    const { request, params } = context;
+    const args = await readJson(request, site);
     const query = queryOf(request);
     const options: CallOptions = {
       surface: "http",
       index,
       request,
       identity,
-      traceparent: headers.get("traceparent"),
+      traceparent: request.headers.get("traceparent"),
       skipValidation: query?.get("validate") === "false",
     };
-    if (headers.get("accept")?.includes("text/event-stream")) {
+    if (acceptsEventStream(request)) {
       options.wire = query?.get("wire") === "true";
-      const opened = streamCall(request, questions, (live) => calls.call(name, args, { ...options, ...live }));
-      return withoutIdleLimit(request, server, opened);
+      const call: Parameters<typeof streamCall>[3] = (live) => calls.call(params.name, args, { ...options, ...live });
+      return withoutIdleLimit(context, streamCall(request, identity, questions, call));
     }
-    const outcome = calls.call(name, args, options);
-    return answer(outcome instanceof Promise ? await withoutIdleLimit(request, server, outcome) : outcome);
+    const result = await withoutIdleLimit(context, calls.call(params.name, args, options));
+    return json(result, statusOf(result));
   };
 
-  const call: Handler = (request, server) => {
+  const call: Handler = (context) => {
     requireExecution(site);
-    const name = segmentOf(request, 1);
-    return andThen(load(request, server), (index) => {
-      findTool(index, name);
-      return authenticate(site, request, (identity) => run(request, name, index, identity, server));
+    return andThen(withoutIdleLimit(context, catalog.load()), (index) => {
+      findTool(index, context.params.name);
+      return authenticate(site, context, (identity) => run(context, index, identity));
     });
   };
 
-  const reply: Handler = (request) => {
+  const reply: Handler = (context) => {
     requireExecution(site);
-    return authenticate(site, request, async () => {
-      const body = await readBody(request, site);
+    return authenticate(site, context, async (identity) => {
+      const body = await readJson(context.request, site);
       if (!isReply(body)) throw new ToolpaneError("usage", 'A reply needs an "action" of accept, decline or cancel.');
-      const wasOpen = questions.answer(segmentOf(request, 0), { action: body.action, content: body.content });
+      const wasOpen = questions.answer(context.params.id, identity, { action: body.action, content: body.content });
       return wasOpen ? json({ ok: true }) : json({ error: "This question is no longer open." }, 404);
     });
   };
@@ -87,5 +73,37 @@ export function callRoutes(site: Site): Route[] {
     { method: "POST", path: "/tools/:name/validate", handler: validate },
     { method: "POST", path: "/tools/:name/call", handler: call },
     { method: "POST", path: "/replies/:id", handler: reply },
+  ];
+}
+
+/** An MCP server's resources and prompts. They are its data and not its interface, so they are guarded as a call is. */
+export function resourceRoutes(site: Site): Route[] {
+  const { source } = site.runtime;
+
+  const readMcpParams = async (request: Request, key: string): Promise<JsonObject> => {
+    const body = await readJson(request, site);
+    if (!isObject(body) || typeof body[key] !== "string")
+      throw new ToolpaneError("usage", `The body needs a "${key}".`);
+    return { [key]: body[key], arguments: body.arguments };
+  };
+
+  /** `key` is the member of the body that names what to read. A list has none. */
+  const forward =
+    (method: ExtraMethod, key?: string): Handler =>
+    (context) => {
+      requireExecution(site);
+      return authenticate(site, context, async () => {
+        if (!source.request) return json({ error: "This source has no resources or prompts." }, 404);
+        const params = key ? await readMcpParams(context.request, key) : {};
+        return json(await withoutIdleLimit(context, source.request(method, params, context.request.signal)));
+      });
+    };
+
+  return [
+    { method: "GET", path: "/resources", handler: forward("resources/list") },
+    { method: "GET", path: "/resources/templates", handler: forward("resources/templates/list") },
+    { method: "GET", path: "/prompts", handler: forward("prompts/list") },
+    { method: "POST", path: "/resources/read", handler: forward("resources/read", "uri") },
+    { method: "POST", path: "/prompts/get", handler: forward("prompts/get", "name") },
   ];
 }

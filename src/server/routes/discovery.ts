@@ -1,46 +1,19 @@
-import type { Meta } from "../../core/api.ts";
-import { findTool, type Tool, type ToolIndex } from "../../core/catalog.ts";
+import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { toDetail, toSummary } from "../../core/definition.ts";
-import { messageOf } from "../../core/errors.ts";
-import type { SourceFault } from "../../core/source.ts";
+import { log } from "../../core/log.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { hasAuth } from "../auth.ts";
 import { createEventStream } from "../event-stream.ts";
-import { segmentOf } from "../request.ts";
 import { json, jsonText } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
-import { titleOf } from "./page.ts";
-import { hasActivity } from "./team.ts";
+
+const INCOMPLETE = "/openapi.json leaves out parts of some tools. toolpane export --as openapi lists them.";
 
 /** What is public: the tools, their definitions and their findings, and news of changes. */
 export function discoveryRoutes(site: Site): Route[] {
   const { catalog, source } = site.runtime;
   const summaries = new WeakMap<ToolIndex, string>();
-  const toolOf = async (request: Request, fromEnd: 0 | 1): Promise<Tool> =>
-    findTool(await catalog.load(), segmentOf(request, fromEnd));
-
-  const loadFaults = async (): Promise<SourceFault[]> => {
-    try {
-      return (await catalog.load()).faults;
-    } catch (error) {
-      return [{ message: messageOf(error) }];
-    }
-  };
-
-  const meta: Handler = async () => {
-    const faults = await loadFaults();
-    return json({
-      title: titleOf(site),
-      allow_execute: site.allowExecute,
-      auth_required: hasAuth(site),
-      project_name: site.projectName,
-      project_url: /^https?:\/\//i.test(site.projectUrl ?? "") ? site.projectUrl : undefined,
-      source: source.info,
-      faults,
-      live: source.onChange !== undefined,
-      activity: hasActivity(site),
-    } satisfies Meta);
-  };
+  const documents = new WeakMap<ToolIndex, string>();
 
   const list: Handler = async () => {
     const index = await catalog.load();
@@ -48,12 +21,29 @@ export function discoveryRoutes(site: Site): Route[] {
     return jsonText(summaries.get(index) as string);
   };
 
-  const findings: Handler = async (request) => {
-    const [tool, { lintTool }] = await Promise.all([toolOf(request, 1), import("../../check/lint.ts")]);
-    return json(await lintTool(tool.listed.definition));
+  const detail: Handler = async ({ params }) => json(toDetail(findTool(await catalog.load(), params.name)));
+
+  const findings: Handler = async ({ params }) => {
+    const [index, { lintTool }] = await Promise.all([catalog.load(), import("../../check/lint.ts")]);
+    return json(await lintTool(findTool(index, params.name).listed.definition));
   };
 
-  const events: Handler = (request) => {
+  const openApi: Handler = async () => {
+    const [index, { toOpenApi }] = await Promise.all([catalog.load(), import("../../export/openapi/document.ts")]);
+    if (!documents.has(index)) {
+      const definitions = index.tools.map(({ definition }) => definition);
+      const { document, notes } = toOpenApi(definitions, {
+        source: source.info,
+        title: site.title,
+        bearer: hasAuth(site),
+      });
+      if (notes.length > 0) log("warn", INCOMPLETE);
+      documents.set(index, stringifyJson(document));
+    }
+    return jsonText(documents.get(index) as string);
+  };
+
+  const events: Handler = ({ request }) => {
     const stream = createEventStream(request);
     const stop = source.onChange?.((lost) => {
       if (!stream.isBehind) stream.send("change", { lost });
@@ -64,10 +54,10 @@ export function discoveryRoutes(site: Site): Route[] {
   };
 
   return [
-    { method: "GET", path: "/meta", handler: meta },
     { method: "GET", path: "/tools", handler: list },
-    { method: "GET", path: "/tools/:name", handler: async (request) => json(toDetail(await toolOf(request, 0))) },
+    { method: "GET", path: "/tools/:name", handler: detail },
     { method: "GET", path: "/tools/:name/findings", handler: findings },
+    { method: "GET", path: "/openapi.json", handler: openApi },
     { method: "GET", path: "/events", handler: events },
   ];
 }
