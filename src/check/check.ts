@@ -1,14 +1,30 @@
 import type { Finding } from "../core/api.ts";
 import type { Listing, SourceFault } from "../core/source.ts";
+import { stringifyJson } from "../schema/json.ts";
 import { toFinding, worstFirst } from "./finding.ts";
+import { checkHosts } from "./hosts/index.ts";
 import type { Host } from "./hosts/names.ts";
-import { checkHosts } from "./hosts/summary.ts";
 import type { Levels } from "./levels.ts";
 import { lintTools } from "./lint.ts";
 import { locate, toReportPath } from "./locate.ts";
-import type { Report } from "./report.ts";
-import { estimateTokens } from "./tokens.ts";
-import { viewTool } from "./view.ts";
+import type { Report, TokenEstimate } from "./report.ts";
+import { type ToolView, viewTool } from "./view.ts";
+
+/** Each model has its own tokenizer and each host its own framing, so a closer count would only look more exact. */
+const BYTES_PER_TOKEN = 4.4;
+
+const LARGEST_SHOWN = 3;
+
+/** What the list costs a model on every request: hosts send it each tool's name, description and input schema. */
+function estimateTokens(tools: readonly ToolView[]): TokenEstimate {
+  const readable = tools.filter(({ tooDeep }) => tooDeep.length === 0);
+  const costs = readable.map(({ label, fields: { name, description, inputSchema } }) => {
+    const bytes = Buffer.byteLength(stringifyJson({ name, description, inputSchema }));
+    return { tool: label, estimate: Math.ceil(bytes / BYTES_PER_TOKEN) };
+  });
+  const estimate = costs.reduce((sum, cost) => sum + cost.estimate, 0);
+  return { estimate, largest: costs.sort((a, b) => b.estimate - a.estimate).slice(0, LARGEST_SHOWN) };
+}
 
 interface CheckOptions {
   hosts: readonly Host[];

@@ -1,7 +1,7 @@
 import type { Finding } from "../core/api.ts";
-import { type Flaw, RULES } from "./rules/table.ts";
+import { RULES, type RuleFinding } from "./rules/table.ts";
 
-export function toFinding(tool: string, { rule, path, message, fix }: Flaw): Finding {
+export function toFinding(tool: string, { rule, path, message, fix }: RuleFinding): Finding {
   return { tool, rule, severity: RULES[rule].severity, path, message, fix };
 }
 

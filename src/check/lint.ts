@@ -2,48 +2,47 @@ import type { Finding } from "../core/api.ts";
 import { MAX_NESTING } from "../schema/depth.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import { isWithin, toFinding, worstFirst } from "./finding.ts";
-import { findIllAdvised } from "./rules/advice.ts";
+import { findHiddenText, findPoorMetadata } from "./rules/advice.ts";
 import { findBadConstraints } from "./rules/constraints.ts";
 import { findBadHeaders } from "./rules/headers.ts";
 import { findMisspelt } from "./rules/keywords.ts";
 import type { ValidatorCache } from "./rules/node-validators.ts";
-import { findListDroppers } from "./rules/sdk.ts";
-import { findMalformed, findSchemaFlaws } from "./rules/structure.ts";
-import type { Flaw } from "./rules/table.ts";
-import { findHiddenText } from "./rules/text.ts";
+import { findSdkV1Rejections } from "./rules/sdk.ts";
+import { findBrokenSchema, findMalformed } from "./rules/structure.ts";
+import type { RuleFinding } from "./rules/table.ts";
 import { findBadValues } from "./rules/values.ts";
 import { findRepeats, type ToolView, viewTool } from "./view.ts";
 
-function toDepthFlaw(field: string): Flaw {
+function toDepthFinding(field: string): RuleFinding {
   const message = `This is nested more than ${MAX_NESTING} levels deep, so the tool was not checked further.`;
   return { rule: "too-deep", path: joinPointer("", field), message, fix: 'Flatten it, or use "$defs" in a schema.' };
 }
 
 /** A place that is broken outright gets that one finding, with the SDK's verdict added to it. */
-function mergeDroppers(broken: readonly Flaw[], droppers: readonly Flaw[]): Flaw[] {
-  const overlap = (a: Flaw, b: Flaw): boolean => isWithin(a.path, b.path) || isWithin(b.path, a.path);
+function mergeSdkRejections(broken: readonly RuleFinding[], rejections: readonly RuleFinding[]): RuleFinding[] {
+  const overlap = (a: RuleFinding, b: RuleFinding): boolean => isWithin(a.path, b.path) || isWithin(b.path, a.path);
   const note = " A client on the 1.x TypeScript SDK drops the whole list over it.";
-  const explained = broken.map((flaw) =>
-    droppers.some(({ path }) => path === flaw.path) ? { ...flaw, message: flaw.message + note } : flaw,
+  const explained = broken.map((finding) =>
+    rejections.some(({ path }) => path === finding.path) ? { ...finding, message: finding.message + note } : finding,
   );
-  return [...explained, ...droppers.filter((dropper) => !broken.some((flaw) => overlap(flaw, dropper)))];
+  return [...explained, ...rejections.filter((rejection) => !broken.some((finding) => overlap(finding, rejection)))];
 }
 
-async function findFlaws(tool: ToolView, cache: ValidatorCache): Promise<Flaw[]> {
-  if (tool.tooDeep.length > 0) return tool.tooDeep.map(toDepthFlaw);
-  const broken = [...findMalformed(tool), ...tool.schemas.flatMap(findSchemaFlaws)];
+async function runRules(tool: ToolView, cache: ValidatorCache): Promise<RuleFinding[]> {
+  if (tool.tooDeep.length > 0) return tool.tooDeep.map(toDepthFinding);
+  const broken = [...findMalformed(tool), ...tool.schemas.flatMap(findBrokenSchema)];
   return [
-    ...mergeDroppers(broken, await findListDroppers(tool)),
+    ...mergeSdkRejections(broken, await findSdkV1Rejections(tool)),
     ...findBadHeaders(tool),
     ...findBadValues(tool, cache),
     ...findBadConstraints(tool),
     ...findMisspelt(tool),
-    ...findIllAdvised(tool),
+    ...findPoorMetadata(tool),
     ...findHiddenText(tool),
   ];
 }
 
-const DUPLICATE: Flaw = {
+const DUPLICATE: RuleFinding = {
   rule: "name-duplicate",
   path: "/name",
   message: "An earlier tool has the same name, so this one cannot be called.",
@@ -56,8 +55,8 @@ export async function lintTools(tools: readonly ToolView[]): Promise<Finding[]> 
   const repeated = new Set(findRepeats(tools, ({ name }) => name).map(([tool]) => tool));
   const findings: Finding[] = [];
   for (const tool of tools) {
-    const flaws = [...(repeated.has(tool) ? [DUPLICATE] : []), ...(await findFlaws(tool, cache))];
-    for (const flaw of flaws) findings.push(toFinding(tool.label, flaw));
+    const found = [...(repeated.has(tool) ? [DUPLICATE] : []), ...(await runRules(tool, cache))];
+    for (const finding of found) findings.push(toFinding(tool.label, finding));
   }
   return findings;
 }

@@ -13,7 +13,7 @@ export interface Place {
 }
 
 /** The file that a tool was listed from, and its position among that file's tools. */
-interface Home {
+interface ToolOrigin {
   file: string;
   label: string;
   index: number;
@@ -86,7 +86,7 @@ export function locate<T extends { tool: string; path: string; file?: string }>(
   tools: readonly ListedTool[],
 ): (T & Place)[] {
   const counts = new Map<string, number>();
-  const homes = new Map<string, Home>();
+  const homes = new Map<string, ToolOrigin>();
   for (const [position, { definition, file }] of tools.entries()) {
     if (file === undefined) continue;
     const label = labelOf(definition, position);
@@ -96,7 +96,7 @@ export function locate<T extends { tool: string; path: string; file?: string }>(
   }
   const files = new Map<string, { file: string; findLine: OffsetFinder }>();
   const imports = new Map<string, string[]>();
-  const placeIn = (path: string, home: Home, pointer: string): Place => {
+  const placeIn = (path: string, home: ToolOrigin, pointer: string): Place => {
     const { file, findLine } = files.getOrInsertComputed(path, () => ({
       file: toReportPath(path),
       findLine: createLineFinder(path),

@@ -1,10 +1,14 @@
 import type { Finding } from "../core/api.ts";
 import type { Change } from "./diff/types.ts";
-import type { HostSummary } from "./hosts/summary.ts";
+import type { HostSummary } from "./hosts/index.ts";
 import type { Place } from "./locate.ts";
 import type { CallOutcome } from "./smoke/run.ts";
-import type { TokenEstimate } from "./tokens.ts";
 import type { Severity } from "./view.ts";
+
+export interface TokenEstimate {
+  estimate: number;
+  largest: { tool: string; estimate: number }[];
+}
 
 /** What `check` or `diff` found, for any kind of report to print. */
 export interface Report {

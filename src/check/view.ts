@@ -1,6 +1,6 @@
 import type { Finding } from "../core/api.ts";
 import { isTooDeep } from "../schema/depth.ts";
-import { findSchemaFaults, type SchemaFault } from "../schema/faults.ts";
+import { findSchemaFaults, type SchemaProblem } from "../schema/faults.ts";
 import { isObject, type JsonObject } from "../schema/json.ts";
 import { type Document, namesIn, toDocument } from "../schema/read.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
@@ -20,7 +20,7 @@ export interface SchemaView extends SchemaNode {
   nodes: SchemaNode[];
   /** Those nodes by each keyword that they have, so that dozens of rules need not each visit them all. */
   byKeyword: Map<string, SchemaNode[]>;
-  faults: readonly SchemaFault[];
+  faults: readonly SchemaProblem[];
   /** For the rules about what a node means. Those about how it is written look at the node itself. */
   document: Document;
 }

@@ -7,11 +7,10 @@ import { compilePattern } from "../schema/pattern.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import { ignoresRefSiblings, isConstraint, isInForce } from "../schema/read.ts";
 import { isSchema, type SchemaObject } from "../schema/types.ts";
-import { type Draft, dropKeyword, noteAt } from "./draft.ts";
-import { addWords } from "./words.ts";
+import { describeLimits, dropKeyword, noteAt, type WorkingCopy } from "./working-copy.ts";
 
 /** They serve references alone, and those are resolved by now. */
-const SCAFFOLDING = new Set([
+const REFERENCE_KEYWORDS = new Set([
   ...["$schema", "$vocabulary", "$id", "$anchor", "$defs", "definitions"],
   ...["$ref", "$dynamicRef", "$dynamicAnchor", "$recursiveRef", "$recursiveAnchor"],
 ]);
@@ -31,7 +30,8 @@ export function exportedKeywords(
   const kept: SchemaObject = {};
 
   for (const [keyword, value] of Object.entries(node)) {
-    if (value === undefined || SCAFFOLDING.has(keyword) || (keyword === "id" && dialect === "draft-04")) continue;
+    if (value === undefined || REFERENCE_KEYWORDS.has(keyword) || (keyword === "id" && dialect === "draft-04"))
+      continue;
     if (!isConstraint(keyword)) {
       // OpenAPI's `discriminator` and `components` name places that the definitions have left.
       const isStale = !HOLDS_VALUES.has(keyword) && typeof value === "object" && stringifyJson(value).includes('"#/');
@@ -60,13 +60,13 @@ export function splitDependencies(node: SchemaObject): void {
 }
 
 /** A provider refuses a whole request for one malformed keyword. The node's children are sound already. */
-export function dropMalformed(draft: Draft, node: SchemaObject): void {
+export function dropMalformed(working: WorkingCopy, node: SchemaObject): void {
   if (isObject(node.properties)) {
     const properties = { ...node.properties };
     for (const name of Object.keys(properties).filter((key) => !isSchema(properties[key]))) {
-      const path = joinPointer(draft.origins.get(node) ?? "", "properties", name);
-      draft.notes.push({ path, message: "It is not a schema, so any value is allowed." });
-      draft.loosened.add(node);
+      const path = joinPointer(working.origins.get(node) ?? "", "properties", name);
+      working.notes.push({ path, message: "It is not a schema, so any value is allowed." });
+      working.loosened.add(node);
       setOwn(properties, name, {});
     }
     node.properties = properties;
@@ -76,20 +76,20 @@ export function dropMalformed(draft: Draft, node: SchemaObject): void {
     const [issue] = metaschemaValidator("2020-12")({ [keyword]: value });
     if (!issue) continue;
     const message = `Left out as malformed: it ${issue.message}.`;
-    if (isConstraint(keyword)) dropKeyword(draft, node, keyword, message);
+    if (isConstraint(keyword)) dropKeyword(working, node, keyword, message);
     else {
-      noteAt(draft, node, keyword, message);
+      noteAt(working, node, keyword, message);
       delete node[keyword];
     }
   }
   if (typeof node.pattern === "string" && !compilePattern(node.pattern)) {
-    addWords(node, { pattern: node.pattern });
-    dropKeyword(draft, node, "pattern", "Moved to the description: it does not compile.");
+    describeLimits(node, { pattern: node.pattern });
+    dropKeyword(working, node, "pattern", "Moved to the description: it does not compile.");
   }
   if (Object.keys(node.patternProperties ?? {}).some((source) => !compilePattern(source))) {
     // Without its patterns, `additionalProperties` would apply to the names that they match.
     for (const keyword of ["patternProperties", "additionalProperties"].filter((name) => name in node)) {
-      dropKeyword(draft, node, keyword, "Left out: a pattern for property names does not compile.");
+      dropKeyword(working, node, keyword, "Left out: a pattern for property names does not compile.");
     }
   }
 }

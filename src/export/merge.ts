@@ -4,8 +4,7 @@ import { propertiesOf, requiredOf } from "../check/view.ts";
 import { canonicalJson, isObject, setOwn } from "../schema/json.ts";
 import { type Document, dependenciesOf, listOf, namesIn, partsOf } from "../schema/read.ts";
 import { isSchema, type Schema, type SchemaObject } from "../schema/types.ts";
-import { type Draft, noteAt } from "./draft.ts";
-import { addJson } from "./words.ts";
+import { describeJson, noteAt, type WorkingCopy } from "./working-copy.ts";
 
 /** Keywords that no merge can combine, each with those that mean nothing without it. */
 const CONDITIONS = Object.entries({
@@ -50,7 +49,7 @@ export function layersOf(document: Document, node: Schema): SchemaObject[] {
  * `reason` ends each note.
  */
 export function leaveOutConditions(
-  draft: Draft,
+  working: WorkingCopy,
   document: Document,
   node: Schema,
   target: SchemaObject,
@@ -61,8 +60,9 @@ export function leaveOutConditions(
     for (const [keyword, companions] of CONDITIONS) {
       // Zod writes `{"not": {}}` for a branch that allows nothing, and such a branch is simply gone.
       if (layer[keyword] === undefined || (keyword === "not" && isOpen(layer.not))) continue;
-      const isSaid = always.has(layer) && addJson(target, "Must also match", pick(layer, [keyword, ...companions]));
-      noteAt(draft, layer, keyword, `${isSaid ? "Moved to the description" : "Left out"}: ${reason}.`);
+      const isDescribed =
+        always.has(layer) && describeJson(target, "Must also match", pick(layer, [keyword, ...companions]));
+      noteAt(working, layer, keyword, `${isDescribed ? "Moved to the description" : "Left out"}: ${reason}.`);
     }
   }
 }

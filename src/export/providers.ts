@@ -1,4 +1,7 @@
+import { applyHostRule, checkHost, rulesOf } from "../check/hosts/index.ts";
 import type { Host } from "../check/hosts/names.ts";
+import { type ToolView, viewTool } from "../check/view.ts";
+import type { Finding } from "../core/api.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { type NameRule, NOT_WORD_DOT_OR_HYPHEN, NOT_WORD_OR_HYPHEN } from "./names.ts";
@@ -49,3 +52,23 @@ export const PROVIDERS = {
     wrap: ({ name, description, schema, strict }): JsonObject => ({ name, description, input_schema: schema, strict }),
   },
 } satisfies Record<string, Provider>;
+
+/** Asks the host's rules, so that the export and `check --host` cannot disagree. */
+export function refusesKeyword(host: Host, keyword: string, value: unknown): boolean {
+  const properties = { a: { [keyword]: value } };
+  const inputSchema = { type: "object", properties, required: ["a"], additionalProperties: false };
+  return checkHost(host, [{ name: "t", inputSchema }]).length > 0;
+}
+
+/** Returns a function that admits a tool to the request's strict ones, or says what stands against it. */
+export function createStrictCheck({ host, strictHost }: Provider): (inputSchema: SchemaObject) => Finding | undefined {
+  const plain = new Set(rulesOf([host]));
+  const rules = rulesOf([strictHost]).filter((rule) => !plain.has(rule));
+  const admitted: ToolView[] = [];
+  return (inputSchema) => {
+    const tool = viewTool({ name: "t", inputSchema });
+    const [finding] = rules.flatMap((rule) => applyHostRule(rule, rule.findInList ? [...admitted, tool] : [tool]));
+    if (!finding) admitted.push(tool);
+    return finding;
+  };
+}

@@ -6,10 +6,9 @@ import { getOwn, stringifyJson } from "../schema/json.ts";
 import { type Document, listOf, partsOf } from "../schema/read.ts";
 import { alternativesOf, mergeParts } from "../schema/shape-merge.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
-import { type Draft, documentOf, noteAt } from "./draft.ts";
 import { annotationsOf } from "./keywords.ts";
 import { conditionalProperties, either, isOpen, layersOf, leaveOutConditions, pick, withMore } from "./merge.ts";
-import { addJson, addSentence } from "./words.ts";
+import { addSentence, describeJson, documentOf, noteAt, type WorkingCopy } from "./working-copy.ts";
 
 const REFUSED_AT_ROOT = ["$ref", "allOf", "anyOf", "oneOf", "not", "enum", "const"];
 const COUNTS = ["minProperties", "maxProperties"];
@@ -72,27 +71,28 @@ function unite(branches: readonly SchemaObject[]): SchemaObject {
   return united;
 }
 
-function noteLosses(draft: Draft, layers: readonly SchemaObject[], root: SchemaObject): void {
+function noteLosses(working: WorkingCopy, layers: readonly SchemaObject[], root: SchemaObject): void {
   for (const layer of layers) {
     for (const keyword of ["anyOf", "oneOf"].filter((union) => union in layer)) {
-      noteAt(draft, layer, keyword, `The branches are merged, so any mix of them passes: ${REASON}.`);
+      noteAt(working, layer, keyword, `The branches are merged, so any mix of them passes: ${REASON}.`);
     }
     for (const [keyword, value] of Object.entries(pick(layer, NOT_MERGED))) {
       if (root[keyword] === value) continue;
-      const isSaid = layer === draft.root && addJson(root, "Must also match", { [keyword]: value });
-      noteAt(draft, layer, keyword, `${isSaid ? "Moved to the description" : "Left out"}: ${REASON}.`);
+      const isDescribed = layer === working.root && describeJson(root, "Must also match", { [keyword]: value });
+      noteAt(working, layer, keyword, `${isDescribed ? "Moved to the description" : "Left out"}: ${REASON}.`);
     }
   }
 }
 
 /** Replaces the root with one object that has the properties of all its parts and branches. */
-export function mergeRoot(draft: Draft): void {
-  const document = documentOf(draft);
-  const layers = layersOf(document, draft.root);
-  const outer = mergeParts(partsOf(document, [draft.root]));
-  const found = alternativesOf(document, draft.root)?.filter((branch) => hasType(branch, "object")) ?? [];
+export function mergeRoot(working: WorkingCopy): void {
+  const document = documentOf(working);
+  const layers = layersOf(document, working.root);
+  const outer = mergeParts(partsOf(document, [working.root]));
+  const found = alternativesOf(document, working.root)?.filter((branch) => hasType(branch, "object")) ?? [];
   // With too many combinations to list, each layer stands in as a branch.
-  const branches = found.length > 0 ? found : layers.map((layer) => mergeParts(partsOf(document, [layer, draft.root])));
+  const branches =
+    found.length > 0 ? found : layers.map((layer) => mergeParts(partsOf(document, [layer, working.root])));
   const root: SchemaObject = { type: "object", ...annotationsOf(outer), ...unite(branches), ...pick(outer, COUNTS) };
   const patterns = layers.flatMap((layer) => Object.keys(layer.patternProperties ?? {}));
   // The names stay allowed. Their values go free, since another branch may have such a name for something else.
@@ -101,8 +101,8 @@ export function mergeRoot(draft: Draft): void {
     root.properties = withMore(propertiesOf(root), conditionalProperties(document, layers));
   }
   describeBranches(document, found, root);
-  leaveOutConditions(draft, document, draft.root, root, REASON);
-  noteLosses(draft, layers, root);
-  draft.origins.set(root, "");
-  draft.root = root;
+  leaveOutConditions(working, document, working.root, root, REASON);
+  noteLosses(working, layers, root);
+  working.origins.set(root, "");
+  working.root = root;
 }

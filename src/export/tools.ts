@@ -3,13 +3,12 @@ import { checkHost } from "../check/hosts/index.ts";
 import type { Problem, ToolDefinition } from "../core/tool.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { SchemaObject } from "../schema/types.ts";
-import { type Draft, toSchema } from "./draft.ts";
 import { assignNames } from "./names.ts";
 import { type Note, toNotes } from "./note.ts";
 import { toPlain } from "./plain.ts";
-import { createStrictGate } from "./profile.ts";
-import type { Provider } from "./providers.ts";
+import { createStrictCheck, type Provider } from "./providers.ts";
 import { toStrict } from "./strict/convert.ts";
+import { toSchema, type WorkingCopy } from "./working-copy.ts";
 
 /** What an exported tool is called in its source. */
 export interface Original {
@@ -34,14 +33,14 @@ interface Converted {
 }
 
 /** Returns a function that makes a tool strict if it can, and else leaves it whole and says why. */
-function createTightener(provider: Provider): (draft: Draft) => Converted {
-  const admit = createStrictGate(provider);
-  return (draft) => {
+function createStrictConverter(provider: Provider): (working: WorkingCopy) => Converted {
+  const admit = createStrictCheck(provider);
+  return (working) => {
     const stayPlain = (path: string, reason: string): Converted => {
-      const notes = [...draft.notes, { path, message: `The tool is not strict: ${reason}` }];
-      return { schema: toSchema(draft), notes, strict: false };
+      const notes = [...working.notes, { path, message: `The tool is not strict: ${reason}` }];
+      return { schema: toSchema(working), notes, strict: false };
     };
-    const outcome = toStrict(draft, provider);
+    const outcome = toStrict(working, provider);
     if ("obstacle" in outcome) return stayPlain(outcome.obstacle.path, `${outcome.obstacle.message}.`);
     const finding = admit(outcome.schema);
     return finding ? stayPlain("", finding.message) : { ...outcome, strict: true };
@@ -57,12 +56,15 @@ export function toProviderTools(
     definitions.map(({ name }) => name),
     provider.toolNames,
   );
-  const tighten = isStrict ? createTightener(provider) : undefined;
+  const convertStrict = isStrict ? createStrictConverter(provider) : undefined;
   const originals = new Map<string, Original>();
   const exported = definitions.map((definition) => {
     const name = names.get(definition.name) as string;
-    const { draft, parameters } = toPlain(definition.inputSchema, provider);
-    const { schema, notes, strict }: Converted = tighten?.(draft) ?? { schema: toSchema(draft), notes: draft.notes };
+    const { working, parameters } = toPlain(definition.inputSchema, provider);
+    const { schema, notes, strict }: Converted = convertStrict?.(working) ?? {
+      schema: toSchema(working),
+      notes: working.notes,
+    };
     const renamed = parameters.size > 0 ? Object.fromEntries(parameters) : undefined;
     originals.set(name, { name: definition.name, parameters: renamed });
     const description = definition.description || definition.title || definition.annotations?.title;

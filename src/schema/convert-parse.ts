@@ -52,7 +52,7 @@ export function refusal(thrown: unknown, path = ""): ValidationIssue {
   return { path, message: thrown instanceof Error ? thrown.message : String(thrown), keyword: REFINEMENT };
 }
 
-function refuse(thrown: unknown): Outcome {
+function toFailure(thrown: unknown): Outcome {
   return { issues: [refusal(thrown)] };
 }
 
@@ -62,9 +62,9 @@ export function parseWith(run: Validate): Parse {
     try {
       const result = run(value);
       if (!(result instanceof Promise)) return settle(result, value, args, validate);
-      return result.then((settled) => settle(settled, value, args, validate), refuse);
+      return result.then((settled) => settle(settled, value, args, validate), toFailure);
     } catch (thrown) {
-      return refuse(thrown);
+      return toFailure(thrown);
     }
   }
   function settle(result: StandardResult, value: JsonObject, args: JsonObject, validate: Validator): ReturnType<Parse> {

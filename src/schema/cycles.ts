@@ -56,15 +56,15 @@ export function findEndlessCycles(root: SchemaObject, targets: readonly Subschem
     for (const waiter of waiting.get(schema) ?? []) pending.push(waiter);
   }
 
-  const closers: SchemaObject[] = [];
+  const cycleRefs: SchemaObject[] = [];
   const reachedFrom = new Map<Schema, Schema>();
   for (const start of open) {
     for (let schema = start; !reachedFrom.has(schema); ) {
       reachedFrom.set(schema, start);
       const reference = blockers(schema)[0] as SchemaObject;
       schema = referent(reference);
-      if (reachedFrom.get(schema) === start) closers.push(reference);
+      if (reachedFrom.get(schema) === start) cycleRefs.push(reference);
     }
   }
-  return closers;
+  return cycleRefs;
 }

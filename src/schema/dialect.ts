@@ -40,7 +40,7 @@ const MODERN = [
 ];
 
 /** The keywords that constrain a value in each dialect, references aside. */
-export const CONSTRAINTS: Record<Dialect, ReadonlySet<string>> = {
+export const CONSTRAINT_KEYWORDS: Record<Dialect, ReadonlySet<string>> = {
   "draft-04": new Set([...DRAFT_04, "additionalItems"]),
   "draft-06": new Set([...DRAFT_06, "additionalItems"]),
   "draft-07": new Set([...DRAFT_07, "additionalItems"]),

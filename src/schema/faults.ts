@@ -10,16 +10,17 @@ import type { Schema, SchemaObject } from "./types.ts";
 import { walkSchema } from "./walk.ts";
 import { isSurelyWellFormed } from "./well-formed.ts";
 
-export interface SchemaFault {
+/** Something in the schema itself that is broken, as opposed to a `ValidationIssue`, which is about a value. */
+export interface SchemaProblem {
   kind: "dialect" | "depth" | "metaschema" | "dangling-ref" | "remote-ref" | "ref-cycle" | "pattern";
   /** A JSON Pointer into the schema. */
   path: string;
   message: string;
 }
 
-const known = new WeakMap<SchemaObject, readonly SchemaFault[]>();
+const known = new WeakMap<SchemaObject, readonly SchemaProblem[]>();
 
-function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaFault[]): void {
+function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaProblem[]): void {
   const check = (source: string, path: string): void => {
     if (compilePattern(source)) return;
     faults.push({ kind: "pattern", path, message: `the pattern ${JSON.stringify(source)} does not compile` });
@@ -30,14 +31,14 @@ function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaFa
     check(source, joinPointer(pointer, "patternProperties", source));
 }
 
-function toReferenceFault(reference: string, path: string): SchemaFault {
+function toReferenceFault(reference: string, path: string): SchemaProblem {
   const quoted = JSON.stringify(reference);
   return reference.startsWith("#")
     ? { kind: "dangling-ref", path, message: `the reference ${quoted} points at nothing in the schema` }
     : { kind: "remote-ref", path, message: `the reference ${quoted} points outside the schema, and is never fetched` };
 }
 
-function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaFault[]): void {
+function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaProblem[]): void {
   const pointers = new Map<Schema, string>();
   const targets: Subschema[] = [];
   const visit = (node: Schema, pointer: string): void => {
@@ -62,11 +63,11 @@ function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaFault[]
   }
 }
 
-function inspect(schema: SchemaObject): SchemaFault[] {
+function inspect(schema: SchemaObject): SchemaProblem[] {
   if (isTooDeep(schema))
     return [{ kind: "depth", path: "", message: `it is nested more than ${MAX_NESTING} levels deep` }];
   const dialect = dialectOf(schema);
-  const faults: SchemaFault[] = [];
+  const faults: SchemaProblem[] = [];
   if (!dialect) {
     const message = `the dialect ${stringifyJson(schema.$schema)} is not supported`;
     faults.push({ kind: "dialect", path: "/$schema", message });
@@ -81,7 +82,7 @@ function inspect(schema: SchemaObject): SchemaFault[] {
 }
 
 /** Everything that is broken in a schema. */
-export function findSchemaFaults(schema: Schema): readonly SchemaFault[] {
+export function findSchemaFaults(schema: Schema): readonly SchemaProblem[] {
   if (typeof schema === "boolean") return [];
   let faults = known.get(schema);
   if (!faults) {

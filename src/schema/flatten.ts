@@ -6,7 +6,7 @@
 
 import { spend } from "./budget.ts";
 import { type Dialect, DYNAMIC_REF, dialectAt } from "./dialect.ts";
-import { boundFormat } from "./formats.ts";
+import { budgetFormat } from "./formats.ts";
 import { isObject } from "./json.ts";
 import { compilePattern, type Pattern } from "./pattern.ts";
 import { DEPENDENCY_KEYWORDS, isConstraint, keywordsOf, listOf, toDocument } from "./read.ts";
@@ -68,7 +68,7 @@ function constraintsOf(node: SchemaObject, options: FlattenOptions): SchemaObjec
   }
 
   makeNumbersExact(kept);
-  boundFormat(kept);
+  budgetFormat(kept);
   return kept;
 }
 

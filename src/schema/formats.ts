@@ -35,7 +35,7 @@ export function fitsUriInParts(format: string, text: string): boolean {
 }
 
 /** Replaces, in place, the `format` of one node. An unknown one passes. */
-export function boundFormat(node: SchemaObject): void {
+export function budgetFormat(node: SchemaObject): void {
   const { format } = node;
   delete node.format;
   if (typeof format !== "string" || !Format.Has(format)) return;

@@ -2,7 +2,7 @@
  * The one reader of JSON Schema dialects: which keywords of a node count, what the older spellings mean, and which
  * schemas apply to a value and to its parts. Validation, flags, forms, redaction, diff and export all ask here.
  */
-import { CONSTRAINTS, type Dialect, dialectOf, refStandsAlone } from "./dialect.ts";
+import { CONSTRAINT_KEYWORDS, type Dialect, dialectOf, refStandsAlone } from "./dialect.ts";
 import { getOwn, isNumeric, isObject } from "./json.ts";
 import { joinPointer } from "./pointer.ts";
 import { resolveRef, type Subschema } from "./resolve.ts";
@@ -44,7 +44,7 @@ export function namesIn(list: unknown): string[] {
 
 /** Whether the keyword constrains values in any dialect. */
 export function isConstraint(keyword: string): boolean {
-  return CONSTRAINTS["2020-12"].has(keyword) || keyword === "additionalItems";
+  return CONSTRAINT_KEYWORDS["2020-12"].has(keyword) || keyword === "additionalItems";
 }
 
 /** Before 2020-12, a tuple is a list as `items`, with `additionalItems` for the rest. */
@@ -64,7 +64,7 @@ export function ignoresRefSiblings(dialect: Dialect, node: SchemaObject): boolea
 
 /** Whether a keyword, as it is written, constrains values. One from another dialect does not. */
 export function isInForce(dialect: Dialect, node: SchemaObject, keyword: string): boolean {
-  const isKnown = CONSTRAINTS[dialect].has(keyword) || (keyword === "additionalItems" && hasOldTuple(node));
+  const isKnown = CONSTRAINT_KEYWORDS[dialect].has(keyword) || (keyword === "additionalItems" && hasOldTuple(node));
   return isKnown && !ignoresRefSiblings(dialect, node);
 }
 

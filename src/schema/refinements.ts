@@ -1,7 +1,8 @@
 /** Checks of our own in TypeBox's `~refine` slot, for what its generated code would round or choke on. */
+
+import { divides, toRatio } from "./decimal.ts";
 import { listChoices } from "./issues.ts";
 import { canonicalJson, isNumeric, type Numeric } from "./json.ts";
-import { divides, toRatio } from "./solve/decimal.ts";
 import type { SchemaObject } from "./types.ts";
 
 interface Refinement {

@@ -18,7 +18,7 @@ function both(a: unknown, b: unknown): unknown {
   return a === undefined || a === b ? b : a === false || b === false ? false : { allOf: [a, b] };
 }
 
-/** One keyword of two schemas that both apply. Where they cannot be combined, the outer one, `a`, stands. */
+/** One keyword of two schemas that both apply. Where they cannot be combined, the outer one, `a`, wins. */
 function combine(keyword: string, a: unknown, b: unknown): unknown {
   if (keyword === "type") return commonTypes([a].flat(), [b].flat());
   if (keyword === "required") return [...listOf(a), ...listOf(b)];

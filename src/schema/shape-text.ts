@@ -28,10 +28,11 @@ function range(low: Bound, high: Bound, unit = ""): string | false {
 /** Each limit on a value as a short phrase: `1 to 100`, `at most 5 items`, `uuid`. */
 export function describeBounds({ bounds, keywords }: Shape): string[] {
   // Zod gives every integer the safe range, which tells a reader nothing.
-  const told = (bound: Bound): Bound => (Math.abs(Number(bound)) === Number.MAX_SAFE_INTEGER ? undefined : bound);
+  const unlessSafeRange = (bound: Bound): Bound =>
+    Math.abs(Number(bound)) === Number.MAX_SAFE_INTEGER ? undefined : bound;
   return [
     typeof keywords.format === "string" && keywords.format,
-    range(told(bounds.minimum), told(bounds.maximum)),
+    range(unlessSafeRange(bounds.minimum), unlessSafeRange(bounds.maximum)),
     bounds.exclusiveMinimum !== undefined && `above ${bounds.exclusiveMinimum}`,
     bounds.exclusiveMaximum !== undefined && `below ${bounds.exclusiveMaximum}`,
     bounds.multipleOf !== undefined && `multiple of ${bounds.multipleOf}`,

@@ -2,7 +2,7 @@ import { withBudget } from "./budget.ts";
 import { compileSchema, VALID } from "./compile.ts";
 import { isTooDeep, MAX_NESTING } from "./depth.ts";
 import { type Dialect, dialectOf } from "./dialect.ts";
-import { findSchemaFaults, type SchemaFault } from "./faults.ts";
+import { findSchemaFaults, type SchemaProblem } from "./faults.ts";
 import type { Schema, SchemaObject, ValidationIssue, Validator } from "./types.ts";
 
 const ANNOTATION = /(?<!\/properties)\/(title|description|examples|deprecated|readOnly|writeOnly|\$comment)$/;
@@ -18,7 +18,7 @@ const TOO_DEEP: ValidationIssue = {
 const validators = new WeakMap<SchemaObject, Validator>();
 
 /** A bad description stops no validation, and nor does a bad reference or pattern in a definition that nothing uses. */
-function stopsValidation({ kind, path }: SchemaFault): boolean {
+function stopsValidation({ kind, path }: SchemaProblem): boolean {
   if (kind === "metaschema") return !ANNOTATION.test(path);
   return kind === "dialect" || kind === "depth" || kind === "ref-cycle";
 }

@@ -1,6 +1,6 @@
 /**
- * A quick yes for the schemas that generators write. Compiling and running a metaschema would be most of the time of a
- * one-shot call and of `check`, so it is kept for the schemas that this cannot vouch for.
+ * A fast metaschema check for the schemas that generators write. Compiling and running a metaschema would be most of the time of a
+ * one-shot call and of `check`, so it is kept for the schemas that this does not recognise.
  */
 import type { Dialect } from "./dialect.ts";
 import { isNumeric, isObject } from "./json.ts";

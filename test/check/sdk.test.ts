@@ -3,7 +3,7 @@ import { Client } from "@modelcontextprotocol/sdk/client/index.js";
 import { InMemoryTransport } from "@modelcontextprotocol/sdk/inMemory.js";
 import { Server } from "@modelcontextprotocol/sdk/server/index.js";
 import { ListToolsRequestSchema } from "@modelcontextprotocol/sdk/types.js";
-import { findListDroppers } from "../../src/check/rules/sdk.ts";
+import { findSdkV1Rejections } from "../../src/check/rules/sdk.ts";
 import { viewTool } from "../../src/check/view.ts";
 import { DRAFT_07, tool } from "../support/definitions.ts";
 import { createRandom } from "../support/random.ts";
@@ -45,7 +45,7 @@ test("the verdict is that of a real 1.x client, also where Ajv is not asked", as
       outputSchema: { ...root, type: "object", properties, $defs: { A: plain(), B: plain() } },
     });
     const dropped = await isDroppedByClient(structuredClone(definition));
-    const flaws = await findListDroppers(viewTool(definition));
+    const flaws = await findSdkV1Rejections(viewTool(definition));
     expect({ definition, dropped: flaws.length > 0 }).toEqual({ definition, dropped });
     verdicts.push(dropped);
   }

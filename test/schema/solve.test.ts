@@ -1,12 +1,13 @@
 import { expect, test } from "bun:test";
+import { withConstraints } from "../../src/schema/solve/constraint.ts";
 import { FORMATS } from "../../src/schema/solve/formats.ts";
 import { toNormalForm } from "../../src/schema/solve/normal-form.ts";
-import { withRules } from "../../src/schema/solve/rule.ts";
 import { createSolver } from "../../src/schema/solve/solver.ts";
 import { isValid } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
 
-const solve = (schema) => withRules(() => createSolver().solve(toNormalForm(schema).ruleOf({ schema, pointer: "" })));
+const solve = (schema) =>
+  withConstraints(() => createSolver().solve(toNormalForm(schema).constraintOf({ schema, pointer: "" })));
 
 /** Checks the solver against trying every candidate, and returns how often it proved that there is no value. */
 function countProofs(schemas, candidates) {

@@ -1,8 +1,8 @@
 /** Valid values for any schema, from the solver that finds the witnesses of a diff. */
 import { isTooDeep } from "../../src/schema/depth.ts";
 import { parseJson, stringifyJson } from "../../src/schema/json.ts";
+import { withConstraints } from "../../src/schema/solve/constraint.ts";
 import { toNormalForm } from "../../src/schema/solve/normal-form.ts";
-import { withRules } from "../../src/schema/solve/rule.ts";
 import { isFound } from "../../src/schema/solve/search.ts";
 import { createSolver, type Style } from "../../src/schema/solve/solver.ts";
 import type { Schema } from "../../src/schema/types.ts";
@@ -44,8 +44,8 @@ export function sampleValue(schema: Schema, options: SampleOptions = {}): unknow
     { length: RETRIES },
     (_, n): SampleOptions => ({ seed: n, optional: n % 2 ? "random" : "none" }),
   );
-  return withRules(() => {
-    const rule = toNormalForm(schema, { hints: true }).ruleOf({ schema, pointer: "" });
+  return withConstraints(() => {
+    const rule = toNormalForm(schema, { hints: true }).constraintOf({ schema, pointer: "" });
     for (const attempt of [options, ...retries]) {
       const outcome = createSolver(toStyle(attempt)).solve(rule);
       if (outcome === "none") return undefined;

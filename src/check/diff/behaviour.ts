@@ -3,8 +3,7 @@ import { requiresApproval } from "../../core/definition.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { getPointer } from "../../schema/pointer.ts";
 import type { ToolChange } from "./comparison.ts";
-import { onBoth, type Pair } from "./pair.ts";
-import type { Verdict } from "./types.ts";
+import { onBoth, type Pair, type Verdict } from "./types.ts";
 
 interface Guarantee {
   /** Where it can be written, the usual place first. */
@@ -94,8 +93,10 @@ export function diffBehaviour(tools: Pair<ToolDefinition>): ToolChange[] {
   });
   // MCP's default or not, the mark itself makes `toolpane call` and many hosts stop and ask.
   const isMarked = onBoth((side) => tools[side].annotations?.destructiveHint === true);
-  const isTold = changes.some(({ verdict, path }) => verdict === "breaking" && [READ_ONLY, DESTRUCTIVE].includes(path));
-  if (isMarked.after && !isMarked.before && !isTold) {
+  const isReported = changes.some(
+    ({ verdict, path }) => verdict === "breaking" && [READ_ONLY, DESTRUCTIVE].includes(path),
+  );
+  if (isMarked.after && !isMarked.before && !isReported) {
     const message = "The tool is now marked destructive, so a caller with no one to ask may be refused.";
     changes.push({ verdict: "breaking", path: DESTRUCTIVE, message });
   }

@@ -1,34 +1,64 @@
 /** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
 import type { Subschema } from "../../schema/resolve.ts";
+import { all, type Constraint, items, not, OBJECT, ofKind, property } from "../../schema/solve/constraint.ts";
+import { NO } from "../../schema/solve/holds.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
-import { OBJECT } from "../../schema/solve/kinds.ts";
 import { toNormalForm } from "../../schema/solve/normal-form.ts";
-import { all, not, ofKind, type Rule } from "../../schema/solve/rule.ts";
 import { isFound } from "../../schema/solve/search.ts";
 import { createSolver, type Solver } from "../../schema/solve/solver.ts";
 import type { Schema } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { quote } from "../quote.ts";
 import { onlyDeclared } from "./declared.ts";
-import { focus } from "./focus.ts";
-import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
-import type { Change, Verdict } from "./types.ts";
+import { type Change, OTHER, onBoth, type Pair, type Side, type Verdict } from "./types.ts";
+
+/** Extra solver runs to spend on making one witness show a single cause. */
+const MAX_REPAIRS = 12;
+
+/** The smallest separate demands of a constraint that the value fails, each as a constraint about the whole value. */
+function* failures(solver: Solver, constraint: Constraint, value: unknown): Generator<Constraint> {
+  if (solver.holds(constraint, value) !== NO) return;
+  if (constraint.is === "all") {
+    for (const part of constraint.constraints) yield* failures(solver, part, value);
+  } else if (constraint.is === "property" && !constraint.negated) {
+    for (const inner of failures(solver, constraint.constraint, Object(value)[constraint.name]))
+      yield property(constraint.name, inner);
+  } else if (constraint.is === "items" && !constraint.negated) {
+    const item = (value as unknown[])
+      .slice(constraint.from)
+      .find((one) => solver.holds(constraint.constraint, one) === NO);
+    for (const inner of failures(solver, constraint.constraint, item))
+      yield items(constraint.from, constraint.to, inner);
+  } else yield constraint;
+}
+
+/** Another value for `goal` that fails as little else of `acceptor` as it can, so that a witness shows one cause. */
+function isolateCause(solver: Solver, goal: Constraint, acceptor: Constraint, witness: unknown): unknown {
+  const failed = failures(solver, acceptor, witness).take(MAX_REPAIRS).toArray();
+  let best = { goal, value: witness };
+  for (const demand of failed.length > 1 ? failed : []) {
+    const stricter = all([best.goal, demand]);
+    const outcome = solver.solve(stricter);
+    if (isFound(outcome)) best = { goal: stricter, value: outcome.value };
+  }
+  return best.value;
+}
 
 export type Role = "input" | "output";
-export type Ruling = Pick<Change, "verdict" | "witness" | "before" | "after">;
+export type VerdictWithEvidence = Pick<Change, "verdict" | "witness" | "before" | "after">;
 export type ToolChange = Omit<Change, "tool">;
 
 /** One part of the arguments or the result, with the schemas that apply to it. */
-export interface Spot {
+export interface ValueLocation {
   /** As people write it: `filter.tags[]`. Empty for the whole. */
   label: string;
-  places: Pair<Subschema[]>;
+  subschemas: Pair<Subschema[]>;
   pointer: string;
-  parent?: Spot;
-  /** Turns a rule about this part into one about its parent. */
-  wrap(rule: Rule): Rule;
+  parent?: ValueLocation;
+  /** Turns a constraint about this part into one about its parent. */
+  wrap(constraint: Constraint): Constraint;
   isRequired?: boolean;
-  /** Under a condition, values are judged with the condition as a whole, and declared names apart from that. */
+  /** Under `if` or a dependency, a location is visited twice: once for its values, and once for its declared names. */
   skips?: "values" | "names";
 }
 
@@ -45,48 +75,49 @@ export interface Comparison extends Solver {
   /** The side whose values the other must accept: the old for inputs, the new for outputs. */
   sender: Side;
   /** The verdict on the two schemas as wholes. */
-  overall: Ruling;
-  rules: Pair<Rule>;
+  overall: VerdictWithEvidence;
+  constraints: Pair<Constraint>;
   /** The verdict on these whole values, which the accepting side is taken to reject. */
-  rule(rejected: Rule): Ruling;
-  /** Reports a difference, given the values at the spot that only each side allows. Without any, it is none. */
-  judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined;
-  report(difference: Difference, ruling: Ruling): void;
+  verdictFor(rejected: Constraint): VerdictWithEvidence;
+  /** Reports a difference, given the values at the location that only each side allows. With none, it reports nothing. */
+  judge(location: ValueLocation, difference: Difference, only: Pair<Constraint>): Verdict | undefined;
+  report(difference: Difference, result: VerdictWithEvidence): void;
   changes(): ToolChange[];
-  /** Differences that reject some values at their spot, but none that can get there. */
-  harmless: { spot: Spot; difference: Difference; risk: Rule }[];
+  /** Differences that reject some values at their location, but none that can get there. */
+  harmless: { location: ValueLocation; difference: Difference; risk: Constraint }[];
   /** How much looking for causes has cost so far, in variants read and compared. */
   effort: number;
 }
 
-export const COMPATIBLE: Ruling = { verdict: "compatible" };
-export const UNKNOWN: Ruling = { verdict: "unknown" };
+export const COMPATIBLE: VerdictWithEvidence = { verdict: "compatible" };
+export const UNKNOWN: VerdictWithEvidence = { verdict: "unknown" };
 
 /** Neither a proof nor a witness was found. */
-const UNDECIDED: Ruling = { verdict: "unknown" };
+const UNDECIDED: VerdictWithEvidence = { verdict: "unknown" };
 
 export const WHOLE = { label: "", pointer: "" };
 
 const SEVERITY: Record<Verdict, number> = { compatible: 0, unknown: 1, breaking: 2 };
 
-/** The validator's ways of saying that it could not tell. */
+/** The keywords of issues that mean "could not be validated", and not "invalid". */
 const NO_ANSWER = ["schema", "depth"];
 
-/** The validator may spend its whole budget before it says so, and is not asked to do that again and again. */
+/** Each such answer may cost the validator its whole budget. */
 const MAX_UNANSWERED = 3;
 
-/** Turns a rule about a part into one about the whole value. */
-export function lift({ parent, wrap }: Spot, rule: Rule): Rule {
-  return parent ? lift(parent, wrap(rule)) : rule;
+/** Turns a constraint about a location into one about the whole value. */
+export function toWholeValue({ parent, wrap }: ValueLocation, constraint: Constraint): Constraint {
+  return parent ? toWholeValue(parent, wrap(constraint)) : constraint;
 }
 
 export function createComparison(role: Role, schemas: Pair<Schema>): Comparison {
   const solver = createSolver();
   const forms = onBoth((side) => toNormalForm(schemas[side]));
-  const rules = onBoth((side) => forms[side].ruleOf({ schema: schemas[side], pointer: "" }));
+  const constraints = onBoth((side) => forms[side].constraintOf({ schema: schemas[side], pointer: "" }));
   const sender = role === "input" ? "before" : "after";
-  const assumed = role === "input" && rules.before !== rules.after ? [ofKind(OBJECT), onlyDeclared(forms.before)] : [];
-  const sent = all([rules[sender], ...assumed]);
+  const assumed =
+    role === "input" && constraints.before !== constraints.after ? [ofKind(OBJECT), onlyDeclared(forms.before)] : [];
+  const sent = all([constraints[sender], ...assumed]);
   const found = new Map<string, ToolChange>();
   const harmless: Comparison["harmless"] = [];
 
@@ -103,36 +134,39 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     });
   }
 
-  function findWitness(rejected: Rule): Ruling {
+  function findWitness(rejected: Constraint): VerdictWithEvidence {
     const goal = all([sent, rejected]);
     const outcome = solver.solve(goal);
     if (!isFound(outcome)) return outcome === "none" ? COMPATIBLE : UNDECIDED;
-    const witness = [focus(solver, goal, rules[OTHER[sender]], outcome.value), outcome.value].find(isWitness);
+    const witness = [isolateCause(solver, goal, constraints[OTHER[sender]], outcome.value), outcome.value].find(
+      isWitness,
+    );
     return witness === undefined ? UNDECIDED : { verdict: "breaking", witness };
   }
 
-  const overall = findWitness(not(rules[OTHER[sender]]));
-  const rule = (rejected: Rule): Ruling => (overall === COMPATIBLE ? overall : findWitness(rejected));
+  const overall = findWitness(not(constraints[OTHER[sender]]));
+  const verdictFor = (rejected: Constraint): VerdictWithEvidence =>
+    overall === COMPATIBLE ? overall : findWitness(rejected);
 
-  function report({ label, pointer, text }: Difference, ruling: Ruling): void {
+  function report({ label, pointer, text }: Difference, result: VerdictWithEvidence): void {
     // A definition that is used in several places is one cause.
     const key = `${pointer} ${text}`;
     const known = found.get(key);
-    if (known && SEVERITY[known.verdict] >= SEVERITY[ruling.verdict]) return;
+    if (known && SEVERITY[known.verdict] >= SEVERITY[result.verdict]) return;
     const subject = label ? `${role === "input" ? "Input" : "Output"} ${quote(label)}` : `The ${role}`;
-    const { verdict, ...evidence } = ruling;
-    const message = `${subject} ${text}${ruling === UNDECIDED ? ": this could be shown neither safe nor breaking" : ""}.`;
+    const { verdict, ...evidence } = result;
+    const message = `${subject} ${text}${result === UNDECIDED ? ": this could be shown neither safe nor breaking" : ""}.`;
     found.set(key, { verdict, path: `/${role}Schema${pointer}`, message, ...evidence });
   }
 
-  function judge(spot: Spot, difference: Difference, only: Pair<Rule>): Verdict | undefined {
-    if (spot.skips === "values") return undefined;
+  function judge(location: ValueLocation, difference: Difference, only: Pair<Constraint>): Verdict | undefined {
+    if (location.skips === "values") return undefined;
     const isRisky = solver.solve(only[sender]) !== "none";
     if (!isRisky && solver.solve(only[OTHER[sender]]) === "none") return undefined;
-    const ruling = isRisky ? rule(lift(spot, only[sender])) : COMPATIBLE;
-    if (isRisky && ruling === COMPATIBLE) harmless.push({ spot, difference, risk: only[sender] });
-    report(difference, ruling);
-    return ruling.verdict;
+    const result = isRisky ? verdictFor(toWholeValue(location, only[sender])) : COMPATIBLE;
+    if (isRisky && result === COMPATIBLE) harmless.push({ location, difference, risk: only[sender] });
+    report(difference, result);
+    return result.verdict;
   }
 
   return {
@@ -141,8 +175,8 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     forms,
     sender,
     overall,
-    rules,
-    rule,
+    constraints,
+    verdictFor,
     judge,
     report,
     changes: () => [...found.values()],

@@ -1,15 +1,15 @@
 /**
- * The assumption that callers send only declared properties, as a rule. It is what makes a new optional input safe,
+ * The assumption that callers send only declared properties, as a constraint. It is what makes a new optional input safe,
  * although the old schema allowed any value under that name. An object that declares nothing is free-form.
  */
 import { childAt, childrenAt, dependenciesAt, itemAt, itemsAt, keysAt, namesIn, read } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
-import { declaredKeys, type NormalForm } from "../../schema/solve/keywords.ts";
-import { type Member, membersOf, propertyAt } from "../../schema/solve/members.ts";
+import { type Applicable, applicablesOf, propertyAt } from "../../schema/solve/applicable.ts";
 import {
   ANYTHING,
   all,
   any,
+  type Constraint,
   entries,
   items,
   lazy,
@@ -17,12 +17,12 @@ import {
   not,
   oneOfScalars,
   property,
-  type Rule,
-} from "../../schema/solve/rule.ts";
+} from "../../schema/solve/constraint.ts";
+import { declaredKeys, type NormalForm } from "../../schema/solve/keywords.ts";
 
 /** A schema for a value. One that comes from a union branch declares its properties only where it matches. */
-interface Seed {
-  place: Subschema;
+interface ValueSchema {
+  subschema: Subschema;
   isConditional: boolean;
 }
 
@@ -30,88 +30,101 @@ function startsWith(path: readonly Subschema[], start: readonly Subschema[]): bo
   return start.every((branch, index) => branch.pointer === path[index]?.pointer);
 }
 
-function seedsFrom(members: readonly Member[], find: (member: Member) => Subschema[]): Seed[] {
-  return members.flatMap((member) =>
-    find(member).map((place) => ({ place, isConditional: member.branches.length > 0 })),
+function valueSchemasFrom(
+  applicables: readonly Applicable[],
+  find: (applicable: Applicable) => Subschema[],
+): ValueSchema[] {
+  return applicables.flatMap((applicable) =>
+    find(applicable).map((subschema) => ({ subschema, isConditional: applicable.branches.length > 0 })),
   );
 }
 
-export function onlyDeclared(form: NormalForm): Rule {
-  const matches = (member: Member): Rule => all(member.branches.map(form.ruleOf));
-  const isTelling = (place: Subschema): boolean => ![ANYTHING, NOTHING].includes(form.ruleOf(place));
+export function onlyDeclared(form: NormalForm): Constraint {
+  const matches = (applicable: Applicable): Constraint => all(applicable.branches.map(form.constraintOf));
+  const constrainsValues = (subschema: Subschema): boolean =>
+    ![ANYTHING, NOTHING].includes(form.constraintOf(subschema));
 
   /** The schemas that declare properties without naming them, as those of a map do. */
-  const mapValues = (member: Member): Subschema[] => [
-    ...childrenAt(form, member, "patternProperties"),
+  const mapValues = (applicable: Applicable): Subschema[] => [
+    ...childrenAt(form, applicable, "patternProperties"),
     ...["additionalProperties", "unevaluatedProperties"]
-      .flatMap((keyword) => childAt(form, member, keyword))
-      .filter(isTelling),
+      .flatMap((keyword) => childAt(form, applicable, keyword))
+      .filter(constrainsValues),
   ];
 
-  function namesOf(member: Member): string[] {
-    const needed = dependenciesAt(form, member).flatMap(({ keyword, name, needs }) =>
+  function namesOf(applicable: Applicable): string[] {
+    const needed = dependenciesAt(form, applicable).flatMap(({ keyword, name, needs }) =>
       keyword === "dependentSchemas" ? [] : [name, ...namesIn(needs)],
     );
-    return [...keysAt(form, member, "properties"), ...namesIn(read(form, member, "required")), ...needed];
+    return [...keysAt(form, applicable, "properties"), ...namesIn(read(form, applicable, "required")), ...needed];
   }
 
   /** When a union branch matches that declares nothing, and is neither inside nor around one that does. */
-  function freeForm(members: readonly Member[], declarers: readonly Member[]): Rule {
-    const isRelated = (a: Member, b: Member): boolean =>
+  function freeForm(applicables: readonly Applicable[], declarers: readonly Applicable[]): Constraint {
+    const isRelated = (a: Applicable, b: Applicable): boolean =>
       startsWith(a.branches, b.branches) || startsWith(b.branches, a.branches);
-    return any(members.filter((member) => !declarers.some((declarer) => isRelated(member, declarer))).map(matches));
+    return any(
+      applicables.filter((applicable) => !declarers.some((declarer) => isRelated(applicable, declarer))).map(matches),
+    );
   }
 
-  function objectRule(members: readonly Member[], isRoot: boolean): Rule {
-    const maps = members.filter((member) => mapValues(member).length > 0);
-    const declarers = members.filter(
-      (member) => maps.includes(member) || keysAt(form, member, "properties").length > 0,
+  function objectConstraint(applicables: readonly Applicable[], isRoot: boolean): Constraint {
+    const maps = applicables.filter((applicable) => mapValues(applicable).length > 0);
+    const declarers = applicables.filter(
+      (applicable) => maps.includes(applicable) || keysAt(form, applicable, "properties").length > 0,
     );
-    const free = isRoot ? NOTHING : freeForm(members, declarers);
+    const free = isRoot ? NOTHING : freeForm(applicables, declarers);
     if (free === ANYTHING) return free;
-    const owners = new Map<string, Rule[]>();
-    for (const member of members)
-      for (const name of namesOf(member)) owners.getOrInsert(name, []).push(matches(member));
+    const owners = new Map<string, Constraint[]>();
+    for (const applicable of applicables)
+      for (const name of namesOf(applicable)) owners.getOrInsert(name, []).push(matches(applicable));
 
-    const isOpenMap = (map: Member): boolean => mapValues(map).length > keysAt(form, map, "patternProperties").length;
+    const isOpenMap = (map: Applicable): boolean =>
+      mapValues(map).length > keysAt(form, map, "patternProperties").length;
     const keys = any([oneOfScalars([...owners.keys()]), ...maps.map((map) => declaredKeys(form, map))]);
     const known = any([entries(not(keys), NOTHING), ...maps.filter(isOpenMap).map(matches)]);
     const named = [...owners].flatMap(([name, matching]) => {
-      const describing = members.filter(
-        (member) => maps.includes(member) || childAt(form, member, "properties", name).length > 0,
+      const describing = applicables.filter(
+        (applicable) => maps.includes(applicable) || childAt(form, applicable, "properties", name).length > 0,
       );
-      const inside = ruleFor(seedsFrom(describing, (member) => propertyAt(form, member, name)));
+      const inside = constraintFor(valueSchemasFrom(describing, (applicable) => propertyAt(form, applicable, name)));
       return [any([property(name, NOTHING), ...matching, ...maps.map(matches)]), property(name, inside)];
     });
-    const values = maps.flatMap(mapValues).map((place) => ({ place, isConditional: true }));
-    const mapped = entries(not(oneOfScalars([...owners.keys()])), ruleFor(values));
+    const values = maps.flatMap(mapValues).map((subschema) => ({ subschema, isConditional: true }));
+    const mapped = entries(not(oneOfScalars([...owners.keys()])), constraintFor(values));
     return any([free, all([known, ...named, mapped])]);
   }
 
-  function arrayRule(members: readonly Member[]): Rule {
-    const declarers = members.filter((member) => Object.values(itemsAt(form, member)).flat().length > 0);
+  function arrayConstraint(applicables: readonly Applicable[]): Constraint {
+    const declarers = applicables.filter((applicable) => Object.values(itemsAt(form, applicable)).flat().length > 0);
     if (declarers.length === 0) return ANYTHING;
-    const tail = Math.max(...declarers.map((member) => itemsAt(form, member).prefix.length));
-    const rules = Array.from({ length: tail + 1 }, (_, index) => {
-      const isDescribed = declarers.every((member) => itemAt(form, member, index).length > 0);
-      const seeds = isDescribed ? seedsFrom(declarers, (member) => itemAt(form, member, index)) : [];
-      return items(index, index < tail ? index + 1 : Infinity, ruleFor(seeds));
+    const tail = Math.max(...declarers.map((applicable) => itemsAt(form, applicable).prefix.length));
+    const constraints = Array.from({ length: tail + 1 }, (_, index) => {
+      const isDescribed = declarers.every((applicable) => itemAt(form, applicable, index).length > 0);
+      const valueSchemas = isDescribed
+        ? valueSchemasFrom(declarers, (applicable) => itemAt(form, applicable, index))
+        : [];
+      return items(index, index < tail ? index + 1 : Infinity, constraintFor(valueSchemas));
     });
-    return any([freeForm(members, declarers), all(rules)]);
+    return any([freeForm(applicables, declarers), all(constraints)]);
   }
 
-  function build(seeds: readonly Seed[], isRoot: boolean): Rule {
-    const groups = seeds.map(({ place, isConditional }) => membersOf(form, place, isConditional ? [place] : []));
+  function build(valueSchemas: readonly ValueSchema[], isRoot: boolean): Constraint {
+    const groups = valueSchemas.map(({ subschema, isConditional }) =>
+      applicablesOf(form, subschema, isConditional ? [subschema] : []),
+    );
     // Assuming nothing is always safe.
     if (!groups.every((group) => group !== undefined)) return ANYTHING;
-    return all([objectRule(groups.flat(), isRoot), arrayRule(groups.flat())]);
+    return all([objectConstraint(groups.flat(), isRoot), arrayConstraint(groups.flat())]);
   }
 
-  function ruleFor(seeds: readonly Seed[]): Rule {
-    if (seeds.length === 0) return ANYTHING;
-    const key = new Set(seeds.map(({ place, isConditional }) => JSON.stringify([place.pointer, isConditional])));
-    return lazy(`declared ${[...key].sort()}`, () => build(seeds, false));
+  function constraintFor(valueSchemas: readonly ValueSchema[]): Constraint {
+    if (valueSchemas.length === 0) return ANYTHING;
+    const key = new Set(
+      valueSchemas.map(({ subschema, isConditional }) => JSON.stringify([subschema.pointer, isConditional])),
+    );
+    return lazy(`declared ${[...key].sort()}`, () => build(valueSchemas, false));
   }
 
-  return build([{ place: { schema: form.root, pointer: "" }, isConditional: false }], true);
+  return build([{ subschema: { schema: form.root, pointer: "" }, isConditional: false }], true);
 }

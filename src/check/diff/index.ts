@@ -1,9 +1,8 @@
 import { readDefinition } from "../../core/definition.ts";
 import { countOf } from "../../core/text.ts";
 import type { ToolChange } from "./comparison.ts";
-import { onBoth, onEither, type Pair } from "./pair.ts";
 import { diffTool } from "./tool.ts";
-import type { Change, Verdict } from "./types.ts";
+import { type Change, onBoth, onEither, type Pair, type Verdict } from "./types.ts";
 
 /** Stands for the name of entries that have none. No tool can have it. */
 const NAMELESS = "";

@@ -1,21 +1,20 @@
 import { isObject } from "../../schema/json.ts";
 import { pointerAt } from "../../schema/read.ts";
-import { isScalar } from "../../schema/solve/exactly.ts";
-import { ANYTHING, all, not, type Rule } from "../../schema/solve/rule.ts";
+import { ANYTHING, all, type Constraint, isScalar, not } from "../../schema/solve/constraint.ts";
 import { quote } from "../quote.ts";
-import type { Comparison, Spot } from "./comparison.ts";
-import { OTHER, onBoth, onEither, type Pair } from "./pair.ts";
+import type { Comparison, ValueLocation } from "./comparison.ts";
+import { OTHER, onBoth, onEither, type Pair } from "./types.ts";
 import type { Variant } from "./variants.ts";
 import { nowHas } from "./wording.ts";
 
 /** An old variant and the new one that it became. */
-export interface Match {
-  spot: Spot;
+export interface VariantPair {
+  location: ValueLocation;
   variants: Pair<Variant>;
   /** The other new variants of the same type. */
-  rivals: Variant[];
+  otherVariants: Variant[];
   /** The values of each variant that no other variant on the other side takes. */
-  values: Pair<Rule>;
+  values: Pair<Constraint>;
 }
 
 type Keyword = Variant["keywords"][number];
@@ -35,13 +34,13 @@ const SAME_AS: ReadonlyMap<string, string> = new Map([
   ["dependentSchemas", "dependencies"],
 ]);
 
-export function pointerTo({ keyword, place }: Keyword): string {
-  return isObject(place.schema) ? pointerAt(place, keyword) : place.pointer;
+export function pointerTo({ keyword, subschema }: Keyword): string {
+  return isObject(subschema.schema) ? pointerAt(subschema, keyword) : subschema.pointer;
 }
 
-/** The values at a match that satisfy one side's rule and not the other's. */
-export function onlyIn({ values }: Match, rules: Pair<Rule>): Pair<Rule> {
-  return onBoth((side) => all([values[side], not(rules[OTHER[side]])]));
+/** The values at a match that satisfy one side's constraint and not the other's. */
+export function onlyIn({ values }: VariantPair, constraints: Pair<Constraint>): Pair<Constraint> {
+  return onBoth((side) => all([values[side], not(constraints[OTHER[side]])]));
 }
 
 function describe(keywords: Pair<Keyword[]>): string {
@@ -55,28 +54,28 @@ function describe(keywords: Pair<Keyword[]>): string {
   return before === after ? `has ${after} that changed` : nowHas({ before, after });
 }
 
-export function compareKeywords(comparison: Comparison, match: Match): void {
+export function compareKeywords(comparison: Comparison, match: VariantPair): void {
   const groups = onBoth((side) => {
     const own = match.variants[side].keywords.filter(
-      ({ keyword, rule }) => rule !== ANYTHING && !COMPARED_ELSEWHERE.has(keyword),
+      ({ keyword, constraint }) => constraint !== ANYTHING && !COMPARED_ELSEWHERE.has(keyword),
     );
     return Map.groupBy(own, ({ keyword }) => SAME_AS.get(keyword) ?? keyword);
   });
   for (const name of onEither((side) => groups[side].keys())) {
     const isShared = (keyword: Keyword, others: Keyword[] = []): boolean =>
-      others.some(({ rule }) => rule === keyword.rule);
+      others.some(({ constraint }) => constraint === keyword.constraint);
     const changed = onBoth((side) =>
       (groups[side].get(name) ?? []).filter((one) => !isShared(one, groups[OTHER[side]].get(name))),
     );
     const [first] = [...changed.after, ...changed.before];
     if (!first) continue;
-    const difference = { label: match.spot.label, pointer: pointerTo(first), text: describe(changed) };
+    const difference = { label: match.location.label, pointer: pointerTo(first), text: describe(changed) };
     comparison.judge(
-      match.spot,
+      match.location,
       difference,
       onlyIn(
         match,
-        onBoth((side) => all(changed[side].map(({ rule }) => rule))),
+        onBoth((side) => all(changed[side].map(({ constraint }) => constraint))),
       ),
     );
   }

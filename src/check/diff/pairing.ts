@@ -1,7 +1,7 @@
 /** Guesses which branch of a union became which. A wrong guess costs a clear message, never a right verdict. */
 import { equalJson } from "../../schema/json.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
-import { onBoth, type Pair } from "./pair.ts";
+import { onBoth, type Pair } from "./types.ts";
 import { propertiesOf, tagsOf, type Variant } from "./variants.ts";
 
 interface Profile {
@@ -15,8 +15,11 @@ function toProfile(form: NormalForm, variant: Variant): Profile {
   const properties = propertiesOf(form, variant);
   const traits = new Set([
     `at ${variant.nodes.at(-1)?.pointer}`,
-    ...variant.keywords.flatMap(({ keyword, rule }) => [keyword, `rule ${rule.id}`]),
-    ...[...properties.declared].flatMap(([name, place]) => [`name ${name}`, `${form.ruleOf(place).id} ${name}`]),
+    ...variant.keywords.flatMap(({ keyword, constraint }) => [keyword, `constraint ${constraint.id}`]),
+    ...[...properties.declared].flatMap(([name, subschema]) => [
+      `name ${name}`,
+      `${form.constraintOf(subschema).id} ${name}`,
+    ]),
   ]);
   return { variant, names: new Set(properties.declared.keys()), tags: tagsOf(form, properties), traits };
 }
@@ -43,8 +46,8 @@ export function pairVariants(forms: Pair<NormalForm>, variants: Pair<Variant[]>)
     left.after.delete(after);
     pairs.push({ before, after });
   };
-  const byRule = Map.groupBy(left.after, ({ rule }) => rule);
-  for (const before of left.before) for (const after of byRule.get(before.rule) ?? []) take(before, after);
+  const byRule = Map.groupBy(left.after, ({ constraint }) => constraint);
+  for (const before of left.before) for (const after of byRule.get(before.constraint) ?? []) take(before, after);
 
   const profiles = onBoth((side) => [...left[side]].map((variant) => toProfile(forms[side], variant)));
   const scored = profiles.before.flatMap((a) => profiles.after.map((b) => ({ a, b, score: likeness(a, b) })));

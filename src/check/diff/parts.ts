@@ -2,77 +2,97 @@
 
 import { childAt, itemAt, itemsAt, keysAt } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
-import { all, any, entries, items, matching, NOTHING, not, oneOfScalars, type Rule } from "../../schema/solve/rule.ts";
+import {
+  all,
+  any,
+  type Constraint,
+  entries,
+  items,
+  matching,
+  NOTHING,
+  not,
+  oneOfScalars,
+} from "../../schema/solve/constraint.ts";
 import { quote } from "../quote.ts";
-import type { Comparison, Spot } from "./comparison.ts";
-import { type Match, onlyIn } from "./keywords.ts";
-import { onBoth, onEither, type Pair, type Side } from "./pair.ts";
+import type { Comparison, ValueLocation } from "./comparison.ts";
+import { onlyIn, type VariantPair } from "./keywords.ts";
+import { onBoth, onEither, type Pair, type Side } from "./types.ts";
 import { propertiesOf } from "./variants.ts";
 
 interface Part {
   label: string;
   /** In the plural: "undeclared properties". */
   noun: string;
-  places: Pair<Subschema[]>;
-  /** The rule that every such part satisfies the given one. */
-  each(rule: Rule): Rule;
+  subschemas: Pair<Subschema[]>;
+  /** The constraint that every such part satisfies the given one. */
+  each(constraint: Constraint): Constraint;
 }
 
-function comparePart(comparison: Comparison, match: Match, { label, noun, places, each }: Part): Spot[] {
-  const { spot, values } = match;
-  const [first] = [...places.after, ...places.before];
+function comparePart(
+  comparison: Comparison,
+  match: VariantPair,
+  { label, noun, subschemas, each }: Part,
+): ValueLocation[] {
+  const { location, values } = match;
+  const [first] = [...subschemas.after, ...subschemas.before];
   if (!first) return [];
-  const rules = onBoth((side) => all(places[side].map(comparison.forms[side].ruleOf)));
-  if (rules.before !== NOTHING && rules.after !== NOTHING) {
-    const wrap = (rule: Rule): Rule => all([values[comparison.sender], not(each(not(rule)))]);
-    return [{ label, places, pointer: first.pointer, parent: spot, wrap, skips: spot.skips }];
+  const constraints = onBoth((side) => all(subschemas[side].map(comparison.forms[side].constraintOf)));
+  if (constraints.before !== NOTHING && constraints.after !== NOTHING) {
+    const wrap = (constraint: Constraint): Constraint => all([values[comparison.sender], not(each(not(constraint)))]);
+    return [{ label, subschemas, pointer: first.pointer, parent: location, wrap, skips: location.skips }];
   }
-  if (rules.before !== rules.after) {
-    const text = `${rules.after === NOTHING ? "no longer" : "now"} allows ${noun}`;
-    const only = onlyIn(match, { before: each(rules.before), after: each(rules.after) });
-    comparison.judge(spot, { label: spot.label, pointer: first.pointer, text }, only);
+  if (constraints.before !== constraints.after) {
+    const text = `${constraints.after === NOTHING ? "no longer" : "now"} allows ${noun}`;
+    const only = onlyIn(match, { before: each(constraints.before), after: each(constraints.after) });
+    comparison.judge(location, { label: location.label, pointer: first.pointer, text }, only);
   }
   return [];
 }
 
-export function compareItems(comparison: Comparison, match: Match): Spot[] {
+export function compareItems(comparison: Comparison, match: VariantPair): ValueLocation[] {
   const { forms } = comparison;
-  const { spot, variants } = match;
+  const { location, variants } = match;
   const tail = Math.max(
     0,
     ...onEither((side) => variants[side].nodes.map((node) => itemsAt(forms[side], node).prefix.length)),
   );
   return Array.from({ length: tail + 1 }, (_, index) => index).flatMap((index) =>
     comparePart(comparison, match, {
-      label: `${spot.label}[${index < tail ? index : ""}]`,
+      label: `${location.label}[${index < tail ? index : ""}]`,
       noun: index < tail ? `an item at index ${index}` : tail > 0 ? `items past the first ${tail}` : "items",
-      places: onBoth((side) => variants[side].nodes.flatMap((node) => itemAt(forms[side], node, index))),
-      each: (rule) => items(index, index < tail ? index + 1 : Infinity, rule),
+      subschemas: onBoth((side) => variants[side].nodes.flatMap((node) => itemAt(forms[side], node, index))),
+      each: (constraint) => items(index, index < tail ? index + 1 : Infinity, constraint),
     }),
   );
 }
 
-export function compareOtherProperties(comparison: Comparison, match: Match): Spot[] {
+export function compareOtherProperties(comparison: Comparison, match: VariantPair): ValueLocation[] {
   const { forms } = comparison;
-  const { spot, variants } = match;
+  const { location, variants } = match;
   const under = (side: Side, keyword: string, key?: string): Subschema[] =>
     variants[side].nodes.flatMap((node) => childAt(forms[side], node, keyword, key));
-  const orElse = (places: Subschema[], fallback: Subschema[]): Subschema[] => (places.length > 0 ? places : fallback);
+  const orElse = (subschemas: Subschema[], fallback: Subschema[]): Subschema[] =>
+    subschemas.length > 0 ? subschemas : fallback;
   const rest = onBoth((side) => orElse(under(side, "additionalProperties"), under(side, "unevaluatedProperties")));
   const sources = onEither((side) =>
     variants[side].nodes.flatMap((node) => keysAt(forms[side], node, "patternProperties")),
   );
 
-  const compare = (noun: string, places: Pair<Subschema[]>, key: Rule): Spot[] => {
-    const each = (rule: Rule): Rule => {
+  const compare = (noun: string, subschemas: Pair<Subschema[]>, key: Constraint): ValueLocation[] => {
+    const each = (constraint: Constraint): Constraint => {
       const named = onEither((side) => propertiesOf(forms[side], variants[side]).declared.keys());
-      return entries(all([not(oneOfScalars(named)), key]), rule);
+      return entries(all([not(oneOfScalars(named)), key]), constraint);
     };
-    return comparePart(comparison, match, { label: spot.label ? `${spot.label}.*` : "*", noun, places, each });
+    return comparePart(comparison, match, {
+      label: location.label ? `${location.label}.*` : "*",
+      noun,
+      subschemas,
+      each,
+    });
   };
   const patterned = sources.flatMap((source) => {
-    const places = onBoth((side) => orElse(under(side, "patternProperties", source), rest[side]));
-    return compare(`properties whose names match ${quote(source)}`, places, matching("pattern", source));
+    const subschemas = onBoth((side) => orElse(under(side, "patternProperties", source), rest[side]));
+    return compare(`properties whose names match ${quote(source)}`, subschemas, matching("pattern", source));
   });
   const unmatched = not(any(sources.map((source) => matching("pattern", source))));
   return [...patterned, ...compare("undeclared properties", rest, unmatched)];

@@ -1,6 +1,6 @@
 import { dialectOf } from "../../schema/dialect.ts";
 import { findSchemaFaults } from "../../schema/faults.ts";
-import { all, not, withRules } from "../../schema/solve/rule.ts";
+import { all, not, withConstraints } from "../../schema/solve/constraint.ts";
 import { isFound } from "../../schema/solve/search.ts";
 import type { Schema } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
@@ -13,12 +13,12 @@ import {
   UNKNOWN,
   WHOLE,
 } from "./comparison.ts";
-import { OTHER, onBoth, type Pair } from "./pair.ts";
+import { OTHER, onBoth, type Pair } from "./types.ts";
 import { walk } from "./walk.ts";
 
 /** The walk names causes, and may miss one. Whether the change is safe is settled on the whole schemas, here. */
-function settle(comparison: Comparison, schemas: Pair<Schema>): void {
-  const { overall, sender, rules } = comparison;
+function reportOverall(comparison: Comparison, schemas: Pair<Schema>): void {
+  const { overall, sender, constraints } = comparison;
   const changes = comparison.changes();
   if (overall.verdict === "breaking" && !changes.some((change) => "witness" in change)) {
     const [issue] = createValidator(schemas[OTHER[sender]])(overall.witness);
@@ -28,7 +28,7 @@ function settle(comparison: Comparison, schemas: Pair<Schema>): void {
     comparison.report({ ...WHOLE, text: "schema changed" }, overall);
   } else if (changes.length === 0) {
     const text = sender === "before" ? "accepts more than it did" : "allows less than it did";
-    if (isFound(comparison.solve(all([rules[OTHER[sender]], not(rules[sender])]))))
+    if (isFound(comparison.solve(all([constraints[OTHER[sender]], not(constraints[sender])]))))
       comparison.report({ ...WHOLE, text }, COMPATIBLE);
   }
 }
@@ -51,11 +51,11 @@ function compareFaults(comparison: Comparison, schemas: Pair<Schema>): void {
 }
 
 export function diffSchemas(role: Role, schemas: Pair<Schema>): ToolChange[] {
-  return withRules(() => {
+  return withConstraints(() => {
     const comparison = createComparison(role, schemas);
     walk(comparison, schemas);
     compareFaults(comparison, schemas);
-    settle(comparison, schemas);
+    reportOverall(comparison, schemas);
     return comparison.changes();
   });
 }

@@ -6,9 +6,9 @@ import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import type { Schema } from "../../schema/types.ts";
 import { BEHAVIOUR_PATHS, diffBehaviour } from "./behaviour.ts";
 import type { Role, ToolChange } from "./comparison.ts";
-import { onBoth, onEither, type Pair } from "./pair.ts";
 import { diffSchemas } from "./schema.ts";
-import { fateOf, textsOf } from "./wording.ts";
+import { onBoth, onEither, type Pair } from "./types.ts";
+import { describeChange, textsOf } from "./wording.ts";
 
 /** Fields whose members are compared one by one. */
 const GROUPS = ["annotations", "execution", "_meta"];
@@ -49,7 +49,7 @@ function diffOutput({ before, after }: Pair<Schema | undefined>): ToolChange[] {
 }
 
 /** Everything that no call depends on: texts, tags, icons, examples and fields of the tool's own. */
-function diffRemarks(tools: Pair<ToolDefinition>): ToolChange[] {
+function diffMetadata(tools: Pair<ToolDefinition>): ToolChange[] {
   const fields = onBoth((side) => {
     const entries = Object.entries(tools[side]).flatMap(([field, value]): [string, unknown][] =>
       GROUPS.includes(field) && isObject(value)
@@ -62,7 +62,7 @@ function diffRemarks(tools: Pair<ToolDefinition>): ToolChange[] {
     const values = onBoth((side) => fields[side].get(path));
     if (Bun.deepEquals(values.before, values.after)) return [];
     const text = TEXTS.get(path);
-    const message = `${text ? `The ${text}` : `The field ${JSON.stringify(path.slice(1))}`} ${fateOf(values)}.`;
+    const message = `${text ? `The ${text}` : `The field ${JSON.stringify(path.slice(1))}`} ${describeChange(values)}.`;
     return [{ verdict: "compatible", path, message, ...(text && textsOf(values)) }];
   });
 }
@@ -77,9 +77,9 @@ export function diffTool(raw: Pair<unknown>): ToolChange[] {
     return getPointer(isObject(whole) ? raw[side] : tools[side], path) as Schema | undefined;
   };
   const fresh = read.after.problems.filter((problem) => !read.before.problems.some((old) => equalJson(old, problem)));
-  const isToldBySchema = (path: string): boolean => SCHEMAS.includes(path) && isTooDeep(uncut("after", path));
+  const isReportedBySchemaDiff = (path: string): boolean => SCHEMAS.includes(path) && isTooDeep(uncut("after", path));
   const malformed = fresh
-    .filter(({ path }) => !isToldBySchema(path))
+    .filter(({ path }) => !isReportedBySchemaDiff(path))
     .map(({ path, message }): ToolChange => {
       return {
         verdict: "unknown",
@@ -95,6 +95,6 @@ export function diffTool(raw: Pair<unknown>): ToolChange[] {
       onBoth((side) => uncut(side, "/inputSchema") as Schema),
     ),
     ...diffOutput(onBoth((side) => uncut(side, "/outputSchema"))),
-    ...diffRemarks(tools),
+    ...diffMetadata(tools),
   ];
 }

@@ -1,13 +1,13 @@
+import { EVERY_KIND, FRACTION, INTEGER, KINDS_OF_TYPE, NUMBER, OBJECT } from "../../schema/solve/constraint.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
-import { EVERY_KIND, FRACTION, INTEGER, KINDS_OF_TYPE, NUMBER, OBJECT } from "../../schema/solve/kinds.ts";
 import { quote } from "../quote.ts";
-import type { Pair } from "./pair.ts";
+import type { Pair } from "./types.ts";
 import { propertiesOf, tagsOf, type Variant } from "./variants.ts";
 
 /** A message is one line of a report. */
 const MAX_LISTED = 6;
 
-const TELLING_KEYWORDS = ["format", "pattern", "minimum", "maximum", "minLength", "maxLength"];
+const IDENTIFYING_KEYWORDS = ["format", "pattern", "minimum", "maximum", "minLength", "maxLength"];
 
 export function quoteAll(values: readonly unknown[]): string {
   const listed = values
@@ -18,7 +18,7 @@ export function quoteAll(values: readonly unknown[]): string {
 }
 
 /** "was added", "was removed" or "changed". */
-export function fateOf({ before, after }: Pair<unknown>): string {
+export function describeChange({ before, after }: Pair<unknown>): string {
   return before === undefined ? "was added" : after === undefined ? "was removed" : "changed";
 }
 
@@ -39,9 +39,9 @@ export function describeKinds(kinds: number): string {
 
 /** Enough of a union's branch to find it by: `object with "by": "tag"`. */
 export function describeVariant(form: NormalForm, variant: Variant, kinds: number): string {
-  const type = describeKinds(variant.rule.kinds & kinds);
+  const type = describeKinds(variant.constraint.kinds & kinds);
   let details = variant.keywords
-    .filter(({ keyword }) => TELLING_KEYWORDS.includes(keyword))
+    .filter(({ keyword }) => IDENTIFYING_KEYWORDS.includes(keyword))
     .map(({ keyword, value }) => `${keyword} ${quote(value)}`)
     .join(", ");
   if (kinds === OBJECT) {

@@ -6,20 +6,22 @@ import { forEachChild } from "../../schema/walk.ts";
 import { nodesWith, propertiesOf, type ToolView } from "../view.ts";
 import {
   anyOf,
+  asOneFinding,
   eachWith,
+  type Finder,
   faultsOfKind,
   formatsOutside,
+  type HostRule,
   isLookaround,
   keywords,
   keywordWhere,
-  once,
+  type ListFinder,
   openObjects,
   optionalNames,
   patternsWith,
   toolsOver,
 } from "./finders.ts";
 import { STRICT_FORMATS } from "./openai-strict.ts";
-import type { Finder, HostRule, ListFinder } from "./types.ts";
 
 const GUIDE = {
   source:
@@ -71,7 +73,7 @@ function unionProperties(schema: SchemaObject): unknown[] {
   return Object.values(propertiesOf(schema)).filter(isUnion);
 }
 
-/** A limit on a whole request: it is held against each tool that breaks it alone, and else against the list. */
+/** A limit on a whole request: it is reported for each tool that exceeds it alone, and else for the list. */
 function parametersOver(limit: number, noun: string, pick: (schema: SchemaObject) => unknown[]): ListFinder {
   const countIn = (tool: ToolView): number =>
     nodesWith(tool.input, "properties").reduce((sum, { schema }) => sum + pick(schema).length, 0);
@@ -105,7 +107,7 @@ export const ANTHROPIC_STRICT_RULES: HostRule[] = [
     summary: 'Anthropic\'s strict mode refuses bounds on numbers, strings and arrays, but for "minItems" of 0 or 1.',
     fix: "State the bound in the description, and check it in the tool.",
     ...GUIDE,
-    find: once(
+    find: asOneFinding(
       anyOf(
         keywords(...BOUNDS),
         eachWith("minItems", ({ minItems }, path) =>

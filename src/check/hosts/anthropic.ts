@@ -1,7 +1,15 @@
 import { dialectOf } from "../../schema/dialect.ts";
 import { findRepeats } from "../view.ts";
-import { except, invalidAs, nameUnlike, parametersUnlike, rootCombinators, tuples } from "./finders.ts";
-import type { Finder, HostRule } from "./types.ts";
+import {
+  except,
+  type Finder,
+  type HostRule,
+  invalidAs,
+  nameUnlike,
+  parametersUnlike,
+  rootCombinators,
+  tuples,
+} from "./finders.ts";
 
 export const CLAUDE_CODE_DOCS = { source: "https://code.claude.com/docs/en/mcp", date: "2026-12-18" };
 

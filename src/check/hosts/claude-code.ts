@@ -3,12 +3,19 @@ import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { propertiesOf, type SchemaView } from "../view.ts";
 import { badParameterNames, CLAUDE_CODE_DOCS } from "./anthropic.ts";
-import { faultsOfKind, nameOver, nameUnlike, rootCombinators, rootNotObject } from "./finders.ts";
-import type { Hit, HostRule } from "./types.ts";
+import {
+  faultsOfKind,
+  type HostRule,
+  nameOver,
+  nameUnlike,
+  type RuleMatch,
+  rootCombinators,
+  rootNotObject,
+} from "./finders.ts";
 
 const MAX_DESCRIPTION = 4_096;
 
-function rootPropertiesWhere(view: SchemaView, test: (property: unknown) => boolean): Hit[] {
+function rootPropertiesWhere(view: SchemaView, test: (property: unknown) => boolean): RuleMatch[] {
   const found = Object.entries(propertiesOf(view.schema)).filter(([, property]) => test(property));
   return found.map(([name]) => ({ path: joinPointer(view.path, "properties", name) }));
 }

@@ -1,5 +1,4 @@
-import { nameOver, nameUnlike, once, rootCombinators, toolsOver, typeLists } from "./finders.ts";
-import type { HostRule } from "./types.ts";
+import { asOneFinding, type HostRule, nameOver, nameUnlike, rootCombinators, toolsOver, typeLists } from "./finders.ts";
 
 export const CURSOR_RULES: HostRule[] = [
   {
@@ -46,7 +45,7 @@ export const CURSOR_RULES: HostRule[] = [
     fix: "Use one type, and make the parameter optional in place of nullable.",
     source: "https://github.com/cursor/cursor/issues/3778",
     date: "2025-11-13",
-    find: once(typeLists),
+    find: asOneFinding(typeLists),
   },
   {
     id: "cursor/root-combinator",

@@ -1,5 +1,4 @@
-/** The shapes that several hosts object to. Each looks at the input schema, since that is what a model is sent. */
-
+/** What a host rule is, and the finders that several hosts share. Each looks at the input schema, which a model is sent. */
 import { countOf } from "../../core/text.ts";
 import { dialectOf } from "../../schema/dialect.ts";
 import { findSchemaFaults } from "../../schema/faults.ts";
@@ -9,8 +8,40 @@ import { hasBooleanBound, hasOldTuple } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { isWithin } from "../finding.ts";
 import { quote } from "../quote.ts";
-import { hasType, nodesWith, propertiesOf, requiredOf, type SchemaView } from "../view.ts";
-import type { Finder, Hit, ListFinder } from "./types.ts";
+import {
+  hasType,
+  nodesWith,
+  propertiesOf,
+  requiredOf,
+  type SchemaView,
+  type Severity,
+  type ToolView,
+} from "../view.ts";
+
+/** A place that breaks a rule. */
+export interface RuleMatch {
+  path: string;
+  /** What stands there, where the rule's summary does not already say. */
+  found?: string;
+}
+
+export type Finder = (tool: ToolView) => RuleMatch[];
+
+/** A match without a tool is about the list as a whole. */
+export type ListFinder = (tools: readonly ToolView[]) => (RuleMatch & { tool?: ToolView })[];
+
+export interface HostRule {
+  id: string;
+  /** An error means that the host refuses the tool. A disputed rule, or one that rests on one report, is never one. */
+  severity: Severity;
+  summary: string;
+  fix: string;
+  source: string;
+  /** Of the source, or, for an undated one, of the day on which it was read. */
+  date: string;
+  find?: Finder;
+  findInList?: ListFinder;
+}
 
 const DIALECT_URIS = {
   "2020-12": "https://json-schema.org/draft/2020-12/schema",
@@ -22,11 +53,12 @@ export function anyOf(...finders: Finder[]): Finder {
 }
 
 /** Looks at each schema that has the keyword. */
-export function eachWith(keyword: string, find: (schema: SchemaObject, path: string) => Hit[]): Finder {
+export function eachWith(keyword: string, find: (schema: SchemaObject, path: string) => RuleMatch[]): Finder {
   return (tool) => {
-    const hits: Hit[] = [];
-    for (const { schema, path } of nodesWith(tool.input, keyword)) for (const hit of find(schema, path)) hits.push(hit);
-    return hits;
+    const matches: RuleMatch[] = [];
+    for (const { schema, path } of nodesWith(tool.input, keyword))
+      for (const match of find(schema, path)) matches.push(match);
+    return matches;
   };
 }
 
@@ -45,11 +77,11 @@ export function keywordWhere(keyword: string, test: (value: unknown, schema: Sch
 
 export function keywords(...names: string[]): Finder {
   return ({ input }) => {
-    const hits: Hit[] = [];
+    const matches: RuleMatch[] = [];
     for (const name of names) {
-      for (const { path } of nodesWith(input, name)) hits.push({ path: `${path}/${name}`, found: `"${name}"` });
+      for (const { path } of nodesWith(input, name)) matches.push({ path: `${path}/${name}`, found: `"${name}"` });
     }
-    return hits;
+    return matches;
   };
 }
 
@@ -61,13 +93,13 @@ export function rootKeywords(...names: string[]): Finder {
 }
 
 /** For keywords that a generator puts on every node: one change fixes them all, so one finding names them all. */
-export function once(find: Finder): Finder {
+export function asOneFinding(find: Finder): Finder {
   return (tool) => {
-    const hits = find(tool);
-    const [first] = hits;
-    if (!first || hits.length === 1) return hits;
-    const kinds = [...new Set(hits.flatMap((hit) => hit.found ?? []))].join(", ");
-    return [{ path: first.path, found: `${kinds && `${kinds} in `}${hits.length} places` }];
+    const matches = find(tool);
+    const [first] = matches;
+    if (!first || matches.length === 1) return matches;
+    const kinds = [...new Set(matches.flatMap((match) => match.found ?? []))].join(", ");
+    return [{ path: first.path, found: `${kinds && `${kinds} in `}${matches.length} places` }];
   };
 }
 
@@ -109,7 +141,7 @@ export function isLookaround(token: string): boolean {
   return token.startsWith("(?");
 }
 
-export function faultsOfKind(view: SchemaView | undefined, ...kinds: string[]): Hit[] {
+export function faultsOfKind(view: SchemaView | undefined, ...kinds: string[]): RuleMatch[] {
   const faults = view?.faults.filter((fault) => kinds.includes(fault.kind)) ?? [];
   return faults.map((fault) => ({ path: `${view?.path}${fault.path}` }));
 }
@@ -127,12 +159,12 @@ export function invalidAs(dialect: keyof typeof DIALECT_URIS): Finder {
   };
 }
 
-/** The hits of one finder, less those at or under a place that another one reports. */
+/** The matches of one finder, less those at or under a place that another one reports. */
 export function except(find: Finder, other: Finder): Finder {
   return (tool) => {
-    const hits = find(tool);
-    const taken = hits.length > 0 ? other(tool) : [];
-    return hits.filter((hit) => !taken.some(({ path }) => isWithin(hit.path, path)));
+    const matches = find(tool);
+    const taken = matches.length > 0 ? other(tool) : [];
+    return matches.filter((match) => !taken.some(({ path }) => isWithin(match.path, path)));
   };
 }
 

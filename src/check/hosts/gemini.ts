@@ -1,20 +1,20 @@
 import {
   anyOf,
   arraysWithoutItems,
+  asOneFinding,
   booleanBounds,
   faultsOfKind,
+  type HostRule,
   keywords,
   keywordWhere,
   nameUnlike,
   nodesWhere,
-  once,
   parametersUnlike,
   toolsOver,
   tuples,
   typeLists,
   undefinedRequired,
 } from "./finders.ts";
-import type { HostRule } from "./types.ts";
 
 const SDK = {
   source: "https://github.com/googleapis/js-genai/blob/6e9b35c45e21f0d37179a24d29dca01ebed698e6/src/types.ts",
@@ -49,7 +49,7 @@ export const GEMINI_RULES: HostRule[] = [
     summary: 'Gemini\'s "parameters" field refuses keywords outside its OpenAPI subset.',
     fix: `Drop the keywords and write references out in place, ${OR_OTHER_FIELD}`,
     ...SDK,
-    find: once(
+    find: asOneFinding(
       keywords(
         ...["$schema", "$ref", "$defs", "definitions", "additionalProperties", "propertyNames"],
         ...["const", "exclusiveMinimum", "exclusiveMaximum"],
@@ -88,7 +88,9 @@ export const GEMINI_RULES: HostRule[] = [
     fix: `Add a "type" or move the other keywords into the branches, ${OR_OTHER_FIELD}`,
     source: "https://github.com/vercel/ai/pull/19000",
     date: "2026-08-18",
-    find: once(nodesWhere((schema) => (schema.anyOf ? Object.keys(schema).length > 1 : !schema.type && !schema.$ref))),
+    find: asOneFinding(
+      nodesWhere((schema) => (schema.anyOf ? Object.keys(schema).length > 1 : !schema.type && !schema.$ref)),
+    ),
   },
   {
     id: "gemini/parameter-name",

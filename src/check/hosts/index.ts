@@ -4,11 +4,11 @@ import { ANTHROPIC_RULES } from "./anthropic.ts";
 import { ANTHROPIC_STRICT_RULES } from "./anthropic-strict.ts";
 import { CLAUDE_CODE_RULES } from "./claude-code.ts";
 import { CURSOR_RULES } from "./cursor.ts";
+import type { HostRule, RuleMatch } from "./finders.ts";
 import { GEMINI_RULES } from "./gemini.ts";
-import type { Host } from "./names.ts";
+import { HOSTS, type Host } from "./names.ts";
 import { OPENAI_RULES } from "./openai.ts";
 import { OPENAI_STRICT_RULES } from "./openai-strict.ts";
-import type { Hit, HostRule } from "./types.ts";
 import { VSCODE_RULES } from "./vscode.ts";
 
 const PROFILES: Record<Host, readonly HostRule[]> = {
@@ -29,12 +29,12 @@ export function rulesOf(hosts: readonly Host[]): HostRule[] {
 
 export function applyHostRule(rule: HostRule, tools: readonly ToolView[]): Finding[] {
   const { id, severity, summary, fix, find, findInList } = rule;
-  const toFinding = ({ path, found }: Hit, tool?: ToolView): Finding => {
+  const toFinding = ({ path, found }: RuleMatch, tool?: ToolView): Finding => {
     const message = found ? `${summary} Found: ${found}.` : summary;
     return { tool: tool?.label ?? "", rule: id, severity, path, message, fix };
   };
-  const findings = findInList?.(tools).map((hit) => toFinding(hit, hit.tool)) ?? [];
-  if (find) for (const tool of tools) for (const hit of find(tool)) findings.push(toFinding(hit, tool));
+  const findings = findInList?.(tools).map((match) => toFinding(match, match.tool)) ?? [];
+  if (find) for (const tool of tools) for (const match of find(tool)) findings.push(toFinding(match, tool));
   return findings;
 }
 
@@ -42,4 +42,38 @@ export function applyHostRule(rule: HostRule, tools: readonly ToolView[]): Findi
 export function checkHost(host: Host, definitions: readonly unknown[]): Finding[] {
   const tools = definitions.map(viewTool);
   return rulesOf([host]).flatMap((rule) => applyHostRule(rule, tools));
+}
+
+export interface HostSummary {
+  host: Host;
+  /** How many tools it would refuse. */
+  refused: number;
+  /** Whether it would refuse the list as a whole, as for having too many tools. */
+  refusesList: boolean;
+  /** The rules behind that, the most broken first. */
+  rules: string[];
+}
+
+function summarise(host: Host, errorsByRule: Map<string, Finding[]>): HostSummary {
+  const broken = rulesOf([host])
+    .map(({ id }) => ({ id, errors: errorsByRule.get(id) ?? [] }))
+    .filter(({ errors }) => errors.length > 0)
+    .sort((a, b) => b.errors.length - a.errors.length);
+  const tools = new Set(broken.flatMap(({ errors }) => errors.map(({ tool }) => tool)));
+  const refusesList = tools.delete("");
+  return { host, refused: tools.size, refusesList, rules: broken.map(({ id }) => id) };
+}
+
+/** Only the hosts that the user asked for give findings. When they asked for none, every host gets a summary. */
+export function checkHosts(
+  asked: readonly Host[],
+  tools: readonly ToolView[],
+  applyLevels: (findings: readonly Finding[]) => Finding[],
+): { findings: Finding[]; hosts: HostSummary[] } {
+  const hosts = asked.length > 0 ? [...new Set(asked)] : HOSTS;
+  const rules = rulesOf(hosts).filter(({ severity }) => asked.length > 0 || severity === "error");
+  const findings = rules.flatMap((rule) => applyLevels(applyHostRule(rule, tools)));
+  const errors = findings.filter(({ severity }) => severity === "error");
+  const errorsByRule = Map.groupBy(errors, ({ rule }) => rule);
+  return { findings: asked.length > 0 ? findings : [], hosts: hosts.map((host) => summarise(host, errorsByRule)) };
 }

@@ -6,14 +6,15 @@ import { propertiesOf } from "../view.ts";
 import {
   anyOf,
   eachWith,
+  type Finder,
   formatsOutside,
+  type HostRule,
   isObjectSchema,
   keywords,
   openObjects,
   optionalNames,
   rootKeywords,
 } from "./finders.ts";
-import type { Finder, HostRule } from "./types.ts";
 
 const GUIDE = {
   source:

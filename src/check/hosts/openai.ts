@@ -2,6 +2,7 @@ import {
   arraysWithoutItems,
   except,
   faultsOfKind,
+  type HostRule,
   isLookaround,
   nameUnlike,
   patternsWith,
@@ -10,7 +11,6 @@ import {
   toolsOver,
   tuples,
 } from "./finders.ts";
-import type { HostRule } from "./types.ts";
 
 export const OPENAI_RULES: HostRule[] = [
   {

@@ -2,18 +2,18 @@ import { quote } from "../quote.ts";
 import { findRepeats } from "../view.ts";
 import {
   anyOf,
+  asOneFinding,
   eachWith,
+  type HostRule,
   invalidAs,
   keywords,
   nameUnlike,
   nodesWhere,
-  once,
   rootKeywords,
   rootNotObject,
   toolsOver,
   undefinedRequired,
 } from "./finders.ts";
-import type { HostRule } from "./types.ts";
 
 const READ_ON = "2026-12-18";
 
@@ -105,7 +105,7 @@ export const VSCODE_RULES: HostRule[] = [
     summary: "For gpt-4 models, VS Code drops patterns, formats, defaults and bounds, and cuts descriptions at 1,024.",
     fix: "Say what the model must know early in the property's description.",
     ...NORMALIZER,
-    find: once(
+    find: asOneFinding(
       anyOf(
         keywords(
           "pattern",

@@ -1,10 +1,20 @@
-import type { Report } from "../report.ts";
+import { stringifyJson } from "../../schema/json.ts";
+import { revealHidden } from "../hidden.ts";
+import { passes, type Report } from "../report.ts";
 import { toGithub } from "./github.ts";
-import { toJson } from "./json.ts";
 import { toJunit } from "./junit.ts";
 import { toMarkdown } from "./markdown.ts";
 import { toSarif } from "./sarif.ts";
 import { type Screen, toTerminal } from "./terminal.ts";
+
+function toJson(report: Report): string {
+  const { command, tools, findings, changes, calls, hosts, tokens } = report;
+  const body =
+    command === "diff"
+      ? { breaking: changes?.some(({ verdict }) => verdict === "breaking"), changes }
+      : { ok: passes(report), tools: tools.length, findings, changes, calls, hosts, tokens };
+  return `${revealHidden(stringifyJson(body, 2))}\n`;
+}
 
 export const REPORTERS = {
   table: toTerminal,

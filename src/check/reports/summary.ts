@@ -1,9 +1,8 @@
 /** The sentences that close a report. Only `describeLargest` holds text from the source. */
 import { countOf, formatCount } from "../../core/text.ts";
-import type { HostSummary } from "../hosts/summary.ts";
+import type { HostSummary } from "../hosts/index.ts";
 import { shorten } from "../quote.ts";
-import { passes, type Report } from "../report.ts";
-import type { TokenEstimate } from "../tokens.ts";
+import { passes, type Report, type TokenEstimate } from "../report.ts";
 import { toLine } from "./entries.ts";
 
 const MAX_NAME_SHOWN = 64;

@@ -1,5 +1,5 @@
 import { countOf } from "../../core/text.ts";
-import type { HostSummary } from "../hosts/summary.ts";
+import type { HostSummary } from "../hosts/index.ts";
 import { passes, type Report } from "../report.ts";
 import { type Detail, describePlace, type Entry, entriesOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";

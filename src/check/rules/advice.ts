@@ -1,14 +1,19 @@
 /** What is well formed, and still serves a model or a user badly. */
-import { isObject } from "../../schema/json.ts";
+
+import { countOf } from "../../core/text.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
+import { joinPointer } from "../../schema/pointer.ts";
+import { findHidden } from "../hidden.ts";
+import { quote } from "../quote.ts";
 import type { ToolView } from "../view.ts";
-import type { Flaw } from "./table.ts";
+import type { RuleFinding } from "./table.ts";
 
 const ADVISED_NAME = /^[\w.-]{1,128}$/;
 
-export function findIllAdvised({ raw, name, fields: { description, annotations } }: ToolView): Flaw[] {
-  const flaws: Flaw[] = [];
+export function findPoorMetadata({ raw, name, fields: { description, annotations } }: ToolView): RuleFinding[] {
+  const findings: RuleFinding[] = [];
   if (name !== "" && !ADVISED_NAME.test(name)) {
-    flaws.push({
+    findings.push({
       rule: "name-advice",
       path: "/name",
       message: 'MCP advises names of up to 128 letters, digits, "_", "-" and ".".',
@@ -16,7 +21,7 @@ export function findIllAdvised({ raw, name, fields: { description, annotations }
     });
   }
   if (isObject(raw) && (description === undefined || (typeof description === "string" && description.trim() === ""))) {
-    flaws.push({
+    findings.push({
       rule: "description-missing",
       path: "/description",
       message: "The tool has no description, so a model has only its name to go by.",
@@ -24,12 +29,57 @@ export function findIllAdvised({ raw, name, fields: { description, annotations }
     });
   }
   if (isObject(annotations) && annotations.readOnlyHint === true && annotations.destructiveHint === true) {
-    flaws.push({
+    findings.push({
       rule: "annotations-contradictory",
       path: "/annotations/destructiveHint",
       message: "The tool is marked both read-only and destructive.",
       fix: 'Set "destructiveHint" to false if it only reads, and else "readOnlyHint".',
     });
   }
-  return flaws;
+  return findings;
+}
+
+const READ_BY_MODELS = ["name", "title", "description", "annotations", "inputSchema", "outputSchema", "examples"];
+
+/** The tag characters mirror ASCII from here on, so they can spell out a whole instruction. */
+const TAG_BASE = 0xe0000;
+const TAG = /[\u{e0020}-\u{e007e}]/u;
+
+const MAX_KINDS_NAMED = 5;
+
+function describeHidden(hidden: readonly string[]): string {
+  const codeOf = (character: string): number => character.codePointAt(0) as number;
+  const spelt = hidden
+    .filter((character) => TAG.test(character))
+    .map((tag) => String.fromCharCode(codeOf(tag) - TAG_BASE));
+  if (spelt.length > 0) return `, spelling ${quote(spelt.join(""))}`;
+  const kinds = [...new Set(hidden)].slice(0, MAX_KINDS_NAMED);
+  return ` (${kinds.map((kind) => `U+${codeOf(kind).toString(16).toUpperCase().padStart(4, "0")}`).join(", ")})`;
+}
+
+export function findHiddenText({ fields }: ToolView): RuleFinding[] {
+  const findings: RuleFinding[] = [];
+  const segments: string[] = [];
+  const inspect = (text: string): void => {
+    const hidden = findHidden(text);
+    if (hidden.length === 0) return;
+    findings.push({
+      rule: "text-hidden",
+      path: joinPointer("", ...segments),
+      message: `This text has ${countOf(hidden.length, "invisible character")}${describeHidden(hidden)}.`,
+      fix: "Remove them: a model reads what a reviewer cannot see.",
+    });
+  };
+  const visit = (key: string, value: unknown): void => {
+    segments.push(key);
+    inspect(key);
+    // A pattern may well name control characters, in order to refuse them.
+    if (typeof value === "string" && key !== "pattern") inspect(value);
+    else if (typeof value === "object" && value !== null) {
+      for (const childKey of Object.keys(value)) visit(childKey, (value as JsonObject)[childKey]);
+    }
+    segments.pop();
+  };
+  for (const field of READ_BY_MODELS) visit(field, fields[field]);
+  return findings;
 }

@@ -4,7 +4,7 @@ import { keywordsOf } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
 import { nodesWith, propertiesOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
-import type { Flaw } from "./table.ts";
+import type { RuleFinding } from "./table.ts";
 
 const BOUND_PAIRS = [
   ["minimum", "maximum"],
@@ -29,7 +29,7 @@ function toInteger(bound: Bound, round: (value: number) => number): bigint {
   return typeof bound === "bigint" ? bound : BigInt(round(bound));
 }
 
-function leavesNoRoom(schema: SchemaObject, lowName: string, highName: string): boolean {
+function isEmptyRange(schema: SchemaObject, lowName: string, highName: string): boolean {
   const [low, high] = [schema[lowName], schema[highName]];
   if (!isBound(low) || !isBound(high)) return false;
   const [lowIsOpen, highIsOpen] = [lowName.startsWith("exclusive"), highName.startsWith("exclusive")];
@@ -39,12 +39,12 @@ function leavesNoRoom(schema: SchemaObject, lowName: string, highName: string): 
   return first > last;
 }
 
-function findImpossibleBounds({ schema, path }: SchemaNode): Flaw[] {
+function findImpossibleBounds({ schema, path }: SchemaNode): RuleFinding[] {
   const rule = "bounds-impossible";
   if (Array.isArray(schema.enum) && schema.enum.length === 0) {
     return [{ rule, path: `${path}/enum`, message: "An empty enum allows no value.", fix: "List the values." }];
   }
-  const pair = BOUND_PAIRS.find(([low, high]) => schema[low] !== undefined && leavesNoRoom(schema, low, high));
+  const pair = BOUND_PAIRS.find(([low, high]) => schema[low] !== undefined && isEmptyRange(schema, low, high));
   if (!pair) return [];
   const [low, high] = pair;
   const message = `No value meets both ${low} ${schema[low]} and ${high} ${schema[high]}.`;
@@ -59,13 +59,17 @@ const BRINGS_PROPERTIES = ["$ref", "allOf", "anyOf", "oneOf", "if"];
 /** Each suggestion compares a name with every property. */
 const MAX_SUGGESTIONS = 100;
 
-function findUnknownRequired({ schema, path }: SchemaNode, view: SchemaView, allNames: () => Set<string>): Flaw[] {
+function findUnknownRequired(
+  { schema, path }: SchemaNode,
+  view: SchemaView,
+  allNames: () => Set<string>,
+): RuleFinding[] {
   const { required } = schema;
   if (!Array.isArray(required) || schema.patternProperties || isObject(schema.additionalProperties)) return [];
   // Below the root, an object with no properties at all is free-form on purpose.
   if (schema.properties === undefined && schema.type === "object" && schema !== view.schema) return [];
   const properties = propertiesOf(schema);
-  return required.flatMap((name, index): Flaw[] => {
+  return required.flatMap((name, index): RuleFinding[] => {
     if (typeof name !== "string" || Object.hasOwn(properties, name)) return [];
     const isComposed = SHARES_ITS_OBJECT.test(path) || BRINGS_PROPERTIES.some((keyword) => keyword in schema);
     if (isComposed && allNames().has(name)) return [];
@@ -81,7 +85,7 @@ function findUnknownRequired({ schema, path }: SchemaNode, view: SchemaView, all
   });
 }
 
-export function findBadConstraints({ schemas }: ToolView): Flaw[] {
+export function findBadConstraints({ schemas }: ToolView): RuleFinding[] {
   return schemas.flatMap((view) => {
     let names: Set<string> | undefined;
     const allNames = (): Set<string> => {

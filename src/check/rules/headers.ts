@@ -1,7 +1,7 @@
 import { splitPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
 import { nodesWith, type SchemaNode, type ToolView } from "../view.ts";
-import type { Flaw } from "./table.ts";
+import type { RuleFinding } from "./table.ts";
 
 const KEYWORD = "x-mcp-header";
 
@@ -33,14 +33,14 @@ function explain({ schema, path }: SchemaNode, taken: Set<string>): [problem: st
   return undefined;
 }
 
-export function findBadHeaders({ input }: ToolView): Flaw[] {
+export function findBadHeaders({ input }: ToolView): RuleFinding[] {
   const taken = new Set<string>();
-  const flaws: Flaw[] = [];
+  const findings: RuleFinding[] = [];
   for (const node of nodesWith(input, KEYWORD)) {
     const [problem, fix] = explain(node, taken) ?? [];
     if (!fix) continue;
     const message = `The ${KEYWORD} ${quote(node.schema[KEYWORD])} ${problem}, so HTTP clients drop the tool.`;
-    flaws.push({ rule: "header-invalid", path: `${node.path}/${KEYWORD}`, message, fix });
+    findings.push({ rule: "header-invalid", path: `${node.path}/${KEYWORD}`, message, fix });
   }
-  return flaws;
+  return findings;
 }

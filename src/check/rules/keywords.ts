@@ -1,17 +1,17 @@
 import { nearest } from "../../core/text.ts";
-import { CONSTRAINTS } from "../../schema/dialect.ts";
+import { CONSTRAINT_KEYWORDS } from "../../schema/dialect.ts";
 import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
-import type { Flaw } from "./table.ts";
+import type { RuleFinding } from "./table.ts";
 
 /** The keywords of draft-07, 2019-09 and 2020-12. */
 export const KEYWORDS: ReadonlySet<string> = new Set([
   ...["$schema", "$id", "$ref", "$anchor", "$dynamicRef", "$dynamicAnchor", "$recursiveRef", "$recursiveAnchor"],
   ...["$vocabulary", "$comment", "$defs", "definitions", "title", "description", "default", "examples"],
   ...["deprecated", "readOnly", "writeOnly", "contentEncoding", "contentMediaType", "contentSchema"],
-  ...Object.values(CONSTRAINTS).flatMap((keywords) => [...keywords]),
+  ...Object.values(CONSTRAINT_KEYWORDS).flatMap((keywords) => [...keywords]),
 ]);
 
 const SCHEMA_WORDS = new Set([...KEYWORDS, "x-mcp-header"]);
@@ -26,7 +26,7 @@ const ANNOTATIONS = new Set([
 ]);
 
 /** Near a real word, but meant: OpenAPI, draft-04 and generators write them. */
-const MEANT = new Set(["example", "id", "meta"]);
+const NOT_TYPOS = new Set(["example", "id", "meta"]);
 
 /** Too far from the real word for a spelling match. */
 const SHORT_FORMS = new Map([
@@ -47,34 +47,34 @@ function guess(key: string, words: ReadonlySet<string>): string | undefined {
   return guesses.getOrInsertComputed(words, () => new Map()).getOrInsertComputed(key, () => nearest(key, words));
 }
 
-function findSlips(object: unknown, path: string, words: ReadonlySet<string>): Flaw[] {
+function findMisspeltKeys(object: unknown, path: string, words: ReadonlySet<string>): RuleFinding[] {
   if (!isObject(object)) return [];
-  const flaws: Flaw[] = [];
+  const findings: RuleFinding[] = [];
   for (const key of Object.keys(object)) {
-    if (words.has(key) || MEANT.has(key)) continue;
+    if (words.has(key) || NOT_TYPOS.has(key)) continue;
     const word = SHORT_FORMS.get(key) ?? guess(key, words);
     // Beside the real word, or as an extension of someone's own, it is there on purpose.
     if (!word || !words.has(word) || Object.hasOwn(object, word)) continue;
     if (key.startsWith("x-") !== word.startsWith("x-")) continue;
-    flaws.push({
+    findings.push({
       rule: "keyword-misspelt",
       path: joinPointer(path, key),
       message: `${quote(key)} means nothing here, so it is ignored.`,
       fix: `Write "${word}".`,
     });
   }
-  return flaws;
+  return findings;
 }
 
-function findSlipsInSchema({ byKeyword }: SchemaView): Flaw[] {
+function findMisspeltKeywords({ byKeyword }: SchemaView): RuleFinding[] {
   const suspects = new Set([...byKeyword].flatMap(([keyword, nodes]) => (SCHEMA_WORDS.has(keyword) ? [] : nodes)));
-  return [...suspects].flatMap(({ schema, path }) => findSlips(schema, path, SCHEMA_WORDS));
+  return [...suspects].flatMap(({ schema, path }) => findMisspeltKeys(schema, path, SCHEMA_WORDS));
 }
 
-export function findMisspelt({ fields, schemas }: ToolView): Flaw[] {
+export function findMisspelt({ fields, schemas }: ToolView): RuleFinding[] {
   return [
-    ...findSlips(fields, "", TOOL_FIELDS),
-    ...findSlips(fields.annotations, "/annotations", ANNOTATIONS),
-    ...schemas.flatMap(findSlipsInSchema),
+    ...findMisspeltKeys(fields, "", TOOL_FIELDS),
+    ...findMisspeltKeys(fields.annotations, "/annotations", ANNOTATIONS),
+    ...schemas.flatMap(findMisspeltKeywords),
   ];
 }

@@ -13,12 +13,12 @@ const REFERENCE = /"\$(ref|dynamicRef|recursiveRef)":/;
 /** An address for a schema, so that another one can point into it. */
 const ROOT_ID = "schema://checked/root";
 
-export const NOTES = new Set(["title", "description", "default", "examples"]);
+export const ANNOTATIONS = new Set(["title", "description", "default", "examples"]);
 
 /** A validator of the keywords beside an enum is shared far more often than one of the enum too. */
-export const NOTES_AND_CHOICES = new Set([...NOTES, "enum", "const"]);
+export const ANNOTATIONS_AND_ENUM = new Set([...ANNOTATIONS, "enum", "const"]);
 
-export function showsValues({ schema }: SchemaNode): boolean {
+export function declaresValues({ schema }: SchemaNode): boolean {
   return "default" in schema || "enum" in schema || "const" in schema || "examples" in schema;
 }
 
@@ -36,8 +36,8 @@ function constraintsOf(schema: SchemaObject, root: SchemaObject, skipped: Readon
  */
 function createRootValidators(view: SchemaView): (node: SchemaNode) => Validator {
   const { schema: root, path: base } = view;
-  const textOf = ({ schema }: SchemaNode): string => stringifyJson(constraintsOf(schema, root, NOTES));
-  const paths = new Map(view.nodes.filter(showsValues).map((node) => [textOf(node), node.path.slice(base.length)]));
+  const textOf = ({ schema }: SchemaNode): string => stringifyJson(constraintsOf(schema, root, ANNOTATIONS));
+  const paths = new Map(view.nodes.filter(declaresValues).map((node) => [textOf(node), node.path.slice(base.length)]));
   const properties: SchemaObject = {};
   for (const [text, path] of paths) {
     if (REFERENCE.test(text)) properties[path] = { $ref: `${ROOT_ID}#${path.replaceAll("%", "%25")}` };

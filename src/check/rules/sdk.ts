@@ -6,24 +6,24 @@ import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
 import { KEYWORDS } from "./keywords.ts";
-import type { Flaw } from "./table.ts";
+import type { RuleFinding } from "./table.ts";
 
 const DROPS = "A client on the 1.x TypeScript SDK drops the whole list";
 
-function findRefusedFields({ raw }: ToolView): Flaw[] {
+function findRefusedFields({ raw }: ToolView): RuleFinding[] {
   return (ToolSchema.safeParse(raw).error?.issues ?? []).map((issue) => {
     const path = joinPointer("", ...issue.path.map(String));
     const value = getPointer(raw, path);
-    const flaw = { rule: "sdk-v1-list", path } as const;
+    const finding = { rule: "sdk-v1-list", path } as const;
     if (issue.code === "custom" && typeof value === "boolean") {
       const message = `${DROPS} over a property whose schema is ${value}.`;
-      return { ...flaw, message, fix: `Write ${value ? "{}" : '{"not": {}}'}, which means the same.` };
+      return { ...finding, message, fix: `Write ${value ? "{}" : '{"not": {}}'}, which means the same.` };
     }
     const fix =
       path === "/outputSchema/type"
         ? 'Give the root "type": "object", with the result under a property.'
         : "Give it the type that MCP asks for, or leave it out.";
-    return { ...flaw, message: `${DROPS} over ${quote(value)} here (${issue.message}).`, fix };
+    return { ...finding, message: `${DROPS} over ${quote(value)} here (${issue.message}).`, fix };
   });
 }
 
@@ -64,7 +64,7 @@ function surelyCompiles({ schema: root, byKeyword, faults }: SchemaView): boolea
   });
 }
 
-async function findCompileFailure(output: SchemaView): Promise<Flaw[]> {
+async function findCompileFailure(output: SchemaView): Promise<RuleFinding[]> {
   const { AjvJsonSchemaValidator } = await import("@modelcontextprotocol/sdk/validation/ajv");
   const { warn } = console;
   // Ajv prints a line for each format that it does not know, and the SDK gives no way to stop that.
@@ -81,7 +81,7 @@ async function findCompileFailure(output: SchemaView): Promise<Flaw[]> {
   }
 }
 
-export async function findListDroppers(tool: ToolView): Promise<Flaw[]> {
+export async function findSdkV1Rejections(tool: ToolView): Promise<RuleFinding[]> {
   const refused = findRefusedFields(tool);
   const { output } = tool;
   return !output || surelyCompiles(output) ? refused : [...refused, ...(await findCompileFailure(output))];

@@ -1,16 +1,16 @@
 /** What makes a definition or one of its schemas unusable. */
 import { readDefinition } from "../../core/definition.ts";
 import { type Dialect, dialectOf } from "../../schema/dialect.ts";
-import type { SchemaFault } from "../../schema/faults.ts";
+import type { SchemaProblem } from "../../schema/faults.ts";
 import { isObject } from "../../schema/json.ts";
 import { getPointer, splitPointer } from "../../schema/pointer.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
-import type { Flaw, RuleId } from "./table.ts";
+import type { RuleFinding, RuleId } from "./table.ts";
 
 const OLD_DIALECTS: (Dialect | undefined)[] = ["draft-06", "draft-04"];
 
-const FAULT_RULES: Record<SchemaFault["kind"], [RuleId, fix: string]> = {
+const FAULT_RULES: Record<SchemaProblem["kind"], [RuleId, fix: string]> = {
   dialect: ["schema-dialect", 'Declare 2020-12, 2019-09 or draft-07, or drop "$schema", which means 2020-12.'],
   depth: ["too-deep", 'Flatten it, or move the inner parts to "$defs".'],
   metaschema: ["schema-invalid", "Give the keyword a value of that kind, or remove it."],
@@ -22,8 +22,8 @@ const FAULT_RULES: Record<SchemaFault["kind"], [RuleId, fix: string]> = {
 
 const ROOT_FIX = 'Write {"type": "object", "properties": {...}}, with each argument under "properties".';
 
-/** Habits from other dialects and languages, which are behind most metaschema faults. */
-function fixForHabit(keyword: string, value: unknown): string | undefined {
+/** Most metaschema errors come from the syntax of another dialect or language. */
+function fixForCommonMistake(keyword: string, value: unknown): string | undefined {
   if (value === null) return `Leave "${keyword}" out, in place of null.`;
   if (keyword === "type") return "Use string, number, integer, boolean, object, array or null.";
   if (keyword === "items" && Array.isArray(value)) return 'Write a tuple with "prefixItems".';
@@ -32,25 +32,25 @@ function fixForHabit(keyword: string, value: unknown): string | undefined {
   return keyword.startsWith("exclusiveM") ? `Give "${keyword}" the bound itself, as a number.` : undefined;
 }
 
-function toFlaw({ kind, path, message }: SchemaFault, view: SchemaView): Flaw {
+function toRuleFinding({ kind, path, message }: SchemaProblem, view: SchemaView): RuleFinding {
   const [rule, fix] = FAULT_RULES[kind];
-  const flaw = { rule, path: view.path + path, message: toSentence(message), fix };
-  if (kind !== "metaschema") return flaw;
+  const finding = { rule, path: view.path + path, message: toSentence(message), fix };
+  if (kind !== "metaschema") return finding;
   const value = getPointer(view.schema, path);
-  const habit = fixForHabit(splitPointer(path).at(-1) ?? "", value);
-  return { ...flaw, message: `The value ${quote(value)} ${message}.`, fix: habit ?? fix };
+  const specificFix = fixForCommonMistake(splitPointer(path).at(-1) ?? "", value);
+  return { ...finding, message: `The value ${quote(value)} ${message}.`, fix: specificFix ?? fix };
 }
 
-export function findSchemaFlaws(view: SchemaView): Flaw[] {
+export function findBrokenSchema(view: SchemaView): RuleFinding[] {
   const dialect = dialectOf(view.schema);
-  const old: SchemaFault = { kind: "dialect", path: "/$schema", message: `the dialect ${dialect} is not supported` };
-  return [...(OLD_DIALECTS.includes(dialect) ? [old] : []), ...view.faults].map((fault) => toFlaw(fault, view));
+  const old: SchemaProblem = { kind: "dialect", path: "/$schema", message: `the dialect ${dialect} is not supported` };
+  return [...(OLD_DIALECTS.includes(dialect) ? [old] : []), ...view.faults].map((fault) => toRuleFinding(fault, view));
 }
 
-export function findMalformed({ raw, name, input }: ToolView): Flaw[] {
+export function findMalformed({ raw, name, input }: ToolView): RuleFinding[] {
   // `readDefinition` stops at a missing name, and the other fields deserve their findings too.
   const renamed = name === "" && isObject(raw) ? readDefinition({ ...raw, name: "unnamed" }).problems : [];
-  const flaws = [...readDefinition(raw).problems, ...renamed].map(({ path, message: problem }): Flaw => {
+  const findings = [...readDefinition(raw).problems, ...renamed].map(({ path, message: problem }): RuleFinding => {
     const message = toSentence(problem);
     if (path === "/name") return { rule: "name-missing", path, message, fix: 'Give the tool a "name".' };
     if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX };
@@ -60,8 +60,8 @@ export function findMalformed({ raw, name, input }: ToolView): Flaw[] {
       path === "/annotations" && getPointer(raw, path) === null ? "annotations-null" : "definition-malformed";
     return { rule, path, message, fix: "Correct the field, or leave it out." };
   });
-  if (!input || input.schema.type === "object") return flaws;
+  if (!input || input.schema.type === "object") return findings;
   const { type } = input.schema;
   const message = `The input schema's type must be "object", and is ${type === undefined ? "missing" : quote(type)}.`;
-  return [...flaws, { rule: "input-root", path: "/inputSchema/type", message, fix: ROOT_FIX }];
+  return [...findings, { rule: "input-root", path: "/inputSchema/type", message, fix: ROOT_FIX }];
 }

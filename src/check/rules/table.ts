@@ -1,3 +1,4 @@
+import type { Finding } from "../../core/api.ts";
 import type { Severity } from "../view.ts";
 
 /** Every rule but those of the hosts. An id is a promise: people write it in `toolpane.yaml`. */
@@ -36,10 +37,5 @@ export const RULES = {
 
 export type RuleId = keyof typeof RULES;
 
-/** A finding that does not yet know its tool or its severity. */
-export interface Flaw {
-  rule: RuleId;
-  path: string;
-  message: string;
-  fix: string;
-}
+/** What a rule reports. `toFinding` adds the tool and the severity. */
+export type RuleFinding = Pick<Finding, "path" | "message" | "fix"> & { rule: RuleId };

@@ -1,72 +1,87 @@
-/** Holds each value that a definition shows (a default, an enum value, an example) against its own schema. */
+/** Validates each value in a definition (a default, an enum value, an example) against its own schema. */
 import { isObject } from "../../schema/json.ts";
 import type { SchemaObject, ValidationIssue } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { quote } from "../quote.ts";
 import type { SchemaNode, SchemaView, ToolView } from "../view.ts";
-import { createNodeValidators, NOTES, NOTES_AND_CHOICES, showsValues, type ValidatorCache } from "./node-validators.ts";
-import type { Flaw } from "./table.ts";
+import {
+  ANNOTATIONS,
+  ANNOTATIONS_AND_ENUM,
+  createNodeValidators,
+  declaresValues,
+  type ValidatorCache,
+} from "./node-validators.ts";
+import type { RuleFinding } from "./table.ts";
 
 /** Explaining a failure can cost a pass over the whole schema, and nobody reads more findings than this. */
-const MAX_FLAWS = 200;
+const MAX_FINDINGS = 200;
 
 function describe({ path, message }: ValidationIssue): string {
   return `${path || "it"} ${message}`;
 }
 
-type Shown = [kind: "default" | "enum value" | "const" | "example", path: string, value: unknown];
+type DeclaredValue = [kind: "default" | "enum value" | "const" | "example", path: string, value: unknown];
 
-function listShown({ default: fallback, enum: choices, const: constant, examples }: SchemaObject): Shown[] {
-  const itemsOf = (kind: Shown[0], keyword: string, list: unknown): Shown[] =>
+function listDeclaredValues({
+  default: fallback,
+  enum: choices,
+  const: constant,
+  examples,
+}: SchemaObject): DeclaredValue[] {
+  const itemsOf = (kind: DeclaredValue[0], keyword: string, list: unknown): DeclaredValue[] =>
     Array.isArray(list) ? list.map((value, index) => [kind, `/${keyword}/${index}`, value]) : [];
-  const shown: Shown[] = [
+  const declared: DeclaredValue[] = [
     ["default", "/default", fallback],
     ["const", "/const", constant],
     ...itemsOf("enum value", "enum", choices),
     ...itemsOf("example", "examples", examples),
   ];
-  return shown.filter(([, , value]) => value !== undefined);
+  return declared.filter(([, , value]) => value !== undefined);
 }
 
-function toFlaw([kind, suffix, value]: Shown, node: SchemaNode, issue: ValidationIssue): Flaw {
-  const flaw = {
+function toRuleFinding([kind, suffix, value]: DeclaredValue, node: SchemaNode, issue: ValidationIssue): RuleFinding {
+  const finding = {
     path: node.path + suffix,
     message: `The ${kind} ${quote(value)} fails its schema: ${describe(issue)}.`,
   };
-  if (kind === "example") return { rule: "example-invalid", ...flaw, fix: "Correct the example or the schema." };
+  if (kind === "example") return { rule: "example-invalid", ...finding, fix: "Correct the example or the schema." };
   if (kind !== "default")
-    return { rule: "enum-invalid", ...flaw, fix: "Remove the value, or let the schema allow it." };
+    return { rule: "enum-invalid", ...finding, fix: "Remove the value, or let the schema allow it." };
   if (value === null) {
     const message = "The default is null, which its schema refuses. Generators write this to mean no default.";
-    return { rule: "default-null", path: flaw.path, message, fix: 'Drop the default, or add "null" to the type.' };
+    return { rule: "default-null", path: finding.path, message, fix: 'Drop the default, or add "null" to the type.' };
   }
-  return { rule: "default-invalid", ...flaw, fix: "Correct the default or the schema: a model may send it as it is." };
+  return {
+    rule: "default-invalid",
+    ...finding,
+    fix: "Correct the default or the schema: a model may send it as it is.",
+  };
 }
 
-function findInSchema(view: SchemaView, cache: ValidatorCache): Flaw[] {
+function findInSchema(view: SchemaView, cache: ValidatorCache): RuleFinding[] {
   const validatorOf = createNodeValidators(view, cache);
-  const flaws: Flaw[] = [];
-  for (const node of view.nodes.filter(showsValues)) {
-    const validateBeside = validatorOf(node, NOTES_AND_CHOICES);
+  const findings: RuleFinding[] = [];
+  for (const node of view.nodes.filter(declaresValues)) {
+    const validateBeside = validatorOf(node, ANNOTATIONS_AND_ENUM);
     const { enum: choices, const: constant } = node.schema;
     const listed = new Set(constant === undefined ? (choices as unknown[] | undefined) : choices ? [] : [constant]);
     const isFree = choices === undefined && constant === undefined;
-    for (const shown of listShown(node.schema)) {
-      const [, , value] = shown;
-      const [issue] = isFree || listed.has(value) ? validateBeside(value) : validatorOf(node, NOTES)(value);
+    for (const declared of listDeclaredValues(node.schema)) {
+      const [, , value] = declared;
+      const [issue] = isFree || listed.has(value) ? validateBeside(value) : validatorOf(node, ANNOTATIONS)(value);
       // The validator gave up on this schema, and would take as long again for each further value.
-      if (issue?.keyword === "schema") return flaws;
-      if (issue) flaws.push(toFlaw(shown, node, issue));
-      if (flaws.length === MAX_FLAWS) return flaws;
+      if (issue?.keyword === "schema") return findings;
+      if (issue) findings.push(toRuleFinding(declared, node, issue));
+      if (findings.length === MAX_FINDINGS) return findings;
     }
   }
-  return flaws;
+  return findings;
 }
 
-function findInExamples({ fields: { examples }, input, output }: ToolView): Flaw[] {
+function findInExamples({ fields: { examples }, input, output }: ToolView): RuleFinding[] {
   if (!Array.isArray(examples)) return [];
   return examples.flatMap((example, index) =>
-    Object.entries({ input, output }).flatMap(([side, view]): Flaw[] => {
+    Object.entries({ input, output }).flatMap(([side, view]): RuleFinding[] => {
       const value = isObject(example) ? example[side] : undefined;
       const [issue] = view && value !== undefined ? createValidator(view.schema)(value) : [];
       if (!issue || issue.keyword === "schema") return [];
@@ -77,7 +92,7 @@ function findInExamples({ fields: { examples }, input, output }: ToolView): Flaw
   );
 }
 
-export function findBadValues(tool: ToolView, cache: ValidatorCache): Flaw[] {
+export function findBadValues(tool: ToolView, cache: ValidatorCache): RuleFinding[] {
   const sound = tool.schemas.filter(({ faults }) => faults.length === 0);
   return [...sound.flatMap((view) => findInSchema(view, cache)), ...findInExamples(tool)];
 }

@@ -6,14 +6,14 @@ import { choiceText, convertTexts } from "./convert.ts";
 import { allows, childOf, choicesOf, type Slot, slotOf } from "./slot.ts";
 import type { Assignment } from "./words.ts";
 
-interface Building {
+interface BuildOptions {
   /** Text that fits nothing is sent as a string, for the server to judge. */
   lenient: boolean;
   depth: number;
 }
 
 /** Whether the constants and enums of this branch agree with what is given, and it has each key that is given. */
-function agrees(slot: Slot, shape: Shape, given: Map<string, Assignment[]>, base: JsonObject): boolean {
+function matchesBranch(slot: Slot, shape: Shape, given: Map<string, Assignment[]>, base: JsonObject): boolean {
   const declared = new Set(shape.properties.map(({ name }) => name));
   if (!shape.additional && ![...given.keys()].every((name) => declared.has(name))) return false;
   return shape.properties.every(({ name, node }) => {
@@ -29,11 +29,11 @@ function agrees(slot: Slot, shape: Shape, given: Map<string, Assignment[]>, base
 
 /** `--by id --value 7` and `--by tag --value 7` may be different types, so the branch is settled first. */
 function narrow(slot: Slot, given: Map<string, Assignment[]>, base: JsonObject): Slot {
-  const shapes = slot.shapes.filter((shape) => agrees(slot, shape, given, base));
+  const shapes = slot.shapes.filter((shape) => matchesBranch(slot, shape, given, base));
   return shapes.length > 0 ? { ...slot, shapes } : slot;
 }
 
-function convertUses(slot: Slot, uses: readonly Assignment[], { lenient }: Building): unknown {
+function convertUses(slot: Slot, uses: readonly Assignment[], { lenient }: BuildOptions): unknown {
   const last = uses.at(-1) as Assignment;
   const texts = uses.flatMap((use) => ("text" in use ? [use.text] : []));
   if (texts.length < uses.length && uses.length > 1 && allows(slot, "array", "tuple")) {
@@ -49,8 +49,13 @@ function convertUses(slot: Slot, uses: readonly Assignment[], { lenient }: Build
   });
 }
 
-function buildObject(slot: Slot, assignments: readonly Assignment[], base: JsonObject, building: Building): JsonObject {
-  const { depth } = building;
+function buildObject(
+  slot: Slot,
+  assignments: readonly Assignment[],
+  base: JsonObject,
+  options: BuildOptions,
+): JsonObject {
+  const { depth } = options;
   const given = Map.groupBy(assignments, ({ path }) => path[depth] as string);
   const branch = narrow(slot, given, base);
   const object = { ...base };
@@ -58,14 +63,14 @@ function buildObject(slot: Slot, assignments: readonly Assignment[], base: JsonO
     const child = childOf(branch, name);
     const uses = all.filter(({ path }) => path.length === depth + 1);
     const nested = all.filter(({ path }) => path.length > depth + 1);
-    const value = uses.length > 0 ? convertUses(child, uses, building) : getOwn(base, name);
+    const value = uses.length > 0 ? convertUses(child, uses, options) : getOwn(base, name);
     if (nested[0] && !isObject(value) && (uses.length > 0 || (value ?? null) !== null)) {
       throw new ToolpaneError(
         "usage",
         `${nested[0].name} cannot be set, since "${name}" is given and is not an object.`,
       );
     }
-    const inner = { ...building, depth: depth + 1 };
+    const inner = { ...options, depth: depth + 1 };
     setOwn(object, name, nested.length > 0 ? buildObject(child, nested, isObject(value) ? value : {}, inner) : value);
   }
   return object;

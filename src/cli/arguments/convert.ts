@@ -1,4 +1,4 @@
-/** Text becomes a value by what the schema allows there, never by how it looks. */
+/** A value is converted by its schema: `007` stays text for a string property. */
 import { didYouMean } from "../../core/text.ts";
 import { isObject, parseJson, stringifyJson } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
@@ -16,8 +16,8 @@ const EXPECTED: Partial<Record<Shape["kind"], string>> = {
   null: "null",
 };
 
-/** Hears of text that fits nothing there. It throws, or returns what to send in its place. */
-export type OnMisfit = (text: string, problem: string) => unknown;
+/** Called for text that no allowed type can take. It throws, or returns what to send in its place. */
+export type OnInvalidText = (text: string, problem: string) => unknown;
 
 export function choiceText(choice: unknown): string {
   return typeof choice === "string" ? choice : stringifyJson(choice);
@@ -66,7 +66,7 @@ function readSingle(slot: Slot, text: string): unknown {
   return fitsAsString(slot, text) ? text : other;
 }
 
-function describeMisfit(slot: Slot, text: string): string {
+function describeInvalid(slot: Slot, text: string): string {
   const choices = choicesOf(slot).map(choiceText);
   const kinds = slot.shapes.flatMap(({ kind }) => EXPECTED[kind] ?? []);
   const expected = [...(choices.length > 0 ? [`one of ${choices.join(", ")}`] : []), ...new Set(kinds)].join(" or ");
@@ -82,25 +82,25 @@ function readList(slot: Slot, text: string, repeated = false): unknown[] | undef
 }
 
 /** The value of a flag from the text of each of its uses. A list gathers them all, and elsewhere the last one counts. */
-export function convertTexts(slot: Slot, texts: readonly string[], onMisfit: OnMisfit, isItem = false): unknown {
+export function convertTexts(slot: Slot, texts: readonly string[], onInvalid: OnInvalidText, isItem = false): unknown {
   const last = texts.at(-1) as string;
   if (!allows(slot, "array", "tuple", "any")) {
     const value = readSingle(slot, last);
-    return value === undefined ? onMisfit(last, describeMisfit(slot, last)) : value;
+    return value === undefined ? onInvalid(last, describeInvalid(slot, last)) : value;
   }
   if (texts.length === 1 && !readList(slot, last)) {
     const value = readSingle(slot, last);
     if (value !== undefined) return value;
     // An item is not wrapped in a list again, which for a list of itself would never end.
-    if (isItem) return onMisfit(last, describeMisfit(slot, last));
+    if (isItem) return onInvalid(last, describeInvalid(slot, last));
   }
   let items: unknown[] = [];
   for (const text of texts) {
     const list = readList(slot, text, texts.length > 1);
     if (list) items = items.concat(list);
     else if (/^\s*\[\s*["{[]/.test(text))
-      items.push(onMisfit(text, "begins like a JSON array, but is not valid JSON."));
-    else items.push(convertTexts(itemOf(slot, items.length), [text], onMisfit, true));
+      items.push(onInvalid(text, "begins like a JSON array, but is not valid JSON."));
+    else items.push(convertTexts(itemOf(slot, items.length), [text], onInvalid, true));
   }
   return items;
 }

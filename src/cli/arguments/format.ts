@@ -7,7 +7,7 @@ import { listFields } from "./fields.ts";
 import { slotOf } from "./slot.ts";
 import { readToolWords } from "./words.ts";
 
-function gives(schema: Schema, words: string[], expected: JsonObject): boolean {
+function parsesAs(schema: Schema, words: string[], expected: JsonObject): boolean {
   try {
     return equalJson(buildArguments(schema, readToolWords(schema, words).assignments, {}, false), expected);
   } catch {
@@ -24,6 +24,6 @@ export function formatArguments(schema: Schema, args: JsonObject): string[] {
     const text = choiceText(value);
     const words = asSwitch || (flag.endsWith("=") ? [flag + text] : [flag, text]);
     const printable = !/\p{Cc}|^--$/u.test(text);
-    return printable && gives(schema, words, { [name]: value }) ? words : `${name}:=${stringifyJson(value)}`;
+    return printable && parsesAs(schema, words, { [name]: value }) ? words : `${name}:=${stringifyJson(value)}`;
   });
 }

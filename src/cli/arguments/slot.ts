@@ -2,7 +2,7 @@ import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
 import { toKebabCase } from "../flags.ts";
 
-/** A place in the arguments, with every shape that a value there may have. None of them is a union. */
+/** The type of one argument, or of a part of one: every shape that its value may have. None of them is a union. */
 export interface Slot {
   root: Schema;
   shapes: Shape[];
@@ -76,17 +76,17 @@ function matchProperty(slot: Slot, text: string): string | undefined {
   return other === undefined ? match : undefined;
 }
 
-export interface Place {
+export interface ArgumentPath {
   path: string[];
   slot: Slot;
-  /** Whether the schema has this key: by name, or as one of the keys that it invites. */
+  /** Whether the schema has this key: by name, or through `additionalProperties` or as a free-form object. */
   expected: boolean;
   /** Whether the path begins with a declared property. */
   declared: boolean;
 }
 
 /** An object that lists no properties is a map, but a tool that lists none takes no arguments. */
-function invitesKeys(slot: Slot, nested: boolean): boolean {
+function allowsOtherKeys(slot: Slot, nested: boolean): boolean {
   const isMap = (shape: Shape): boolean => shape.properties.length === 0 && shape.additional === undefined;
   return slot.shapes.some(
     (shape) => shape.additional || (nested && ["object", "any"].includes(shape.kind) && isMap(shape)),
@@ -94,7 +94,7 @@ function invitesKeys(slot: Slot, nested: boolean): boolean {
 }
 
 /** Follows a dotted name. A dot may be part of a property's name, and the rest of a name under a map is one key. */
-export function findPlace(slot: Slot, name: string, nested = false): Place {
+export function findPlace(slot: Slot, name: string, nested = false): ArgumentPath {
   for (let end = name.length; end >= 0; end = end === 0 ? -1 : name.lastIndexOf(".", end - 1)) {
     const property = matchProperty(slot, name.slice(0, end));
     if (property === undefined) continue;
@@ -103,7 +103,7 @@ export function findPlace(slot: Slot, name: string, nested = false): Place {
     const rest = findPlace(child, name.slice(end + 1), true);
     return { ...rest, path: [property, ...rest.path], declared: true };
   }
-  const expected = invitesKeys(slot, nested);
+  const expected = allowsOtherKeys(slot, nested);
   const value = childOf(slot, name);
   const dot = name.indexOf(".");
   if (dot <= 0 || !allows(value, "object", "any")) return { path: [name], slot: value, expected, declared: false };

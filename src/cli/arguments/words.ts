@@ -1,4 +1,4 @@
-/** The words after TOOL: which are ours, and which property each of the others sets. */
+/** The words after TOOL: which are toolpane's own options, and which property each of the others sets. */
 
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_NESTING } from "../../core/limits.ts";
@@ -9,7 +9,7 @@ import { CALL, commandFlags } from "../command-table.ts";
 import { findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../flags.ts";
 import { isMistypedList } from "./convert.ts";
 import { ALWAYS_OURS, listFields } from "./fields.ts";
-import { allows, childOf, findPlace, type Place, type Slot, slotOf, takesBoolean } from "./slot.ts";
+import { type ArgumentPath, allows, childOf, findPlace, type Slot, slotOf, takesBoolean } from "./slot.ts";
 
 /** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
 export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
@@ -31,7 +31,7 @@ function splitWord(word: string): { name: string; text?: string; exact: boolean 
   return { name: word.slice(0, exact ? equals - 1 : equals), text: word.slice(equals + 1), exact };
 }
 
-function locate(root: Slot, name: string): Place {
+function locate(root: Slot, name: string): ArgumentPath {
   if (name.split(".").length <= MAX_NESTING) return findPlace(root, name);
   throw new ToolpaneError("too_large", `A dotted name may have at most ${MAX_NESTING} parts.`);
 }
@@ -45,16 +45,16 @@ function suggest(root: Slot, flag: string): string | undefined {
 }
 
 /** The property that a flag stands for, if it is the tool's. */
-export function findToolFlag(root: Slot, flag: string): (Place & { negated: boolean }) | undefined {
-  const ours = findFlag(CALL_FLAGS, splitFlagWord(flag)[0]);
-  if (ours && flag.startsWith("--") && ALWAYS_OURS.has(ours.key)) return undefined;
-  const place = locate(root, flag.replace(/^--/, ""));
-  if (place.declared && place.expected) return { ...place, negated: false };
+export function findToolFlag(root: Slot, flag: string): (ArgumentPath & { negated: boolean }) | undefined {
+  const ownFlag = findFlag(CALL_FLAGS, splitFlagWord(flag)[0]);
+  if (ownFlag && flag.startsWith("--") && ALWAYS_OURS.has(ownFlag.key)) return undefined;
+  const target = locate(root, flag.replace(/^--/, ""));
+  if (target.declared && target.expected) return { ...target, negated: false };
   const opposite = /^--no[-_]/.test(flag) ? locate(root, flag.slice("--no-".length)) : undefined;
   if (opposite?.declared && opposite.expected && (takesBoolean(opposite.slot) || allows(opposite.slot, "any")))
     return { ...opposite, negated: true };
-  const invited = place.expected && !ours && flag.startsWith("--") && !suggest(root, flag);
-  return invited ? { ...place, negated: false } : undefined;
+  const isOtherKey = target.expected && !ownFlag && flag.startsWith("--") && !suggest(root, flag);
+  return isOtherKey ? { ...target, negated: false } : undefined;
 }
 
 /** Such a word is not taken as the value of the flag before it, whose value was more likely forgotten. */
@@ -82,9 +82,9 @@ function assign(word: string, path: string[]): Assignment {
 
 function readToolFlag(root: Slot, word: string, next: string | undefined): [Assignment, length: number] | undefined {
   const { name, text } = splitWord(word);
-  const place = findToolFlag(root, name);
-  if (!place) return undefined;
-  const { path, slot, negated } = place;
+  const target = findToolFlag(root, name);
+  if (!target) return undefined;
+  const { path, slot, negated } = target;
   if (negated && text !== undefined) throw new ToolpaneError("usage", `${name} takes no value.`);
   if (negated) return [{ name, path, value: false }, 1];
   if (text !== undefined) return [assign(word, path), 1];
@@ -97,7 +97,7 @@ function readToolFlag(root: Slot, word: string, next: string | undefined): [Assi
   throw new ToolpaneError("usage", `${name} needs a value.${hint}`);
 }
 
-function refuseWord(root: Slot, word: string): never {
+function throwUnexpectedWord(root: Slot, word: string): never {
   if (!isFlagWord(word)) {
     throw new ToolpaneError(
       "usage",
@@ -125,7 +125,7 @@ export function readToolWords(schema: Schema, words: readonly string[]): ToolWor
     const word = words[index] as string;
     if (!isFlagWord(word)) {
       const { name, text } = splitWord(word);
-      if (text === undefined) refuseWord(root, word);
+      if (text === undefined) throwUnexpectedWord(root, word);
       const { path, expected } = locate(root, name);
       const near = expected
         ? undefined
@@ -138,15 +138,15 @@ export function readToolWords(schema: Schema, words: readonly string[]): ToolWor
       index++;
       continue;
     }
-    const theirs = readToolFlag(root, word, words[index + 1]);
-    if (theirs) {
-      read.assignments.push(theirs[0]);
-      index += theirs[1];
+    const toolFlag = readToolFlag(root, word, words[index + 1]);
+    if (toolFlag) {
+      read.assignments.push(toolFlag[0]);
+      index += toolFlag[1];
       continue;
     }
-    const ours = readFlag(CALL_FLAGS, words, index) ?? refuseWord(root, word);
-    read.flags.push(ours.given);
-    index += ours.length;
+    const ownFlag = readFlag(CALL_FLAGS, words, index) ?? throwUnexpectedWord(root, word);
+    read.flags.push(ownFlag.given);
+    index += ownFlag.length;
   }
   read.warnings.push(...new Set(read.assignments.flatMap((assignment) => warnOfMistypedList(root, assignment))));
   return read;

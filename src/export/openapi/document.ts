@@ -5,10 +5,10 @@ import type { ToolDefinition, ToolExample } from "../../core/tool.ts";
 import { isTooDeep } from "../../schema/depth.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { toDraft } from "../modern.ts";
 import { assignNames, NOT_WORD_OR_HYPHEN } from "../names.ts";
+import { toWorkingCopy } from "../normalize.ts";
 import { type Note, toNotes } from "../note.ts";
-import { keepAccepting } from "../widen.ts";
+import { dropInvertedKeywords } from "../widen.ts";
 import {
   defineRefusals,
   jsonAnswer,
@@ -77,11 +77,11 @@ export function toOpenApi(
 
   const addSchema = (tool: string, side: "input" | "output", schema: SchemaObject): SchemaObject => {
     const key = `${ids.get(tool)}.${side}`;
-    const draft = toDraft(schema, `${SCHEMAS_AT}${key}.`, SCHEMAS_AT + key);
-    keepAccepting(draft);
-    schemas[key] = draft.root;
-    for (const [name, target] of Object.entries(draft.definitions)) schemas[`${key}.${name}`] = target;
-    notes.push(toNotes(tool, `${side}Schema`, draft.notes));
+    const working = toWorkingCopy(schema, `${SCHEMAS_AT}${key}.`, SCHEMAS_AT + key);
+    dropInvertedKeywords(working);
+    schemas[key] = working.root;
+    for (const [name, target] of Object.entries(working.definitions)) schemas[`${key}.${name}`] = target;
+    notes.push(toNotes(tool, `${side}Schema`, working.notes));
     return schemaRef(key);
   };
 

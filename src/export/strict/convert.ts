@@ -1,16 +1,15 @@
-/** Writes a plain draft again in the few keywords that strict mode takes. */
+/** Writes a plain working copy again in the few keywords that strict mode takes. */
 
 import type { Problem } from "../../core/tool.ts";
 import { getOwn, type JsonObject, setOwn } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { isConstraint, listOf } from "../../schema/read.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
-import { type Draft, documentOf, nameIn, noteAt, toSchema } from "../draft.ts";
 import { annotationsOf } from "../keywords.ts";
 import { layersOf } from "../merge.ts";
 import type { Provider } from "../providers.ts";
-import { toAnnotations } from "./annotations.ts";
-import { giveUp, type Place } from "./place.ts";
+import { documentOf, nameIn, noteAt, toSchema, type WorkingCopy } from "../working-copy.ts";
+import { addObstacle, type StrictContext, toAnnotations } from "./context.ts";
 import { toMerged, toUnion } from "./unions.ts";
 
 /** Merging copies definitions into place, which a recursive one would do for ever. Both are past any provider's limit. */
@@ -28,43 +27,46 @@ function soleCombinator(node: SchemaObject): string | undefined {
   return second === undefined && (isChoice || first === "$ref") ? first : undefined;
 }
 
-export function toStrict(plain: Draft, provider: Provider): Outcome {
-  const draft: Draft = { ...plain, notes: [...plain.notes] };
-  const document = documentOf(draft);
+export function toStrict(plain: WorkingCopy, provider: Provider): Outcome {
+  const working: WorkingCopy = { ...plain, notes: [...plain.notes] };
+  const document = documentOf(working);
   const obstacles: Problem[] = [];
   const referred = new Set<string>();
   let nodes = 0;
 
   const convert = (node: Schema, outerPath: string, depth: number): SchemaObject | undefined => {
     if (node === false || obstacles.length > 0) return undefined;
-    const path = draft.origins.get(node) ?? outerPath;
+    const path = working.origins.get(node) ?? outerPath;
     const keyword = node === true ? undefined : soleCombinator(node);
-    const place: Place = {
-      ...{ draft, provider, document, path, obstacles },
+    const context: StrictContext = {
+      ...{ working, provider, document, path, obstacles },
       layers: keyword ? [node as SchemaObject] : layersOf(document, node),
       convert: (child, ...segments) => convert(child, joinPointer(path, ...segments), depth + 1),
     };
-    if (depth > MAX_DEPTH || ++nodes > MAX_NODES) giveUp(place, "written out, this is too deep or too large");
-    for (const layer of place.layers) if (listOf(layer.oneOf).length > 1) noteAt(draft, layer, "oneOf", ONE_OF);
-    if (node === true || !keyword) return toMerged(place, node);
+    if (depth > MAX_DEPTH || ++nodes > MAX_NODES) addObstacle(context, "written out, this is too deep or too large");
+    for (const layer of context.layers) if (listOf(layer.oneOf).length > 1) noteAt(working, layer, "oneOf", ONE_OF);
+    if (node === true || !keyword) return toMerged(context, node);
     // These keep their form, which keeps the schema small and its recursion finite.
-    const annotations = toAnnotations(place, annotationsOf(node));
+    const annotations = toAnnotations(context, annotationsOf(node));
     if (keyword === "$ref") {
-      referred.add(nameIn(draft, node.$ref) as string);
-      return toUnion(place, [{ $ref: node.$ref }], annotations);
+      referred.add(nameIn(working, node.$ref) as string);
+      return toUnion(context, [{ $ref: node.$ref }], annotations);
     }
-    const branches = listOf(node[keyword]).map((branch, index) => place.convert(branch as Schema, keyword, `${index}`));
-    return toUnion(place, branches, annotations);
+    const branches = listOf(node[keyword]).map((branch, index) =>
+      context.convert(branch as Schema, keyword, `${index}`),
+    );
+    return toUnion(context, branches, annotations);
   };
 
-  const root = convert(draft.root, "", 0) ?? {};
+  const root = convert(working.root, "", 0) ?? {};
   const definitions: JsonObject = {};
   for (const name of referred) {
-    const target = getOwn(draft.definitions, name) as Schema;
+    const target = getOwn(working.definitions, name) as Schema;
     const converted = convert(target, "", 0);
-    if (!converted) obstacles.push({ path: draft.origins.get(target) ?? "", message: "a definition allows no value" });
+    if (!converted)
+      obstacles.push({ path: working.origins.get(target) ?? "", message: "a definition allows no value" });
     setOwn(definitions, name, converted);
   }
   const [obstacle] = obstacles;
-  return obstacle ? { obstacle } : { schema: toSchema({ ...draft, root, definitions }), notes: draft.notes };
+  return obstacle ? { obstacle } : { schema: toSchema({ ...working, root, definitions }), notes: working.notes };
 }

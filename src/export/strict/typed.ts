@@ -6,10 +6,10 @@ import { shapeOf } from "../../schema/shape.ts";
 import { typeName } from "../../schema/shape-text.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
 import { either, pick } from "../merge.ts";
-import { refusesKeyword } from "../profile.ts";
-import { addSentence, addWords } from "../words.ts";
+import { refusesKeyword } from "../providers.ts";
+import { addSentence, describeLimits } from "../working-copy.ts";
+import { addObstacle, noteKeyword, type StrictContext, unsupportedReason } from "./context.ts";
 import { toClosedObject } from "./objects.ts";
-import { giveUp, lacking, noteKeyword, type Place } from "./place.ts";
 
 const NUMBER_LIMITS = ["minimum", "maximum", "exclusiveMinimum", "exclusiveMaximum", "multipleOf", "format"];
 
@@ -37,46 +37,51 @@ function typesOf(merged: SchemaObject): string[] | undefined {
   return merged.items || merged.prefixItems ? ["array"] : undefined;
 }
 
-function toItems(place: Place, merged: SchemaObject, target: SchemaObject): SchemaObject | undefined {
+function toItems(context: StrictContext, merged: SchemaObject, target: SchemaObject): SchemaObject | undefined {
   const positions = listOf(merged.prefixItems) as Schema[];
-  if (positions.length === 0) return place.convert((merged.items ?? true) as Schema, "items");
-  const order = positions.map((node) => typeName(place.document.root, shapeOf(place.document.root, node)));
+  if (positions.length === 0) return context.convert((merged.items ?? true) as Schema, "items");
+  const order = positions.map((node) => typeName(context.document.root, shapeOf(context.document.root, node)));
   addSentence(target, `Items in order: ${order.join(", ")}.`);
-  noteKeyword(place, "prefixItems", positions, `Moved to the description: ${lacking(place)}.`);
+  noteKeyword(context, "prefixItems", positions, `Moved to the description: ${unsupportedReason(context)}.`);
   const rest = Number(merged.maxItems) <= positions.length ? false : (merged.items ?? true);
-  return place.convert(either([...positions, rest]), "items");
+  return context.convert(either([...positions, rest]), "items");
 }
 
-function addLimits(place: Place, merged: SchemaObject, types: readonly string[], target: SchemaObject): void {
+function addLimits(context: StrictContext, merged: SchemaObject, types: readonly string[], target: SchemaObject): void {
   const keywords = types.flatMap((type) => LIMITS[type] ?? []);
-  const worded: SchemaObject = {};
+  const described: SchemaObject = {};
   for (const [keyword, value] of Object.entries(pick(merged, keywords))) {
     if (value === false) continue;
-    if (NEVER_TAKEN.has(keyword) || refusesKeyword(place.provider.strictHost, keyword, value)) {
-      worded[keyword] = value;
-      noteKeyword(place, keyword, value, `Moved to the description: ${lacking(place)}.`);
+    if (NEVER_TAKEN.has(keyword) || refusesKeyword(context.provider.strictHost, keyword, value)) {
+      described[keyword] = value;
+      noteKeyword(context, keyword, value, `Moved to the description: ${unsupportedReason(context)}.`);
     } else target[keyword] = value;
   }
-  addWords(target, worded);
+  describeLimits(target, described);
 }
 
 /** Nothing if it allows no value. `annotations` are in their strict form already. */
-export function toTyped(place: Place, merged: SchemaObject, annotations: SchemaObject): SchemaObject | undefined {
+export function toTyped(
+  context: StrictContext,
+  merged: SchemaObject,
+  annotations: SchemaObject,
+): SchemaObject | undefined {
   const types = typesOf(merged);
   if (!types) {
-    giveUp(place, "this allows a value of any type");
+    addObstacle(context, "this allows a value of any type");
     return undefined;
   }
   const values = merged.enum as unknown[] | undefined;
   if (types.length === 0 || values?.length === 0) return undefined;
-  if (values?.some((value) => typeOfValue(value) === "object")) giveUp(place, "this lists an object or an array");
+  if (values?.some((value) => typeOfValue(value) === "object"))
+    addObstacle(context, "this lists an object or an array");
   const target: SchemaObject = { type: types.length === 1 ? types[0] : types, ...annotations };
   if (values) target.enum = values;
-  if (types.includes("object")) Object.assign(target, toClosedObject(place, merged));
+  if (types.includes("object")) Object.assign(target, toClosedObject(context, merged));
   if (types.includes("array")) {
-    target.items = toItems(place, merged, target);
-    if (!target.items) giveUp(place, "this array allows no items");
+    target.items = toItems(context, merged, target);
+    if (!target.items) addObstacle(context, "this array allows no items");
   }
-  addLimits(place, merged, types, target);
+  addLimits(context, merged, types, target);
   return target;
 }

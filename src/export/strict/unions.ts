@@ -2,20 +2,18 @@ import { getOwn } from "../../schema/json.ts";
 import { partsOf } from "../../schema/read.ts";
 import { alternativesOf, mergeParts } from "../../schema/shape-merge.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
-import { noteAt } from "../draft.ts";
 import { annotationsOf } from "../keywords.ts";
 import { leaveOutConditions, pick } from "../merge.ts";
-import { addSentence } from "../words.ts";
-import { toAnnotations } from "./annotations.ts";
-import { giveUp, lacking, type Place } from "./place.ts";
+import { addSentence, noteAt } from "../working-copy.ts";
+import { addObstacle, type StrictContext, toAnnotations, unsupportedReason } from "./context.ts";
 import { toTyped } from "./typed.ts";
 
 /** Where two layers have one of these, a merge keeps only the first. */
-const FIRST_STANDS = ["pattern", "format", "multipleOf", "prefixItems"];
+const FIRST_WINS = ["pattern", "format", "multipleOf", "prefixItems"];
 
 /** One schema for these branches, of which those that allow no value are `undefined`. */
 export function toUnion(
-  place: Place,
+  context: StrictContext,
   found: readonly (SchemaObject | undefined)[],
   annotations: SchemaObject,
 ): SchemaObject | undefined {
@@ -24,7 +22,7 @@ export function toUnion(
     .flatMap((branch) => (Object.keys(branch).join() === "anyOf" ? (branch.anyOf as SchemaObject[]) : [branch]));
   const [first, second] = branches;
   if (!first || (!second && Object.keys(annotations).length === 0)) return first;
-  if (second || (first.$ref && place.provider.requiresAll)) return { ...annotations, anyOf: branches };
+  if (second || (first.$ref && context.provider.requiresAll)) return { ...annotations, anyOf: branches };
   // The spreads before the last two only put the keys in reading order.
   const joined = { ...pick(first, ["type"]), ...annotations, ...first, ...annotations };
   if (annotations.description && first.description) addSentence(joined, String(first.description));
@@ -32,26 +30,27 @@ export function toUnion(
 }
 
 /** Writes a node out as one typed schema for each way through its references, `allOf` and unions. */
-export function toMerged(place: Place, node: Schema): SchemaObject | undefined {
-  const { draft, document, layers } = place;
+export function toMerged(context: StrictContext, node: Schema): SchemaObject | undefined {
+  const { working, document, layers } = context;
   const branches = alternativesOf(document, node);
   if (!branches) {
-    giveUp(place, "its unions have too many combinations");
+    addObstacle(context, "its unions have too many combinations");
     return undefined;
   }
   for (const layer of layers) {
-    for (const keyword of FIRST_STANDS) {
+    for (const keyword of FIRST_WINS) {
       if (!(keyword in layer) || branches.some((branch) => branch[keyword] === layer[keyword])) continue;
-      noteAt(draft, layer, keyword, "Left out: another one applies to the same value, and there is room for one.");
+      noteAt(working, layer, keyword, "Left out: another one applies to the same value, and there is room for one.");
     }
   }
-  if (layers.filter((layer) => layer.prefixItems).length > 1) giveUp(place, "several tuples apply to this array");
+  if (layers.filter((layer) => layer.prefixItems).length > 1)
+    addObstacle(context, "several tuples apply to this array");
   const outer = annotationsOf(mergeParts(partsOf(document, [node])));
-  const shared = toAnnotations(place, outer);
-  leaveOutConditions(draft, document, node, shared, lacking(place));
+  const shared = toAnnotations(context, outer);
+  leaveOutConditions(working, document, node, shared, unsupportedReason(context));
   const converted = branches.map((branch) => {
     const own = Object.entries(annotationsOf(branch)).filter(([keyword, value]) => getOwn(outer, keyword) !== value);
-    return toTyped(place, branch, toAnnotations(place, Object.fromEntries(own)));
+    return toTyped(context, branch, toAnnotations(context, Object.fromEntries(own)));
   });
-  return toUnion(place, converted, shared);
+  return toUnion(context, converted, shared);
 }

@@ -1,16 +1,15 @@
+import { divides, toRatio } from "../decimal.ts";
 import { canonicalJson, type JsonObject, type Numeric } from "../json.ts";
 import { compilePattern, type Pattern } from "../pattern.ts";
-import { divides, toRatio } from "./decimal.ts";
+import { type Atom, type Constraint, kindOf } from "./constraint.ts";
 import { matchesFormat } from "./formats.ts";
-import { kindOf } from "./kinds.ts";
-import type { Atom, Rule } from "./rule.ts";
 
 /** Three-valued logic as numbers: "and" is the least, "or" the greatest, and "not" is one minus. */
 export const NO = 0;
 export const MAYBE = 0.5;
 export const YES = 1;
 
-export type Evaluator = (rule: Rule, value: unknown) => number;
+export type Evaluator = (constraint: Constraint, value: unknown) => number;
 
 const patterns = new Map<string, Pattern | undefined>();
 
@@ -54,15 +53,15 @@ function passes(test: Atom, value: unknown, holds: Evaluator): number {
     case "unique":
       return Number(new Set(list.map(canonicalJson)).size === list.length);
     case "items":
-      return every(list.slice(test.from, test.to), (item) => holds(test.rule, item));
+      return every(list.slice(test.from, test.to), (item) => holds(test.constraint, item));
     case "contains":
-      return list.map((item) => holds(test.rule, item)).sort((a, b) => b - a)[test.count - 1] ?? NO;
+      return list.map((item) => holds(test.constraint, item)).sort((a, b) => b - a)[test.count - 1] ?? NO;
     case "property":
-      return Object.hasOwn(object, test.name) ? holds(test.rule, object[test.name]) : YES;
+      return Object.hasOwn(object, test.name) ? holds(test.constraint, object[test.name]) : YES;
     case "entries":
       return every(Object.keys(object), (name) => {
         const isExempt = YES - holds(test.key, name);
-        return isExempt === YES ? YES : Math.max(isExempt, holds(test.rule, object[name]));
+        return isExempt === YES ? YES : Math.max(isExempt, holds(test.constraint, object[name]));
       });
     case "hint":
       return YES;
@@ -71,27 +70,27 @@ function passes(test: Atom, value: unknown, holds: Evaluator): number {
   }
 }
 
-/** Tells whether a value satisfies a rule. It remembers its answers, so values must not change. */
+/** Tells whether a value satisfies a constraint. It remembers its answers, so values must not change. */
 export function createEvaluator(onWork?: () => void): Evaluator {
-  const answers = new Map<unknown, Map<Rule, number>>();
+  const answers = new Map<unknown, Map<Constraint, number>>();
 
-  function holds(rule: Rule, value: unknown): number {
+  function holds(constraint: Constraint, value: unknown): number {
     onWork?.();
     const kind = kindOf(value);
-    if (!(rule.kinds & kind)) return NO;
-    if ("on" in rule) {
-      const truth = rule.on & kind ? passes(rule, value, holds) : YES;
-      return rule.negated ? YES - truth : truth;
+    if (!(constraint.kinds & kind)) return NO;
+    if ("on" in constraint) {
+      const truth = constraint.on & kind ? passes(constraint, value, holds) : YES;
+      return constraint.negated ? YES - truth : truth;
     }
     const known = answers.getOrInsertComputed(value, () => new Map());
-    let truth = known.get(rule);
+    let truth = known.get(constraint);
     if (truth !== undefined) return truth;
-    // What a rule that refers straight back to itself finds here.
-    known.set(rule, MAYBE);
-    if (rule.is === "lazy") truth = holds(rule.resolve(), value);
-    else if (rule.is === "all") truth = every(rule.rules, (part) => holds(part, value));
-    else truth = YES - every(rule.rules, (part) => YES - holds(part, value));
-    known.set(rule, truth);
+    // Ends the recursion of a constraint that refers to itself for the same value.
+    known.set(constraint, MAYBE);
+    if (constraint.is === "lazy") truth = holds(constraint.resolve(), value);
+    else if (constraint.is === "all") truth = every(constraint.constraints, (part) => holds(part, value));
+    else truth = YES - every(constraint.constraints, (part) => YES - holds(part, value));
+    known.set(constraint, truth);
     return truth;
   }
 

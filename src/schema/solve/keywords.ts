@@ -2,40 +2,44 @@ import { isNumeric, isObject } from "../json.ts";
 import { childAt, childrenAt, DEPENDENCY_KEYWORDS, type Document, itemsAt, keysAt, namesIn, read } from "../read.ts";
 import type { Subschema } from "../resolve.ts";
 import { isSchema } from "../types.ts";
-import { exactly } from "./exactly.ts";
-import { FORMATS } from "./formats.ts";
-import { ARRAY, KINDS_OF_TYPE, NUMBER, OBJECT, STRING } from "./kinds.ts";
 import {
   ANYTHING,
+  ARRAY,
   all,
   any,
   bound,
+  type Constraint,
   contains,
   entries,
+  exactly,
   exactlyOne,
   having,
   items,
+  KINDS_OF_TYPE,
   matching,
   multipleOf,
   NOTHING,
+  NUMBER,
   not,
+  OBJECT,
   ofKind,
   oneOfScalars,
   property,
-  type Rule,
+  STRING,
   unique,
   whenKind,
-} from "./rule.ts";
+} from "./constraint.ts";
+import { FORMATS } from "./formats.ts";
 
 /** A schema in its normal form. */
 export interface NormalForm extends Document {
-  ruleOf(place: Subschema): Rule;
-  /** The rule of each keyword of this one node. */
-  rulesOf(place: Subschema): ReadonlyMap<string, Rule>;
+  constraintOf(subschema: Subschema): Constraint;
+  /** The constraint of each keyword of this one node. */
+  constraintsOf(subschema: Subschema): ReadonlyMap<string, Constraint>;
 }
 
 /** Gives undefined for a value that the keyword cannot have. */
-type Reader = (value: unknown, place: Subschema, form: NormalForm, keyword: string) => Rule | undefined;
+type Reader = (value: unknown, subschema: Subschema, form: NormalForm, keyword: string) => Constraint | undefined;
 
 function isCount(value: unknown): value is number | bigint {
   return (typeof value === "bigint" || Number.isInteger(value)) && (value as number) >= 0;
@@ -49,45 +53,45 @@ function limit(lower: boolean, exclusive: boolean): Reader {
   return (value) => (isNumeric(value) ? bound(NUMBER, lower, value, exclusive) : undefined);
 }
 
-function ofList(combine: (rules: Rule[]) => Rule): Reader {
-  return (value, place, form, keyword) =>
+function ofList(combine: (constraints: Constraint[]) => Constraint): Reader {
+  return (value, subschema, form, keyword) =>
     Array.isArray(value) && value.every(isSchema)
-      ? combine(childrenAt(form, place, keyword).map(form.ruleOf))
+      ? combine(childrenAt(form, subschema, keyword).map(form.constraintOf))
       : undefined;
 }
 
-function ruleAt(form: NormalForm, place: Subschema, keyword: string, key?: string): Rule {
-  return all(childAt(form, place, keyword, key).map(form.ruleOf));
+function constraintAt(form: NormalForm, subschema: Subschema, keyword: string, key?: string): Constraint {
+  return all(childAt(form, subschema, keyword, key).map(form.constraintOf));
 }
 
-function ofSchema(convert: (rule: Rule, place: Subschema, form: NormalForm) => Rule): Reader {
-  return (value, place, form, keyword) =>
-    isSchema(value) ? convert(ruleAt(form, place, keyword), place, form) : undefined;
+function ofSchema(convert: (constraint: Constraint, subschema: Subschema, form: NormalForm) => Constraint): Reader {
+  return (value, subschema, form, keyword) =>
+    isSchema(value) ? convert(constraintAt(form, subschema, keyword), subschema, form) : undefined;
 }
 
-function requires(names: unknown): Rule | undefined {
+function requires(names: unknown): Constraint | undefined {
   if (!Array.isArray(names) || namesIn(names).length < names.length) return undefined;
   const present = names.map((name) => having(name));
   return whenKind(OBJECT, all(present));
 }
 
 /** For a keyword that holds a schema, or with `dependencies` a list of names, under each of its keys. */
-function ofMap(convert: (key: string, rule: Rule) => Rule): Reader {
-  return (value, place, form, keyword) => {
+function ofMap(convert: (key: string, constraint: Constraint) => Constraint): Reader {
+  return (value, subschema, form, keyword) => {
     if (!isObject(value)) return undefined;
-    const rules = Object.keys(value).map((key) => {
+    const constraints = Object.keys(value).map((key) => {
       const listed = DEPENDENCY_KEYWORDS.includes(keyword) ? requires(value[key]) : undefined;
-      const rule = isSchema(value[key]) ? ruleAt(form, place, keyword, key) : listed;
-      return rule && convert(key, rule);
+      const constraint = isSchema(value[key]) ? constraintAt(form, subschema, keyword, key) : listed;
+      return constraint && convert(key, constraint);
     });
-    return rules.every((rule) => rule !== undefined) ? all(rules) : undefined;
+    return constraints.every((constraint) => constraint !== undefined) ? all(constraints) : undefined;
   };
 }
 
 /** The names that a node's `properties` and `patternProperties` speak of. */
-export function declaredKeys(document: Document, place: Subschema): Rule {
-  const patterns = keysAt(document, place, "patternProperties").map((source) => matching("pattern", source));
-  return any([oneOfScalars(keysAt(document, place, "properties")), ...patterns]);
+export function declaredKeys(document: Document, subschema: Subschema): Constraint {
+  const patterns = keysAt(document, subschema, "patternProperties").map((source) => matching("pattern", source));
+  return any([oneOfScalars(keysAt(document, subschema, "properties")), ...patterns]);
 }
 
 const readType: Reader = (value) => {
@@ -95,24 +99,27 @@ const readType: Reader = (value) => {
   return kinds.every((kind) => kind !== undefined) ? ofKind(kinds.reduce((sum, kind) => sum | kind, 0)) : undefined;
 };
 
-const readItems: Reader = (value, place, form) => {
+const readItems: Reader = (value, subschema, form) => {
   if (![value].flat().every(isSchema)) return undefined;
-  const { prefix, rest } = itemsAt(form, place);
-  const first = prefix.map((item, index) => items(index, index + 1, form.ruleOf(item)));
-  return all([...first, items(prefix.length, Infinity, all(rest.map(form.ruleOf)))]);
+  const { prefix, rest } = itemsAt(form, subschema);
+  const first = prefix.map((item, index) => items(index, index + 1, form.constraintOf(item)));
+  return all([...first, items(prefix.length, Infinity, all(rest.map(form.constraintOf)))]);
 };
 
-const readContains = ofSchema((rule, place, form) => {
-  const [min = 1, max] = [read(form, place, "minContains"), read(form, place, "maxContains")];
-  const atMost = isCount(max) ? whenKind(ARRAY, not(contains(Number(max) + 1, rule))) : ANYTHING;
-  return all([contains(isCount(min) ? Number(min) : 1, rule), atMost]);
+const readContains = ofSchema((constraint, subschema, form) => {
+  const [min = 1, max] = [read(form, subschema, "minContains"), read(form, subschema, "maxContains")];
+  const atMost = isCount(max) ? whenKind(ARRAY, not(contains(Number(max) + 1, constraint))) : ANYTHING;
+  return all([contains(isCount(min) ? Number(min) : 1, constraint), atMost]);
 });
 
-const readCondition = ofSchema((condition, place, form) =>
-  all([any([not(condition), ruleAt(form, place, "then")]), any([condition, ruleAt(form, place, "else")])]),
+const readCondition = ofSchema((condition, subschema, form) =>
+  all([
+    any([not(condition), constraintAt(form, subschema, "then")]),
+    any([condition, constraintAt(form, subschema, "else")]),
+  ]),
 );
 
-const readDependencies = ofMap((name, rule) => any([property(name, NOTHING), rule]));
+const readDependencies = ofMap((name, constraint) => any([property(name, NOTHING), constraint]));
 
 /** A keyword that only qualifies another (`then`, `minContains`) is read with that one. */
 export const READERS: ReadonlyMap<string, Reader> = new Map(
@@ -139,9 +146,11 @@ export const READERS: ReadonlyMap<string, Reader> = new Map(
     maxProperties: size(OBJECT, false),
     required: requires,
     properties: ofMap(property),
-    patternProperties: ofMap((source, rule) => entries(matching("pattern", source), rule)),
-    additionalProperties: ofSchema((rule, place, form) => entries(not(declaredKeys(form, place)), rule)),
-    propertyNames: ofSchema((rule) => entries(not(rule), NOTHING)),
+    patternProperties: ofMap((source, constraint) => entries(matching("pattern", source), constraint)),
+    additionalProperties: ofSchema((constraint, subschema, form) =>
+      entries(not(declaredKeys(form, subschema)), constraint),
+    ),
+    propertyNames: ofSchema((constraint) => entries(not(constraint), NOTHING)),
     dependencies: readDependencies,
     dependentRequired: readDependencies,
     dependentSchemas: readDependencies,

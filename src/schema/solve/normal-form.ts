@@ -1,16 +1,69 @@
 import { canonicalJson, isObject } from "../json.ts";
-import { isInForce, keywordsOf, targetOf, toDocument } from "../read.ts";
+import { childAt, isInForce, itemsAt, keywordsOf, read, targetOf, toDocument } from "../read.ts";
 import type { Subschema } from "../resolve.ts";
 import type { Schema, SchemaObject } from "../types.ts";
 import { mapChildren } from "../walk.ts";
-import { isScalar } from "./exactly.ts";
-import { type NormalForm, READERS } from "./keywords.ts";
-import { ANYTHING, all, hint, lazy, NOTHING, opaque, type Rule } from "./rule.ts";
-import { readUnevaluated } from "./unevaluated.ts";
+import { type Applicable, applicablesOf } from "./applicable.ts";
+import {
+  ANYTHING,
+  ARRAY,
+  all,
+  any,
+  type Constraint,
+  entries,
+  hint,
+  isScalar,
+  items,
+  lazy,
+  NOTHING,
+  not,
+  OBJECT,
+  opaque,
+  whenKind,
+} from "./constraint.ts";
+import { declaredKeys, type NormalForm, READERS } from "./keywords.ts";
+
+/** Each combination of conditions is written out. */
+const MAX_CONDITIONS = 8;
+
+/**
+ * What is evaluated depends on which branches match. So the constraint is: for some set of branches that all match, what
+ * they leave over satisfies the keyword. Undefined when that cannot be written out.
+ */
+function readUnevaluated(form: NormalForm, subschema: Subschema, keyword: string): Constraint | undefined {
+  const [leftOver] = childAt(form, subschema, keyword).map(form.constraintOf);
+  const applicables = applicablesOf(form, subschema);
+  if (!leftOver || !applicables) return undefined;
+  const isForItems = keyword === "unevaluatedItems";
+  const isUnsupported = (applicable: Applicable): boolean =>
+    (isForItems && read(form, applicable, "contains") !== undefined) ||
+    ["$dynamicRef", "$recursiveRef"].some((reference) => Object.hasOwn(Object(applicable.schema), reference));
+  if (applicables.some(isUnsupported)) return undefined;
+
+  const takesAll = (applicable: Applicable): boolean =>
+    (isForItems ? itemsAt(form, applicable).rest : childAt(form, applicable, "additionalProperties")).length > 0 ||
+    (applicable !== applicables[0] && read(form, applicable, keyword) !== undefined);
+  const constraintFor = (matched: Applicable[]): Constraint => {
+    if (matched.some(takesAll)) return ANYTHING;
+    if (isForItems)
+      return items(Math.max(0, ...matched.map((one) => itemsAt(form, one).prefix.length)), Infinity, leftOver);
+    return entries(not(any(matched.map((applicable) => declaredKeys(form, applicable)))), leftOver);
+  };
+
+  const evaluating = applicables.filter((applicable) => constraintFor([applicable]) !== constraintFor([]));
+  const conditions = [...new Set(evaluating.map(({ guard }) => guard))].filter((guard) => guard !== ANYTHING);
+  if (conditions.length > MAX_CONDITIONS) return undefined;
+  const sets = [[ANYTHING]];
+  for (const guard of conditions) sets.push(...sets.map((set) => [...set, guard]));
+  const options = sets.map((set) =>
+    all([...set, constraintFor(evaluating.filter(({ guard }) => set.includes(guard)))]),
+  );
+  return whenKind(isForItems ? ARRAY : OBJECT, any(options));
+}
 
 const UNEVALUATED = ["unevaluatedProperties", "unevaluatedItems"];
 
-/** Where these lead depends on the way taken to them, which a rule does not record. */
+/** Where these lead depends on the way taken to them, which a constraint does not record. */
 const DYNAMIC_REFERENCES = ["$dynamicRef", "$recursiveRef"];
 
 /** The keywords besides the constraints that decide which values are valid. */
@@ -22,15 +75,15 @@ function suggestions({ default: preset, examples }: SchemaObject): unknown[] {
   return values.filter((value) => value !== undefined && value !== null && isScalar(value));
 }
 
-/** Reads a schema as rules. With `hints` they carry defaults and examples, and no longer compare by meaning alone. */
+/** Reads a schema as constraints. With `hints` they carry defaults and examples, and no longer compare by meaning alone. */
 export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
-  const form: NormalForm = { ...toDocument(root), ruleOf, rulesOf };
-  const keywordRules = new Map<Schema, Map<string, Rule>>();
-  const nodeRules = new Map<Schema, Rule>();
+  const form: NormalForm = { ...toDocument(root), constraintOf, constraintsOf };
+  const keywordConstraints = new Map<Schema, Map<string, Constraint>>();
+  const nodeConstraints = new Map<Schema, Constraint>();
   const open = new Set<Schema>();
   let signature: number | undefined;
 
-  /** The same for two schemas that differ only in their annotations, so that they share even their recursive rules. */
+  /** The same for two schemas that differ only in their annotations, so that they share even their recursive constraints. */
   function signatureOf(): number {
     const targets = new Map<string, Schema>([["", root]]);
     const strip = (schema: Schema): Schema => {
@@ -45,37 +98,38 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
     return signature;
   }
 
-  function rulesOf(place: Subschema): ReadonlyMap<string, Rule> {
-    const { schema } = place;
+  function constraintsOf(subschema: Subschema): ReadonlyMap<string, Constraint> {
+    const { schema } = subschema;
     if (!isObject(schema)) return new Map([["type", schema ? ANYTHING : NOTHING]]);
-    const known = keywordRules.get(schema);
+    const known = keywordConstraints.get(schema);
     if (known) return known;
-    const rules = new Map<string, Rule>();
-    const unreadable = (keyword: string): Rule => opaque(`${signatureOf()} ${place.pointer}/${keyword}`);
+    const constraints = new Map<string, Constraint>();
+    const unreadable = (keyword: string): Constraint => opaque(`${signatureOf()} ${subschema.pointer}/${keyword}`);
     for (const [keyword, value] of Object.entries(keywordsOf(form, schema))) {
       const reader = READERS.get(keyword);
       if (value === undefined) continue;
-      if (keyword === "$ref") rules.set(keyword, targetOf(form, place).map(ruleOf)[0] ?? opaque(canonicalJson(value)));
-      else if (DYNAMIC_REFERENCES.includes(keyword)) rules.set(keyword, unreadable(keyword));
-      else if (reader) rules.set(keyword, reader(value, place, form, keyword) ?? unreadable(keyword));
+      if (keyword === "$ref")
+        constraints.set(keyword, targetOf(form, subschema).map(constraintOf)[0] ?? opaque(canonicalJson(value)));
+      else if (DYNAMIC_REFERENCES.includes(keyword)) constraints.set(keyword, unreadable(keyword));
+      else if (reader) constraints.set(keyword, reader(value, subschema, form, keyword) ?? unreadable(keyword));
       else if (UNEVALUATED.includes(keyword))
-        rules.set(keyword, readUnevaluated(form, place, keyword) ?? unreadable(keyword));
+        constraints.set(keyword, readUnevaluated(form, subschema, keyword) ?? unreadable(keyword));
     }
-    if (hints) rules.set("default", hint(suggestions(schema)));
-    keywordRules.set(schema, rules);
-    return rules;
+    if (hints) constraints.set("default", hint(suggestions(schema)));
+    keywordConstraints.set(schema, constraints);
+    return constraints;
   }
 
-  function ruleOf(place: Subschema): Rule {
-    const { schema, pointer } = place;
-    const known = nodeRules.get(schema);
+  function constraintOf(subschema: Subschema): Constraint {
+    const { schema, pointer } = subschema;
+    const known = nodeConstraints.get(schema);
     if (known) return known;
-    if (open.has(schema)) return lazy(`${signatureOf()} ${pointer}`, () => ruleOf(place));
+    if (open.has(schema)) return lazy(`${signatureOf()} ${pointer}`, () => constraintOf(subschema));
     open.add(schema);
-    const rule = all(rulesOf(place).values());
+    const constraint = all(constraintsOf(subschema).values());
     open.delete(schema);
-    nodeRules.set(schema, rule);
-    return rule;
+    nodeConstraints.set(schema, constraint);
+    return constraint;
   }
 
   return form;

@@ -1,7 +1,6 @@
+import { commonMultiple, divides, floorSteps, fromRatio, type Ratio, toRatio } from "../decimal.ts";
 import type { Numeric } from "../json.ts";
-import { commonMultiple, divides, floorSteps, fromRatio, type Ratio, toRatio } from "./decimal.ts";
-import { FRACTION, INTEGER, kindOf } from "./kinds.ts";
-import type { Atom } from "./rule.ts";
+import { type Atom, FRACTION, INTEGER, kindOf } from "./constraint.ts";
 import { atomsOf, excludedValues, firstFit, type Limit, type Outcome, type Search, tightest } from "./search.ts";
 
 const ONE: Ratio = [1n, 1n];

@@ -1,25 +1,25 @@
 /** What the solvers for each kind of value share. */
 
 import type { Numeric } from "../json.ts";
+import type { Atom, Constraint } from "./constraint.ts";
 import { type Evaluator, NO } from "./holds.ts";
-import type { Atom, Rule } from "./rule.ts";
 
 export interface Found {
   value: unknown;
 }
 
-/** A value, a proof that there is none, or neither. Only `none` is a promise: the validator judges values. */
+/** A value, a proof that there is none, or neither. Only `none` is certain: the validator still checks a value. */
 export type Outcome = Found | "none" | "unknown";
 
 export interface Search {
   /** Solves for a part of the value: an item, a property or a property's name. */
-  solve(rule: Rule): Outcome;
+  solve(constraint: Constraint): Outcome;
   holds: Evaluator;
   /** Counts work against the budget. False once that is spent. */
   spend(steps?: number): boolean;
   /** A whole number below `count`: always 0 without a seed. */
   roll(count: number): number;
-  /** Whether to add a property or an item that the rule does not ask for. */
+  /** Whether to add a property or an item that the constraint does not ask for. */
   wantsOptional(): boolean;
 }
 
@@ -52,9 +52,14 @@ export function firstFound<T>(options: Iterable<T>, attempt: (option: T) => Outc
   return result;
 }
 
-/** The first candidate that fails none of the rules. */
-export function firstFit(candidates: Iterable<unknown>, rules: readonly Rule[], search: Search): Found | undefined {
-  for (const value of candidates) if (rules.every((rule) => search.holds(rule, value) !== NO)) return { value };
+/** The first candidate that fails none of the constraints. */
+export function firstFit(
+  candidates: Iterable<unknown>,
+  constraints: readonly Constraint[],
+  search: Search,
+): Found | undefined {
+  for (const value of candidates)
+    if (constraints.every((constraint) => search.holds(constraint, value) !== NO)) return { value };
   return undefined;
 }
 

@@ -1,5 +1,6 @@
+import type { Atom } from "./constraint.ts";
 import { FORMATS } from "./formats.ts";
-import type { Atom } from "./rule.ts";
+import { findText, type TextQuery } from "./regex-search.ts";
 import {
   excludedValues,
   firstFit,
@@ -10,7 +11,6 @@ import {
   type Search,
   sizeRange,
 } from "./search.ts";
-import { findText, type TextQuery } from "./texts.ts";
 
 const WORDS = ["example", "alpha", "sample text", "test-1", "Demo"];
 
@@ -57,7 +57,8 @@ export function solveString(atoms: readonly Atom[], search: Search): Outcome {
   const [min, max] = sizeRange(atoms);
   const formats = textsOf("format", false).flatMap((name) => FORMATS.get(name) ?? []);
   const failedFormats = textsOf("format", true);
-  if (min > max || formats.some(({ within }) => within?.some((name) => failedFormats.includes(name)))) return "none";
+  if (min > max || formats.some(({ subsetOf }) => subsetOf?.some((name) => failedFormats.includes(name))))
+    return "none";
   if (min > MAX_VALUE_SIZE) return "unknown";
   const excluded = excludedValues(atoms).filter((value) => typeof value === "string");
   const query = { matching: textsOf("pattern", false), notMatching: textsOf("pattern", true), excluded, min, max };
@@ -67,10 +68,10 @@ export function solveString(atoms: readonly Atom[], search: Search): Outcome {
   const odd = plain ?? (failedFormats.length > 0 ? firstFit(plainTexts(ODD_TEXTS, query), atoms, search) : undefined);
   if (odd) return odd;
   if (formats.length > 0) {
-    const matching = [...query.matching, ...formats.map(({ shape }) => `^(${shape})$`)];
+    const matching = [...query.matching, ...formats.map(({ narrowPattern }) => `^(${narrowPattern})$`)];
     const shaped = searchPatterns({ ...query, matching }, atoms, search);
     if (isFound(shaped)) return shaped;
   }
-  const outlines = formats.flatMap(({ outline }) => outline ?? []);
-  return searchPatterns({ ...query, matching: [...query.matching, ...outlines] }, atoms, search);
+  const widePatterns = formats.flatMap(({ widePattern }) => widePattern ?? []);
+  return searchPatterns({ ...query, matching: [...query.matching, ...widePatterns] }, atoms, search);
 }

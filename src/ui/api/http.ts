@@ -59,7 +59,7 @@ export async function readAnswer(response: Response): Promise<Answer> {
   }
 }
 
-/** Stands for the answer to a request that threw. */
+/** The answer to use for a request that threw. */
 export function noAnswer(): Answer {
   const error = /[^\0-\xff]/.test(token.get())
     ? "The token has a character that a header cannot carry. Paste it again."

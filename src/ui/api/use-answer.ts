@@ -6,7 +6,7 @@ import { type Answer, ask, noteRefusal, token } from "./http.ts";
 /** Long enough not to send a request for each character of a token that is being typed. */
 const TOKEN_PAUSE_MS = 300;
 
-/** Calls `retry` when the token changes after a refusal that another token may cure. */
+/** Calls `retry` when the token changes after a refusal that may have been about the token. */
 export function useTokenRetry(answer: Answer | undefined, retry: () => void): void {
   const typed = useStore(token);
   useEffect(() => {

@@ -1,18 +1,40 @@
 import type { JSX } from "preact";
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { ToolDefinition } from "../../core/tool.ts";
+import type { ValidationIssue } from "../../schema/types.ts";
+import { ask, toolPath } from "../api/http.ts";
 import { createDraft, type Draft, draftFromValue, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
-import { Boundary } from "../parts/boundary.tsx";
+import { Boundary, issuesOf } from "../parts/notice.tsx";
 import { isRunKey, RUN_KEYS, useShortcut } from "../parts/shortcut.ts";
 import { Outcome } from "../result/outcome.tsx";
 import { source } from "../state/source.ts";
 import { createStore, type Store, useStore } from "../state/store.ts";
+import { questions } from "./dialog.tsx";
 import { execute } from "./execute.ts";
-import { questions } from "./questions.ts";
 import { RecentCalls } from "./recent.tsx";
 import type { Run } from "./run.ts";
-import { useIssues } from "./use-issues.ts";
+
+/** Longer than the gap between two keystrokes, and too short to feel like a wait. */
+const TYPING_PAUSE_MS = 200;
+
+/** Why the server would refuse `text` as input. The last verdict stays until the next, so that errors do not flicker. */
+function useIssues(tool: ToolDefinition, text: string | undefined): readonly ValidationIssue[] {
+  const [issues, setIssues] = useState<readonly ValidationIssue[]>([]);
+  useEffect(() => {
+    if (text === undefined) return setIssues([]);
+    const controller = new AbortController();
+    const timer = setTimeout(async () => {
+      const answer = await ask(`${toolPath(tool.name)}/validate`, { body: text, signal: controller.signal });
+      if (!controller.signal.aborted) setIssues(issuesOf(answer));
+    }, TYPING_PAUSE_MS);
+    return () => {
+      clearTimeout(timer);
+      controller.abort();
+    };
+  }, [tool, text]);
+  return issues;
+}
 
 interface Workspace {
   draft: Store<Draft>;

@@ -1,16 +1,46 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { InputReply, InputRequest } from "../../core/tool.ts";
+import type { JsonObject } from "../../schema/json.ts";
 import type { Answer } from "../api/http.ts";
 import { createDraft, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
-import { Boundary } from "../parts/boundary.tsx";
 import { asText } from "../parts/format.ts";
-import { OutsideLink } from "../parts/link.tsx";
-import { Failure, issuesOf } from "../parts/notice.tsx";
-import { JsonBlock } from "../parts/text.tsx";
-import { useStore } from "../state/store.ts";
-import { type Question, questions } from "./questions.ts";
+import { Boundary, Failure, issuesOf } from "../parts/notice.tsx";
+import { JsonBlock, OutsideLink } from "../parts/text.tsx";
+import { createStore, useStore } from "../state/store.ts";
+
+export type Subject =
+  | { type: "destructive" | "approval"; tool: string; args: JsonObject }
+  | { type: "elicit"; tool: string; request: InputRequest };
+
+/** Delivers a reply. A refusal that it returns is shown, and an accepted question stays open. */
+export type Deliver = (reply: InputReply) => Promise<Answer | undefined>;
+
+interface Question {
+  subject: Subject;
+  reply: Deliver;
+}
+
+/** Oldest first. One is shown at a time, since calls of several tools may be running. */
+export const questions = createStore<readonly Question[]>([]);
+
+/** Puts a question to the person. It is withdrawn when `signal` aborts. */
+export function askUser(subject: Subject, deliver: Deliver, signal?: AbortSignal): void {
+  const withdraw = (): void => questions.set(questions.get().filter((other) => other !== question));
+  const question: Question = {
+    subject,
+    async reply(reply) {
+      // Saying no always closes the dialog, even if the server cannot be told.
+      if (reply.action !== "accept") withdraw();
+      const refusal = await deliver(reply);
+      if (!refusal) withdraw();
+      return refusal;
+    },
+  };
+  signal?.addEventListener("abort", withdraw);
+  questions.set([...questions.get(), question]);
+}
 
 interface ModalProps {
   title: ComponentChildren;
@@ -89,10 +119,10 @@ function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Repl
 const WORDING = {
   destructive: {
     verb: "Run",
-    refuse: "Cancel",
+    decline: "Cancel",
     reason: "This tool is marked destructive: it may delete or overwrite data.",
   },
-  approval: { verb: "Approve", refuse: "Deny", reason: "Each call of this tool needs a person's approval." },
+  approval: { verb: "Approve", decline: "Deny", reason: "Each call of this tool needs a person's approval." },
 };
 
 function QuestionDialog({ question }: { question: Question }): JSX.Element {
@@ -113,7 +143,7 @@ function QuestionDialog({ question }: { question: Question }): JSX.Element {
       </Modal>
     );
   }
-  const { verb, refuse, reason } = WORDING[subject.type];
+  const { verb, decline, reason } = WORDING[subject.type];
   return (
     <Modal
       title={
@@ -129,7 +159,7 @@ function QuestionDialog({ question }: { question: Question }): JSX.Element {
       <div class="actions">
         {/* A stray Enter must not run the tool. */}
         <button type="button" autofocus onClick={() => reply("decline")}>
-          {refuse}
+          {decline}
         </button>
         <button
           type="button"

@@ -6,7 +6,7 @@ import { type Answer, ask, noAnswer, noteRefusal, readAnswer, send, toolPath } f
 import { recordCall } from "../state/history.ts";
 import { refreshSource, source } from "../state/source.ts";
 import type { Store } from "../state/store.ts";
-import { type Deliver, pose } from "./questions.ts";
+import { askUser, type Deliver } from "./dialog.tsx";
 import { applyEvent, createRun, type Run, type SentCall } from "./run.ts";
 
 type RunStore = Store<Run | undefined>;
@@ -43,12 +43,12 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
   store.set(run);
 
   function onEvent(event: StreamEvent): void {
-    if (event.type === "elicit") pose({ ...event, tool: tool.name }, replyTo(event.id), signal);
+    if (event.type === "elicit") askUser({ ...event, tool: tool.name }, replyTo(event.id), signal);
     if (event.type === "approval") {
       // The person has just agreed to this very call, and would only be asked the same again.
       const isAgreed = isConfirmed && !run.traceId && event.tool === tool.name && equalJson(event.args, sent.value);
       if (isAgreed) void replyTo(event.id)({ action: "accept" });
-      else pose(event, replyTo(event.id), signal);
+      else askUser(event, replyTo(event.id), signal);
     }
     run = applyEvent(run, event);
     store.set(run);
@@ -68,7 +68,7 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
 /** Runs a tool and keeps `store` up to date. A destructive one asks first. */
 export function execute(tool: ToolDefinition, sent: SentCall, store: RunStore): void {
   if (tool.annotations?.destructiveHint !== true) return void perform(tool, sent, store, false);
-  pose({ type: "destructive", tool: tool.name, args: sent.value }, async ({ action }) => {
+  askUser({ type: "destructive", tool: tool.name, args: sent.value }, async ({ action }) => {
     if (action === "accept") void perform(tool, sent, store, true);
     return undefined;
   });

@@ -21,7 +21,7 @@ interface ChoiceProps {
   ties: Ties;
   shape: Shape;
   field: Field | undefined;
-  /** Whether the list offers absence. */
+  /** Whether the list offers "not sent". */
   optional: boolean;
   onChange: (field: Field | undefined) => void;
 }

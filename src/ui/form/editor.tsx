@@ -8,11 +8,11 @@ import { branchLabels } from "../../schema/shape-text.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { Tabs } from "../tabs.tsx";
 import { createDraft, type Draft, draftFromValue, openTab, readDraft } from "./draft.ts";
-import { Errors, type Issues, toMessages } from "./errors.tsx";
 import { type Field, isGroup } from "./field.ts";
 import { rootBranches } from "./fit.ts";
 import { Group } from "./group.tsx";
 import { useModes } from "./modes.ts";
+import { Errors, type Issues, toMessages } from "./notes.tsx";
 import "./form.css";
 
 interface EditorProps {

@@ -1,4 +1,4 @@
-/** Which control shows a field: the place where a schema meets what the form holds. */
+/** Which control shows a field: it depends on the schema and on the field's current value. */
 import { canonicalJson } from "../../schema/json.ts";
 import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";

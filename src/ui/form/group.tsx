@@ -3,10 +3,10 @@ import { useId, useLayoutEffect, useRef } from "preact/hooks";
 import { joinPointer } from "../../schema/pointer.ts";
 import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
-import { Errors, issuesOf, toMessages } from "./errors.tsx";
 import { type Entry, type Field, type GroupField, REPEATED_KEY, toEntry } from "./field.ts";
 import { memberShape } from "./fit.ts";
 import { blankField } from "./initial.ts";
+import { Errors, issuesOf, toMessages } from "./notes.tsx";
 import { Row, type RowProps } from "./row.tsx";
 
 interface GroupProps extends Pick<RowProps, "root" | "path" | "shape" | "secret" | "issues"> {
@@ -49,7 +49,7 @@ function additionOf({ shape, field, path }: GroupProps): string | false {
   if (kind === "tuple" && !field) return "Fill in";
   if (kind !== "object") return (items !== false || (field?.entries.length ?? 0) < prefixItems.length) && "Add item";
   if (!field && properties.length > 0) return "Fill in";
-  // Silence about other keys means a free-form object only where there are no properties, and no input at the root.
+  // A missing `additionalProperties` means a free-form object only where there are no properties, and no input at the root.
   return (additional === undefined ? properties.length === 0 && path !== "" : additional !== false) && "Add key";
 }
 

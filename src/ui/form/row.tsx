@@ -4,13 +4,12 @@ import { isSecret } from "../../schema/redact.ts";
 import type { Shape } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
 import { Choice } from "./choice.tsx";
-import { Errors, type Issues, toMessages } from "./errors.tsx";
 import { type Field, isGroup, readText, writeField } from "./field.ts";
 import { encodingOf, FilePicker } from "./file.tsx";
 import { branchesOf, isNull } from "./fit.ts";
 import { Group } from "./group.tsx";
 import { useModes } from "./modes.ts";
-import { Notes } from "./notes.tsx";
+import { Errors, type Issues, Notes, toMessages } from "./notes.tsx";
 import { SendAs } from "./send-as.tsx";
 import { TextBox } from "./text.tsx";
 
@@ -29,7 +28,7 @@ export interface RowProps {
   keyBox?: JSX.Element;
 }
 
-/** An empty box stands for three things, so it says which. */
+/** An empty box may mean absent, null or "", so its placeholder says which. */
 function placeholderOf(field: Field | undefined, type: string): string {
   if (!field) return type;
   return isNull(field) ? "null" : field.type === "string" ? '""' : "";

@@ -12,7 +12,7 @@ interface SendAsProps {
   shape: Shape;
   field: Field | undefined;
   modes: Modes;
-  /** Whether the list offers absence. */
+  /** Whether the list offers "not sent". */
   optional: boolean;
   /** The id of the field's name. */
   nameId: string;

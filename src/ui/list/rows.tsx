@@ -1,7 +1,7 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
-import { Boundary } from "../parts/boundary.tsx";
 import { formatNumber } from "../parts/format.ts";
+import { Boundary } from "../parts/notice.tsx";
 import { expand, route } from "../state/route.ts";
 import { useStore } from "../state/store.ts";
 

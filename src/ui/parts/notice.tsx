@@ -1,4 +1,5 @@
 import type { ComponentChildren, JSX } from "preact";
+import { useErrorBoundary } from "preact/hooks";
 import { isObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { type Answer, isExecutionDisabled } from "../api/http.ts";
@@ -99,5 +100,16 @@ export function Empty({ title, children }: { title: string; children?: Component
       <strong>{title}</strong>
       {children}
     </div>
+  );
+}
+
+/** Keeps one definition or result that cannot be drawn from taking the page with it. */
+export function Boundary({ children }: { children: ComponentChildren }): JSX.Element {
+  const [error, reset] = useErrorBoundary((thrown) => reportError(thrown));
+  if (!error) return <>{children}</>;
+  return (
+    <Notice tone="danger" title="This cannot be shown" onRetry={reset}>
+      <p>{String(error)}</p>
+    </Notice>
   );
 }

@@ -3,7 +3,7 @@ import { useMemo, useState } from "preact/hooks";
 import type { JsonObject } from "../../schema/json.ts";
 import { formatCount } from "../parts/format.ts";
 import { ShowMore } from "../parts/text.tsx";
-import { keysOf } from "./keys.ts";
+import { keysOf } from "./tabulate.ts";
 
 const MEMBERS_AT_ONCE = 100;
 const STRING_AT_ONCE = 2_000;

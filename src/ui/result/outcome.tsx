@@ -1,14 +1,38 @@
 import type { JSX } from "preact";
-import { useEffect, useState } from "preact/hooks";
-import { type Run, resultOf } from "../console/run.ts";
-import { Repeat } from "../copy/repeat.tsx";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import type { CallToolResult } from "../../core/tool.ts";
+import { authorization, BASE_URL, token } from "../api/http.ts";
+import { callPath } from "../console/execute.ts";
+import { type Run, resultOf, type SentCall } from "../console/run.ts";
+import { CopyButton } from "../parts/buttons.tsx";
 import { asText, formatDuration } from "../parts/format.ts";
 import { Failure, Notice } from "../parts/notice.tsx";
-import { JsonBlock } from "../parts/text.tsx";
+import { JsonBlock, TextBlock } from "../parts/text.tsx";
+import { source } from "../state/source.ts";
+import { useStore } from "../state/store.ts";
 import { Tabs } from "../tabs.tsx";
 import { ResultContent } from "./content.tsx";
 import { JsonView } from "./json-view.tsx";
 import { Logs, Progress, Wire } from "./live.tsx";
+import { hasCommand, toCase, toCommand, toCurl } from "./snippets.ts";
+
+/** The ways to make the same call outside the page. */
+function CopyButtons({ sent, result }: { sent: SentCall; result?: CallToolResult }): JSX.Element {
+  const info = source.get().meta?.source;
+  const typed = useStore(token);
+  const curl = useMemo(() => toCurl(BASE_URL + callPath(sent), sent.text, authorization()), [sent, typed]);
+  return (
+    <div class="repeat">
+      <div class="caption">
+        <h4>cURL</h4>
+        <CopyButton read={() => curl} />
+        {info && hasCommand(sent) && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
+        {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
+      </div>
+      <TextBlock text={curl} dark />
+    </div>
+  );
+}
 
 /** The clock shows tenths of a second. */
 const TICK_MS = 100;
@@ -60,7 +84,7 @@ export function Outcome({ run, isRemote }: { run: Run; isRemote: boolean }): JSX
   const result = resultOf(end?.answer);
   const tabs = ["Result", ...(result ? ["Raw MCP"] : []), ...(isRemote ? ["Wire"] : [])];
   const traceId = run.traceId ?? asText(result?._meta?._trace_id);
-  // A call that was turned away has no result to put in tabs.
+  // A refused call has no result to put in tabs.
   const wasRefused = end?.answer && !result && wire.items.length === 0;
   return (
     <div class="outcome stack">
@@ -79,7 +103,7 @@ export function Outcome({ run, isRemote }: { run: Run; isRemote: boolean }): JSX
           Trace <code>{traceId}</code>
         </p>
       )}
-      {end && <Repeat sent={sent} result={result} />}
+      {end && <CopyButtons sent={sent} result={result} />}
     </div>
   );
 }

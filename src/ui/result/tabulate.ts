@@ -1,5 +1,13 @@
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { keysOf } from "./keys.ts";
+
+const known = new WeakMap<object, string[]>();
+
+/** `Object.keys`, once for each object: for one with half a million keys it takes a noticeable time. */
+export function keysOf(object: object): string[] {
+  const keys = known.get(object) ?? Object.keys(object);
+  known.set(object, keys);
+  return keys;
+}
 
 /** A wider table is harder to read than the JSON. */
 const MAX_COLUMNS = 12;

@@ -1,17 +1,50 @@
 import type { JSX } from "preact";
-import type { ToolSummary } from "../../core/api.ts";
+import type { Finding, ToolSummary } from "../../core/api.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { canExecute } from "../api/http.ts";
 import { Console } from "../console/console.tsx";
 import { Markdown } from "../markdown/markdown.tsx";
 import { ParamTable } from "../params/table.tsx";
-import { Boundary } from "../parts/boundary.tsx";
-import { ExecutionDisabled, Failure, IssueList, Loading, Notice } from "../parts/notice.tsx";
-import { JsonBlock } from "../parts/text.tsx";
+import { formatCount } from "../parts/format.ts";
+import { Boundary, ExecutionDisabled, Failure, IssueList, Loading, Notice } from "../parts/notice.tsx";
+import { Fold, JsonBlock } from "../parts/text.tsx";
 import { useStore } from "../state/store.ts";
 import { hintsOf } from "./badges.tsx";
 import { useDefinition } from "./definition.ts";
-import { Findings } from "./findings.tsx";
+
+const SEVERITIES = [
+  { severity: "error", noun: "error", tone: "danger" },
+  { severity: "warning", noun: "warning", tone: "warn" },
+  { severity: "info", noun: "note", tone: "" },
+] as const;
+
+/** What `toolpane check` says about one tool, worst first. Only errors are unfolded. */
+function Findings({ findings }: { findings: readonly Finding[] }): JSX.Element | null {
+  const groups = SEVERITIES.map((kind) => ({
+    ...kind,
+    members: findings.filter(({ severity }) => severity === kind.severity),
+  })).filter(({ members }) => members.length > 0);
+  const [worst] = groups;
+  if (!worst) return null;
+  const counts = groups.map(({ members, noun }) => formatCount(members.length, noun)).join(", ");
+  return (
+    <div class={`notice findings ${worst.tone}`}>
+      <Fold summary={<strong>Check: {counts}</strong>} open={worst.severity === "error"}>
+        {groups.flatMap(({ members, tone }) =>
+          members.map(({ rule, path, message, fix }, index) => (
+            <div key={tone + index} class="finding">
+              <p>
+                <span class={`badge ${tone}`}>{rule}</span> <code>{path}</code>
+              </p>
+              <p>{message}</p>
+              <p class="muted">{fix}</p>
+            </div>
+          )),
+        )}
+      </Fold>
+    </div>
+  );
+}
 
 function SchemaSection({ title, schema }: { title: string; schema: SchemaObject }): JSX.Element {
   return (

@@ -1,8 +1,8 @@
 import { type AST, RegExpParser, visitRegExpAST } from "@eslint-community/regexpp";
-import { type Accepts, EDGE, EVERY_TEXT, type Term, type Terms } from "./terms.ts";
+import { type Accepts, EDGE, EVERY_TEXT, type Term, type Terms } from "./regex-terms.ts";
 
 /** Reads patterns as terms, and notes what a search through them needs to know. */
-export interface Language {
+export interface PatternParser {
   ofPattern(source: string): Term;
   ofText(text: string): Term;
   /** One character from each group that the terms cannot tell apart, in the order given and then the rest. */
@@ -14,7 +14,7 @@ export interface Language {
 const MAX_CODE_POINT = 0x10ffff;
 
 /** Where `\s`, `.` and the built-in classes begin and end beyond ASCII, and a few letters of other scripts. */
-const LANDMARKS = "é\u00a0\u1680\u2000\u200a\u2028\u2029\u202f\u205f\u3000\ufeffÉαя中😀";
+const NON_ASCII_SAMPLES = "é\u00a0\u1680\u2000\u200a\u2028\u2029\u202f\u205f\u3000\ufeffÉαя中😀";
 
 export function isWord(character: string): boolean {
   return /\w/.test(character);
@@ -28,7 +28,7 @@ function parse(source: string, unicode: boolean): AST.Pattern | undefined {
   }
 }
 
-export function createLanguage(terms: Terms): Language {
+export function createPatternParser(terms: Terms): PatternParser {
   const tests = new Map<string, Accepts>([["\\w", isWord]]);
   const named = new Set<number>();
 
@@ -51,7 +51,7 @@ export function createLanguage(terms: Terms): Language {
   }
 
   function approximate(term: Term): Term {
-    language.isExact = false;
+    parser.isExact = false;
     return term;
   }
 
@@ -60,7 +60,7 @@ export function createLanguage(terms: Terms): Language {
     const tree = unicodeTree ?? parse(source, false);
     if (!tree) return approximate(EVERY_TEXT);
     // The older syntax counts UTF-16 units, and a Unicode property has more edges than we can list.
-    if (!unicodeTree || /\\p\{/i.test(source)) language.isExact = false;
+    if (!unicodeTree || /\\p\{/i.test(source)) parser.isExact = false;
     visitRegExpAST(tree, { onCharacterEnter: ({ value }) => named.add(value) });
 
     const choice = (alternatives: AST.Alternative[], next: Term): Term => {
@@ -99,7 +99,7 @@ export function createLanguage(terms: Terms): Language {
         // A search takes the first text that fits, so reading the group again mostly repeats what it matched.
         return approximate(group && group.end <= node.start ? choice(group.alternatives, next) : next);
       }
-      if (node.type === "Group" && node.modifiers) language.isExact = false;
+      if (node.type === "Group" && node.modifiers) parser.isExact = false;
       if ("alternatives" in node) return choice(node.alternatives, next);
       const accepts = tests.getOrInsertComputed(node.raw, () => {
         const regexp = new RegExp(node.raw, unicodeTree ? "u" : "");
@@ -114,7 +114,7 @@ export function createLanguage(terms: Terms): Language {
   }
 
   function alphabet(preferred: string): string[] {
-    const edges = [...named, ...[...LANDMARKS].map((character) => character.codePointAt(0) as number)];
+    const edges = [...named, ...[...NON_ASCII_SAMPLES].map((character) => character.codePointAt(0) as number)];
     const codes = [...Array(128).keys(), ...edges.flatMap((code) => [code, code + 1, code - 1])];
     const characters = codes
       .filter((code) => code >= 0 && code <= MAX_CODE_POINT)
@@ -126,11 +126,11 @@ export function createLanguage(terms: Terms): Language {
     return [...groups.values()];
   }
 
-  const language: Language = {
+  const parser: PatternParser = {
     ofPattern,
     ofText: (text) => [...text].reduceRight((next, character) => literal(character, next), atEnd(EVERY_TEXT)),
     alphabet,
     isExact: true,
   };
-  return language;
+  return parser;
 }

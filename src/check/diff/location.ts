@@ -1,19 +1,31 @@
-/** Finds what differs at one part of a value: its type, its listed values and its alternatives. */
+/** Finds what differs at one location in a value: its type, its listed values and its alternatives. */
 
 import { canonicalJson } from "../../schema/json.ts";
 import { read } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
-import { exactly } from "../../schema/solve/exactly.ts";
+import {
+  ARRAY,
+  all,
+  any,
+  BOOLEAN,
+  type Constraint,
+  exactly,
+  NOTHING,
+  NULL,
+  NUMBER,
+  not,
+  OBJECT,
+  ofKind,
+  STRING,
+} from "../../schema/solve/constraint.ts";
 import { NO, YES } from "../../schema/solve/holds.ts";
-import { ARRAY, BOOLEAN, NULL, NUMBER, OBJECT, STRING } from "../../schema/solve/kinds.ts";
-import { all, any, NOTHING, not, ofKind, type Rule } from "../../schema/solve/rule.ts";
-import type { Comparison, Spot } from "./comparison.ts";
-import { compareKeywords, type Match, pointerTo } from "./keywords.ts";
-import { compareNotes } from "./notes.ts";
-import { OTHER, onBoth, type Pair, type Side } from "./pair.ts";
+import { compareAnnotations } from "./annotations.ts";
+import type { Comparison, ValueLocation } from "./comparison.ts";
+import { compareKeywords, pointerTo, type VariantPair } from "./keywords.ts";
 import { pairVariants } from "./pairing.ts";
 import { compareItems, compareOtherProperties } from "./parts.ts";
 import { compareProperties } from "./properties.ts";
+import { OTHER, onBoth, type Pair, type Side } from "./types.ts";
 import { asOneVariant, MAX_VARIANTS, type Variant, variantsOf } from "./variants.ts";
 import { describeKinds, describeVariant, quoteAll } from "./wording.ts";
 
@@ -23,53 +35,53 @@ const FAMILIES = [OBJECT, ARRAY, STRING, NUMBER, BOOLEAN, NULL];
 /** What reading a variant costs, against comparing two. */
 const EFFORT_PER_VARIANT = 10;
 
-interface Site {
-  spot: Spot;
-  rules: Pair<Rule>;
+interface LocationSchemas {
+  location: ValueLocation;
+  constraints: Pair<Constraint>;
   variants: Pair<Variant[]>;
 }
 
 function kindsOf(variants: readonly Variant[]): number {
-  return variants.reduce((sum, { rule }) => sum | rule.kinds, 0);
+  return variants.reduce((sum, { constraint }) => sum | constraint.kinds, 0);
 }
 
-function readVariants(comparison: Comparison, { places, pointer }: Spot): Pair<Variant[]> {
+function readVariants(comparison: Comparison, { subschemas, pointer }: ValueLocation): Pair<Variant[]> {
   const { forms } = comparison;
-  const pointers = onBoth((side) => places[side][0]?.pointer ?? pointer);
-  const { before, after } = onBoth((side) => variantsOf(forms[side], places[side], pointers[side]));
+  const pointers = onBoth((side) => subschemas[side][0]?.pointer ?? pointer);
+  const { before, after } = onBoth((side) => variantsOf(forms[side], subschemas[side], pointers[side]));
   comparison.effort += EFFORT_PER_VARIANT * (before && after ? before.length + after.length : 2 * MAX_VARIANTS);
   return before && after
     ? { before, after }
-    : onBoth((side) => [asOneVariant(forms[side], places[side], pointers[side])]);
+    : onBoth((side) => [asOneVariant(forms[side], subschemas[side], pointers[side])]);
 }
 
 /** The keyword where there is just one of it, else the schema that holds the union. */
-function locate({ spot, variants }: Site, keywords: readonly string[]): string {
+function locate({ location, variants }: LocationSchemas, keywords: readonly string[]): string {
   const holders = onBoth((side) =>
     variants[side].flatMap((variant) => variant.keywords).filter(({ keyword }) => keywords.includes(keyword)),
   );
   const [only, ...others] = holders.after.length > 0 ? holders.after : holders.before;
-  return only && others.length === 0 ? pointerTo(only) : spot.pointer;
+  return only && others.length === 0 ? pointerTo(only) : location.pointer;
 }
 
-function compareTypes(comparison: Comparison, site: Site): void {
-  const { spot, rules, variants } = site;
+function compareTypes(comparison: Comparison, schemas: LocationSchemas): void {
+  const { location, constraints, variants } = schemas;
   const kinds = onBoth((side) => kindsOf(variants[side]));
   const unlisted = onBoth((side) => kindsOf(variants[side].filter(({ listed }) => !listed)));
-  const only = onBoth((side) => all([rules[side], ofKind(unlisted[side] & ~kinds[OTHER[side]])]));
+  const only = onBoth((side) => all([constraints[side], ofKind(unlisted[side] & ~kinds[OTHER[side]])]));
   const text = `changed from ${describeKinds(kinds.before)} to ${describeKinds(kinds.after)}`;
-  comparison.judge(spot, { label: spot.label, pointer: locate(site, ["type"]), text }, only);
+  comparison.judge(location, { label: location.label, pointer: locate(schemas, ["type"]), text }, only);
 }
 
 /** By value, so that an `enum`, a `const` and a union of them are all the same thing. */
-function compareListed(comparison: Comparison, site: Site): void {
-  const { spot, rules, variants } = site;
+function compareListed(comparison: Comparison, schemas: LocationSchemas): void {
+  const { location, constraints, variants } = schemas;
   const only = onBoth((side) => {
     const values = new Map(
       variants[side].flatMap(({ listed = [] }) => listed).map((value) => [canonicalJson(value), value]),
     );
     const isOwn = (value: unknown): boolean =>
-      comparison.holds(rules[side], value) !== NO && comparison.holds(rules[OTHER[side]], value) !== YES;
+      comparison.holds(constraints[side], value) !== NO && comparison.holds(constraints[OTHER[side]], value) !== YES;
     return [...values.values()].filter(isOwn);
   });
   const verbs =
@@ -78,41 +90,55 @@ function compareListed(comparison: Comparison, site: Site): void {
       : { before: "can no longer be", after: "can now be" };
   const parts = Object.values(onBoth((side) => only[side].length > 0 && `${verbs[side]} ${quoteAll(only[side])}`));
   const difference = {
-    label: spot.label,
-    pointer: locate(site, ["enum", "const"]),
+    label: location.label,
+    pointer: locate(schemas, ["enum", "const"]),
     text: parts.filter(Boolean).join(", and "),
   };
   comparison.judge(
-    spot,
+    location,
     difference,
-    onBoth((side) => all([exactly(only[side]), rules[side], not(rules[OTHER[side]])])),
+    onBoth((side) => all([exactly(only[side]), constraints[side], not(constraints[OTHER[side]])])),
   );
 }
 
 /** A value that matches two branches of a `oneOf` is rejected, although no branch rejects it. */
-function compareOverlap(comparison: Comparison, { spot, rules, variants }: Site, nodes: Pair<Subschema[]>): void {
+function compareOverlap(
+  comparison: Comparison,
+  { location, constraints, variants }: LocationSchemas,
+  nodes: Pair<Subschema[]>,
+): void {
   const { sender, forms } = comparison;
   const acceptor = OTHER[sender];
   const holder = nodes[acceptor].find((node) => read(forms[acceptor], node, "oneOf") !== undefined);
   if (!holder) return;
-  const twice = all([rules[sender], any(variants[acceptor].map(({ rule }) => rule)), not(rules[acceptor])]);
+  const twice = all([
+    constraints[sender],
+    any(variants[acceptor].map(({ constraint }) => constraint)),
+    not(constraints[acceptor]),
+  ]);
   const text = `${acceptor === "after" ? "no longer" : "now"} allows values that match several branches of the ${acceptor === "after" ? "new" : "old"} oneOf`;
   comparison.judge(
-    spot,
-    { label: spot.label, pointer: `${holder.pointer}/oneOf`, text },
+    location,
+    { label: location.label, pointer: `${holder.pointer}/oneOf`, text },
     onBoth((side) => (side === sender ? twice : NOTHING)),
   );
 }
 
 /** Pairs the variants of one family of types, and reports those that only one side has. */
-function matchVariants(comparison: Comparison, { spot, rules, variants: every }: Site, family: number): Match[] {
+function matchVariants(
+  comparison: Comparison,
+  { location, constraints, variants: every }: LocationSchemas,
+  family: number,
+): VariantPair[] {
   const kinds = family & kindsOf(every.before) & kindsOf(every.after);
   if (!kinds) return [];
-  const variants = onBoth((side) => every[side].filter(({ rule }) => rule.kinds & kinds));
-  const valuesOf = (side: Side, variant: Variant, partner?: Variant): Rule => {
-    if (variant.listed || rules.before === rules.after) return NOTHING;
-    const rivals = variants[OTHER[side]].filter((other) => other !== partner).map(({ rule }) => not(rule));
-    return all([rules[side], variant.rule, ofKind(kinds), ...rivals]);
+  const variants = onBoth((side) => every[side].filter(({ constraint }) => constraint.kinds & kinds));
+  const valuesOf = (side: Side, variant: Variant, partner?: Variant): Constraint => {
+    if (variant.listed || constraints.before === constraints.after) return NOTHING;
+    const otherVariants = variants[OTHER[side]]
+      .filter((other) => other !== partner)
+      .map(({ constraint }) => not(constraint));
+    return all([constraints[side], variant.constraint, ofKind(kinds), ...otherVariants]);
   };
   const pairs = pairVariants(comparison.forms, variants);
   const unlisted = onBoth((side) => variants[side].filter(({ listed }) => !listed));
@@ -126,41 +152,47 @@ function matchVariants(comparison: Comparison, { spot, rules, variants: every }:
           ? `${side === "before" ? "no longer" : "now"} allows every ${described}`
           : `${side === "before" ? "lost an" : "has a new"} alternative: ${described}`;
       const only = onBoth((one) => (one === side ? valuesOf(side, variant) : NOTHING));
-      const verdict = comparison.judge(spot, { label: spot.label, pointer: variant.pointer, text }, only);
+      const verdict = comparison.judge(location, { label: location.label, pointer: variant.pointer, text }, only);
       if (side === "after" || (verdict ?? "compatible") !== "compatible" || comparison.role === "output") continue;
       // Its values are all still accepted, but the branch that takes them may not declare all its properties.
-      const heir = variants.after.find(({ rule }) => comparison.solve(all([variant.rule, rule])) !== "none");
-      if (heir) pairs.push({ before: variant, after: heir });
+      const successor = variants.after.find(
+        ({ constraint }) => comparison.solve(all([variant.constraint, constraint])) !== "none",
+      );
+      if (successor) pairs.push({ before: variant, after: successor });
     }
   }
   return pairs.map((pair) => ({
-    spot,
+    location,
     variants: pair,
-    rivals: variants.after.filter((variant) => variant !== pair.after),
+    otherVariants: variants.after.filter((variant) => variant !== pair.after),
     values: onBoth((side) => valuesOf(side, pair[side], pair[OTHER[side]])),
   }));
 }
 
-/** Reports what differs at the spot itself, and returns the parts inside it. `seen` collects the nodes read. */
-export function compareSpot(comparison: Comparison, spot: Spot, seen: Pair<Set<string>>): Spot[] {
+/** Reports what differs at the location itself, and returns the parts inside it. `seen` collects the nodes read. */
+export function compareLocation(
+  comparison: Comparison,
+  location: ValueLocation,
+  seen: Pair<Set<string>>,
+): ValueLocation[] {
   const { forms } = comparison;
-  const rules = onBoth((side) => all(spot.places[side].map(forms[side].ruleOf)));
-  const variants = readVariants(comparison, spot);
+  const constraints = onBoth((side) => all(location.subschemas[side].map(forms[side].constraintOf)));
+  const variants = readVariants(comparison, location);
   const nodes = onBoth((side) => [
     ...new Map(variants[side].flatMap((variant) => variant.nodes).map((node) => [node.pointer, node])).values(),
   ]);
   onBoth((side) => nodes[side].map(({ pointer }) => seen[side].add(pointer)));
-  compareNotes(comparison, spot, nodes);
+  compareAnnotations(comparison, location, nodes);
 
-  const site = { spot, rules, variants };
-  if (rules.before !== rules.after) {
-    compareTypes(comparison, site);
-    compareListed(comparison, site);
-    compareOverlap(comparison, site, nodes);
+  const schemas = { location, constraints, variants };
+  if (constraints.before !== constraints.after) {
+    compareTypes(comparison, schemas);
+    compareListed(comparison, schemas);
+    compareOverlap(comparison, schemas, nodes);
   }
   return FAMILIES.flatMap((family) =>
-    matchVariants(comparison, site, family).flatMap((match) => {
-      if (rules.before !== rules.after) compareKeywords(comparison, match);
+    matchVariants(comparison, schemas, family).flatMap((match) => {
+      if (constraints.before !== constraints.after) compareKeywords(comparison, match);
       if (family === ARRAY) return compareItems(comparison, match);
       return family === OBJECT
         ? [...compareProperties(comparison, match), ...compareOtherProperties(comparison, match)]

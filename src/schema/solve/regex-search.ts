@@ -1,6 +1,6 @@
-import { createLanguage, isWord } from "./language.ts";
+import { createPatternParser, isWord } from "./regex-parse.ts";
+import { createTerms, EDGE, EVERY_TEXT, NO_TEXT, type Term, type Terms, TOO_COSTLY } from "./regex-terms.ts";
 import { type Outcome, rotate, type Search } from "./search.ts";
-import { createTerms, EDGE, EVERY_TEXT, NO_TEXT, type Term, type Terms, TOO_COSTLY } from "./terms.ts";
 
 export interface TextQuery {
   matching: readonly string[];
@@ -62,14 +62,14 @@ export function findText(query: TextQuery, search: Search): Outcome {
   let worked = 0;
   const work = (): boolean => ++worked % WORK_PER_STEP !== 0 || (worked < MAX_WORK && search.spend());
   const terms = createTerms(work);
-  const language = createLanguage(terms);
+  const parser = createPatternParser(terms);
   try {
-    const unwanted = [...query.notMatching.map(language.ofPattern), ...query.excluded.map(language.ofText)];
-    const start = terms.join("and", [...query.matching.map(language.ofPattern), terms.not(terms.join("or", unwanted))]);
-    const alphabet = language.alphabet(rotate([...LETTERS_AND_DIGITS], search).join("") + PUNCTUATION);
+    const unwanted = [...query.notMatching.map(parser.ofPattern), ...query.excluded.map(parser.ofText)];
+    const start = terms.join("and", [...query.matching.map(parser.ofPattern), terms.not(terms.join("or", unwanted))]);
+    const alphabet = parser.alphabet(rotate([...LETTERS_AND_DIGITS], search).join("") + PUNCTUATION);
     const value = shortest(start, alphabet, query, terms, work);
     if (value !== undefined) return { value };
-    return language.isExact ? "none" : "unknown";
+    return parser.isExact ? "none" : "unknown";
   } catch (error) {
     if (error === TOO_COSTLY) return "unknown";
     throw error;

@@ -1,4 +1,4 @@
-/** Makes a draft of a schema in any dialect, sound or not. */
+/** Makes a working copy of a schema in any dialect, even a malformed one. */
 
 import { toSentence } from "../check/quote.ts";
 import { DYNAMIC_REF, dialectAt } from "../schema/dialect.ts";
@@ -9,31 +9,38 @@ import { listOf, modernize, toDocument } from "../schema/read.ts";
 import { dynamicAnchorOf, dynamicAnchorsAt, resolveRef, type Subschema } from "../schema/resolve.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { mapChildren, walkSchema } from "../schema/walk.ts";
-import { type Draft, dropKeyword } from "./draft.ts";
 import { dropMalformed, exportedKeywords, splitDependencies } from "./keywords.ts";
 import { NOT_WORD_DOT_OR_HYPHEN, respell } from "./names.ts";
+import { dropKeyword, type WorkingCopy } from "./working-copy.ts";
 
 /** Where a dynamic reference leads, if that is the same however a validation comes to it. */
-function settleDynamic(root: SchemaObject, reference: string, first: Subschema): Subschema | undefined {
+function resolveDynamicRef(root: SchemaObject, reference: string, first: Subschema): Subschema | undefined {
   const anchor = reference.split("#")[1];
   if (anchor === undefined || dynamicAnchorOf(first.schema) !== anchor) return first;
-  let namesakes = 0;
+  let sameAnchorCount = 0;
   walkSchema(root, (node) => {
-    if (dynamicAnchorOf(node) === anchor) namesakes++;
+    if (dynamicAnchorOf(node) === anchor) sameAnchorCount++;
   });
-  return dynamicAnchorsAt(root, root)?.get(anchor) ?? (namesakes === 1 ? first : undefined);
+  return dynamicAnchorsAt(root, root)?.get(anchor) ?? (sameAnchorCount === 1 ? first : undefined);
 }
 
 /**
  * `rootRef` is how to refer to the root. Without it, a reference to the root gets a copy among the definitions, so
  * that the root can be reshaped.
  */
-export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?: string): Draft {
-  const draft: Draft = { root: {}, definitions: {}, refPrefix, origins: new Map(), loosened: new Set(), notes: [] };
+export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", rootRef?: string): WorkingCopy {
+  const working: WorkingCopy = {
+    root: {},
+    definitions: {},
+    refPrefix,
+    origins: new Map(),
+    loosened: new Set(),
+    notes: [],
+  };
   const faults = findSchemaFaults(original);
   for (const { kind, path, message } of faults) {
-    if (kind === "dialect") draft.notes.push({ path, message: `${toSentence(message)} It is read as 2020-12.` });
-    if (kind === "depth") return { ...draft, notes: [{ path, message: `Left out: ${message}.` }] };
+    if (kind === "dialect") working.notes.push({ path, message: `${toSentence(message)} It is read as 2020-12.` });
+    if (kind === "depth") return { ...working, notes: [{ path, message: `Left out: ${message}.` }] };
   }
   const endless = new Set(faults.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
   const { dialect } = toDocument(original);
@@ -64,33 +71,33 @@ export function toDraft(original: SchemaObject, refPrefix = "#/$defs/", rootRef?
     if (endless.has(`${pointer}/${keyword}`)) return "it is in a cycle that no value can satisfy";
     const first = resolveRef(original, reference, node);
     if (!first) return dialectAt(reference) ? "a metaschema is not copied in" : "its target is not in the schema";
-    const target = keyword === "$ref" ? first : settleDynamic(original, reference, first);
+    const target = keyword === "$ref" ? first : resolveDynamicRef(original, reference, first);
     return target ? { $ref: refer(target) } : "its target depends on the way to it";
   };
 
   const convert = (node: Schema, pointer: string): Schema => {
     if (typeof node === "boolean") return node;
     const own = exportedKeywords(node, dialect, (keyword, message) => {
-      draft.notes.push({ path: joinPointer(pointer, keyword), message });
+      working.notes.push({ path: joinPointer(pointer, keyword), message });
     });
     const copy = mapChildren(own, (child, keyword, key) =>
       convert(child, joinPointer(pointer, keyword, ...(key === undefined ? [] : [key]))),
     );
-    draft.origins.set(copy, pointer);
+    working.origins.set(copy, pointer);
     splitDependencies(modernize(copy));
     // An older metaschema passes what it does not know, such as `"deprecated": "yes"`.
-    if (faults.length > 0 || dialect !== "2020-12") dropMalformed(draft, copy);
+    if (faults.length > 0 || dialect !== "2020-12") dropMalformed(working, copy);
     for (const keyword of ["$ref", DYNAMIC_REF[dialect]]) {
       if (keyword === undefined || node[keyword] === undefined) continue;
       const followed = follow(node, keyword, pointer);
-      if (typeof followed === "string") dropKeyword(draft, copy, keyword, `Left out: ${followed}.`);
+      if (typeof followed === "string") dropKeyword(working, copy, keyword, `Left out: ${followed}.`);
       else if (copy.$ref) copy.allOf = [...listOf(copy.allOf), followed];
       else copy.$ref = followed.$ref;
     }
     return copy;
   };
 
-  draft.root = convert(original, "") as SchemaObject;
-  for (const [name, { schema, pointer }] of queue) setOwn(draft.definitions, name, convert(schema, pointer));
-  return draft;
+  working.root = convert(original, "") as SchemaObject;
+  for (const [name, { schema, pointer }] of queue) setOwn(working.definitions, name, convert(schema, pointer));
+  return working;
 }

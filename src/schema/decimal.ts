@@ -1,5 +1,5 @@
 /** Exact arithmetic on numbers as they are written, so that 0.3 is a multiple of 0.1. */
-import type { Numeric } from "../json.ts";
+import type { Numeric } from "./json.ts";
 
 /** A numerator and a positive denominator. */
 export type Ratio = readonly [bigint, bigint];
