@@ -1,9 +1,9 @@
 /** Writes toolpane.schema.json from the option tables: `bun scripts/config-schema.ts`. */
 import { join } from "node:path";
-import { COMMANDS, type Command } from "../src/cli/command-table.ts";
-import { keysOf } from "../src/cli/config/keys.ts";
+import { keysOf } from "../src/cli/config/layer.ts";
 import { pairSeparator } from "../src/cli/config/values.ts";
-import type { Option } from "../src/cli/options/types.ts";
+import { COMMANDS, type Command } from "../src/cli/grammar/command-table.ts";
+import type { Option } from "../src/cli/grammar/flags.ts";
 import { canonicalJson } from "../src/schema/json.ts";
 import type { SchemaObject } from "../src/schema/types.ts";
 

@@ -1,5 +1,6 @@
+import { readFileSync } from "node:fs";
 import { VERSION } from "../core/version.ts";
-import { readArguments } from "./argv.ts";
+import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
 import {
   type CommandLine,
   checkOperands,
@@ -7,14 +8,53 @@ import {
   NO_SUCH_TOOL,
   parseAsInitTool,
   parseCommandLine,
-} from "./command-line.ts";
-import { CALL } from "./command-table.ts";
-import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
-import { exitOnSignals, exitWhenFlushed } from "./exit.ts";
-import type { logOptions } from "./options/global.ts";
-import type { sourceOptions } from "./options/source.ts";
-import { applyLogSettings, reportError } from "./report.ts";
+} from "./grammar/command-line.ts";
+import { CALL, type CommandName, findCommand } from "./grammar/command-table.ts";
+import type { logOptions, sourceOptions } from "./grammar/shared-options.ts";
+import { applyLogSettings, exitOnSignals, exitWhenFlushed, reportError } from "./terminal/exit.ts";
 import { claimStdout, writeOut } from "./terminal/output.ts";
+
+/** Takes the `Invocation` of the command's own options, and returns the exit code. */
+type Run = (invocation: never, line: CommandLine) => Promise<number>;
+
+/** Each is a dynamic import, so that a command starts without the code of the others. */
+const LOADERS: Record<CommandName, () => Promise<Run>> = {
+  serve: async () => (await import("./commands/serve.ts")).runServe,
+  init: async () => (await import("./commands/init.ts")).runInit,
+  list: async () => (await import("./commands/list.ts")).runList,
+  describe: async () => (await import("./commands/list.ts")).runDescribe,
+  call: async () => (await import("./commands/call.ts")).runCall,
+  check: async () => (await import("./commands/check.ts")).runCheck,
+  snapshot: async () => (await import("./commands/snapshot.ts")).runSnapshot,
+  diff: async () => (await import("./commands/check.ts")).runDiff,
+  export: async () => (await import("./commands/export.ts")).runExport,
+  mcp: async () => (await import("./commands/mcp.ts")).runMcp,
+  login: async () => (await import("./commands/login.ts")).runLogin,
+  logout: async () => (await import("./commands/login.ts")).runLogout,
+  completion: async () => (await import("./completion/scripts.ts")).runCompletion,
+  man: async () => (await import("./commands/man.ts")).runMan,
+};
+
+/** Our command line as the system saw it, with spaces between the words. Windows has no cheap way to ask. */
+function readSystemLine(): string {
+  try {
+    if (process.platform === "linux") return readFileSync("/proc/self/cmdline", "utf8").replaceAll("\0", " ");
+    return Bun.spawnSync(["ps", "-ww", "-o", "args=", "-p", String(process.pid)]).stdout.toString();
+  } catch {
+    return "";
+  }
+}
+
+/** Bun drops a `--` that directly follows a script, as in `toolpane -- node server.js` from a package. This puts it back. */
+export function readArguments(): string[] {
+  const words = process.argv.slice(2);
+  const [first] = words;
+  if (first === undefined || first.startsWith("-") || findCommand(first) || Bun.isStandaloneExecutable) return words;
+  const dropped = readSystemLine()
+    .trimEnd()
+    .endsWith(` -- ${words.join(" ")}`.trimEnd());
+  return dropped ? ["--", ...words] : words;
+}
 
 async function printHelp({ command, implied }: CommandLine): Promise<number> {
   const [{ renderHelp }, pages] = await Promise.all([import("./help/page.ts"), import("./help/command-page.ts")]);
@@ -54,15 +94,16 @@ async function runLine(line: CommandLine): Promise<number> {
   if (loadsSource && (configFile || typeof invocation.source !== "string")) {
     (await import("./completion/trust.ts")).recordUse(invocation);
   }
-  if (!command.stays) exitOnSignals();
-  if (!command.stays && command.source) await claimStdout();
-  return (await command.load()).run(invocation as never, line);
+  if (!command.isServer) exitOnSignals();
+  if (!command.isServer && command.source) await claimStdout();
+  const run = await LOADERS[command.name]();
+  return run(invocation as never, line);
 }
 
-/** The binary starts with a reluctant JIT (build.ts). Whatever still runs after this long is worth compiling. */
-const START_MS = 50;
+/** The binary starts with raised JIT thresholds (build.ts). Code that still runs after this long is worth compiling. */
+const JIT_DELAY_MS = 50;
 
 export async function runCommandLine(): Promise<void> {
-  if (Bun.isStandaloneExecutable) setTimeout(Bun.unsafe.setJITPolicy, START_MS, 1).unref();
+  if (Bun.isStandaloneExecutable) setTimeout(Bun.unsafe.setJITPolicy, JIT_DELAY_MS, 1).unref();
   await exitWhenFlushed(await dispatch(readArguments()).catch(reportError));
 }

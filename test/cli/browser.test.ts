@@ -1,7 +1,7 @@
 import { afterEach, expect, test } from "bun:test";
 import { chmodSync, existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { openBrowser } from "../../src/cli/browser.ts";
+import { openBrowser } from "../../src/cli/terminal/browser.ts";
 import { createProject } from "../support/project.ts";
 import { until } from "../support/wait.ts";
 

@@ -1,7 +1,7 @@
 import { afterAll, beforeAll, expect, test } from "bun:test";
-import { checkOperands, parseCommandLine } from "../../src/cli/command-line.ts";
-import { COMMANDS, optionsOf } from "../../src/cli/command-table.ts";
-import { flagName, flagsOf } from "../../src/cli/flags.ts";
+import { checkOperands, parseCommandLine } from "../../src/cli/grammar/command-line.ts";
+import { COMMANDS, optionsOf } from "../../src/cli/grammar/command-table.ts";
+import { flagName, flagsOf } from "../../src/cli/grammar/flags.ts";
 import { ToolpaneError } from "../../src/core/errors.ts";
 import { createProject } from "../support/project.ts";
 import { createRandom } from "../support/random.ts";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { formatToolTable } from "../../src/cli/terminal/tool-table.ts";
+import { formatToolTable } from "../../src/cli/terminal/tool-views.ts";
 import { runCli } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";
 import { createRandom } from "../support/random.ts";

@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { COMMANDS, optionsOf } from "../../src/cli/command-table.ts";
-import { flagName } from "../../src/cli/flags.ts";
+import { COMMANDS, optionsOf } from "../../src/cli/grammar/command-table.ts";
+import { flagName } from "../../src/cli/grammar/flags.ts";
 import { commandPage } from "../../src/cli/help/command-page.ts";
 import { renderHelp } from "../../src/cli/help/page.ts";
 import { VERSION } from "../../src/core/version.ts";

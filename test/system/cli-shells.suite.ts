@@ -2,7 +2,7 @@
 import { describe, expect, test } from "bun:test";
 import { chmodSync, existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { commandWords } from "../../src/cli/command-table.ts";
+import { commandWords } from "../../src/cli/grammar/command-table.ts";
 import { quoteWord } from "../../src/core/text.ts";
 import { runCli, TOOLPANE } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";

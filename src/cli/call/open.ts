@@ -14,18 +14,14 @@ import { findDefaultSource } from "../../sources/default.ts";
 import { faultOf } from "../../sources/module/faults.ts";
 import { ALWAYS_OURS } from "../arguments/fields.ts";
 import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
-import { type CommandLine, checkOperands, hasFlag, unknownCommand } from "../command-line.ts";
-import { commandWords } from "../command-table.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
-import { findFlag, type GivenFlag, readFlag } from "../flags.ts";
-import { callPathOptions } from "../options/calls.ts";
-import type { logOptions } from "../options/global.ts";
-import { sourceOptions } from "../options/source.ts";
-import { policyOptions } from "../options/team.ts";
-import type { callOptions } from "../options/tools.ts";
-import type { Invocation } from "../options/types.ts";
-import { withSession } from "../session.ts";
-import { pickTool, warnOfFaults } from "../tools.ts";
+import { type CommandLine, checkOperands, hasFlag, unknownCommand } from "../grammar/command-line.ts";
+import type { callOptions } from "../grammar/command-options.ts";
+import { commandWords } from "../grammar/command-table.ts";
+import { findFlag, type GivenFlag, type Invocation, readFlag } from "../grammar/flags.ts";
+import { callPathOptions, type logOptions, policyOptions, sourceOptions } from "../grammar/shared-options.ts";
+import { withSession } from "../session/session.ts";
+import { pickTool, warnOfFaults } from "../session/tools.ts";
 
 export type CallInvocation = Invocation<typeof callOptions & typeof logOptions>;
 
@@ -104,7 +100,10 @@ export async function withTool(line: CommandLine, use: (open: OpenTool) => Promi
       throw new ToolpaneError("usage", `It is not clear which options are toolpane's. Write them before ${name}.`);
     };
     // Nobody is asked to choose a server for what is likelier a command.
-    const outcome = await withSession(guess, readTool, mayBeCommand ? { choose: undefined } : {}).catch(explainMissing);
+    const outcome = await withSession(guess, readTool, {
+      callers: "local",
+      ...(mayBeCommand && { choose: undefined }),
+    }).catch(explainMissing);
     return typeof outcome === "number" ? outcome : attempt(outcome);
   };
 

@@ -2,14 +2,49 @@ import { log } from "../../core/log.ts";
 import type { Hide } from "../../core/secrets.ts";
 import { toPlainText } from "../../core/text.ts";
 import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
-import { isObject } from "../../schema/json.ts";
-import type { callOptions } from "../options/tools.ts";
-import type { Settings } from "../options/types.ts";
-import { tableWidth } from "../terminal/layout.ts";
+import { getOwn, isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import type { callOptions } from "../grammar/command-options.ts";
+import type { Settings } from "../grammar/flags.ts";
+import { columnWidths, joinCells, type Row, tableWidth, totalWidth } from "../terminal/layout.ts";
 import { isTerminal, namesStdout, wantsTable, writeOut } from "../terminal/output.ts";
-import { highlightJson } from "../terminal/style.ts";
-import { formatValue } from "../terminal/value-table.ts";
+import { highlightJson, paintFor, toOneLine } from "../terminal/style.ts";
 import { describeMedia, mediaOf, saveMedia } from "./media.ts";
+
+function isFlat(value: unknown): value is JsonObject {
+  return isObject(value) && Object.values(value).every((field) => typeof field !== "object" || field === null);
+}
+
+/** Text stands bare only where that hides nothing: not if it is empty, has odd white space or reads as another type. */
+function toCell(value: unknown): string {
+  if (value === undefined) return "";
+  const bare =
+    typeof value === "string" && value === toOneLine(value) && !/^(-?[\d.]*|true|false|null|".*)$/.test(value);
+  return bare ? value : highlightJson(value, "stdout", 0);
+}
+
+function toRecordRows(records: unknown): Row[] | undefined {
+  if (!Array.isArray(records) || !records.every(isFlat)) return undefined;
+  const paint = paintFor();
+  const keys = [...new Set(records.flatMap(Object.keys))];
+  const rows = records.map((record) => keys.map((key) => toCell(getOwn(record, key))));
+  return keys.length > 0 ? [keys.map((key) => paint("bold", toOneLine(key))), ...rows] : undefined;
+}
+
+function toRows(value: unknown): Row[] | undefined {
+  if (!isObject(value)) return toRecordRows(value);
+  const paint = paintFor();
+  const entries = Object.entries(value);
+  if (!isFlat(value)) return entries.length === 1 ? toRecordRows(entries[0]?.[1]) : undefined;
+  return entries.map(([key, field]) => [paint("cyan", toOneLine(key) || stringifyJson(key)), toCell(field)]);
+}
+
+/** A flat object or a list of them as a table. What is nested or too wide is JSON, so that nothing is ever cut. */
+function formatValue(value: unknown, width: number): string {
+  const rows = toRows(value) ?? [];
+  const widths = columnWidths(rows);
+  if (rows.length === 0 || totalWidth(widths) > width) return highlightJson(value);
+  return rows.map((row) => joinCells(row, widths)).join("\n");
+}
 
 /** The text of a text block or an embedded resource, or the address of a link. */
 function readBlock(block: ContentBlock): unknown {

@@ -10,9 +10,8 @@ import { checkOutputPath } from "../call/media.ts";
 import { asksForHelp, type CallInvocation, type OpenTool, withTool } from "../call/open.ts";
 import { printResult } from "../call/print.ts";
 import { createDisplay } from "../call/progress.ts";
-import { type CommandLine, hasFlag } from "../command-line.ts";
-import { watchInterrupt } from "../exit.ts";
-import { applyLogSettings } from "../report.ts";
+import { type CommandLine, hasFlag } from "../grammar/command-line.ts";
+import { applyLogSettings, watchInterrupt } from "../terminal/exit.ts";
 import { writeOut } from "../terminal/output.ts";
 import { inTurn } from "../terminal/prompt.ts";
 
@@ -67,7 +66,7 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   return result.isError ? 1 : 0;
 }
 
-export async function run(_invocation: CallInvocation, line: CommandLine): Promise<number> {
+export async function runCall(_invocation: CallInvocation, line: CommandLine): Promise<number> {
   if (!asksForHelp(line)) return withTool(line, callAndPrint);
   return withTool(line, async ({ tool }) => {
     const [{ renderHelp }, { toolPage }] = await Promise.all([

@@ -13,12 +13,12 @@ import { PROVIDERS, type Provider } from "../../export/providers.ts";
 import { type Original, toProviderTools } from "../../export/tools.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { filterSource } from "../../sources/filter.ts";
-import type { exportOptions } from "../options/export.ts";
-import type { Invocation, Settings } from "../options/types.ts";
-import { withSource } from "../source.ts";
+import type { exportOptions } from "../grammar/command-options.ts";
+import type { Invocation, Settings } from "../grammar/flags.ts";
+import { withSource } from "../session/source.ts";
+import { warnOfFaults } from "../session/tools.ts";
 import { namesStdout, writeOut } from "../terminal/output.ts";
 import { toOneLine } from "../terminal/style.ts";
-import { warnOfFaults } from "../tools.ts";
 
 type ExportSettings = Settings<typeof exportOptions>;
 
@@ -86,7 +86,7 @@ function exportOpenApi(definitions: ToolDefinition[], source: Source, settings: 
   return document;
 }
 
-export async function run(invocation: Invocation<typeof exportOptions>): Promise<number> {
+export async function runExport(invocation: Invocation<typeof exportOptions>): Promise<number> {
   const { settings } = invocation;
   const { as: format, output, tag: tags, prefix } = settings;
   if (!format) throw new ToolpaneError("usage", "Name the format: --as openai, --as anthropic or --as openapi.");

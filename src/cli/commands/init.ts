@@ -11,9 +11,13 @@ import { faultOf } from "../../sources/module/faults.ts";
 import { findUpwards, showPath } from "../../sources/module/locate.ts";
 import type { FoundSource } from "../../sources/options.ts";
 import { dependsOn, findPackageManager, type Project, readProject, textsOf } from "../../sources/project/manifest.ts";
-import { chooseSource } from "../choose.ts";
-import type { CommandLine } from "../command-line.ts";
 import { findConfigFile } from "../config/resolve.ts";
+import type { CommandLine } from "../grammar/command-line.ts";
+import type { initOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import { chooseSource } from "../session/choose.ts";
+import { withSource } from "../session/source.ts";
+import { writeOut } from "../terminal/output.ts";
 import {
   PACKAGE_VARIABLE,
   SNAPSHOT_FILE,
@@ -21,11 +25,7 @@ import {
   STARTER_TOOLS,
   toConfig,
   toWorkflow,
-} from "../init/templates.ts";
-import type { initOptions } from "../options/check.ts";
-import type { Invocation } from "../options/types.ts";
-import { withSource } from "../source.ts";
-import { writeOut } from "../terminal/output.ts";
+} from "./init-templates.ts";
 
 type InitInvocation = Invocation<typeof initOptions>;
 
@@ -142,7 +142,7 @@ function planWorkflow(project: Project, { check, isBuild = false }: Plan): NewFi
   };
 }
 
-export async function run(invocation: InitInvocation, line: CommandLine): Promise<number> {
+export async function runInit(invocation: InitInvocation, line: CommandLine): Promise<number> {
   const project = await readProject(process.cwd());
   const plan = await planProject(invocation, findConfigFile(line)).catch((error) =>
     faultOf(error).kind === "no_source" ? planStarter(project) : Promise.reject(error),

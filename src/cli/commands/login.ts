@@ -1,11 +1,13 @@
+import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
 import { parseEndpointUrl } from "../../sources/mcp/transports/endpoint.ts";
+import { revokeLogin } from "../../sources/oauth/grants.ts";
 import { logIn } from "../../sources/oauth/login.ts";
-import { loginFile, writeLogin } from "../../sources/oauth/store.ts";
-import { openBrowser } from "../browser.ts";
-import type { loginOptions } from "../options/login.ts";
-import type { Invocation } from "../options/types.ts";
+import { deleteLogin, loginFile, readLogin, writeLogin } from "../../sources/oauth/store.ts";
+import type { loginOptions } from "../grammar/command-options.ts";
+import type { Invocation, Options } from "../grammar/flags.ts";
+import { openBrowser } from "../terminal/browser.ts";
 
 function open(url: URL): void {
   const lead = openBrowser(url)
@@ -14,7 +16,7 @@ function open(url: URL): void {
   log("info", `${lead}:\n${url.href}`);
 }
 
-export async function run({ settings, operands }: Invocation<typeof loginOptions>): Promise<number> {
+export async function runLogin({ settings, operands }: Invocation<typeof loginOptions>): Promise<number> {
   const server = parseEndpointUrl(operands[0] ?? "");
   const label = labelOfUrl(server);
   const login = await logIn(server, { ...settings, open });
@@ -25,5 +27,23 @@ export async function run({ settings, operands }: Invocation<typeof loginOptions
   const store = await writeLogin(server, login, settings.credentialStore);
   const place = store === "system" ? "the system's secret store" : `${loginFile(server)}, which only you can read`;
   log("info", `Logged in to ${label}. The tokens are in ${place}.`);
+  return 0;
+}
+
+export async function runLogout({ operands }: Invocation<Options>): Promise<number> {
+  const server = parseEndpointUrl(operands[0] ?? "");
+  const label = labelOfUrl(server);
+  const stored = await readLogin(server);
+  // Our copy goes first, so that an issuer that hangs cannot keep it here.
+  if (!(await deleteLogin(server))) {
+    log("info", `There is no login to ${label}.`);
+    return 0;
+  }
+  const isRevoked =
+    stored &&
+    (await revokeLogin(stored.login).catch((error) => {
+      log("warn", `The tokens stay valid until they expire, since revoking them failed: ${messageOf(error)}`);
+    }));
+  log("info", `Logged out of ${label}. The tokens were ${isRevoked ? "revoked and deleted" : "deleted"}.`);
   return 0;
 }

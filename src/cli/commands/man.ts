@@ -2,16 +2,16 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { didYouMean } from "../../core/text.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import { faultOf } from "../../sources/module/faults.ts";
-import type { CommandLine } from "../command-line.ts";
-import { commandWords, findCommand, INIT } from "../command-table.ts";
+import type { CommandLine } from "../grammar/command-line.ts";
+import type { readOptions } from "../grammar/command-options.ts";
+import { commandWords, findCommand, INIT } from "../grammar/command-table.ts";
+import type { Invocation } from "../grammar/flags.ts";
 import { commandPage, mainPage } from "../help/command-page.ts";
 import type { Page } from "../help/page.ts";
 import { renderRoff } from "../help/roff.ts";
 import { toolPage } from "../help/tool-page.ts";
-import type { readOptions } from "../options/tools.ts";
-import type { Invocation } from "../options/types.ts";
+import { loadTools, suggestTool } from "../session/tools.ts";
 import { writeOut } from "../terminal/output.ts";
-import { loadTools, suggestTool } from "../tools.ts";
 
 /** A command's page comes first, and loads no source. With a source on the line, a tool of that name does. */
 async function findPage(invocation: Invocation<typeof readOptions>, line: CommandLine): Promise<Page> {
@@ -33,7 +33,7 @@ async function findPage(invocation: Invocation<typeof readOptions>, line: Comman
   );
 }
 
-export async function run(invocation: Invocation<typeof readOptions>, line: CommandLine): Promise<number> {
+export async function runMan(invocation: Invocation<typeof readOptions>, line: CommandLine): Promise<number> {
   await writeOut(renderRoff(await findPage(invocation, line)));
   return 0;
 }

@@ -1,14 +1,14 @@
 import { MAX_ARGUMENT_BYTES } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { serveOnStdio } from "../../server/mcp/stdio.ts";
-import type { mcpOptions } from "../options/serve.ts";
-import type { Invocation } from "../options/types.ts";
-import { withLiveSession } from "../serving.ts";
+import type { mcpOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import { withLiveSession } from "../session/serving.ts";
 import { claimStdout, isTerminal, writeOut } from "../terminal/output.ts";
 
-export async function run(invocation: Invocation<typeof mcpOptions>): Promise<number> {
+export async function runMcp(invocation: Invocation<typeof mcpOptions>): Promise<number> {
   await claimStdout();
-  return withLiveSession(invocation, async (runtime, signalled) => {
+  return withLiveSession(invocation, "local", async (runtime, signalled) => {
     if (isTerminal())
       log("info", "Serving MCP on stdin and stdout. This command is for an MCP host to start; Ctrl+C stops it.");
     const maxMessageBytes = invocation.settings.largeInput ? Infinity : MAX_ARGUMENT_BYTES;

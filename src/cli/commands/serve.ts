@@ -1,24 +1,75 @@
-import { logAtStart } from "../../core/log.ts";
+import { readData } from "../../core/data.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { readText } from "../../core/files.ts";
+import { log, logAtStart } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
+import type { AuthHook } from "../../core/tool.ts";
+import { createTokenHook } from "../../server/auth.ts";
+import type { JwtOptions } from "../../server/jwt.ts";
 import { listen } from "../../server/listen.ts";
-import { toAuthHook } from "../auth.ts";
-import type { serveOptions } from "../options/serve.ts";
-import type { Invocation } from "../options/types.ts";
-import { withLiveSession } from "../serving.ts";
+import type { serveOptions } from "../grammar/command-options.ts";
+import type { Invocation, Settings } from "../grammar/flags.ts";
+import type { teamServerOptions } from "../grammar/shared-options.ts";
+import { withLiveSession } from "../session/serving.ts";
+import { type CallerSettings, toIdentity } from "../session/session.ts";
 import { writeOut } from "../terminal/output.ts";
 
-export async function run(invocation: Invocation<typeof serveOptions>): Promise<number> {
+type AuthSettings = Settings<typeof teamServerOptions> & CallerSettings;
+
+function toTokenHook(settings: AuthSettings): AuthHook | undefined {
+  const token = settings.token?.trim();
+  if (token === undefined) return undefined;
+  if (token === "") throw new ToolpaneError("usage", "The token is empty. Give --token a value, or leave it out.");
+  const hook = createTokenHook(token);
+  return (request, next) => hook(request, () => next(toIdentity(settings, { id: "token", type: "service" })));
+}
+
+async function readKeySet(place: string | undefined): Promise<JwtOptions["jwks"]> {
+  if (place === undefined || /^https?:\/\//i.test(place)) return place;
+  const content = await readData(place, "bad_config");
+  // Text in the file must not pass for a URL.
+  return Object(content);
+}
+
+/** Any JWT setting asks for JWTs, so that one whose key is missing stops the start and leaves no server open. */
+async function toJwtHook(settings: AuthSettings): Promise<AuthHook | undefined> {
+  const { jwtPublicKey, jwtAlgorithm } = settings;
+  const options: JwtOptions = {
+    secret: settings.jwtSecret,
+    publicKey: jwtPublicKey === undefined ? undefined : readText(jwtPublicKey, "bad_config"),
+    jwks: await readKeySet(settings.jwtJwks),
+    issuer: settings.jwtIssuer,
+    audience: settings.jwtAudience,
+    algorithms: jwtAlgorithm.length > 0 ? jwtAlgorithm : undefined,
+    rolesClaim: settings.jwtRolesClaim,
+    typeClaim: settings.jwtTypeClaim,
+  };
+  if (Object.values(options).every((value) => value === undefined)) return undefined;
+  const hook = (await import("../../server/jwt.ts")).createJwtHook(options);
+  if (options.jwks !== undefined && options.audience === undefined) {
+    log("warn", "Without --jwt-audience, a token that these keys signed for any other service is accepted here too.");
+  }
+  return hook;
+}
+
+/** Accepts the static token, a JWT, or either when both are set up. */
+async function toAuthHook(settings: AuthSettings): Promise<AuthHook | undefined> {
+  const [token, jwt] = [toTokenHook(settings), await toJwtHook(settings)];
+  return token && jwt ? (request, next) => token(request, next) || jwt(request, next) : (token ?? jwt);
+}
+
+export async function runServe(invocation: Invocation<typeof serveOptions>): Promise<number> {
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
   const authHook = await toAuthHook(invocation.settings);
 
-  return withLiveSession(invocation, async (runtime, signalled, index) => {
+  return withLiveSession(invocation, "remote", async (runtime, signalled, index) => {
     const site = { runtime, allowExecute, authHook, title, projectName, projectUrl, largeInput, allowHosts: allowHost };
     const listener = listen(site, host, port);
     await writeOut(`${listener.url}\n`);
 
     const execution = allowExecute ? "Execution is on." : "Execution is off; turn it on with --allow-execute.";
     logAtStart(`Serving ${countOf(index.tools.length, "tool")} from ${runtime.source.info.label}. ${execution}`);
-    if (open) (await import("../browser.ts")).openBrowser(listener.url);
+    if (open) (await import("../terminal/browser.ts")).openBrowser(listener.url);
 
     const code = await signalled;
     await runtime.stop();

@@ -6,9 +6,9 @@ import { writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { Listing } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
-import type { snapshotOptions } from "../options/check.ts";
-import type { Invocation } from "../options/types.ts";
-import { withSource } from "../source.ts";
+import type { snapshotOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import { withSource } from "../session/source.ts";
 import { namesStdout, writeOut } from "../terminal/output.ts";
 
 /** A saved list may be rewritten in place. A module or a host's config would be lost. */
@@ -19,7 +19,7 @@ function refuseOwnSource(output: string, words: readonly (string | undefined)[],
   }
 }
 
-export async function run(invocation: Invocation<typeof snapshotOptions>): Promise<number> {
+export async function runSnapshot(invocation: Invocation<typeof snapshotOptions>): Promise<number> {
   const { output } = invocation.settings;
   const listing = await withSource(invocation, listWhole);
   const definitions = definitionsOf(withoutSecrets(listing));

@@ -3,9 +3,9 @@ import { choiceText } from "../arguments/convert.ts";
 import { listFields } from "../arguments/fields.ts";
 import { choicesOf, findPlace, type Slot, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { findToolFlag } from "../arguments/words.ts";
-import { type CommandLine, parseCommandLine } from "../command-line.ts";
-import { CALL, COMMANDS, commandFlags } from "../command-table.ts";
-import { type Flags, findFlag } from "../flags.ts";
+import { type CommandLine, parseCommandLine } from "../grammar/command-line.ts";
+import { CALL, COMMANDS, commandFlags } from "../grammar/command-table.ts";
+import { type Flags, findFlag } from "../grammar/flags.ts";
 import { loadForCompletion } from "./load.ts";
 import { SCRIPTS } from "./scripts.ts";
 

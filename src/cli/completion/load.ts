@@ -2,10 +2,10 @@ import { readFileSync, statSync } from "node:fs";
 import { writeAtomically } from "../../core/files.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { parseJson, stringifyJson } from "../../schema/json.ts";
-import type { CommandLine } from "../command-line.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
-import type { readOptions } from "../options/tools.ts";
-import type { Invocation } from "../options/types.ts";
+import type { CommandLine } from "../grammar/command-line.ts";
+import type { readOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
 import { fileFor, wasUsed } from "./trust.ts";
 
 /** The longest that Tab waits for a source. */
@@ -36,7 +36,7 @@ function readCache(file: string): { tools: ToolDefinition[]; fresh: boolean } | 
 }
 
 async function loadDefinitions(invocation: ToolsInvocation): Promise<ToolDefinition[]> {
-  const { tools } = await (await import("../tools.ts")).loadTools(invocation);
+  const { tools } = await (await import("../session/tools.ts")).loadTools(invocation);
   return tools.map(({ definition: { name, description, inputSchema } }) => ({ name, description, inputSchema }));
 }
 

@@ -3,7 +3,12 @@
  * is expanded or run. With no answer the shell completes a file name. toolpane starts in `/` and is told the folder,
  * because Bun would load that folder's `bunfig.toml` and `.env` before any code of ours.
  */
-import { commandWords } from "../command-table.ts";
+
+import { ToolpaneError } from "../../core/errors.ts";
+import { didYouMean } from "../../core/text.ts";
+import { commandWords } from "../grammar/command-table.ts";
+import type { Invocation, Options } from "../grammar/flags.ts";
+import { writeOut } from "../terminal/output.ts";
 
 const HEADER = `# Completes toolpane's options, your tools and their flags, and the commands
 # ${commandWords().join(" ")}`;
@@ -58,3 +63,16 @@ complete --command toolpane --condition __toolpane_complete --no-files --argumen
 `;
 
 export const SCRIPTS: ReadonlyMap<string, string> = new Map(Object.entries({ bash: BASH, zsh: ZSH, fish: FISH }));
+
+export async function runCompletion({ operands: [shell = ""] }: Invocation<Options>): Promise<number> {
+  const script = SCRIPTS.get(shell);
+  if (!script) {
+    const shells = [...SCRIPTS.keys()];
+    throw new ToolpaneError(
+      "usage",
+      `SHELL must be one of ${shells.join(", ")}, not "${shell}".${didYouMean(shell, shells)}`,
+    );
+  }
+  await writeOut(script);
+  return 0;
+}

@@ -9,7 +9,7 @@ import { messageOf } from "../../core/errors.ts";
 import { stateFolder } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { findDefaultSource } from "../../sources/default.ts";
-import type { SourceInvocation } from "../source.ts";
+import type { SourceInvocation } from "../session/source.ts";
 
 /** A file of ours for this source as this folder has it. Its name covers all that decides which code runs. */
 export function fileFor({ source, settings }: SourceInvocation, ending: string): string {

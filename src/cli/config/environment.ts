@@ -1,9 +1,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
-import { type Command, settingsOf } from "../command-table.ts";
-import { toKebabCase } from "../flags.ts";
-import type { Option } from "../options/types.ts";
-import { keysOf, variableName } from "./keys.ts";
-import { addSetting, type Layer } from "./layer.ts";
+import { type Command, settingsOf } from "../grammar/command-table.ts";
+import { type Option, toKebabCase } from "../grammar/flags.ts";
+import { addSetting, keysOf, type Layer, variableName } from "./layer.ts";
 import { pairSeparator } from "./values.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;

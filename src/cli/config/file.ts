@@ -5,10 +5,9 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { readText } from "../../core/files.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { COMMANDS, type Command } from "../command-table.ts";
-import { toKebabCase } from "../flags.ts";
-import { keysOf, type Target } from "./keys.ts";
-import { addSetting, type Layer } from "./layer.ts";
+import { COMMANDS, type Command } from "../grammar/command-table.ts";
+import { toKebabCase } from "../grammar/flags.ts";
+import { addSetting, keysOf, type Layer, type Target } from "./layer.ts";
 
 const URL_START = /^[a-z][a-z\d+.-]*:\/\//i;
 

@@ -1,7 +1,7 @@
 import { type ErrorCode, ToolpaneError } from "../../core/errors.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isObject, stringifyJson } from "../../schema/json.ts";
-import type { Option } from "../options/types.ts";
+import type { Option } from "../grammar/flags.ts";
 
 const BOOLEAN_WORDS = new Map([
   ...["true", "1", "yes", "on"].map((word) => [word, true] as const),

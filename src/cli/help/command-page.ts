@@ -1,11 +1,8 @@
-import { synopsisOf } from "../command-line.ts";
-import { CALL, COMMANDS, type Command, SERVE } from "../command-table.ts";
-import { flagName, valueName } from "../flags.ts";
-import { callPathOptions } from "../options/calls.ts";
-import { launchOptions, logOptions } from "../options/global.ts";
-import { policyOptions } from "../options/team.ts";
-import { readOptions } from "../options/tools.ts";
-import type { Option, Options } from "../options/types.ts";
+import { synopsisOf } from "../grammar/command-line.ts";
+import { readOptions } from "../grammar/command-options.ts";
+import { CALL, COMMANDS, type Command, SERVE } from "../grammar/command-table.ts";
+import { flagName, type Option, type Options, valueName } from "../grammar/flags.ts";
+import { callPathOptions, launchOptions, logOptions, policyOptions } from "../grammar/shared-options.ts";
 import type { Page, Section, Term } from "./page.ts";
 
 const SUMMARY = "A browser explorer, a command line and a CI check for MCP tools";

@@ -7,8 +7,8 @@ import { choiceText } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
 import { formatArguments } from "../arguments/format.ts";
 import { allows, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
-import { flagName } from "../flags.ts";
-import { callOptions } from "../options/tools.ts";
+import { callOptions } from "../grammar/command-options.ts";
+import { flagName } from "../grammar/flags.ts";
 import { optionTerm, withNotes } from "./command-page.ts";
 import type { Page, Term } from "./page.ts";
 

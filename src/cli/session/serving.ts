@@ -1,12 +1,12 @@
 /** What `serve` and `mcp` share: both keep a source open until they are told to stop. */
-import type { ToolIndex } from "../core/catalog.ts";
-import { messageOf } from "../core/errors.ts";
-import { exitWith, settleExitCode } from "../core/exit.ts";
-import { log } from "../core/log.ts";
-import type { Runtime } from "../runtime/runtime.ts";
-import type { mcpOptions } from "./options/serve.ts";
-import type { Invocation } from "./options/types.ts";
-import { withSession } from "./session.ts";
+import type { ToolIndex } from "../../core/catalog.ts";
+import { messageOf } from "../../core/errors.ts";
+import { exitWith, settleExitCode } from "../../core/exit.ts";
+import { log } from "../../core/log.ts";
+import type { Runtime } from "../../runtime/runtime.ts";
+import type { mcpOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import { type SessionOptions, withSession } from "./session.ts";
 
 const INTERRUPTED = 130;
 
@@ -41,6 +41,7 @@ function surviveStrayErrors(): void {
 /** Runs `serve` once the source has answered: one that cannot start ends the command, and leaves no broken server. */
 export function withLiveSession(
   invocation: Invocation<typeof mcpOptions>,
+  callers: SessionOptions["callers"],
   serve: (runtime: Runtime, signalled: Promise<number>, index: ToolIndex) => Promise<number>,
 ): Promise<number> {
   const { watch, tag, prefix } = invocation.settings;
@@ -52,5 +53,5 @@ export function withLiveSession(
     for (const { message } of index.faults) log("warn", message);
     return serve(runtime, signalled, index);
   };
-  return withSession(invocation, use, { live: true, watch, tags: tag, prefix });
+  return withSession(invocation, use, { callers, live: true, watch, tags: tag, prefix });
 }

@@ -1,10 +1,10 @@
-import { ToolpaneError } from "../core/errors.ts";
-import { parseHeaders } from "../core/headers.ts";
-import type { Source } from "../core/source.ts";
-import { openDefaultSource, openSource } from "../sources/open.ts";
-import type { SourceOptions } from "../sources/options.ts";
-import type { sourceOptions } from "./options/source.ts";
-import type { Invocation } from "./options/types.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { parseHeaders } from "../../core/headers.ts";
+import type { Source } from "../../core/source.ts";
+import { openDefaultSource, openSource } from "../../sources/open.ts";
+import type { SourceOptions } from "../../sources/options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import type { sourceOptions } from "../grammar/shared-options.ts";
 
 export type SourceInvocation = Invocation<typeof sourceOptions>;
 

@@ -1,6 +1,6 @@
 import { delimiter } from "node:path";
-import { inheritedEnv } from "../core/env.ts";
-import { ToolpaneError } from "../core/errors.ts";
+import { inheritedEnv } from "../../core/env.ts";
+import { ToolpaneError } from "../../core/errors.ts";
 
 const SYSTEM_OPENERS: Record<string, string[][]> = {
   darwin: [["open"]],

@@ -1,19 +1,16 @@
 import { join } from "node:path";
-import { parseYamlText } from "../core/data.ts";
-import { ToolpaneError } from "../core/errors.ts";
-import { readText, stateFolder } from "../core/files.ts";
-import { parseHeaders } from "../core/headers.ts";
-import type { Identity } from "../core/tool.ts";
-import { type Access, compileAccess } from "../runtime/access/rules.ts";
-import { createRuntime, type Runtime, type RuntimeOptions } from "../runtime/runtime.ts";
-import { filterSource, type ToolFilter } from "../sources/filter.ts";
-import type { SourceOptions } from "../sources/options.ts";
-import type { callPathOptions } from "./options/calls.ts";
-import type { policyOptions, teamServerOptions } from "./options/team.ts";
-import type { Settings } from "./options/types.ts";
+import { parseYamlText } from "../../core/data.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { readText, stateFolder } from "../../core/files.ts";
+import { parseHeaders } from "../../core/headers.ts";
+import type { Identity } from "../../core/tool.ts";
+import { type Access, compileAccess } from "../../runtime/access/rules.ts";
+import { createRuntime, type Runtime, type RuntimeOptions } from "../../runtime/runtime.ts";
+import { filterSource, type ToolFilter } from "../../sources/filter.ts";
+import type { SourceOptions } from "../../sources/options.ts";
+import type { Settings } from "../grammar/flags.ts";
+import type { callPathOptions, policyOptions, teamServerOptions } from "../grammar/shared-options.ts";
 import { type SourceInvocation, withSource } from "./source.ts";
-
-export { withSource };
 
 /** A command that only lists has no settings for calls, and only `serve` has a server's. */
 type SessionSettings = Settings<typeof policyOptions> &
@@ -56,23 +53,28 @@ async function readAccess(path: string): Promise<Access> {
   return compileAccess(await parseYamlText(readText(path, "bad_config"), path, "bad_config"), path);
 }
 
-/**
- * On the command line and on stdio, the caller is whoever the settings say: they started the process, and could have
- * left the rules out. A server's callers have to prove who they are, so there the settings describe its token.
- */
+/** Makes every call as the caller that the settings name, if they name one. */
 function withLocalCaller(runtime: Runtime, settings: SessionSettings): Runtime {
   const isNamed = settings.caller !== undefined || settings.callerType !== undefined || settings.callerRole?.length;
-  if (!isNamed || "token" in settings) return runtime;
+  if (!isNamed) return runtime;
   const call: Runtime["calls"]["call"] = (name, args, options) =>
     runtime.calls.call(name, args, { ...options, identity: toIdentity(settings, { id: "local", type: "user" }) });
   return { ...runtime, calls: { ...runtime.calls, call } };
+}
+
+export interface SessionOptions extends SourceOptions, ToolFilter {
+  /**
+   * A `local` caller is whoever the settings say: they started the process, and could have left the rules out. `remote`
+   * callers have to prove who they are, so there the settings describe only whoever has the token.
+   */
+  callers: "local" | "remote";
 }
 
 /** Opens the command's source with a call path over it, for as long as `use` runs. */
 export async function withSession<T>(
   invocation: SourceInvocation & { settings: SessionSettings },
   use: (runtime: Runtime) => Promise<T>,
-  more: SourceOptions & ToolFilter = {},
+  { callers, ...more }: SessionOptions,
 ): Promise<T> {
   const { settings } = invocation;
   const options = toRuntimeOptions(settings);
@@ -86,7 +88,7 @@ export async function withSession<T>(
         drainMs: toMs(settings.drainTimeout),
       });
       try {
-        return await use(withLocalCaller(runtime, settings));
+        return await use(callers === "local" ? withLocalCaller(runtime, settings) : runtime);
       } finally {
         await runtime.stop();
       }

@@ -1,10 +1,10 @@
 /** A folder with several servers: a person on a terminal picks one, and anyone else gets the commands to copy. */
-import { ToolpaneError } from "../core/errors.ts";
-import { isLogged } from "../core/log.ts";
-import { quoteWord, toPlainText } from "../core/text.ts";
-import type { Choice } from "../sources/options.ts";
-import { ask, canAsk } from "./terminal/prompt.ts";
-import { toOneLine } from "./terminal/style.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { isLogged } from "../../core/log.ts";
+import { quoteWord, toPlainText } from "../../core/text.ts";
+import type { Choice } from "../../sources/options.ts";
+import { ask, canAsk } from "../terminal/prompt.ts";
+import { toOneLine } from "../terminal/style.ts";
 
 interface Asking {
   command: string;

@@ -3,9 +3,9 @@
  * source or a tool, and that the words after TOOL mean nothing until that tool's schema has been read.
  */
 import { existsSync } from "node:fs";
-import { ToolpaneError } from "../core/errors.ts";
-import { isFolder } from "../core/files.ts";
-import { didYouMean } from "../core/text.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { isFolder } from "../../core/files.ts";
+import { didYouMean } from "../../core/text.ts";
 import { CALL, COMMANDS, type Command, commandFlags, commandWords, findCommand, INIT, SERVE } from "./command-table.ts";
 import { type Flags, findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
 

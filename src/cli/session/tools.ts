@@ -1,13 +1,13 @@
 /** Finding tools, for the commands that name them. */
-import { createCatalog, type Tool, type ToolIndex } from "../core/catalog.ts";
-import { ToolpaneError } from "../core/errors.ts";
-import { log } from "../core/log.ts";
-import { didYouMean } from "../core/text.ts";
-import { filterSource, type ToolFilter } from "../sources/filter.ts";
-import { defaultsOf } from "./config/resolve.ts";
-import { policyOptions } from "./options/team.ts";
-import type { readOptions } from "./options/tools.ts";
-import type { Invocation } from "./options/types.ts";
+import { createCatalog, type Tool, type ToolIndex } from "../../core/catalog.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
+import { didYouMean } from "../../core/text.ts";
+import { filterSource, type ToolFilter } from "../../sources/filter.ts";
+import { defaultsOf } from "../config/resolve.ts";
+import type { readOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
+import { policyOptions } from "../grammar/shared-options.ts";
 import { withSource } from "./source.ts";
 
 export function warnOfFaults({ faults }: ToolIndex): void {
@@ -21,7 +21,10 @@ async function readIndex(invocation: Invocation<typeof readOptions>, filter: Too
   // The system tools belong to a call path, which is otherwise not worth loading here.
   const { withSession } = await import("./session.ts");
   const settings = { ...defaultsOf(policyOptions), ...invocation.settings };
-  return withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), filter);
+  return withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), {
+    ...filter,
+    callers: "local",
+  });
 }
 
 /** The tools as a call would find them, for a command that calls none. */

@@ -1,0 +1,161 @@
+import { HOSTS } from "../../check/hosts/names.ts";
+import type { Options } from "./flags.ts";
+import { callPathOptions, policyOptions, sourceOptions, teamServerOptions } from "./shared-options.ts";
+
+const filterOptions = {
+  tag: { type: "list", value: "TAG", help: "Only tools with this tag; with several, all of them" },
+  prefix: { type: "string", value: "TEXT", help: "Only tools whose name starts with this" },
+} as const satisfies Options;
+
+/** For a command that reads the tools and calls none. */
+export const readOptions = { ...sourceOptions, systemTools: policyOptions.systemTools } as const satisfies Options;
+
+export const describeOptions = {
+  format: {
+    type: "string",
+    choices: ["table", "json"],
+    help: "How to print (default: table on a terminal, json in a pipe)",
+  },
+  ...readOptions,
+} as const satisfies Options;
+
+export const listOptions = {
+  ...filterOptions,
+  ...describeOptions,
+} as const satisfies Options;
+
+export const callOptions = {
+  input: {
+    type: "string",
+    value: "FILE",
+    path: true,
+    help: "Read the arguments from a JSON or YAML file, or JSON from stdin with -; flags go on top",
+  },
+  format: {
+    type: "string",
+    choices: ["table", "json", "raw"],
+    help: "How to print structured content (default: table on a terminal, json in a pipe); raw is the whole result",
+  },
+  output: {
+    type: "string",
+    short: "o",
+    value: "PATH",
+    path: true,
+    help: "Save images, audio and binary resources to this file or folder; - is stdout",
+  },
+  autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Approve the call without being asked" },
+  validate: { type: "boolean", default: true, help: "Check the arguments before an MCP server gets them" },
+  ...sourceOptions,
+  ...callPathOptions,
+  ...policyOptions,
+} as const satisfies Options;
+
+export const mcpOptions = {
+  watch: { type: "boolean", help: "Load the source again when its files change" },
+  ...filterOptions,
+  ...sourceOptions,
+  ...callPathOptions,
+  ...policyOptions,
+} as const satisfies Options;
+
+export const serveOptions = {
+  port: {
+    type: "integer",
+    short: "p",
+    value: "PORT",
+    schema: { minimum: 0, maximum: 65_535 },
+    help: "The port; 0 picks a free one (default: the first free one from 8000)",
+  },
+  host: { type: "string", value: "ADDRESS", default: "127.0.0.1", help: "The address to listen on" },
+  allowHost: { type: "list", value: "NAME", help: "A further host name that the server is reached by" },
+  title: { type: "string", value: "TEXT", help: "The page's title" },
+  projectName: { type: "string", value: "TEXT", help: "A name for the page's footer" },
+  projectUrl: { type: "string", value: "URL", help: "A link for the page's footer" },
+  allowExecute: { type: "boolean", help: "Let the page, the HTTP API and /mcp run tools" },
+  open: { type: "boolean", help: "Open the page in your browser" },
+  ...teamServerOptions,
+  ...mcpOptions,
+} as const satisfies Options;
+
+const LEVELS = ["off", "info", "warning", "error"];
+
+const reportOptions = {
+  format: {
+    type: "string",
+    choices: ["table", "json", "junit", "sarif", "github", "markdown"],
+    help: "The kind of report (default: table on a terminal, json in a pipe)",
+  },
+} as const satisfies Options;
+
+export const checkOptions = {
+  against: { type: "string", value: "SNAPSHOT", path: true, help: "Also fail on changes that break this snapshot" },
+  hosts: { type: "list", flag: "host", value: "NAME", choices: HOSTS, help: "Also fail on what this host refuses" },
+  run: { type: "boolean", help: "Call the examples of read-only tools" },
+  cases: { type: "string", value: "FILE", path: true, help: "Make the calls in this YAML or JSON file" },
+  autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Let cases call tools that need approval" },
+  strict: { type: "boolean", help: "Fail on warnings and unknown changes too" },
+  rules: {
+    type: "object",
+    help: 'A level for each rule, or a map of levels by tool name, with "*" for the other tools',
+    schema: {
+      additionalProperties: {
+        if: { type: "object" },
+        else: { enum: LEVELS },
+        additionalProperties: { enum: LEVELS },
+      },
+    },
+  },
+  ...reportOptions,
+  ...sourceOptions,
+  ...callPathOptions,
+  ...policyOptions,
+} as const satisfies Options;
+
+export const snapshotOptions = {
+  output: { type: "string", short: "o", value: "FILE", path: true, help: "Write to this file, not stdout" },
+  ...sourceOptions,
+} as const satisfies Options;
+
+export const diffOptions = {
+  strict: { type: "boolean", help: "Fail on unknown changes too" },
+  ...reportOptions,
+  ...sourceOptions,
+} as const satisfies Options;
+
+export const initOptions = {
+  ci: { type: "boolean", help: "Also write a GitHub Actions workflow that runs check" },
+  ...sourceOptions,
+} as const satisfies Options;
+
+export const exportOptions = {
+  as: { type: "string", choices: ["openai", "anthropic", "openapi"], help: "The format to write" },
+  strict: { type: "boolean", help: "Write for the provider's strict mode, each tool that can be" },
+  output: { type: "string", short: "o", value: "FILE", path: true, help: "Write to this file, not stdout" },
+  nameMap: { type: "string", value: "FILE", path: true, help: "Save the original of each exported name to this file" },
+  ...filterOptions,
+  title: { type: "string", value: "TEXT", help: "The OpenAPI document's title" },
+  baseUrl: { type: "string", value: "URL", help: "Where the OpenAPI routes are served (default: beside the document)" },
+  bearer: { type: "boolean", help: "Say in the OpenAPI document that calls need a bearer token" },
+  ...sourceOptions,
+} as const satisfies Options;
+
+const { clientId, clientSecret, scope } = sourceOptions;
+
+export const loginOptions = {
+  clientId,
+  clientSecret,
+  scope,
+  browser: { type: "boolean", help: "Log in as yourself in the browser, even with a client secret" },
+  callbackPort: {
+    type: "integer",
+    value: "PORT",
+    schema: { minimum: 0, maximum: 65_535 },
+    help: "The port of http://127.0.0.1:PORT/callback, for a client that is registered with one",
+  },
+  credentialStore: {
+    type: "string",
+    choices: ["auto", "system", "file"],
+    default: "auto",
+    help: "Where to keep the tokens: the system's secret store, or a file that only you can read",
+  },
+} as const satisfies Options;
