@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { VERSION } from "../core/version.ts";
+import { warnOfIgnoredSettings } from "./config/ignored.ts";
 import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
 import {
   type CommandLine,
@@ -36,7 +37,7 @@ const LOADERS: Record<CommandName, () => Promise<Run>> = {
 };
 
 /** Our command line as the system saw it, with spaces between the words. Windows has no cheap way to ask. */
-function readSystemLine(): string {
+function readOsCommandLine(): string {
   try {
     if (process.platform === "linux") return readFileSync("/proc/self/cmdline", "utf8").replaceAll("\0", " ");
     return Bun.spawnSync(["ps", "-ww", "-o", "args=", "-p", String(process.pid)]).stdout.toString();
@@ -50,7 +51,7 @@ export function readArguments(): string[] {
   const words = process.argv.slice(2);
   const [first] = words;
   if (first === undefined || first.startsWith("-") || findCommand(first) || Bun.isStandaloneExecutable) return words;
-  const dropped = readSystemLine()
+  const dropped = readOsCommandLine()
     .trimEnd()
     .endsWith(` -- ${words.join(" ")}`.trimEnd());
   return dropped ? ["--", ...words] : words;
@@ -90,6 +91,8 @@ async function runLine(line: CommandLine): Promise<number> {
   const configFile = findConfigFile(line);
   const invocation = await resolveInvocation<typeof logOptions & typeof sourceOptions>(line, configFile);
   applyLogSettings(invocation.settings);
+  // `call` does this itself, once it knows which flags after TOOL are ours.
+  if (command !== CALL && command.source) warnOfIgnoredSettings(invocation, configFile);
   const loadsSource = command.source === "operand" && command.name !== "man";
   if (loadsSource && (configFile || typeof invocation.source !== "string")) {
     (await import("./completion/trust.ts")).recordUse(invocation);

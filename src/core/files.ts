@@ -1,7 +1,8 @@
 import {
+  lstatSync,
   mkdirSync,
   readFileSync,
-  realpathSync,
+  readlinkSync,
   renameSync,
   rmSync,
   type Stats,
@@ -18,6 +19,7 @@ const REASONS: Record<string, string> = {
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
   ENOSPC: "the disk is full",
+  ELOOP: "its links lead in a circle",
   EROFS: "the file system is read-only",
 };
 
@@ -28,7 +30,7 @@ export function fileFailure(error: unknown): string {
   return REASONS[(error as { code?: string }).code ?? ""] ?? messageOf(error);
 }
 
-function statIfThere(path: string): Stats | undefined {
+function tryStat(path: string): Stats | undefined {
   try {
     return statSync(path, { throwIfNoEntry: false });
   } catch {
@@ -38,11 +40,11 @@ function statIfThere(path: string): Stats | undefined {
 }
 
 export function isFile(path: string): boolean {
-  return statIfThere(path)?.isFile() === true;
+  return tryStat(path)?.isFile() === true;
 }
 
 export function isFolder(path: string): boolean {
-  return statIfThere(path)?.isDirectory() === true;
+  return tryStat(path)?.isDirectory() === true;
 }
 
 /** By byte-order mark, or else by the zero bytes of a first character that is ASCII, as it is in JSON and YAML. */
@@ -79,7 +81,20 @@ export function readText(path: string, code: ErrorCode): string {
   return decodeText(bytes, path, code);
 }
 
-/** Replaces a file in one step, so that a crash or a full disk leaves the old one whole. A link keeps its target. */
+/** Where a chain of links ends. Unlike `realpath`, it works when there is no file there yet. */
+function followLinks(path: string): string {
+  if (!lstatSync(path, { throwIfNoEntry: false })?.isSymbolicLink()) return path;
+  const target = readlinkSync(path);
+  // Not `join`, which would cancel a `..` against a folder that is itself a link.
+  return followLinks(isAbsolute(target) ? target : `${dirname(path)}/${target}`);
+}
+
+/** A recursive `mkdir` is not relied on to accept a folder that exists, such as `.`. */
+function createFolderFor(file: string, mode?: number): void {
+  if (!isFolder(dirname(file))) mkdirSync(dirname(file), { recursive: true, mode });
+}
+
+/** Replaces a file in one step, so that a crash or a full disk leaves the old one whole. It writes through a link. */
 export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
   let temporary: string | undefined;
   try {
@@ -89,8 +104,8 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
       writeFileSync(path, data);
       return;
     }
-    const target = existing ? realpathSync(path) : path;
-    mkdirSync(dirname(target), { recursive: true, mode: mode === 0o600 ? 0o700 : undefined });
+    const target = followLinks(path);
+    createFolderFor(target, mode === 0o600 ? 0o700 : undefined);
     temporary = `${target}.${process.pid}.tmp`;
     writeFileSync(temporary, data, { mode: mode ?? existing?.mode, flush: true });
     renameSync(temporary, target);
@@ -103,7 +118,7 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
 /** Writes a file that is not there yet, and tells whether it did. */
 export function createFile(path: string, text: string): boolean {
   try {
-    if (!isFolder(dirname(path))) mkdirSync(dirname(path), { recursive: true });
+    createFolderFor(path);
     writeFileSync(path, text, { flag: "wx" });
     return true;
   } catch (cause) {

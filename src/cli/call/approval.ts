@@ -2,7 +2,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { APPROVAL_TIMEOUT_MS } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
 import type { Call } from "../../core/tool.ts";
-import { indent, toText, truncate } from "../terminal/layout.ts";
+import { indent, joinLines, truncate } from "../terminal/layout.ts";
 import { ask, canAsk } from "../terminal/prompt.ts";
 import { highlightJson, paintFor, toOneLine } from "../terminal/style.ts";
 
@@ -17,7 +17,7 @@ function formatRequest({ tool, args, chain }: Call): string {
   const lines = highlightJson(args, "stderr").split("\n");
   const shown = lines.slice(0, MAX_LINES).map((line) => truncate(line, MAX_LINE_WIDTH));
   if (lines.length > MAX_LINES) shown.push(`and ${countOf(lines.length - MAX_LINES, "more line")}`);
-  return toText([
+  return joinLines([
     `${paint("bold", toOneLine(tool.name))}${caller} ${paint("yellow", reason)}. Its arguments:`,
     ...indent(shown),
   ]);

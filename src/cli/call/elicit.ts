@@ -11,28 +11,29 @@ import { convertTexts } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
 import { allows, slotOf, takesBoolean } from "../arguments/slot.ts";
 import { describeField, valueNameOf } from "../help/tool-page.ts";
-import { indent, toText, wrap } from "../terminal/layout.ts";
+import { indent, joinLines, wrap } from "../terminal/layout.ts";
 import { terminalWidth } from "../terminal/output.ts";
 import { ask, canAsk } from "../terminal/prompt.ts";
 import { paintFor, toOneLine } from "../terminal/style.ts";
 
 const CANCEL: InputReply = { action: "cancel" };
 
-function say(text: string): void {
-  process.stderr.write(toText(indent(wrap(text, terminalWidth("stderr") - 2))));
+function printIndented(text: string): void {
+  process.stderr.write(joinLines(indent(wrap(text, terminalWidth("stderr") - 2))));
 }
 
 /** An empty answer takes the default, else leaves the field out. Items of a list are separated by commas. */
 function readAnswer({ slot, required, declared }: Field, text: string, schema: SchemaObject, name: string): unknown {
-  const refuse = (_text: string, problem: string): never => {
+  const throwInvalid = (_text: string, problem: string): never => {
     throw new ToolpaneError("invalid_arguments", `It ${problem}`);
   };
-  if (text === "") return declared.default !== undefined || !required ? declared.default : refuse(text, "is required.");
+  if (text === "")
+    return declared.default !== undefined || !required ? declared.default : throwInvalid(text, "is required.");
   const isList = allows(slot, "array") && !text.trimStart().startsWith("[");
   const word = takesBoolean(slot) === "only" ? text.replace(/^y$/i, "yes").replace(/^n$/i, "no") : text;
-  const value = convertTexts(slot, isList ? text.trim().split(/\s*,\s*/) : [word], refuse);
+  const value = convertTexts(slot, isList ? text.trim().split(/\s*,\s*/) : [word], throwInvalid);
   const issue = createValidator(schema)({ [name]: value }).find(({ path }) => splitPointer(path)[0] === name);
-  return issue ? refuse(text, `${issue.message}.`) : value;
+  return issue ? throwInvalid(text, `${issue.message}.`) : value;
 }
 
 async function askField(
@@ -42,9 +43,9 @@ async function askField(
 ): Promise<{ value: unknown } | undefined> {
   const paint = paintFor("stderr");
   const name = field.path[0] as string;
-  const about = describeField(field, "separate several with commas");
+  const description = describeField(field, "separate several with commas");
   process.stderr.write("\n");
-  if (about) say(paint("dim", toPlainText(about)));
+  if (description) printIndented(paint("dim", toPlainText(description)));
   const kind = takesBoolean(field.slot) === "only" ? "y/n" : valueNameOf(field).toLowerCase();
   for (;;) {
     const text = await ask(`  ${paint("cyan", toOneLine(field.declared.title ?? name))} (${kind}): `, signal);
@@ -53,7 +54,7 @@ async function askField(
       return { value: readAnswer(field, text, schema, name) };
     } catch (error) {
       if (!(error instanceof ToolpaneError)) throw error;
-      say(paint("red", toPlainText(error.message)));
+      printIndented(paint("red", toPlainText(error.message)));
     }
   }
 }

@@ -7,17 +7,17 @@ import { log } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject } from "../../schema/json.ts";
-import { isTerminal, namesStdout, writeOut } from "../terminal/output.ts";
+import { isStdoutPath, isTerminal, writeOut } from "../terminal/output.ts";
 
-/** A server chooses the type, so it gets to choose only among endings that nothing runs. */
-const ENDINGS = new Map([
+/** A server chooses the type, so only file extensions that are not executable are listed. */
+const EXTENSIONS = new Map([
   ...["png", "gif", "webp", "avif", "bmp", "tiff"].map((name) => [`image/${name}`, name] as const),
   ...["wav", "ogg", "flac", "aac", "webm"].map((name) => [`audio/${name}`, name] as const),
   ...Object.entries({ "image/jpeg": "jpg", "image/svg+xml": "svg", "audio/mpeg": "mp3", "audio/mp3": "mp3" }),
   ...Object.entries({ "audio/mp4": "m4a", "audio/x-wav": "wav", "video/mp4": "mp4", "application/pdf": "pdf" }),
   ...Object.entries({ "application/zip": "zip", "application/gzip": "gz", "text/plain": "txt" }),
 ]);
-/** Leaves room for a number and an ending within any file system's limit on a name. */
+/** Leaves room for a number and an extension within any file system's limit on a name. */
 const MAX_STEM_LENGTH = 50;
 
 export interface Media {
@@ -27,10 +27,10 @@ export interface Media {
 
 export function mediaOf({ content }: CallToolResult): Media[] {
   return content.flatMap((block) => {
-    const holder = block?.type === "resource" ? block.resource : block;
-    const data = isObject(holder) ? (holder.data ?? holder.blob) : undefined;
-    if (!isObject(holder) || typeof data !== "string") return [];
-    const type = typeof holder.mimeType === "string" ? holder.mimeType : "application/octet-stream";
+    const payload = block?.type === "resource" ? block.resource : block;
+    const data = isObject(payload) ? (payload.data ?? payload.blob) : undefined;
+    if (!isObject(payload) || typeof data !== "string") return [];
+    const type = typeof payload.mimeType === "string" ? payload.mimeType : "application/octet-stream";
     return { type, bytes: Buffer.from(data, "base64") };
   });
 }
@@ -41,7 +41,7 @@ export function describeMedia({ type, bytes }: Media): string {
 
 /** Before the call, so that a tool does not do its work for a result that then has nowhere to go. */
 export function checkOutputPath(output: string): void {
-  if (namesStdout(output)) {
+  if (isStdoutPath(output)) {
     if (isTerminal())
       throw new ToolpaneError("usage", "--output - would write binary data to the terminal. Redirect it.");
     return;
@@ -56,27 +56,27 @@ export function checkOutputPath(output: string): void {
   }
 }
 
-function firstFree(stem: string, ending: string): string {
+function firstUnusedPath(stem: string, extension: string): string {
   for (let number = 1; ; number++) {
-    const path = number === 1 ? stem + ending : `${stem}-${number}${ending}`;
+    const path = number === 1 ? stem + extension : `${stem}-${number}${extension}`;
     if (!existsSync(path)) return path;
   }
 }
 
-/** Only the very file that was named is ever replaced. A name that we make up is one that is free. */
+/** Only the file that the user named is overwritten. A generated name is always an unused one. */
 function choosePath(output: string, tool: string, { type }: Media, index: number): string {
   if (/[\\/]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory()) {
     const stem = tool.replace(/[^\p{L}\p{N}_.-]+|^[.-]+/gu, "_").slice(0, MAX_STEM_LENGTH);
-    return firstFree(join(output, stem), `.${ENDINGS.get(type.replace(/;.*/s, "").toLowerCase()) ?? "bin"}`);
+    return firstUnusedPath(join(output, stem), `.${EXTENSIONS.get(type.replace(/;.*/s, "").toLowerCase()) ?? "bin"}`);
   }
-  const ending = extname(output);
-  return index === 0 ? output : firstFree(output.slice(0, output.length - ending.length), ending);
+  const extension = extname(output);
+  return index === 0 ? output : firstUnusedPath(output.slice(0, output.length - extension.length), extension);
 }
 
 export async function saveMedia(media: readonly Media[], output: string, tool: string): Promise<void> {
   if (media.length === 0) log("warn", `The result has no image, audio or binary resource to save to ${output}.`);
   for (const [index, item] of media.entries()) {
-    if (!namesStdout(output)) {
+    if (!isStdoutPath(output)) {
       const path = choosePath(output, tool, item, index);
       writeAtomically(path, item.bytes);
       log("info", `Saved ${path} (${describeMedia(item)}).`);

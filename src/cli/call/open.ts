@@ -33,7 +33,11 @@ export interface OpenTool {
 }
 
 /** What a session is opened with, and cannot be changed afterwards. */
-const { connectTimeout: _spent, ...SESSION_OPTIONS } = { ...sourceOptions, ...callPathOptions, ...policyOptions };
+const { connectTimeout: _alreadyConnected, ...SESSION_OPTIONS } = {
+  ...sourceOptions,
+  ...callPathOptions,
+  ...policyOptions,
+};
 
 /** Taking one of these for ours by mistake does nothing to the server, unlike a `--cwd` that was meant for the tool. */
 function isSafeGuess({ key, word }: GivenFlag): boolean {
@@ -41,7 +45,7 @@ function isSafeGuess({ key, word }: GivenFlag): boolean {
 }
 
 /** The words after TOOL that are spelt like our flags. */
-function findLookalikes(words: readonly string[]): GivenFlag[] {
+function findPossibleFlags(words: readonly string[]): GivenFlag[] {
   return words.flatMap((word, index) => {
     const flag = findFlag(CALL_FLAGS, word.replace(/=.*/s, ""));
     const lacksValue = flag?.option.type !== "boolean" && !word.includes("=") && index === words.length - 1;
@@ -60,7 +64,7 @@ async function keepValid(line: CommandLine, flags: readonly GivenFlag[]): Promis
   return flags.filter((_flag, index) => valid[index]);
 }
 
-function opensTheSame(a: CallInvocation, b: CallInvocation): boolean {
+function needsSameSession(a: CallInvocation, b: CallInvocation): boolean {
   const keys = Object.keys(SESSION_OPTIONS) as (keyof typeof SESSION_OPTIONS)[];
   return equalJson(a.source, b.source) && keys.every((key) => equalJson(a.settings[key], b.settings[key]));
 }
@@ -73,33 +77,33 @@ export function asksForHelp(line: CommandLine): boolean {
 export async function withTool(line: CommandLine, use: (open: OpenTool) => Promise<number>): Promise<number> {
   const name = line.operands[0] as string;
   const mayBeCommand = line.implied && nearest(name, commandWords()) !== undefined;
-  let found = false;
+  let isToolFound = false;
 
   const attempt = async (guess: CallInvocation): Promise<number> => {
-    const searches = (guess.source ?? findDefaultSource()) === undefined;
-    if (searches && mayBeCommand && asksForHelp(line)) throw unknownCommand(name);
+    const hasNoSource = (guess.source ?? findDefaultSource()) === undefined;
+    if (hasNoSource && mayBeCommand && asksForHelp(line)) throw unknownCommand(name);
     const explainMissing = (error: unknown): never => {
       const isMissing = faultOf(error).kind === "no_source";
-      if (searches && !found && line.implied && (isMissing || mayBeCommand)) throw unknownCommand(name);
+      if (hasNoSource && !isToolFound && line.implied && (isMissing || mayBeCommand)) throw unknownCommand(name);
       // With no other source, a folder's name was meant as one.
       if (isMissing && existsSync(name)) checkOperands({ ...line, source: name, operands: [] });
       throw error;
     };
     const readTool = async ({ catalog, calls }: Runtime): Promise<number | CallInvocation> => {
       const index = await catalog.load();
-      if (!found) warnOfFaults(index);
+      if (!isToolFound) warnOfFaults(index);
       if (mayBeCommand && !index.byName.has(name)) throw unknownCommand(name);
       const tool = pickTool(index, name);
-      const again = found;
-      found = true;
-      // Help must be there for a line that is wrong, which is when it is needed.
+      const isRetry = isToolFound;
+      isToolFound = true;
+      // --help has to work even when the other words are wrong.
       const words = readToolWords(tool.definition.inputSchema, asksForHelp(line) ? [] : line.toolWords);
       const invocation = asksForHelp(line) ? guess : await resolveWith(line, words.flags);
-      if (opensTheSame(guess, invocation)) return use({ invocation, tool, calls, words });
-      if (!again) return invocation;
+      if (needsSameSession(guess, invocation)) return use({ invocation, tool, calls, words });
+      if (!isRetry) return invocation;
       throw new ToolpaneError("usage", `It is not clear which options are toolpane's. Write them before ${name}.`);
     };
-    // Nobody is asked to choose a server for what is likelier a command.
+    // A word that is probably a mistyped command is no reason to ask which server to use.
     const outcome = await withSession(guess, readTool, {
       callers: "local",
       ...(mayBeCommand && { choose: undefined }),
@@ -107,14 +111,14 @@ export async function withTool(line: CommandLine, use: (open: OpenTool) => Promi
     return typeof outcome === "number" ? outcome : attempt(outcome);
   };
 
-  const lookalikes = await keepValid(line, findLookalikes(line.toolWords));
-  const cautious = await resolveWith(line, lookalikes.filter(isSafeGuess));
+  const possibleFlags = await keepValid(line, findPossibleFlags(line.toolWords));
+  const withSafeFlags = await resolveWith(line, possibleFlags.filter(isSafeGuess));
   try {
-    return await attempt(cautious);
+    return await attempt(withSafeFlags);
   } catch (error) {
     // Such as a `--server` after TOOL, without which the source does not open.
-    const bold = await resolveWith(line, lookalikes);
-    if (found || opensTheSame(cautious, bold)) throw error;
-    return attempt(bold);
+    const withAllFlags = await resolveWith(line, possibleFlags);
+    if (isToolFound || needsSameSession(withSafeFlags, withAllFlags)) throw error;
+    return attempt(withAllFlags);
   }
 }

@@ -6,7 +6,7 @@ import { getOwn, isObject, type JsonObject, stringifyJson } from "../../schema/j
 import type { callOptions } from "../grammar/command-options.ts";
 import type { Settings } from "../grammar/flags.ts";
 import { columnWidths, joinCells, type Row, tableWidth, totalWidth } from "../terminal/layout.ts";
-import { isTerminal, namesStdout, wantsTable, writeOut } from "../terminal/output.ts";
+import { isStdoutPath, isTerminal, wantsTable, writeOut } from "../terminal/output.ts";
 import { highlightJson, paintFor, toOneLine } from "../terminal/style.ts";
 import { describeMedia, mediaOf, saveMedia } from "./media.ts";
 
@@ -14,12 +14,12 @@ function isFlat(value: unknown): value is JsonObject {
   return isObject(value) && Object.values(value).every((field) => typeof field !== "object" || field === null);
 }
 
-/** Text stands bare only where that hides nothing: not if it is empty, has odd white space or reads as another type. */
+/** Text is unquoted only where that is unambiguous: not if it is empty, has odd white space or reads as another type. */
 function toCell(value: unknown): string {
   if (value === undefined) return "";
-  const bare =
+  const isUnquoted =
     typeof value === "string" && value === toOneLine(value) && !/^(-?[\d.]*|true|false|null|".*)$/.test(value);
-  return bare ? value : highlightJson(value, "stdout", 0);
+  return isUnquoted ? value : highlightJson(value, "stdout", 0);
 }
 
 function toRecordRows(records: unknown): Row[] | undefined {
@@ -56,7 +56,7 @@ function endLine(text: string): string {
   return text.endsWith("\n") ? text : `${text}\n`;
 }
 
-/** A pipe gets the very bytes. A terminal gets nothing that could drive it, and a line break at the end. */
+/** A pipe gets the exact bytes. A terminal gets control characters escaped, and a line break at the end. */
 function formatText(text: string): string {
   return isTerminal() && text !== "" ? toPlainText(endLine(text)) : text;
 }
@@ -74,7 +74,7 @@ export async function printResult(
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
   if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields, hide);
-  if (namesStdout(output) && media.length > 0) {
+  if (isStdoutPath(output) && media.length > 0) {
     if (text && !isError) log("info", text, undefined, hide);
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);
   else if (structuredContent !== undefined) {

@@ -7,11 +7,11 @@ import { highlightJson, paintFor, toOneLine } from "../terminal/style.ts";
 
 const FRAME_MS = 100;
 /** A quick call that reports nothing shows nothing. */
-const QUIET_MS = 500;
+const SPINNER_DELAY_MS = 500;
 const BAR_CELLS = 24;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
-const OUR_LEVELS = new Map<LogLevel, "debug" | "info" | "warn">([
+const LOG_LEVEL_BY_MCP_LEVEL = new Map<LogLevel, "debug" | "info" | "warn">([
   ["debug", "debug"],
   ["info", "info"],
   ["notice", "info"],
@@ -23,7 +23,7 @@ export interface CallDisplay {
   onStart(): void;
   onEvent(event: CallEvent): void;
   /** Keeps the progress line away while a person is asked something. */
-  during<T>(dialogue: () => Promise<T>): Promise<T>;
+  hideDuring<T>(dialogue: () => Promise<T>): Promise<T>;
   close(): void;
 }
 
@@ -47,7 +47,7 @@ function logEvent(event: CallEvent): void {
     return;
   }
   const text = typeof event.data === "string" ? event.data : stringifyJson(event.data);
-  log(OUR_LEVELS.get(event.level) ?? "warn", event.logger ? `${event.logger}: ${text}` : text);
+  log(LOG_LEVEL_BY_MCP_LEVEL.get(event.level) ?? "warn", event.logger ? `${event.logger}: ${text}` : text);
 }
 
 function showOnTerminal(name: string): CallDisplay {
@@ -58,7 +58,7 @@ function showOnTerminal(name: string): CallDisplay {
   let dialogues = 0;
   const draw = (): void => {
     const now = performance.now();
-    if (startedAt === undefined || dialogues > 0 || (!latest && now - startedAt < QUIET_MS)) return;
+    if (startedAt === undefined || dialogues > 0 || (!latest && now - startedAt < SPINNER_DELAY_MS)) return;
     drawnAt = now;
     status?.show(formatProgress(name, latest, now - startedAt));
   };
@@ -75,7 +75,7 @@ function showOnTerminal(name: string): CallDisplay {
       // A module that computes without a pause lets no timer run.
       if (performance.now() - drawnAt >= FRAME_MS) draw();
     },
-    async during(dialogue) {
+    async hideDuring(dialogue) {
       dialogues++;
       status?.hide();
       try {
@@ -95,5 +95,5 @@ function showOnTerminal(name: string): CallDisplay {
 /** Shows a running call on stderr: its log anywhere, and on a terminal its progress and its chunks as they come. */
 export function createDisplay(name: string): CallDisplay {
   if (isTerminal("stderr") && isLogged("info") && logSettings.format === "text") return showOnTerminal(name);
-  return { onStart() {}, onEvent: logEvent, during: (dialogue) => dialogue(), close() {} };
+  return { onStart() {}, onEvent: logEvent, hideDuring: (dialogue) => dialogue(), close() {} };
 }

@@ -8,12 +8,14 @@ import type { Case } from "../../check/smoke/cases.ts";
 import { labelOf } from "../../check/view.ts";
 import { createCatalog } from "../../core/catalog.ts";
 import { isFile } from "../../core/files.ts";
+import { log } from "../../core/log.ts";
 import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
 import type { Listing } from "../../core/source.ts";
 import { openSource } from "../../sources/open.ts";
 import type { checkOptions, diffOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { withSource } from "../session/source.ts";
+import { cancelOnSignal } from "../terminal/exit.ts";
 import { isTerminal, terminalWidth, writeOut } from "../terminal/output.ts";
 import { paintFor } from "../terminal/style.ts";
 
@@ -34,23 +36,27 @@ async function printReport(report: Report, format?: keyof typeof REPORTERS): Pro
 
 type CheckInvocation = Invocation<typeof checkOptions>;
 
-interface Gathered {
+interface Inspection {
   label: string;
   listing: Listing;
   smoke?: Pick<Report, "calls" | "findings">;
 }
 
 /** The source's own options, such as its headers, are not for this one. */
-async function readBaseline(path: string): Promise<Listing> {
+async function readBaseline(path: string, sandbox: boolean): Promise<Listing> {
   const source = await openSource(path);
   try {
-    return await listWhole(source);
+    const listing = await listWhole(source);
+    if (sandbox && !source.info.remote && listing.tools.some(({ call }) => call)) {
+      log("warn", `--sandbox does not cover --against, so ${path} was loaded outside it. Compare with a snapshot.`);
+    }
+    return listing;
   } finally {
     await source.close();
   }
 }
 
-async function gather(invocation: CheckInvocation, cases: readonly Case[]): Promise<Gathered> {
+async function inspectSource(invocation: CheckInvocation, cases: readonly Case[]): Promise<Inspection> {
   const { run: examples, autoApprove: approved } = invocation.settings;
   if (!examples && cases.length === 0) {
     return withSource(invocation, async (source) => {
@@ -69,7 +75,7 @@ async function gather(invocation: CheckInvocation, cases: readonly Case[]): Prom
       return {
         label: source.info.label,
         listing,
-        smoke: await runSmokeCalls({ calls, tools, examples, cases, approved }),
+        smoke: await runSmokeCalls({ calls: cancelOnSignal(calls), tools, examples, cases, approved }),
       };
     },
     { callers: "local" },
@@ -77,12 +83,12 @@ async function gather(invocation: CheckInvocation, cases: readonly Case[]): Prom
 }
 
 export async function runCheck(invocation: CheckInvocation): Promise<number> {
-  const { against, strict, format, rules, hosts, cases: casesFile } = invocation.settings;
-  // The user's own files come first, so that a slip in one is told before any server starts or any tool runs.
+  const { against, strict, format, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
+  // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
   const levels = createLevels(rules);
   const cases = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
-  const baseline = against ? await readBaseline(against) : undefined;
-  const { label, listing, smoke } = await gather(invocation, cases);
+  const baseline = against ? await readBaseline(against, sandbox) : undefined;
+  const { label, listing, smoke } = await inspectSource(invocation, cases);
   // `diff` does not need the rules.
   const { checkListing } = await import("../../check/check.ts");
   const checked = await checkListing(listing, { hosts: hosts as Host[], levels, callFindings: smoke?.findings ?? [] });

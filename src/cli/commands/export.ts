@@ -17,15 +17,15 @@ import type { exportOptions } from "../grammar/command-options.ts";
 import type { Invocation, Settings } from "../grammar/flags.ts";
 import { withSource } from "../session/source.ts";
 import { warnOfFaults } from "../session/tools.ts";
-import { namesStdout, writeOut } from "../terminal/output.ts";
+import { isStdoutPath, writeOut } from "../terminal/output.ts";
 import { toOneLine } from "../terminal/style.ts";
 
 type ExportSettings = Settings<typeof exportOptions>;
 
 const NAME_MAP_VERSION = 1;
 
-/** Fields that say something of a call, and that a provider's tool has no place for. */
-const UNPLACED_FIELDS = ["outputSchema", "annotations", "examples"];
+/** Fields of an MCP tool that the providers' formats lack. */
+const UNSUPPORTED_FIELDS = ["outputSchema", "annotations", "examples"];
 
 function warn(notes: readonly Note[]): void {
   for (const { tool, path, message } of notes) {
@@ -33,7 +33,7 @@ function warn(notes: readonly Note[]): void {
   }
 }
 
-function toText(value: unknown): string {
+function toJsonText(value: unknown): string {
   return `${toPlainText(stringifyJson(value, 2))}\n`;
 }
 
@@ -41,7 +41,7 @@ function refuseOverwriting({ source, settings }: Invocation<typeof exportOptions
   const files = [source ?? [], tools.map(({ listed }) => listed.file ?? [])].flat(2);
   const taken = new Set(files.map((file) => resolve(file)));
   for (const file of [settings.output, settings.nameMap]) {
-    if (file === undefined || namesStdout(file)) continue;
+    if (file === undefined || isStdoutPath(file)) continue;
     if (taken.has(resolve(file))) {
       throw new ToolpaneError("usage", `${file} is the source or the other output. Name another file.`);
     }
@@ -65,12 +65,13 @@ function exportTools(definitions: ToolDefinition[], provider: Provider, settings
     const renamings = [...originals].flatMap(toRenamings);
     warn(renamings);
     if (renamings.length > 0) log("info", "--name-map FILE saves the way back to the original names.");
-  } else writeAtomically(settings.nameMap, toText({ version: NAME_MAP_VERSION, tools: Object.fromEntries(originals) }));
-  const unplaced = UNPLACED_FIELDS.flatMap((field) => {
+  } else
+    writeAtomically(settings.nameMap, toJsonText({ version: NAME_MAP_VERSION, tools: Object.fromEntries(originals) }));
+  const unsupported = UNSUPPORTED_FIELDS.flatMap((field) => {
     const count = definitions.filter((definition) => definition[field] !== undefined).length;
     return count > 0 ? `${field} (${countOf(count, "tool")})` : [];
   });
-  if (unplaced.length > 0) log("info", `${provider.label}'s format has no place for: ${unplaced.join(", ")}.`);
+  if (unsupported.length > 0) log("info", `${provider.label}'s format has no place for: ${unsupported.join(", ")}.`);
   if (settings.strict && strictCount < tools.length) {
     log("info", `Strict: ${strictCount} of ${countOf(tools.length, "tool")}. The rest have "strict": false.`);
   }
@@ -90,7 +91,7 @@ export async function runExport(invocation: Invocation<typeof exportOptions>): P
   const { settings } = invocation;
   const { as: format, output, tag: tags, prefix } = settings;
   if (!format) throw new ToolpaneError("usage", "Name the format: --as openai, --as anthropic or --as openapi.");
-  if (namesStdout(settings.nameMap))
+  if (isStdoutPath(settings.nameMap))
     throw new ToolpaneError("usage", "--name-map needs a file: stdout is for the tools.");
   return withSource(invocation, async (source) => {
     const listing = withoutSecrets(await listWhole(filterSource(source, { tags, prefix })));
@@ -108,9 +109,9 @@ export async function runExport(invocation: Invocation<typeof exportOptions>): P
       format === "openapi"
         ? exportOpenApi(definitions, source, settings)
         : exportTools(definitions, PROVIDERS[format], settings);
-    if (output === undefined || namesStdout(output)) await writeOut(toText(exported));
+    if (output === undefined || isStdoutPath(output)) await writeOut(toJsonText(exported));
     else {
-      writeAtomically(output, toText(exported));
+      writeAtomically(output, toJsonText(exported));
       log("info", `Saved ${countOf(definitions.length, "tool")} to ${output}.`);
     }
     return 0;

@@ -46,7 +46,7 @@ interface Plan {
 }
 
 /** Relative and with forward slashes, since the file is committed. */
-function toPortable(path: string): string {
+function toPortablePath(path: string): string {
   const inner = relative(process.cwd(), path).replaceAll(sep, "/");
   return /^(\.\.|$)/.test(inner) ? inner || "." : `./${inner}`;
 }
@@ -80,20 +80,20 @@ async function readSource(
   const env = Object.entries(found.env ?? {}).map((pair) => pair.join("="));
   const own = {
     arg: arg.length > 0 ? arg : (found.args ?? []),
-    cwd: cwd ?? (found.cwd === process.cwd() ? undefined : found.cwd && toPortable(found.cwd)),
+    cwd: cwd ?? (found.cwd === process.cwd() ? undefined : found.cwd && toPortablePath(found.cwd)),
   };
-  const source = toPortable(found.path);
+  const source = toPortablePath(found.path);
   // A file that is named is not always opened as the project opens it. Then the project is what has to be named.
-  const again = await readTools({
+  const reopenedTools = await readTools({
     ...invocation,
     source,
     settings: { ...invocation.settings, ...own, env: [...env, ...invocation.settings.env] },
   }).catch(() => []);
-  const isSame = toSnapshot(again) === toSnapshot(tools);
+  const isSame = toSnapshot(reopenedTools) === toSnapshot(tools);
   return {
     tools,
     found,
-    settings: isSame ? { ...named, ...own, source, env } : { ...named, source: toPortable(found.project) },
+    settings: isSame ? { ...named, ...own, source, env } : { ...named, source: toPortablePath(found.project) },
   };
 }
 
@@ -115,7 +115,7 @@ async function planProject(invocation: InitInvocation, configFile: string | unde
     about: `the definitions of ${countOf(tools.length, "tool")}`,
   };
   const check = configFile ? ["check", "--against", SNAPSHOT_FILE] : ["check"];
-  const isBuild = found !== undefined && /(^|\/)(dist|build|out|lib)\/.*js$/.test(toPortable(found.path));
+  const isBuild = found !== undefined && /(^|\/)(dist|build|out|lib)\/.*js$/.test(toPortablePath(found.path));
   return { files: [config, snapshot], check, next: `toolpane ${check.join(" ")}`, isBuild };
 }
 
@@ -132,13 +132,13 @@ function planWorkflow(project: Project, { check, isBuild = false }: Plan): NewFi
     hasToolpane,
     check,
   });
-  const setUp = hasToolpane
+  const hint = hasToolpane
     ? ""
     : `. Set the repository variable ${PACKAGE_VARIABLE} to the git or tarball URL of toolpane`;
   return {
     path: showPath(join(root, ".github/workflows/toolpane.yml")),
     text,
-    about: `the check on each push${setUp}`,
+    about: `the check on each push${hint}`,
   };
 }
 

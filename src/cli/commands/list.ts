@@ -3,7 +3,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import type { describeOptions, listOptions } from "../grammar/command-options.ts";
 import type { Invocation, Settings } from "../grammar/flags.ts";
 import { loadTools, pickTool } from "../session/tools.ts";
-import { tableWidth, toText } from "../terminal/layout.ts";
+import { joinLines, tableWidth } from "../terminal/layout.ts";
 import { wantsTable, writeOut } from "../terminal/output.ts";
 import { highlightJson, toOneLine } from "../terminal/style.ts";
 import { formatToolDetails, formatToolTable } from "../terminal/tool-views.ts";
@@ -18,8 +18,8 @@ export async function runList(invocation: Invocation<typeof listOptions>): Promi
   if (settings.tag.some((tag) => tag.trim() === "")) throw new ToolpaneError("usage", "--tag cannot be empty.");
   const index = await loadTools(invocation, { tags: settings.tag, prefix: settings.prefix });
   const tools = index.tools.map(toSummary);
-  if (!wantsTable(settings.format)) await writeOut(toText([highlightJson(tools)]));
-  else await writeOut(toText(tools.length > 0 ? formatToolTable(tools, tableWidth()) : [describeEmpty(settings)]));
+  if (!wantsTable(settings.format)) await writeOut(joinLines([highlightJson(tools)]));
+  else await writeOut(joinLines(tools.length > 0 ? formatToolTable(tools, tableWidth()) : [describeEmpty(settings)]));
   return 0;
 }
 
@@ -28,7 +28,9 @@ export async function runDescribe(invocation: Invocation<typeof describeOptions>
   const tool = pickTool(await loadTools(invocation), name);
   const table = wantsTable(invocation.settings.format);
   await writeOut(
-    toText(table ? formatToolDetails(tool.definition, tool.problems, tableWidth()) : [highlightJson(toDetail(tool))]),
+    joinLines(
+      table ? formatToolDetails(tool.definition, tool.problems, tableWidth()) : [highlightJson(toDetail(tool))],
+    ),
   );
   return 0;
 }

@@ -9,24 +9,24 @@ import type { loginOptions } from "../grammar/command-options.ts";
 import type { Invocation, Options } from "../grammar/flags.ts";
 import { openBrowser } from "../terminal/browser.ts";
 
-function open(url: URL): void {
-  const lead = openBrowser(url)
+function openLoginPage(url: URL): void {
+  const intro = openBrowser(url)
     ? "Log in in your browser. If it does not open, go to"
     : "To log in, open this in a browser";
-  log("info", `${lead}:\n${url.href}`);
+  log("info", `${intro}:\n${url.href}`);
 }
 
 export async function runLogin({ settings, operands }: Invocation<typeof loginOptions>): Promise<number> {
   const server = parseEndpointUrl(operands[0] ?? "");
   const label = labelOfUrl(server);
-  const login = await logIn(server, { ...settings, open });
+  const login = await logIn(server, { ...settings, open: openLoginPage });
   if (!login) {
     log("info", `${label} asks for no login and offers none, so nothing was saved.`);
     return 0;
   }
   const store = await writeLogin(server, login, settings.credentialStore);
-  const place = store === "system" ? "the system's secret store" : `${loginFile(server)}, which only you can read`;
-  log("info", `Logged in to ${label}. The tokens are in ${place}.`);
+  const location = store === "system" ? "the system's secret store" : `${loginFile(server)}, which only you can read`;
+  log("info", `Logged in to ${label}. The tokens are in ${location}.`);
   return 0;
 }
 

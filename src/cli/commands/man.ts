@@ -18,10 +18,10 @@ async function findPage(invocation: Invocation<typeof readOptions>, line: Comman
   const [name] = invocation.operands;
   if (name === undefined) return mainPage();
   const command = findCommand(name);
-  const givesWay = command === INIT && (invocation.source ?? findDefaultSource()) !== undefined;
+  const mayBeShadowed = command === INIT && (invocation.source ?? findDefaultSource()) !== undefined;
   const withoutSource = (error: unknown): undefined | Promise<never> =>
     faultOf(error).kind === "no_source" ? undefined : Promise.reject(error);
-  const looksForTool = line.source !== undefined || !command || givesWay;
+  const looksForTool = line.source !== undefined || !command || mayBeShadowed;
   const index = looksForTool ? await loadTools(invocation).catch(withoutSource) : undefined;
   const tool = index?.byName.get(name);
   if (tool) return toolPage(tool.definition, line.source);

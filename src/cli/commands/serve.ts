@@ -24,9 +24,9 @@ function toTokenHook(settings: AuthSettings): AuthHook | undefined {
   return (request, next) => hook(request, () => next(toIdentity(settings, { id: "token", type: "service" })));
 }
 
-async function readKeySet(place: string | undefined): Promise<JwtOptions["jwks"]> {
-  if (place === undefined || /^https?:\/\//i.test(place)) return place;
-  const content = await readData(place, "bad_config");
+async function readKeySet(location: string | undefined): Promise<JwtOptions["jwks"]> {
+  if (location === undefined || /^https?:\/\//i.test(location)) return location;
+  const content = await readData(location, "bad_config");
   // Text in the file must not pass for a URL.
   return Object(content);
 }

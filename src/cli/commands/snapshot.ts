@@ -9,7 +9,7 @@ import { countOf } from "../../core/text.ts";
 import type { snapshotOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { withSource } from "../session/source.ts";
-import { namesStdout, writeOut } from "../terminal/output.ts";
+import { isStdoutPath, writeOut } from "../terminal/output.ts";
 
 /** A saved list may be rewritten in place. A module or a host's config would be lost. */
 function refuseOwnSource(output: string, words: readonly (string | undefined)[], { tools }: Listing): void {
@@ -24,7 +24,7 @@ export async function runSnapshot(invocation: Invocation<typeof snapshotOptions>
   const listing = await withSource(invocation, listWhole);
   const definitions = definitionsOf(withoutSecrets(listing));
   const text = toSnapshot(definitions);
-  if (output === undefined || namesStdout(output)) await writeOut(text);
+  if (output === undefined || isStdoutPath(output)) await writeOut(text);
   else {
     refuseOwnSource(output, [invocation.source].flat(), listing);
     writeAtomically(output, text);

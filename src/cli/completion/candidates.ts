@@ -3,7 +3,7 @@ import { choiceText } from "../arguments/convert.ts";
 import { listFields } from "../arguments/fields.ts";
 import { choicesOf, findPlace, type Slot, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { findToolFlag } from "../arguments/words.ts";
-import { type CommandLine, parseCommandLine } from "../grammar/command-line.ts";
+import { type CommandLine, parseCommandLine, takesTool, toToolWord } from "../grammar/command-line.ts";
 import { CALL, COMMANDS, commandFlags } from "../grammar/command-table.ts";
 import { type Flags, findFlag } from "../grammar/flags.ts";
 import { loadForCompletion } from "./load.ts";
@@ -23,7 +23,7 @@ function asValues(words: readonly string[] = [], prefix = ""): Candidate[] {
 }
 
 /** `--no-x` is offered where it is the useful form, or once it is being typed. */
-function ourFlags(flags: Flags, current: string): Candidate[] {
+function toolpaneFlags(flags: Flags, current: string): Candidate[] {
   const offered = [...flags].filter(
     ([word, { option, negated }]) =>
       word.startsWith("--") && (!negated || option.default === true || current.startsWith("--no")),
@@ -31,9 +31,11 @@ function ourFlags(flags: Flags, current: string): Candidate[] {
   return offered.map(([word, { option, negated }]) => [word, (negated ? "Off: " : "") + option.help]);
 }
 
-function ourWords(flags: Flags, current: string): Candidate[] {
+function toolpaneFlagsOrValues(flags: Flags, current: string): Candidate[] {
   const [name = "", value] = current.split("=");
-  return value === undefined ? ourFlags(flags, current) : asValues(findFlag(flags, name)?.option.choices, `${name}=`);
+  return value === undefined
+    ? toolpaneFlags(flags, current)
+    : asValues(findFlag(flags, name)?.option.choices, `${name}=`);
 }
 
 function valuesOf(slot: Slot): string[] {
@@ -43,14 +45,14 @@ function valuesOf(slot: Slot): string[] {
 
 function afterTool(tool: ToolDefinition | undefined, flags: Flags, previous: string, current: string): Candidate[] {
   const root = slotOf(tool?.inputSchema ?? {});
-  const theirs = previous.startsWith("-") && !previous.includes("=") ? findToolFlag(root, previous) : undefined;
-  if (theirs && !theirs.negated && takesBoolean(theirs.slot) !== "only") return asValues(valuesOf(theirs.slot));
-  const option = theirs ? undefined : findFlag(flags, previous)?.option;
+  const toolFlag = previous.startsWith("-") && !previous.includes("=") ? findToolFlag(root, previous) : undefined;
+  if (toolFlag && !toolFlag.negated && takesBoolean(toolFlag.slot) !== "only") return asValues(valuesOf(toolFlag.slot));
+  const option = toolFlag ? undefined : findFlag(flags, previous)?.option;
   if (option && option.type !== "boolean") return asValues(option.choices);
   const [name = "", value] = current.split("=");
   if (value !== undefined) {
     const place = name.startsWith("-") ? findToolFlag(root, name) : findPlace(root, name);
-    return place ? asValues(valuesOf(place.slot), `${name}=`) : ourWords(flags, current);
+    return place ? asValues(valuesOf(place.slot), `${name}=`) : toolpaneFlagsOrValues(flags, current);
   }
   const fields = listFields(root);
   if (current !== "" && !current.startsWith("-"))
@@ -58,15 +60,17 @@ function afterTool(tool: ToolDefinition | undefined, flags: Flags, previous: str
   const own = fields.flatMap(({ flag, negation, declared }) =>
     (negation ? [flag, negation] : [flag]).map((word): Candidate => [word, declared.description]),
   );
-  // Ours would drown the tool's, so they show only when none of those fits.
-  return own.some(([word]) => word.startsWith(current)) ? own : ourFlags(flags, current);
+  // toolpane's many flags would bury the tool's, so they show only when none of the tool's matches.
+  return own.some(([word]) => word.startsWith(current)) ? own : toolpaneFlags(flags, current);
 }
 
 async function operands(line: CommandLine, current: string): Promise<Candidate[]> {
   const { command, implied } = line;
   if (command.name === "completion") return asValues([...SCRIPTS.keys()]);
-  if (!command.operands.at(-1)?.includes("TOOL") || /^[.~/]/.test(current)) return [];
-  const tools = (await loadForCompletion(line)).map(({ name, description }): Candidate => [name, description]);
+  if (!takesTool(command) || /^[.~/]/.test(current)) return [];
+  const tools = (await loadForCompletion(line)).map(
+    ({ name, description }): Candidate => [toToolWord(name), description],
+  );
   return (implied || command.name === "man") && line.source === undefined ? [...COMMAND_WORDS, ...tools] : tools;
 }
 
@@ -86,7 +90,7 @@ export async function findCandidates(before: readonly string[], after: readonly 
     return afterTool(tool, flags, head.at(-1) as string, current);
   }
   if (current.startsWith("-"))
-    return ourWords(
+    return toolpaneFlagsOrValues(
       line.implied && line.command === CALL ? commandFlags(parseCommandLine(head).command) : flags,
       current,
     );

@@ -9,7 +9,7 @@ import { type Candidate, findCandidates } from "./candidates.ts";
 
 const MAX_DESCRIPTION_WIDTH = 72;
 
-/** Bash puts a candidate on the line as it is, so the quoting is ours to do. Within open quotes, what would end or pierce them is left out. */
+/** Bash puts a candidate on the line as it is, so the quoting is ours to do. Within open quotes, a candidate that would close them or be expanded is left out. */
 function forBash(text: string, quote: string | undefined): string[] {
   if (!quote) return [text.replace(/[^\p{L}\p{N}_@%+=:,./-]/gu, "\\$&")];
   return (quote === "'" ? /'/ : /["$`\\!]/).test(text) ? [] : [text];

@@ -6,14 +6,14 @@ import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
 import type { CommandLine } from "../grammar/command-line.ts";
 import type { readOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
-import { fileFor, wasUsed } from "./trust.ts";
+import { stateFileFor, wasUsed } from "./trust.ts";
 
 /** The longest that Tab waits for a source. */
-const WAIT_MS = 5_000;
+const LOAD_TIMEOUT_MS = 5_000;
 /** A source that is slower than this is not loaded for each Tab. A quick one is, so that edits show at once. */
-const SLOW_MS = 150;
+const CACHE_THRESHOLD_MS = 150;
 /** Long enough to type one command. */
-const FRESH_MS = 60_000;
+const CACHE_TTL_MS = 60_000;
 
 type ToolsInvocation = Invocation<typeof readOptions>;
 
@@ -29,7 +29,7 @@ async function findTrusted(line: CommandLine): Promise<ToolsInvocation | undefin
 function readCache(file: string): { tools: ToolDefinition[]; fresh: boolean } | undefined {
   try {
     const tools = parseJson(readFileSync(file, "utf8")) as ToolDefinition[];
-    return { tools, fresh: Math.abs(Date.now() - statSync(file).mtimeMs) < FRESH_MS };
+    return { tools, fresh: Math.abs(Date.now() - statSync(file).mtimeMs) < CACHE_TTL_MS };
   } catch {
     return undefined;
   }
@@ -44,16 +44,16 @@ async function loadDefinitions(invocation: ToolsInvocation): Promise<ToolDefinit
 export async function loadForCompletion(line: CommandLine): Promise<ToolDefinition[]> {
   const invocation = await findTrusted(line).catch(() => undefined);
   if (!invocation) return [];
-  const file = fileFor(invocation, "json");
+  const file = stateFileFor(invocation, "json");
   const cached = readCache(file);
   if (cached?.fresh) return cached.tools;
   const began = performance.now();
-  const tools = await Promise.race([loadDefinitions(invocation).catch(() => undefined), Bun.sleep(WAIT_MS)]);
+  const tools = await Promise.race([loadDefinitions(invocation).catch(() => undefined), Bun.sleep(LOAD_TIMEOUT_MS)]);
   if (!tools) return cached?.tools ?? [];
   try {
-    if (performance.now() - began > SLOW_MS) writeAtomically(file, stringifyJson(tools), 0o600);
+    if (performance.now() - began > CACHE_THRESHOLD_MS) writeAtomically(file, stringifyJson(tools), 0o600);
   } catch {
-    // The next Tab is slow too, and no worse.
+    // Without the cache, the next Tab just loads the source again.
   }
   return tools;
 }

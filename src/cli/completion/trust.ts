@@ -11,19 +11,19 @@ import { log } from "../../core/log.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import type { SourceInvocation } from "../session/source.ts";
 
-/** A file of ours for this source as this folder has it. Its name covers all that decides which code runs. */
-export function fileFor({ source, settings }: SourceInvocation, ending: string): string {
+/** The state file of this source in this folder. Its name is a hash of every setting that decides which code runs. */
+export function stateFileFor({ source, settings }: SourceInvocation, extension: string): string {
   const { server, env, cwd, sandbox, arg } = settings;
   const identity = JSON.stringify([process.cwd(), source ?? findDefaultSource(), server, env, cwd, sandbox, ...arg]);
-  return join(stateFolder(), "completion", "v1", `${Bun.SHA256.hash(identity, "hex")}.${ending}`);
+  return join(stateFolder(), "completion", "v1", `${Bun.SHA256.hash(identity, "hex")}.${extension}`);
 }
 
 export function wasUsed(invocation: SourceInvocation): boolean {
-  return existsSync(fileFor(invocation, "used"));
+  return existsSync(stateFileFor(invocation, "used"));
 }
 
 export function recordUse(invocation: SourceInvocation): void {
-  const file = fileFor(invocation, "used");
+  const file = stateFileFor(invocation, "used");
   try {
     const hasSource = (invocation.source ?? findDefaultSource()) !== undefined || existsSync("package.json");
     if (existsSync(file) || !hasSource) return;

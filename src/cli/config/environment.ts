@@ -30,10 +30,11 @@ export async function readEnvironment(command: Command, env: Environment): Promi
   for (const [key, option] of Object.entries(settingsOf(command))) {
     const name = variableName(key);
     const text = env[name];
+    if (text === "") layer.settings.set(key, { scope: "empty" });
     if (!text || option.type === "object") continue;
-    const targets = keysOf().get(toKebabCase(key)) ?? [];
+    const options = keysOf().get(toKebabCase(key)) ?? [];
     const written = option.type === "list" ? splitList(option, text, name) : text;
-    await addSetting(layer, command, targets, () => written, { name, code: "bad_config" });
+    await addSetting(layer, command, options, () => written, { name, code: "bad_config" }, "shared");
   }
   const source = env.TOOLPANE_SOURCE;
   if (source) layer.source = readJsonList(source, "TOOLPANE_SOURCE") ?? source;

@@ -1,9 +1,9 @@
 import { COMMANDS, type Command, settingsOf } from "../grammar/command-table.ts";
-import { flagName, type Option, toKebabCase } from "../grammar/flags.ts";
+import { flagName, type Option, type Scope, toKebabCase } from "../grammar/flags.ts";
 import { type Origin, toSetting } from "./values.ts";
 
 /** One option of one command. */
-export interface Target {
+export interface CommandOption {
   command: Command;
   key: string;
   option: Option;
@@ -13,12 +13,12 @@ export interface Target {
  * What each key means for these commands. A setting goes by its name, and also as its flag is spelt unless that is
  * the name of a setting of another type: `check --host` is `hosts`, and `host` only within the section of `check`.
  */
-export function keysOf(commands: readonly Command[] = COMMANDS): Map<string, Target[]> {
-  const targets = commands.flatMap((command) =>
+export function keysOf(commands: readonly Command[] = COMMANDS): Map<string, CommandOption[]> {
+  const options = commands.flatMap((command) =>
     Object.entries(settingsOf(command)).map(([key, option]) => ({ command, key, option })),
   );
-  const byName = Map.groupBy(targets, ({ key }) => toKebabCase(key));
-  const byFlag = Map.groupBy(targets, ({ key, option }) => flagName(key, option));
+  const byName = Map.groupBy(options, ({ key }) => toKebabCase(key));
+  const byFlag = Map.groupBy(options, ({ key, option }) => flagName(key, option));
   for (const [spelling, named] of byName) {
     const alike = (byFlag.get(spelling) ?? []).filter(({ option }) => option.type === named[0]?.option.type);
     byFlag.set(spelling, [...new Set([...named, ...alike])]);
@@ -32,7 +32,8 @@ export function variableName(key: string): string {
 
 /** What the environment or the config file says for one command. */
 export interface Layer {
-  settings: Map<string, unknown>;
+  /** An empty variable or key has no value. */
+  settings: Map<string, { value?: unknown; scope: Scope }>;
   source?: string | string[];
 }
 
@@ -43,15 +44,16 @@ export interface Layer {
 export async function addSetting(
   layer: Layer,
   command: Command,
-  targets: readonly Target[],
-  written: (target: Target) => unknown,
+  options: readonly CommandOption[],
+  written: (each: CommandOption) => unknown,
   origin: Origin,
+  scope: Scope,
 ): Promise<void> {
   const failures: unknown[] = [];
-  for (const target of targets.toSorted((a, b) => Number(b.command === command) - Number(a.command === command))) {
+  for (const each of options.toSorted((a, b) => Number(b.command === command) - Number(a.command === command))) {
     try {
-      const value = await toSetting(target.option, written(target), origin);
-      if (target.command === command) layer.settings.set(target.key, value);
+      const value = await toSetting(each.option, written(each), origin);
+      if (each.command === command) layer.settings.set(each.key, { value, scope });
       return;
     } catch (error) {
       failures.push(error);

@@ -4,12 +4,12 @@ import { inheritedEnv } from "../../core/env.ts";
 import { learnSecret, learnWords } from "../../core/secrets.ts";
 import type { CommandLine } from "../grammar/command-line.ts";
 import { settingsOf } from "../grammar/command-table.ts";
-import type { GivenFlag, Invocation, Option, Options, Settings } from "../grammar/flags.ts";
+import type { GivenFlag, Invocation, Option, Options, Scope, Settings } from "../grammar/flags.ts";
 import { type Environment, readEnvironment } from "./environment.ts";
 import type { Layer } from "./layer.ts";
 import { toSetting } from "./values.ts";
 
-const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"];
+export const CONFIG_NAMES = ["toolpane.yaml", "toolpane.yml"] as const;
 
 /** The `TOOLPANE_*` variables, if there are any, less those that a `.env` file added. */
 export function readVariables(): Environment | undefined {
@@ -17,7 +17,7 @@ export function readVariables(): Environment | undefined {
 }
 
 export function findConfigFile({ command, flags }: CommandLine): string | undefined {
-  // It runs as a shell starts, in whatever folder, and a fault in that folder's file is none of its business.
+  // It runs as a shell starts, in whatever folder, and a fault in that folder's file must not stop it.
   if (command.name === "completion") return undefined;
   const named = flags.findLast(({ key }) => key === "config")?.text ?? readVariables()?.TOOLPANE_CONFIG;
   return named || CONFIG_NAMES.find((name) => existsSync(name));
@@ -62,10 +62,14 @@ export async function resolveInvocation<T extends Options>(
     ? await (await import("./file.ts")).readConfigFile(command, configFile)
     : undefined;
   const settings: Record<string, unknown> = {};
+  const scopes = new Map<string, Scope>();
   for (const [key, option] of Object.entries(settingsOf(command))) {
     const uses = line.flags.filter((flag) => flag.key === key);
-    const flagged = uses.length > 0 ? await readFlags(option, uses) : undefined;
-    settings[key] = flagged ?? environment?.settings.get(key) ?? file?.settings.get(key) ?? defaultOf(option);
+    const flagged = uses.length > 0 ? { value: await readFlags(option, uses), scope: "command" as const } : undefined;
+    const written = [flagged, environment?.settings.get(key), file?.settings.get(key)].filter((entry) => !!entry);
+    const winner = written.find(({ scope }) => scope !== "empty") ?? written[0];
+    settings[key] = winner?.value ?? defaultOf(option);
+    if (winner) scopes.set(key, winner.scope);
   }
   const needsSource = command.source === "last" ? operands.length < command.operands.length : command.source;
   const source = line.source ?? (needsSource ? (environment?.source ?? file?.source) : undefined);
@@ -75,5 +79,5 @@ export async function resolveInvocation<T extends Options>(
     if (folder !== process.cwd()) settings.cwd ??= folder;
   }
   learnSettings(settings, [source ?? [], operands].flat());
-  return { command: command.name, settings, source, operands } as Invocation<T>;
+  return { command: command.name, settings: settings as Settings<T>, scopes, source, operands };
 }

@@ -17,13 +17,13 @@ const BOUNDS = new Map<string, [words: string, holds: (value: number, bound: num
   ["exclusiveMaximum", ["less than", (value, bound) => value < bound]],
 ]);
 
-/** Where a value was written: what to call that place, and the error that a wrong value there is. */
+/** Where a value was written: its name in a message, and the error code for a wrong value there. */
 export interface Origin {
   name: string;
   code: ErrorCode;
 }
 
-function refuse(origin: Origin, problem: string): never {
+function throwInvalid(origin: Origin, problem: string): never {
   throw new ToolpaneError(origin.code, `${origin.name} ${problem}`);
 }
 
@@ -36,27 +36,28 @@ export function pairSeparator(option: Option): string | undefined {
   return /(=|: )VALUE/.exec(option.value ?? "")?.[1];
 }
 
-function toText(option: Option, value: unknown, origin: Origin): string {
+function toStringValue(option: Option, value: unknown, origin: Origin): string {
   const { choices } = option;
   if (choices) {
     const choice = choices.find((word) => word.toLowerCase() === String(value).toLowerCase());
     const hint = didYouMean(String(value), choices);
-    return choice ?? refuse(origin, `must be one of ${choices.join(", ")}, not ${stringifyJson(value)}.${hint}`);
+    return choice ?? throwInvalid(origin, `must be one of ${choices.join(", ")}, not ${stringifyJson(value)}.${hint}`);
   }
   if (typeof value === "string") return value;
   // YAML has already turned 00420 into 420, so there is no telling what was meant. It may be a secret: it is not shown.
-  return refuse(origin, typeof value === "object" ? "must be text." : "must be text. Put it in quotes.");
+  return throwInvalid(origin, typeof value === "object" ? "must be text." : "must be text. Put it in quotes.");
 }
 
 function toNumber(option: Option, value: unknown, origin: Origin): number {
   const number = typeof value === "string" && DECIMAL.test(value.trim()) ? Number(value) : value;
   const whole = option.type === "integer";
   if (typeof number !== "number" || !(whole ? Number.isSafeInteger(number) : Number.isFinite(number))) {
-    refuse(origin, `must be ${whole ? "a whole number" : "a number"}, not ${stringifyJson(value)}.`);
+    throwInvalid(origin, `must be ${whole ? "a whole number" : "a number"}, not ${stringifyJson(value)}.`);
   }
   for (const [keyword, [words, holds]] of BOUNDS) {
     const bound = option.schema?.[keyword];
-    if (typeof bound === "number" && !holds(number, bound)) refuse(origin, `must be ${words} ${bound}, not ${number}.`);
+    if (typeof bound === "number" && !holds(number, bound))
+      throwInvalid(origin, `must be ${words} ${bound}, not ${number}.`);
   }
   return number;
 }
@@ -65,11 +66,11 @@ function toList(option: Option, value: unknown, origin: Origin): string[] {
   const separator = pairSeparator(option);
   if (separator && isObject(value)) {
     return Object.entries(value).map(
-      ([key, item]) => key + separator + toText(option, item, { ...origin, name: `${origin.name}.${key}` }),
+      ([key, item]) => key + separator + toStringValue(option, item, { ...origin, name: `${origin.name}.${key}` }),
     );
   }
-  if (isObject(value)) refuse(origin, "must be a list.");
-  return (Array.isArray(value) ? value : [value]).map((item) => toText(option, item, origin));
+  if (isObject(value)) throwInvalid(origin, "must be a list.");
+  return (Array.isArray(value) ? value : [value]).map((item) => toStringValue(option, item, origin));
 }
 
 function convert(option: Option, value: unknown, origin: Origin): unknown {
@@ -77,17 +78,17 @@ function convert(option: Option, value: unknown, origin: Origin): unknown {
     case "boolean":
       return (
         (typeof value === "object" ? undefined : parseBoolean(String(value))) ??
-        refuse(origin, `must be true or false, not ${stringifyJson(value)}.`)
+        throwInvalid(origin, `must be true or false, not ${stringifyJson(value)}.`)
       );
     case "string":
-      return toText(option, value, origin);
+      return toStringValue(option, value, origin);
     case "integer":
     case "number":
       return toNumber(option, value, origin);
     case "list":
       return toList(option, value, origin);
     case "object":
-      return isObject(value) ? value : refuse(origin, "must be a map of keys and values.");
+      return isObject(value) ? value : throwInvalid(origin, "must be a map of keys and values.");
   }
 }
 
@@ -97,7 +98,7 @@ export async function toSetting(option: Option, written: unknown, origin: Origin
   if (option.schema && Object.keys(option.schema).some((keyword) => !BOUNDS.has(keyword))) {
     const { createValidator } = await import("../../schema/validate.ts");
     const [issue] = createValidator(option.schema)(value);
-    if (issue) refuse({ ...origin, name: origin.name + issue.path.replaceAll("/", ".") }, `${issue.message}.`);
+    if (issue) throwInvalid({ ...origin, name: origin.name + issue.path.replaceAll("/", ".") }, `${issue.message}.`);
   }
   return value;
 }

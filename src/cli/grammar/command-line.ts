@@ -1,5 +1,5 @@
 /**
- * The grammar is ours rather than a library's, because it turns on things that no library knows: whether a word is a
+ * The grammar is ours rather than a library's, because it depends on things that no library knows: whether a word is a
  * source or a tool, and that the words after TOOL mean nothing until that tool's schema has been read.
  */
 import { existsSync } from "node:fs";
@@ -21,13 +21,29 @@ export interface CommandLine {
 }
 
 /** A URL, or a path that is written as one. */
-const PLAIN_SOURCE = /^([a-z][a-z\d+.-]*:\/\/|\.{1,2}$|(\.{1,2}|~|[a-z]:)?[\\/])|[\\/]$/i;
-const SOURCE_ENDING = /\.([cm]?[jt]sx?|jsonc?|ya?ml)$/i;
+const URL_OR_PATH = /^([a-z][a-z\d+.-]*:\/\/|\.{1,2}$|(\.{1,2}|~|[a-z]:)?[\\/])|[\\/]$/i;
+const SOURCE_EXTENSION = /\.([cm]?[jt]sx?|jsonc?|ya?ml)$/i;
 
 const RUNNER = /^(.*[\\/])?(node|bunx?|npx|deno|tsx|python3?|uvx?|docker)$/;
 
+/** `--tool=NAME` stands where TOOL does, for a name that would be read as a flag. It is an operand, and no setting. */
+const TOOL_FLAG = "--tool";
+
+function isToolFlag(word: string): boolean {
+  return splitFlagWord(word)[0] === TOOL_FLAG;
+}
+
+/** The word that names this tool on a command line. */
+export function toToolWord(name: string): string {
+  return isFlagWord(name) ? `${TOOL_FLAG}=${name}` : name;
+}
+
+export function takesTool(command: Command): boolean {
+  return command.operands.some((operand) => operand.includes("TOOL"));
+}
+
 function maybeSource(word: string): boolean {
-  return PLAIN_SOURCE.test(word) || SOURCE_ENDING.test(word) || existsSync(word);
+  return URL_OR_PATH.test(word) || SOURCE_EXTENSION.test(word) || existsSync(word);
 }
 
 function takesFlag(command: Command, name: string): boolean {
@@ -38,7 +54,7 @@ function takesFlag(command: Command, name: string): boolean {
 function findOperand(words: readonly string[], start: number, flagsFor: (name: string) => Flags): number {
   for (let index = start; index < words.length; index++) {
     const word = words[index] as string;
-    if (!isFlagWord(word)) return index;
+    if (!isFlagWord(word) || isToolFlag(word)) return index;
     const [name, attached] = splitFlagWord(word);
     const flag = findFlag(flagsFor(name), name);
     if (!flag) break;
@@ -54,18 +70,19 @@ function chooseCommand(words: readonly string[], initIsTool: boolean): { command
   );
   const word = words[index];
   if (word === undefined) return { command: SERVE };
+  if (isToolFlag(word)) return { command: CALL };
   const command = findCommand(word);
-  const givesWay = command === INIT && (initIsTool || existsSync(word));
-  return command && !givesWay ? { command, index } : { command: maybeSource(word) ? SERVE : CALL };
+  const isShadowed = command === INIT && (initIsTool || existsSync(word));
+  return command && !isShadowed ? { command, index } : { command: maybeSource(word) ? SERVE : CALL };
 }
 
 /** A tool may be named like a folder or a file. Such a word is the source only when a tool's name follows it. */
 function isSource(command: Command, words: readonly string[], index: number): boolean {
   const word = words[index] as string;
-  if (command.operands.length === 0 || PLAIN_SOURCE.test(word)) return true;
-  if (SOURCE_ENDING.test(word) && existsSync(word)) return true;
+  if (command.operands.length === 0 || URL_OR_PATH.test(word)) return true;
+  if (SOURCE_EXTENSION.test(word) && existsSync(word)) return true;
   const next = words[findOperand(words, index + 1, () => commandFlags(command))];
-  return next !== undefined && (command !== CALL || (maybeSource(word) && !next.includes("=")));
+  return next !== undefined && (command !== CALL || isToolFlag(next) || (maybeSource(word) && !next.includes("=")));
 }
 
 function unknownFlag(line: CommandLine, word: string): ToolpaneError {
@@ -90,7 +107,7 @@ function toArgFlags(command: Command, words: readonly string[]): GivenFlag[] {
   return words.flatMap((word) => readFlag(commandFlags(command), ["--arg", word], 0)?.given ?? []);
 }
 
-/** Sorts the words into flags, source and operands. It does not mind operands that are missing or too many. */
+/** Sorts the words into flags, source and operands. `checkOperands` finds operands that are missing or too many. */
 export function parseCommandLine(argv: readonly string[], initIsTool = false): CommandLine {
   const dashes = argv.indexOf("--");
   const head = dashes < 0 ? argv : argv.slice(0, dashes);
@@ -102,7 +119,11 @@ export function parseCommandLine(argv: readonly string[], initIsTool = false): C
   for (let index = 0; index < words.length; index++) {
     const word = words[index] as string;
     const isFirst = command.source === "operand" && line.operands.length === 0;
-    if (isFlagWord(word)) {
+    if (isToolFlag(word) && takesTool(command)) {
+      const name = splitFlagWord(word)[1] ?? words[++index] ?? "";
+      if (command === CALL) return { ...line, operands: [name], toolWords: words.slice(index + 1) };
+      line.operands.push(name);
+    } else if (isFlagWord(word)) {
       const read = readFlag(commandFlags(command), words, index);
       if (!read) throw unknownFlag(line, word);
       line.flags.push(read.given);
@@ -140,11 +161,13 @@ export function synopsisOf(command: Command): string {
   );
 }
 
-function findMisuse({ command, source, operands }: CommandLine): string | undefined {
+function findOperandError({ command, flags, source, operands }: CommandLine): string | undefined {
   if (Array.isArray(source) && !command.source) return `${command.name} takes nothing after --.`;
   if (Array.isArray(source) && source.length === 0)
     return "A server's command must follow --, as in: -- node server.js.";
   const missing = command.operands[operands.length];
+  if (missing === "TOOL" && flags.length > 0)
+    return `TOOL is missing. Write a name that starts with a dash as ${TOOL_FLAG}=NAME.`;
   if (missing && !missing.startsWith("[")) return `${missing} is missing.`;
   const empty = operands.indexOf("");
   if (empty >= 0 && empty < command.operands.length) return `${command.operands[empty]} cannot be empty.`;
@@ -156,8 +179,8 @@ function findMisuse({ command, source, operands }: CommandLine): string | undefi
 }
 
 export function checkOperands(line: CommandLine): void {
-  const misuse = findMisuse(line);
-  if (misuse) throw new ToolpaneError("usage", `${misuse}\nUsage: toolpane ${synopsisOf(line.command)}`);
+  const problem = findOperandError(line);
+  if (problem) throw new ToolpaneError("usage", `${problem}\nUsage: toolpane ${synopsisOf(line.command)}`);
 }
 
 /** The cause of the error for a first word that is no command, and no tool either. */

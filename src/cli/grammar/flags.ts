@@ -41,11 +41,19 @@ export type Settings<T extends Options> = {
     : ValueOf<T[K]> | undefined;
 };
 
-/** What a command's `run` gets. It returns the exit code, or throws a `ToolpaneError`. */
+/**
+ * How a setting was written: for this `command` alone (a flag, or the command's section of `toolpane.yaml`), `shared` by
+ * all commands (a variable, or a top-level key), or only as an `empty` variable or key, which sets nothing.
+ */
+export type Scope = "command" | "shared" | "empty";
+
+/** A command line with its settings resolved: what a command runs on. */
 export interface Invocation<T extends Options> {
   /** The command's name, as in `check`. */
   command: string;
   settings: Settings<T>;
+  /** Of each setting that was written anywhere. */
+  scopes: ReadonlyMap<string, Scope>;
   /** The source as written or configured: a path or URL, or the words after `--`. Absent when there is none. */
   source: string | string[] | undefined;
   /** The other words of the command, such as TOOL. */

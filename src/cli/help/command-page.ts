@@ -35,7 +35,7 @@ const ARGUMENTS: Section = {
     ["--NAME A --NAME B", "Sets the items of an array; or give the whole array as JSON"],
     ["NAME:=JSON", "Sets an exact value, such as null"],
   ],
-  note: "Options before TOOL are toolpane's. After it a property of the same name wins, except for --help, --yes, --sandbox and --large-input. To see a tool's own flags, add --help after its name.",
+  note: "Options before TOOL are toolpane's. After it a property of the same name wins, except for --help, --yes, --sandbox and --large-input. To see a tool's own flags, add --help after its name. Write a TOOL that starts with a dash as --tool=NAME.",
 };
 
 const GLOBAL_OPTIONS: Options = { ...logOptions, ...launchOptions };
@@ -62,11 +62,11 @@ const EXAMPLES = new Map<string, string[]>([
 
 /** Adds the notes that apply in brackets, joining those that the text already ends with. */
 export function withNotes(text: string, notes: readonly unknown[]): string {
-  const said = notes.filter(Boolean).join("; ");
-  if (said === "") return text;
+  const joined = notes.filter(Boolean).join("; ");
+  if (joined === "") return text;
   return / \(default: [^()]*\)$/.test(text)
-    ? text.replace(/\((?=[^(]*$)/, () => `(${said}; `)
-    : `${text} (${said})`.trimStart();
+    ? text.replace(/\((?=[^(]*$)/, () => `(${joined}; `)
+    : `${text} (${joined})`.trimStart();
 }
 
 export function optionTerm([key, option]: [string, Option]): Term {

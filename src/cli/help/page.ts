@@ -1,5 +1,5 @@
 import { toPlainText } from "../../core/text.ts";
-import { formatTerms, indent, toText, wrap } from "../terminal/layout.ts";
+import { formatTerms, indent, joinLines, wrap } from "../terminal/layout.ts";
 import { terminalWidth } from "../terminal/output.ts";
 import { paintFor, toOneLine } from "../terminal/style.ts";
 
@@ -39,5 +39,5 @@ export function renderHelp({ usage, description, sections }: Page): string {
     const after = note ? [...(body.length > 0 ? [""] : []), ...wrap(toPlainText(note), width - 2)] : [];
     if (body.length + after.length > 0) lines.push("", paint("bold", `${title}:`), ...indent([...body, ...after]));
   }
-  return toText(lines);
+  return joinLines(lines);
 }

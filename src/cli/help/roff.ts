@@ -1,6 +1,6 @@
 import { toPlainText } from "../../core/text.ts";
 import { VERSION } from "../../core/version.ts";
-import { toText } from "../terminal/layout.ts";
+import { joinLines } from "../terminal/layout.ts";
 import { toOneLine } from "../terminal/style.ts";
 import type { Page, Section } from "./page.ts";
 
@@ -79,7 +79,7 @@ function today(): string {
 }
 
 export function renderRoff({ name, summary, usage, description, sections }: Page): string {
-  return toText([
+  return joinLines([
     `.TH "${toLine(name.toUpperCase())}" "1" "${today()}" "toolpane ${VERSION}" "toolpane Manual"`,
     // Neither hyphenated nor justified: a flag that is broken in two cannot be copied.
     ".nh",

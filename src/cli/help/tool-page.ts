@@ -7,6 +7,7 @@ import { choiceText } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
 import { formatArguments } from "../arguments/format.ts";
 import { allows, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
+import { toToolWord } from "../grammar/command-line.ts";
 import { callOptions } from "../grammar/command-options.ts";
 import { flagName } from "../grammar/flags.ts";
 import { optionTerm, withNotes } from "./command-page.ts";
@@ -55,11 +56,15 @@ export function toolPage(tool: ToolDefinition, source: string | string[] | undef
   const { name, inputSchema } = tool;
   const fields = listFields(slotOf(inputSchema));
   // A URL or a command may hold a credential, and a man page gets saved and shared.
-  const place = typeof source !== "string" ? [] : [source.includes("://") ? "URL" : quoteWord(source)];
+  const sourceWords = typeof source !== "string" ? [] : [source.includes("://") ? "URL" : quoteWord(source)];
   const callWith = (words: string[]): string =>
-    ["toolpane call", ...place, quoteWord(name), ...words, ...(Array.isArray(source) ? ["-- COMMAND..."] : [])].join(
-      " ",
-    );
+    [
+      "toolpane call",
+      ...sourceWords,
+      quoteWord(toToolWord(name)),
+      ...words,
+      ...(Array.isArray(source) ? ["-- COMMAND..."] : []),
+    ].join(" ");
   const needed = fields.filter(({ required, path }) => required && path.length === 1);
   const taken = new Set(fields.map(({ flag }) => flag));
   const options = SHOWN_OPTIONS.map((key): Term => {

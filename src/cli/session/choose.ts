@@ -3,10 +3,11 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { isLogged } from "../../core/log.ts";
 import { quoteWord, toPlainText } from "../../core/text.ts";
 import type { Choice } from "../../sources/options.ts";
+import { toToolWord } from "../grammar/command-line.ts";
 import { ask, canAsk } from "../terminal/prompt.ts";
 import { toOneLine } from "../terminal/style.ts";
 
-interface Asking {
+interface ChoosingCommand {
   command: string;
   operands: string[];
   settings: { server: string | undefined };
@@ -16,10 +17,11 @@ interface Asking {
 const answers = new Map<string, Choice>();
 
 /** The user's flags are left out, since they may hold secrets and this may go into a CI log. */
-function toCommand({ source, server }: Choice, { command, operands }: Asking): string {
+function toCommand({ source, server }: Choice, { command, operands }: ChoosingCommand): string {
   const path = /^(\.{1,2}|\w:)?[\\/]/.test(source) ? source : `./${source}`;
   const own = [path, ...(server === undefined ? [] : ["--server", server])];
-  const words = command === "diff" ? [command, ...operands.slice(0, 1), ...own] : [command, ...own, ...operands];
+  const words =
+    command === "diff" ? [command, ...operands.slice(0, 1), ...own] : [command, ...own, ...operands.map(toToolWord)];
   return toOneLine(
     ["toolpane", ...words.filter((word, index) => index > 0 || word !== "serve")].map(quoteWord).join(" "),
   );
@@ -34,25 +36,25 @@ async function askForNumber(commands: string[]): Promise<number | undefined> {
   }
 }
 
-export async function chooseSource(choices: Choice[], asking: Asking): Promise<Choice> {
+export async function chooseSource(choices: Choice[], invocation: ChoosingCommand): Promise<Choice> {
   const key = JSON.stringify(choices);
-  const named = choices.find(({ server }) => server !== undefined && server === asking.settings.server);
+  const named = choices.find(({ server }) => server !== undefined && server === invocation.settings.server);
   const known = named ?? answers.get(key);
   if (known) return known;
-  const commands = choices.map((choice) => toCommand(choice, asking));
-  const lead =
+  const commands = choices.map((choice) => toCommand(choice, invocation));
+  const intro =
     choices.length > 1
       ? "There are several MCP servers here."
       : "There is an MCP server here that is not the project's own.";
   // Tab completion logs nothing, and must not ask.
   if (canAsk() && isLogged("error")) {
-    process.stderr.write(`${lead}\n`);
+    process.stderr.write(`${intro}\n`);
     const chosen = choices[(await askForNumber(commands)) ?? -1];
     if (chosen) return answers.getOrInsert(key, chosen);
     throw new ToolpaneError("source_failed", "No server was chosen.");
   }
   throw new ToolpaneError(
     "source_failed",
-    `${lead} Name the one to use:\n${commands.map((line) => `  ${line}`).join("\n")}`,
+    `${intro} Name the one to use:\n${commands.map((line) => `  ${line}`).join("\n")}`,
   );
 }

@@ -7,8 +7,9 @@ import type { Runtime } from "../../runtime/runtime.ts";
 import type { mcpOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { type SessionOptions, withSession } from "./session.ts";
+import { warnOfFaults } from "./tools.ts";
 
-const INTERRUPTED = 130;
+const INTERRUPTED_EXIT_CODE = 130;
 
 /** Resolves to the exit code at the first signal. A second one does not wait for calls in flight. */
 function untilSignal(): Promise<number> {
@@ -17,9 +18,9 @@ function untilSignal(): Promise<number> {
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
     // Before a module's own listener, which may end the process.
     process.prependListener(signal as NodeJS.Signals, () => {
-      if (signalled) exitWith(INTERRUPTED);
+      if (signalled) exitWith(INTERRUPTED_EXIT_CODE);
       signalled = true;
-      const code = signal === "SIGINT" ? INTERRUPTED : 0;
+      const code = signal === "SIGINT" ? INTERRUPTED_EXIT_CODE : 0;
       settleExitCode(code);
       resolve(code);
     });
@@ -50,7 +51,7 @@ export function withLiveSession(
     const signalled = untilSignal();
     const index = await Promise.race([runtime.catalog.load(), signalled]);
     if (typeof index === "number") return index;
-    for (const { message } of index.faults) log("warn", message);
+    warnOfFaults(index);
     return serve(runtime, signalled, index);
   };
   return withSession(invocation, use, { callers, live: true, watch, tags: tag, prefix });

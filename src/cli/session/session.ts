@@ -18,9 +18,9 @@ type SessionSettings = Settings<typeof policyOptions> &
 
 export type CallerSettings = Pick<SessionSettings, "caller" | "callerRole" | "callerType">;
 
-/** The caller that the settings name. `otherwise` stands in for what they leave out. */
-export function toIdentity({ caller, callerRole = [], callerType }: CallerSettings, otherwise: Identity): Identity {
-  return { id: caller ?? otherwise.id, type: callerType ?? otherwise.type, roles: [...callerRole] };
+/** The caller that the settings name. `defaults` stands in for what they leave out. */
+export function toIdentity({ caller, callerRole = [], callerType }: CallerSettings, defaults: Identity): Identity {
+  return { id: caller ?? defaults.id, type: callerType ?? defaults.type, roles: [...callerRole] };
 }
 
 function toMs(seconds: number | undefined): number | undefined {
@@ -74,7 +74,7 @@ export interface SessionOptions extends SourceOptions, ToolFilter {
 export async function withSession<T>(
   invocation: SourceInvocation & { settings: SessionSettings },
   use: (runtime: Runtime) => Promise<T>,
-  { callers, ...more }: SessionOptions,
+  { callers, ...extraOptions }: SessionOptions,
 ): Promise<T> {
   const { settings } = invocation;
   const options = toRuntimeOptions(settings);
@@ -83,7 +83,7 @@ export async function withSession<T>(
   return withSource(
     invocation,
     async (source) => {
-      const runtime = createRuntime(filterSource(source, more), options, {
+      const runtime = createRuntime(filterSource(source, extraOptions), options, {
         access,
         drainMs: toMs(settings.drainTimeout),
       });
@@ -93,6 +93,6 @@ export async function withSession<T>(
         await runtime.stop();
       }
     },
-    more,
+    extraOptions,
   );
 }

@@ -37,11 +37,11 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
 export async function withSource<T>(
   invocation: SourceInvocation,
   use: (source: Source) => Promise<T>,
-  more: SourceOptions = {},
+  extraOptions: SourceOptions = {},
 ): Promise<T> {
   const choose: SourceOptions["choose"] = async (choices) =>
     (await import("./choose.ts")).chooseSource(choices, invocation);
-  const options = { choose, ...toSourceOptions(invocation.settings), ...more };
+  const options = { choose, ...toSourceOptions(invocation.settings), ...extraOptions };
   const source = await (invocation.source === undefined
     ? openDefaultSource(options)
     : openSource(invocation.source, options));

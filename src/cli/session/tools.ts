@@ -37,10 +37,10 @@ export async function loadTools(
   return index;
 }
 
-/** ` Did you mean "math.add"?`, for a slip of the fingers or for a name that is only a part of one tool's. */
+/** ` Did you mean "math.add"?`, for a typo or for a name that is only a part of one tool's. */
 export function suggestTool({ byName }: ToolIndex, name: string): string {
-  const [holder, other] = byName.keys().filter((known) => known.toLowerCase().includes(name.toLowerCase()));
-  return didYouMean(name, byName.keys()) || (holder && !other ? ` Did you mean "${holder}"?` : "");
+  const [match, other] = byName.keys().filter((known) => known.toLowerCase().includes(name.toLowerCase()));
+  return didYouMean(name, byName.keys()) || (match && !other ? ` Did you mean "${match}"?` : "");
 }
 
 export function pickTool(index: ToolIndex, name: string): Tool {

@@ -1,3 +1,4 @@
+import type { CallPath } from "../../core/call.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { exitWith, settleExitCode } from "../../core/exit.ts";
 import { isLogged, log, logSettings } from "../../core/log.ts";
@@ -9,19 +10,19 @@ import { flushOut } from "./output.ts";
 /** As shells report a death by each signal. */
 const SIGNAL_EXIT_CODES = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 
-/** For a cancelled call to tell its server and close it. A second Ctrl+C does not wait. */
+/** For a cancelled call to tell its server and close it. A second signal does not wait. */
 const CANCEL_GRACE_MS = 3_000;
 
 type Signal = keyof typeof SIGNAL_EXIT_CODES;
 
-let interruption: AbortController | undefined;
-let signalled: number | undefined;
+let cancellation: AbortController | undefined;
+let signalExitCode: number | undefined;
 
 function onSignal(signal: Signal): void {
   const code = SIGNAL_EXIT_CODES[signal];
-  if (!interruption || signalled) exitWith(code);
-  signalled = code;
-  interruption.abort();
+  if (!cancellation || signalExitCode) exitWith(code);
+  signalExitCode = code;
+  cancellation.abort();
   setTimeout(() => exitWith(code), CANCEL_GRACE_MS);
 }
 
@@ -29,32 +30,41 @@ function catchSignal(signal: Signal): void {
   if (!process.listeners(signal).includes(onSignal as () => void)) process.on(signal, onSignal);
 }
 
+function catchAllSignals(): void {
+  for (const signal of Object.keys(SIGNAL_EXIT_CODES)) catchSignal(signal as Signal);
+}
+
 /**
  * Makes a signal run the exit handlers, which stop child processes. Signals are caught only once there is such a
  * handler, because a caught signal cannot end a module that is stuck in a loop.
  */
 export function exitOnSignals(): void {
-  const catchAll = (): void => {
-    for (const signal of Object.keys(SIGNAL_EXIT_CODES)) catchSignal(signal as Signal);
-  };
-  if (process.listenerCount("exit") > 0) catchAll();
-  process.on("newListener", (event) => event === "exit" && catchAll());
+  if (process.listenerCount("exit") > 0) catchAllSignals();
+  process.on("newListener", (event) => event === "exit" && catchAllSignals());
 }
 
-/** From now on Ctrl+C aborts this signal, and leaves the command a moment to end by itself. */
-export function watchInterrupt(): AbortSignal {
-  interruption ??= new AbortController();
-  catchSignal("SIGINT");
-  return interruption.signal;
+/** Makes a signal cancel the running call, and leave the command a moment to record it and end by itself. */
+export function cancelOnSignal(calls: CallPath): CallPath {
+  const call: CallPath["call"] = (name, args, options) => {
+    cancellation ??= new AbortController();
+    catchSignal("SIGINT");
+    const onStart = (traceId: string): void => {
+      // Not before the tool first waits, so that SIGTERM still ends one that loops from its start.
+      queueMicrotask(catchAllSignals);
+      options.onStart?.(traceId);
+    };
+    return calls.call(name, args, { ...options, signal: cancellation.signal, onStart });
+  };
+  return { ...calls, call };
 }
 
 /** Ends the process once its output is written, even if a module has left a timer or a socket open. */
 export async function exitWhenFlushed(code: number): Promise<void> {
   await flushOut();
-  settleExitCode(signalled ?? code);
+  settleExitCode(signalExitCode ?? code);
   // This fires only if something else keeps the process alive, so a plain run never pays for `process.stderr`.
   setTimeout(() => {
-    const exit = (): never => exitWith(signalled ?? code);
+    const exit = (): never => exitWith(signalExitCode ?? code);
     // Only `end` waits for a slow reader: the callback of an empty write comes at once.
     process.stderr.once("error", exit).end(exit);
   }).unref();

@@ -10,7 +10,7 @@ const MAX_TERM_WIDTH = 32;
 
 export type Row = readonly string[];
 
-/** A pipe has no edge to fit, unless `COLUMNS` gives it one. */
+/** In a pipe the width is unlimited, unless `COLUMNS` is set. */
 export function tableWidth(): number {
   return isTerminal() || process.env.COLUMNS ? terminalWidth() : Number.POSITIVE_INFINITY;
 }
@@ -77,7 +77,7 @@ export function formatTerms(rows: readonly (readonly [term: string, text: string
   });
 }
 
-/** The text of whole lines. */
-export function toText(lines: readonly string[]): string {
+/** Ends each line with a line break. */
+export function joinLines(lines: readonly string[]): string {
   return `${lines.join("\n")}\n`;
 }

@@ -10,10 +10,10 @@ const DEFAULT_WIDTH = 80;
 const MIN_WIDTH = 20;
 /** How long to wait before trying a full, non-blocking pipe again. */
 const FULL_PIPE_WAIT_MS = 1;
-/** Up to this much fits in any pipe. More may wait for the reader, and must not keep a signal waiting with it. */
+/** Up to this much fits in any pipe. More may wait for the reader, and is written asynchronously so that signals are still handled. */
 const MAX_DIRECT_BYTES = 16 * 1024;
 /** The reader has gone, as `head` does when it has seen enough. */
-const CLOSED = new Set(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
+const CLOSED_PIPE_CODES = new Set(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
 
 let pending: Promise<void> = Promise.resolve();
 
@@ -31,7 +31,7 @@ async function writeWhole(bytes: Uint8Array): Promise<void> {
       offset += await writeSome(bytes.subarray(offset));
     } catch (cause) {
       const { code = "" } = cause as { code?: string };
-      if (CLOSED.has(code)) return;
+      if (CLOSED_PIPE_CODES.has(code)) return;
       if (code !== "EAGAIN") {
         throw new ToolpaneError("failed", `Cannot write the output: ${fileFailure(cause)}.`, { cause });
       }
@@ -75,7 +75,7 @@ export async function claimStdout(): Promise<void> {
 }
 
 /** Whether a path to write to means stdout. Once that is claimed, opening it by its name would reach stderr. */
-export function namesStdout(path: string | undefined): boolean {
+export function isStdoutPath(path: string | undefined): boolean {
   return path === "-" || path === "/dev/stdout" || path === "/dev/fd/1";
 }
 

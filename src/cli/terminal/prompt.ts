@@ -2,7 +2,7 @@ import { isTerminal } from "./output.ts";
 
 let lines: AsyncIterator<string> | undefined;
 let nextLine: Promise<IteratorResult<string>> | undefined;
-let turn: Promise<unknown> = Promise.resolve();
+let lastDialogue: Promise<unknown> = Promise.resolve();
 
 /** Whether a person can both see a question and answer it. */
 export function canAsk(): boolean {
@@ -10,9 +10,9 @@ export function canAsk(): boolean {
 }
 
 /** Runs a dialogue when those before it have ended, since the calls of one tool may ask at the same time. */
-export function inTurn<T>(dialogue: () => Promise<T>): Promise<T> {
-  const outcome = turn.then(dialogue);
-  turn = outcome.catch(() => {});
+export function queueDialogue<T>(dialogue: () => Promise<T>): Promise<T> {
+  const outcome = lastDialogue.then(dialogue);
+  lastDialogue = outcome.catch(() => {});
   return outcome;
 }
 

@@ -1,4 +1,4 @@
-/** One line at the foot of the terminal that is drawn over and over, and gives way to anything else on stderr. */
+/** One line at the foot of the terminal that is redrawn in place, and erased before any other write to stderr. */
 import { truncate } from "./layout.ts";
 import { terminalWidth } from "./output.ts";
 

@@ -23,7 +23,7 @@ export function paintFor(stream: OutputStream = "stdout"): Paint {
   return (style, text) => text && `\x1b[${CODES[style][0]}m${text}\x1b[${CODES[style][1]}m`;
 }
 
-/** Anyone's text as one harmless line. */
+/** Untrusted text on one line, with control characters escaped. */
 export function toOneLine(text: string): string {
   return toPlainText(text.replace(/\s+/g, " ").trim());
 }

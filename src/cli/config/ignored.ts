@@ -1,0 +1,121 @@
+/** Warnings for a guard that is written down and not in force, which its writer would otherwise go on relying on. */
+import { existsSync } from "node:fs";
+import { log } from "../../core/log.ts";
+import { nearest } from "../../core/text.ts";
+import type { checkOptions, serveOptions } from "../grammar/command-options.ts";
+import { type Invocation, type Options, type Settings, toKebabCase } from "../grammar/flags.ts";
+import { callPathOptions, policyOptions } from "../grammar/shared-options.ts";
+import { keysOf, variableName } from "./layer.ts";
+import { CONFIG_NAMES, readVariables } from "./resolve.ts";
+
+type AnySettings = Partial<Settings<typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run">>>;
+type AnyInvocation = Pick<Invocation<Options>, "command" | "scopes"> & { settings: AnySettings };
+type Key = keyof AnySettings;
+
+interface Rule {
+  keys: readonly Key[];
+  /** The one command that the rule is for. */
+  command?: string;
+  /** Leaves a variable or a top-level key alone, since it may be meant for another command. */
+  exceptShared?: boolean;
+  isIgnored(settings: AnySettings, key: Key): boolean;
+  /** What follows "has no effect". */
+  reason: string;
+}
+
+const AUTH_KEYS: Key[] = ["token", "jwtSecret", "jwtPublicKey", "jwtJwks"];
+
+/** Settings that protect or check something, so that an empty or misspelt one is worth a warning. */
+const GUARD_KEYS: Key[] = [...AUTH_KEYS, "jwtIssuer", "jwtAudience", "acl", "sandbox", "rateLimit", "against", "cases"];
+
+const RULES: Rule[] = [
+  { keys: ["rateWindow"], isIgnored: ({ rateLimit }) => !rateLimit, reason: "without --rate-limit" },
+  {
+    keys: ["circuitCooldown"],
+    isIgnored: ({ circuitBreaker }) => !circuitBreaker,
+    reason: "without --circuit-breaker",
+  },
+  { keys: ["eventsHeader"], isIgnored: ({ eventsWebhook }) => !eventsWebhook, reason: "without --events-webhook" },
+  {
+    keys: ["eventsErrorRate", "eventsLatency"],
+    isIgnored: ({ eventsFile, eventsWebhook }) => !eventsFile && !eventsWebhook,
+    reason: "without --events-file or --events-webhook",
+  },
+  { keys: ["auditFile"], isIgnored: ({ audit }) => !audit, reason: "while the audit log is off. Add --audit" },
+  { keys: ["clientSecret"], isIgnored: ({ clientId }) => !clientId, reason: "without --client-id" },
+  { keys: ["against", "cases"], isIgnored: (settings, key) => settings[key] === "", reason: "when empty. Name a file" },
+  {
+    keys: ["caller", "callerRole", "callerType"],
+    command: "serve",
+    isIgnored: ({ token }) => token === undefined,
+    reason: "without --token: on a server it describes whoever has the token",
+  },
+  {
+    keys: AUTH_KEYS,
+    isIgnored: ({ allowExecute, activity, metrics, systemTools }) =>
+      !allowExecute && !activity && !metrics && !systemTools,
+    reason: "while execution is off: it guards calls, and the page and the tool list are public",
+  },
+  {
+    keys: ["rateLimit"],
+    command: "call",
+    exceptShared: true,
+    isIgnored: () => true,
+    reason: "on a single call: calls are not counted from one run to the next",
+  },
+  {
+    keys: ["circuitBreaker"],
+    command: "call",
+    exceptShared: true,
+    isIgnored: () => true,
+    reason: "from one run to the next: only the failures within this call are counted",
+  },
+  {
+    keys: Object.keys({ ...callPathOptions, ...policyOptions }) as Key[],
+    command: "check",
+    exceptShared: true,
+    isIgnored: ({ run, cases }) => !run && !cases,
+    reason: "without --run or --cases, since no tool is called",
+  },
+];
+
+function findIgnored({ command, settings, scopes }: AnyInvocation): string[] {
+  return [...scopes].flatMap(([name, scope]) => {
+    const key = name as Key;
+    const flag = `--${toKebabCase(key)}`;
+    if (scope === "empty") {
+      const reason = `${variableName(key)} or its key in toolpane.yaml is empty. Give it a value, or remove it`;
+      return GUARD_KEYS.includes(key) ? `${flag} is not in force: ${reason}.` : [];
+    }
+    const rule = RULES.find(
+      (rule) =>
+        rule.keys.includes(key) &&
+        (rule.command ?? command) === command &&
+        !(rule.exceptShared && scope === "shared") &&
+        rule.isIgnored(settings, key),
+    );
+    return rule && settings[key] !== false ? `${flag} has no effect ${rule.reason}.` : [];
+  });
+}
+
+/** An unknown flag or key is refused. An unknown variable cannot be, since it may be someone else's. */
+function findMisspelt(variables: readonly string[]): string[] {
+  const suffixOf = (name: string): string => name.slice("TOOLPANE_".length);
+  const guards = GUARD_KEYS.map((key) => suffixOf(variableName(key)));
+  return variables.flatMap((name) => {
+    const near = name.startsWith("TOOLPANE_") && nearest(suffixOf(name), guards);
+    const isUnknown =
+      near &&
+      !keysOf()
+        .keys()
+        .some((key) => variableName(key) === name);
+    return isUnknown ? `${name} is not a setting, and has no effect. Did you mean TOOLPANE_${near}?` : [];
+  });
+}
+
+export function warnOfIgnoredSettings(invocation: AnyInvocation, configFile: string | undefined): void {
+  const warnings = [...findIgnored(invocation), ...findMisspelt(Object.keys(readVariables() ?? {}))];
+  const [first, second] = CONFIG_NAMES;
+  if (configFile === first && existsSync(second)) warnings.push(`${second} is not read beside ${first}. Keep one.`);
+  for (const warning of warnings) log("warn", warning);
+}
