@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
-import { existsSync, readFileSync } from "node:fs";
+import { existsSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { runCli } from "./support/cli.ts";
 import { commandsOf, createPageFolder, FENCE, startReader } from "./support/documented.ts";
@@ -47,7 +47,10 @@ describe.each(pages.filter(({ files, commands }) => commands.length + Object.key
     beforeAll(() => {
       reader = startReader(cwd, { login: commands.some(({ line }) => line.startsWith("toolpane login")) });
     });
-    afterAll(() => reader[Symbol.dispose]());
+    afterAll(() => {
+      reader?.[Symbol.dispose]();
+      rmSync(cwd, { recursive: true });
+    });
 
     for (const [file, code] of Object.entries(files)) {
       test(`${file} loads`, async () => {
@@ -79,8 +82,10 @@ describe.each(pages.filter(({ files, commands }) => commands.length + Object.key
 describe("the checker of commands", () => {
   const block = (language, code) => `\`\`\`${language}\n${code}\n\`\`\`\n`;
 
+  const folder = createPageFolder({ "empty.json": { tools: [] } });
+
   async function check(page) {
-    using reader = startReader(createPageFolder({ "empty.json": { tools: [] } }));
+    using reader = startReader(folder);
     const [command] = commandsOf(page);
     return await reader.run(command);
   }

@@ -1,5 +1,5 @@
-import { afterAll, describe, expect, test } from "bun:test";
-import { existsSync, readFileSync, writeFileSync } from "node:fs";
+import { afterAll, afterEach, describe, expect, test } from "bun:test";
+import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { exportJWK, exportSPKI, generateKeyPair, SignJWT } from "jose";
 import { runCli, startServe } from "../support/cli.ts";
@@ -44,11 +44,18 @@ const WAYS = {
   }),
 };
 
+// There are many, and removing them all at the end of the run would take a while.
+const projects = [];
+afterEach(() => {
+  for (const dir of projects.splice(0)) rmSync(dir, { recursive: true });
+});
+
 /** A fresh project, with the arguments and options that give `settings` to `command` in one of the ways. */
 function prepare(way, command, settings) {
   const pairs = Object.entries(settings).map(([key, value]) => [OPTIONS[command].find((o) => o.key === key), value]);
   const { args = [], env, config } = WAYS[way](pairs, command);
   const cwd = createUserProject({ ...FILES, ...(config && { "toolpane.yaml": config }) });
+  projects.push(cwd);
   return { args, cwd, env: { ...loginEnv(), TOOLPANE_CREDENTIAL_STORE: "", ...env } };
 }
 
