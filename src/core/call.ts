@@ -7,18 +7,16 @@ import { isObject, type JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { CallOptions, CallPolicy } from "./call-types.ts";
 import { type Catalog, findTool, type Tool } from "./catalog.ts";
-import { type NestedCall, RunningCall } from "./context.ts";
+import { createTrace, type NestedCall, RunningCall } from "./context.ts";
 import { requiresApproval } from "./definition.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
-import { createInFlight } from "./in-flight.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
 import { andThen, attempt } from "./maybe.ts";
 import { recordCall } from "./record.ts";
 import { describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
-import { cancelled, supervise } from "./supervise.ts";
+import { cancelled, createInFlight, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
-import { createTrace } from "./trace.ts";
 import { checkOutput, invalidArguments, parseArguments } from "./validation.ts";
 
 export interface CallPath {

@@ -43,7 +43,7 @@ async function openDataFile(path: string, options: SourceOptions): Promise<Sourc
 
 async function openServer(spec: string | string[], options: SourceOptions): Promise<Source> {
   refuseSandbox(options);
-  if (Array.isArray(spec) && options.watch) return (await import("./child/watch.ts")).watchCommand(spec, options);
+  if (Array.isArray(spec) && options.watch) return (await import("./watch/watch.ts")).watchCommand(spec, options);
   const { openMcp } = await import("./mcp/index.ts");
   return openMcp(Array.isArray(spec) ? { command: spec } : { url: spec }, options);
 }

@@ -5,7 +5,7 @@ import { sentenceOf } from "../module/faults.ts";
 import { loadedFiles, scanImports } from "../module/imports.ts";
 import { loadModule } from "../module/load.ts";
 import { atPlace } from "../module/locate.ts";
-import { reportStrayRejections } from "../module/strays.ts";
+import { reportStrayRejections } from "../module/process-guards.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
 import { CHILD_VARIABLE, type ChildMethods, NO_ORPHANS_VARIABLE, type ParentMethods, type Task } from "./protocol.ts";
 import { ChildTask } from "./task.ts";

@@ -1,6 +1,6 @@
 import type { ListedTool, Listing, Source, SourceFault, SourceInfo } from "../../core/source.ts";
 import { equalJson, stringifyJson } from "../../schema/json.ts";
-import { sameItems } from "../module/join.ts";
+import { sameItems } from "../module/lister.ts";
 import type { SourceOptions } from "../options.ts";
 import { fromSentError } from "./channel.ts";
 import { createPool } from "./pool.ts";

@@ -1,9 +1,9 @@
 /** The child's side of each task: the module's source, as the parent would use it in its own process. */
 import { ToolpaneError } from "../../core/errors.ts";
+import { chainMiddleware } from "../../core/middleware.ts";
 import type { ListedTool, Listing } from "../../core/source.ts";
 import type { AuthHook, CallToolResult } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { chainMiddleware } from "../module/middleware.ts";
 import { toJson } from "../module/result.ts";
 import type { ModuleSource } from "../module/types.ts";
 import type { Tasks } from "./protocol.ts";

@@ -1,7 +1,7 @@
 import { toPlainJson } from "../../schema/convert-json.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { toMcpAnnotations } from "./apcore.ts";
+import { toMcpAnnotations } from "../adapters/apcore.ts";
 
 /** Fields that are published as they are. A tool object may hold state and secrets too, so the list is closed. */
 const PLAIN_FIELDS = ["tags", "icons", "execution", "documentation", "_meta"];

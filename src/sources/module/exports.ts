@@ -1,13 +1,15 @@
 /** Decides which of a file's exports are its tools. */
+
 import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { isExecutor, isRegistry } from "./apcore.ts";
+import { isPlainObject } from "../adapters/adapter.ts";
+import { isExecutor, isRegistry } from "../adapters/apcore.ts";
+import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "../adapters/frameworks.ts";
+import { looksLikeTool, wrappedDefinition } from "../adapters/lookalikes.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
-import { canRun, Fallback, isPlainObject, isServer, NamedTool } from "./find.ts";
-import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "./frameworks.ts";
+import { canRun, Fallback, isServer, NamedTool } from "./find.ts";
 import { FACTORY_NAME, RESERVED_EXPORTS } from "./imports.ts";
-import { sameItems } from "./join.ts";
-import { looksLikeTool, wrappedDefinition } from "./lookalikes.ts";
+import { sameItems } from "./lister.ts";
 import { type ExportedFunction, mayProvide, readXmcpFile, withConfig } from "./providers.ts";
 
 export interface FileIdentity {

@@ -1,11 +1,13 @@
 /** Finds the tools in whatever a module exports or a provider returns. */
+
 import type { MaybePromise } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { fromApcoreModule, isApcoreModule, isExecutor, isRegistry, listApcore } from "./apcore.ts";
+import { isPlainObject } from "../adapters/adapter.ts";
+import { fromApcoreModule, isApcoreModule, isExecutor, isRegistry, listApcore } from "../adapters/apcore.ts";
+import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "../adapters/frameworks.ts";
+import { looksLikeTool, unwrapTool, wrappedDefinition } from "../adapters/lookalikes.ts";
 import { isDecorated, isToolClass, toolsOfInstance } from "./classes.ts";
 import { sentenceOf } from "./faults.ts";
-import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "./frameworks.ts";
-import { looksLikeTool, unwrapTool, wrappedDefinition } from "./lookalikes.ts";
 
 export interface FoundTool {
   /** The object that stays the same for as long as the tool does. */
@@ -61,12 +63,6 @@ export function isSdkServer(value: unknown): value is object {
 /** A server that can be linked in memory: the SDK's, or that of a framework. */
 export function isServer(value: unknown): value is object {
   return isSdkServer(value) || serverKindOf(value) !== undefined;
-}
-
-export function isPlainObject(value: unknown): value is JsonObject {
-  if (!isObject(value)) return false;
-  const prototype = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Reflect.get(value, Symbol.toStringTag) === "Module";
 }
 
 export function canRun(value: JsonObject): boolean {

@@ -3,7 +3,7 @@ import { join, relative } from "node:path";
 import { readData } from "../../core/data.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { fromApcoreModule } from "./apcore.ts";
+import { fromApcoreModule } from "../adapters/apcore.ts";
 import { sourceFailure } from "./faults.ts";
 import { canRun } from "./find.ts";
 import { CODE_FILE, readCode, scanExports } from "./imports.ts";

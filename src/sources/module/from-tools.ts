@@ -4,8 +4,7 @@ import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { faultOf } from "./faults.ts";
 import { isServer } from "./find.ts";
-import { createJoiner } from "./join.ts";
-import { createLister, type Lister, type ListServer } from "./lister.ts";
+import { createJoiner, createLister, type Lister, type ListServer } from "./lister.ts";
 import type { HandleCall, ModuleSource, Root, ToolsInput } from "./types.ts";
 
 export type { HandleCall, ToolInput, ToolsInput } from "./types.ts";

@@ -24,11 +24,3 @@ export function addGuards(guards: Guards, exports: JsonObject, file: string): Gu
   const all = [...earlier, ...(added as Middleware[]).filter((one) => !earlier.includes(one))];
   return { authHook: authHook as AuthHook | undefined, middleware: all.length > 0 ? all : undefined };
 }
-
-/** What was decided at launch, such as whether an address is safe to serve on, rests on which guards there are. */
-export function requireSameGuards(before: Guards, after: Guards, file: string): void {
-  const changed = (["authHook", "middleware"] as const).find((name) => Boolean(before[name]) !== Boolean(after[name]));
-  if (!changed) return;
-  const message = `Its ${changed} was ${after[changed] ? "added" : "removed"}, which takes a restart of toolpane.`;
-  throw sourceFailure({ message, file });
-}

@@ -10,7 +10,7 @@ import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
 import { ownServerFault } from "./folder.ts";
 import { atPlace, findUpwards, locate, showPath } from "./locate.ts";
-import { redirectPrints } from "./prints.ts";
+import { redirectPrints } from "./process-guards.ts";
 import { honourTsconfig } from "./tsconfig.ts";
 
 /** How often a slow import is looked at, to see whether it is waiting on stdin. */

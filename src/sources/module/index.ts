@@ -3,10 +3,10 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { Source } from "../../core/source.ts";
 import type { SourceOptions } from "../options.ts";
+import { openReloadable } from "../watch/reloadable.ts";
 import { loadedFiles, scanImports } from "./imports.ts";
 import { loadModule } from "./load.ts";
-import { openReloadable } from "./reloadable.ts";
-import { reportStrayRejections } from "./strays.ts";
+import { reportStrayRejections } from "./process-guards.ts";
 
 /** Opens a tools module, a folder of modules or a `*.binding.yaml`. */
 export async function openModule(path: string, options: SourceOptions = {}): Promise<Source> {
@@ -15,7 +15,7 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   }
   // The label shows in the public page, where a whole path would say too much.
   const label = basename(resolve(path));
-  if (options.watch) return (await import("../child/watch.ts")).watchModule(path, label, options);
+  if (options.watch) return (await import("../watch/watch.ts")).watchModule(path, label, options);
   if (options.sandbox) {
     const { openInChild } = await import("../child/source.ts");
     return openReloadable(() => openInChild(path, label, options));

@@ -8,10 +8,10 @@ import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { describeApcoreError } from "./apcore.ts";
-import { ForeignContext } from "./foreign-context.ts";
+import { describeApcoreError } from "../adapters/apcore.ts";
+import { ForeignContext } from "../adapters/context.ts";
+import { handlerKeyOf } from "../adapters/lookalikes.ts";
 import { atPlace } from "./locate.ts";
-import { handlerKeyOf } from "./lookalikes.ts";
 import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toResult } from "./result.ts";
 import type { HandleCall } from "./types.ts";
 

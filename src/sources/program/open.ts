@@ -108,7 +108,7 @@ async function start({ file }: Program, launch: Launch, options: SourceOptions):
   };
   const open = (): Source =>
     openMcp(target, { ...options, env: { ...options.env, ...launch.env, [PROGRAM_VARIABLE]: file } });
-  if (options.watch) return (await import("../child/watch.ts")).watchProgram(file, open);
+  if (options.watch) return (await import("../watch/watch.ts")).watchProgram(file, open);
   const source = open();
   try {
     await source.list();

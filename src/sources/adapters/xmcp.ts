@@ -2,10 +2,10 @@
 import type { CallContext } from "../../core/tool.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { createMcpExtra } from "./foreign-context.ts";
-import type { AdaptedTool } from "./frameworks.ts";
+import { toDataResult } from "../module/result.ts";
+import type { AdaptedTool } from "./adapter.ts";
+import { createMcpExtra } from "./context.ts";
 import { isSchemaLike } from "./lookalikes.ts";
-import { toDataResult } from "./result.ts";
 
 /** xmcp lets a result leave out its `content`, and a lone output field be returned bare. */
 function completeResult(output: unknown, outputSchema: unknown): unknown {

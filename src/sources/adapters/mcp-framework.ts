@@ -3,9 +3,9 @@ import { AsyncLocalStorage } from "node:async_hooks";
 import type { CallContext, LogLevel } from "../../core/tool.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { withContent } from "./content.ts";
-import { createMcpExtra } from "./foreign-context.ts";
-import type { AdaptedTool } from "./frameworks.ts";
+import type { AdaptedTool } from "./adapter.ts";
+import { withContent } from "./adapter.ts";
+import { createMcpExtra } from "./context.ts";
 
 /** The fields that the framework's server sets on a tool before it calls it. */
 const CALL_FIELDS = ["server", "_abortSignal", "_progressToken"] as const;

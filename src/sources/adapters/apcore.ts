@@ -1,6 +1,8 @@
 /** apcore's modules, registries, executors and clients. They are known by a few members, so any release will do. */
+
 import { messageOf } from "../../core/errors.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { hasMethods } from "./adapter.ts";
 
 interface Registry {
   list(): string[];
@@ -52,17 +54,13 @@ export function toMcpAnnotations(annotations: JsonObject): JsonObject {
   return Object.fromEntries(entries.map(([key, value]) => [ANNOTATION_NAMES.get(key) ?? key, value]));
 }
 
-function hasMethods(value: unknown, ...names: string[]): value is JsonObject {
-  return isObject(value) && names.every((name) => typeof value[name] === "function");
-}
-
 export function isRegistry(value: unknown): boolean {
   return hasMethods(value, "list", "get", "getDefinition");
 }
 
 /** An executor, or a client, which has one. */
 export function isExecutor(value: unknown): boolean {
-  return hasMethods(value, "call") && isRegistry(value.registry);
+  return hasMethods(value, "call") && isRegistry((value as JsonObject).registry);
 }
 
 /** A module that `module()` made, or a plain one with annotations in apcore's words. */

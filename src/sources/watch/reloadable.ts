@@ -1,10 +1,9 @@
 import { log } from "../../core/log.ts";
+import { chainMiddleware } from "../../core/middleware.ts";
 import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
-import { faultOf, sourceFailure } from "./faults.ts";
+import { faultOf, sourceFailure } from "../module/faults.ts";
 import { Generation } from "./generation.ts";
-import { requireSameGuards } from "./guards.ts";
-import { chainMiddleware } from "./middleware.ts";
 
 export interface Reloadable extends Source {
   reload(): Promise<void>;
@@ -14,6 +13,14 @@ export interface Reloadable extends Source {
 function findBreakage(before: Listing, after: Listing): SourceFault | undefined {
   const known = new Set(before.faults?.map(({ file }) => file));
   return after.faults?.find(({ file }) => !known.has(file));
+}
+
+/** What was decided at launch, such as whether an address is safe to serve on, rests on which guards there are. */
+function requireSameGuards(before: Source, after: Source, file: string): void {
+  const changed = (["authHook", "middleware"] as const).find((name) => Boolean(before[name]) !== Boolean(after[name]));
+  if (!changed) return;
+  const message = `Its ${changed} was ${after[changed] ? "added" : "removed"}, which takes a restart of toolpane.`;
+  throw sourceFailure({ message, file });
 }
 
 /**

@@ -1,9 +1,8 @@
 /** LangChain's tools. They run through `invoke`, so that their own parsing, callbacks and default config hold. */
 import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { toContent } from "./content.ts";
-import { type AdaptedTool, PARSED_BY_FRAMEWORK } from "./frameworks.ts";
-import { emitChunk, isToolResult, toDataResult } from "./result.ts";
+import { emitChunk, isToolResult, toDataResult } from "../module/result.ts";
+import { type AdaptedTool, PARSED_BY_FRAMEWORK, toContent } from "./adapter.ts";
 
 type Invoke = (call: JsonObject, config: JsonObject) => Promise<unknown>;
 

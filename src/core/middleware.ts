@@ -1,4 +1,4 @@
-import type { Call, CallToolResult, Middleware } from "../../core/tool.ts";
+import type { Call, CallToolResult, Middleware } from "./tool.ts";
 
 /** Runs a module's whole stack as one middleware, so that a reload can change how many there are. */
 export async function chainMiddleware(

@@ -5,8 +5,8 @@ import { isObject, type JsonObject } from "../../schema/json.ts";
 import { resolveRef } from "../../schema/resolve.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { walkSchema } from "../../schema/walk.ts";
-import { withContent } from "./content.ts";
-import type { AdaptedTool } from "./frameworks.ts";
+import type { AdaptedTool } from "./adapter.ts";
+import { withContent } from "./adapter.ts";
 
 interface Guardrail {
   name: string;

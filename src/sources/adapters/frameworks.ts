@@ -1,13 +1,8 @@
 /** Knows other frameworks' tools by their shape. The code that reads one is loaded when the first is found. */
+
 import { isClass } from "../../schema/convert.ts";
-import type { Side } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-
-/** Lists the sides on which the framework runs the schema's defaults and transforms, so that we do not run them too. */
-export const PARSED_BY_FRAMEWORK = Symbol("parsedByFramework");
-
-/** A framework's tool in our terms. Its `execute` gets the whole `CallContext`. */
-export type AdaptedTool = JsonObject & { [PARSED_BY_FRAMEWORK]?: Side[] };
+import { type AdaptedTool, hasMethods, MASTRA_1_MARKER } from "./adapter.ts";
 
 interface Framework {
   matches(value: JsonObject): boolean;
@@ -17,12 +12,6 @@ interface Framework {
 }
 
 const OPENAI_BUILT_IN_TYPES = new Set<unknown>(["hosted_tool", "computer", "shell", "apply_patch"]);
-
-export const MASTRA_1_MARKER = Symbol.for("mastra.core.tool.Tool");
-
-function hasMethods(value: JsonObject, ...names: string[]): boolean {
-  return names.every((name) => typeof value[name] === "function");
-}
 
 function isLangChainTool(value: JsonObject): boolean {
   return "lc_namespace" in value && "schema" in value && "description" in value && hasMethods(value, "invoke");

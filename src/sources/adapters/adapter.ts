@@ -1,9 +1,29 @@
-/** The content blocks of LangChain, OpenAI's agents and mcp-framework, as MCP's. */
+/** What adapters share: the tool that each makes, checks of an object's shape, and frameworks' content blocks as MCP's. */
+
 import type { ContentBlock } from "../../core/tool.ts";
+import type { Side } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
+
+/** Lists the sides on which the framework runs the schema's defaults and transforms, so that we do not run them too. */
+export const PARSED_BY_FRAMEWORK = Symbol("parsedByFramework");
+
+/** A framework's tool in our terms. Its `execute` gets the whole `CallContext`. */
+export type AdaptedTool = JsonObject & { [PARSED_BY_FRAMEWORK]?: Side[] };
+
+export const MASTRA_1_MARKER = Symbol.for("mastra.core.tool.Tool");
 
 const DATA_URL = /^data:([^;,]*)[^,]*;base64,(.*)$/s;
 const MEDIA_TYPES = new Set<unknown>(["image", "image_url", "audio", "video", "file"]);
+
+export function isPlainObject(value: unknown): value is JsonObject {
+  if (!isObject(value)) return false;
+  const prototype = Object.getPrototypeOf(value);
+  return prototype === Object.prototype || prototype === null || Reflect.get(value, Symbol.toStringTag) === "Module";
+}
+
+export function hasMethods(value: unknown, ...names: string[]): boolean {
+  return isObject(value) && names.every((name) => typeof value[name] === "function");
+}
 
 function fromBytes(type: unknown, data: string, mimeType: string, name: unknown): ContentBlock {
   const kind = type === "image_url" ? "image" : type;

@@ -4,12 +4,12 @@ import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { Source, SourceFault } from "../../core/source.ts";
 import { countOf } from "../../core/text.ts";
+import { openInChild } from "../child/source.ts";
 import { faultOf } from "../module/faults.ts";
 import { realPathOf } from "../module/locate.ts";
-import { openReloadable } from "../module/reloadable.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Plan, planCommand, planModule } from "./plans.ts";
-import { openInChild } from "./source.ts";
+import { openReloadable } from "./reloadable.ts";
 import { createWatcher } from "./watcher.ts";
 
 /** One save is several events, and an editor empties a file before it writes it. */

@@ -2,10 +2,9 @@
 import type { CallContext, LogLevel } from "../../core/tool.ts";
 import type { Side } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { isPlainObject } from "./find.ts";
-import { createMcpExtra } from "./foreign-context.ts";
-import { type AdaptedTool, MASTRA_1_MARKER, PARSED_BY_FRAMEWORK } from "./frameworks.ts";
-import { emitChunk } from "./result.ts";
+import { emitChunk } from "../module/result.ts";
+import { type AdaptedTool, isPlainObject, MASTRA_1_MARKER, PARSED_BY_FRAMEWORK } from "./adapter.ts";
+import { createMcpExtra } from "./context.ts";
 
 type Execute = (first: unknown, second: JsonObject) => unknown;
 
