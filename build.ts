@@ -55,6 +55,8 @@ async function compile(options: Bun.CompileBuildOptions): Promise<string> {
       autoloadPackageJson: true,
       autoloadTsconfig: true,
       autoloadBunfig: false,
+      // A .env file could send our requests to a proxy. core/env.ts loads it, for the user's code only.
+      autoloadDotenv: false,
       ...options,
     },
   });

@@ -10,13 +10,15 @@ import { type Catalog, findTool, type Tool } from "./catalog.ts";
 import { createTrace, type NestedCall, RunningCall } from "./context.ts";
 import { requiresApproval } from "./definition.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
+import { beforeExit } from "./exit.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
 import { andThen, attempt } from "./maybe.ts";
+import { runMiddleware } from "./middleware.ts";
 import { recordCall } from "./record.ts";
-import { describeRefusal, errorResult } from "./result.ts";
+import { checkContent, describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
-import { cancelled, createInFlight, supervise } from "./supervise.ts";
-import type { Call, CallEvent, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
+import { cancelled, createInFlight, stopped, supervise } from "./supervise.ts";
+import type { Call, CallEvent, CallToolResult, MaybePromise } from "./tool.ts";
 import { checkOutput, invalidArguments, parseArguments } from "./validation.ts";
 
 export interface CallPath {
@@ -45,7 +47,7 @@ async function askApproval(call: Call, running: RunningCall, approve: CallPolicy
     const message = `${name} needs approval, and this caller cannot be asked. Call it from the page, a terminal or an MCP client with elicitation.`;
     throw new ToolpaneError("approval_refused", message);
   }
-  const approved = await running.waitForPerson(async () => approve(call));
+  const approved = await running.context.untimed(async () => approve(call));
   if (approved !== true) throw new ToolpaneError("approval_refused", `The call of ${name} was not approved.`);
 }
 
@@ -56,32 +58,22 @@ function toFailure(error: unknown): CallToolResult {
 }
 
 function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): MaybePromise<CallToolResult> {
-  return andThen(running.options.skipValidation ? { value: args } : parseArguments(tool, args), (parsed) => {
-    if (parsed.issues) throw invalidArguments(tool, parsed.issues);
-    running.throwIfAborted();
-    running.options.onStart?.(running.traceId);
-    const run = tool.listed.call as NonNullable<typeof tool.listed.call>;
-    const outcome = attempt(
-      () => run(parsed.value, running),
-      (result) => result,
-      toFailure,
-    );
-    return andThen(outcome, (result) => checkOutput(tool, result));
-  });
-}
-
-async function runMiddleware(
-  stack: readonly Middleware[],
-  tool: Tool,
-  call: Call,
-  running: RunningCall,
-): Promise<CallToolResult> {
-  const [first, ...rest] = stack;
-  learnMarked(tool.definition.inputSchema, call.args, running.marked);
-  if (!first) return validateAndRun(tool, call.args, running);
-  const result = await first(call, (args = call.args) => runMiddleware(rest, tool, { ...call, args }, running));
-  if (Array.isArray(result?.content)) return result;
-  throw new Error("A middleware returned no result. Return what next() gives, or a result with a content list.");
+  return andThen(
+    running.options.skipValidation ? { value: args } : parseArguments(tool, args, running.context),
+    (parsed) => {
+      if (parsed.issues) throw invalidArguments(tool, parsed.issues);
+      // A call that was given up while it waited goes no further.
+      running.context.signal.throwIfAborted();
+      running.options.onStart?.(running.trace.id);
+      const run = tool.listed.call as NonNullable<typeof tool.listed.call>;
+      const outcome = attempt(
+        () => run(parsed.value, running.context),
+        (result) => result,
+        toFailure,
+      );
+      return andThen(outcome, (result) => checkOutput(tool, result));
+    },
+  );
 }
 
 export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallPath {
@@ -91,7 +83,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const { options, name } = running;
     const { label, remote } = catalog.source.info;
     if (!isObject(args)) throw invalidArguments(tool);
-    const call: Call = { tool: tool.definition, args, context: running, chain: running.chain };
+    const call: Call = { tool: tool.definition, args, context: running.context, chain: running.chain };
     // Before a middleware or the tool can change the arguments.
     learnMarked(tool.definition.inputSchema, args, running.marked);
     policy.admit?.(call);
@@ -102,7 +94,9 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     }
     const proceed = (): MaybePromise<CallToolResult> =>
       policy.middleware?.length
-        ? runMiddleware(policy.middleware, tool, call, running).catch(toFailure)
+        ? runMiddleware(policy.middleware, call, (given) => validateAndRun(tool, given, running), running.marked).catch(
+            toFailure,
+          )
         : validateAndRun(tool, args, running);
     const isDestructive = options.approveDestructive && tool.definition.annotations?.destructiveHint;
     if (!isDestructive && !requiresApproval(tool.definition)) return proceed();
@@ -126,12 +120,20 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       });
     };
 
-    const succeed = (given: CallToolResult): CallToolResult => {
+    // A tool may end the process, and the audit log must still show that it ran.
+    const recordExit = (): void => recordCall(policy, running, args, stopped(running.name));
+    const end = (): void => {
       running.ended = true;
+      beforeExit.delete(recordExit);
+    };
+
+    const succeed = (returned: CallToolResult): CallToolResult => {
+      end();
+      const given = checkContent(running.name, returned, running.options.surface === "check");
       const result = {
         ...given,
         isError: given.isError === true,
-        _meta: { _trace_id: running.traceId, ...given._meta },
+        _meta: { _trace_id: running.trace.id, ...given._meta },
       };
       if (running.options.marked || result.isError)
         learnMarked(running.tool?.outputSchema, result.structuredContent, running.marked);
@@ -140,13 +142,14 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     };
 
     const fail = (thrown: unknown): never => {
-      running.ended = true;
+      end();
       const error =
         thrown instanceof ToolpaneError ? thrown : new ToolpaneError("failed", messageOf(thrown), { cause: thrown });
       if (error.code !== "approval_pending") recordCall(policy, running, args, error);
       throw error;
     };
 
+    beforeExit.add(recordExit);
     const outcome = attempt(run, succeed, fail);
     if (outcome instanceof Promise) inFlight.track(running, outcome);
     return outcome;
@@ -156,14 +159,14 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const { surface, identity, request, approve, approveDestructive } = parent.options;
     const onEvent = (event: CallEvent): void => {
       parent.aliveAt = performance.now();
-      if (event.type === "log") parent.emit(event);
+      if (event.type === "log") parent.context.emit(event);
     };
     const options: CallOptions = {
       ...{ surface, identity, request, approveDestructive, onEvent },
-      signal: parent.signal,
+      signal: parent.context.signal,
       marked: parent.marked,
-      approve: approve && ((call) => parent.waitForPerson(async () => approve(call))),
-      elicit: parent.elicit,
+      approve: approve && ((call) => parent.context.untimed(async () => approve(call))),
+      elicit: parent.context.elicit,
     };
     try {
       return await start(

@@ -1,9 +1,10 @@
+/** The state of one call, and the context that its tool gets. */
+import { toPlainJson } from "../schema/convert-json.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { CallOptions } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
-import { toLoggable } from "./result.ts";
 import { learnMarked } from "./secrets.ts";
-import type { CallContext, CallEvent, CallToolResult, Identity, InputReply, ToolDefinition } from "./tool.ts";
+import type { CallContext, CallEvent, CallToolResult, InputReply, ToolDefinition } from "./tool.ts";
 
 /** W3C Trace Context: version, trace id, parent id and flags. A later version may add fields. */
 const TRACEPARENT = /^(?!ff)([\da-f]{2})-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-([\da-f]{2})(-.*)?$/;
@@ -31,22 +32,38 @@ export function createTrace(traceparent?: string | null): Trace {
   return { id: match[2] as string, flags: match[3] as string };
 }
 
-export function toTraceparent(trace: Trace): string {
+function toTraceparent(trace: Trace): string {
   return `00-${trace.id}-${randomHex(16)}-${trace.flags}`;
+}
+
+/** What a tool logged, as JSON can carry it: an error or a cycle becomes text. Logging never fails a call. */
+function toLoggable(data: unknown): unknown {
+  if (data instanceof Error) return String(data);
+  try {
+    const json = toPlainJson(data);
+    return json === undefined ? String(data) : json;
+  } catch {
+    return Bun.inspect(data);
+  }
+}
+
+/** A tool's context, in this process or in a child. `parts` becomes that context. */
+export function createContext(parts: Omit<CallContext, "progress" | "log">): CallContext {
+  const { emit } = parts;
+  const context = parts as { -readonly [Key in keyof CallContext]: CallContext[Key] };
+  context.progress = (progress, total, message) => emit({ type: "progress", progress, total, message });
+  context.log = (data, level = "info") => emit({ type: "log", level, data: toLoggable(data) });
+  return context;
 }
 
 /** Makes a call on behalf of the tool that `parent` belongs to. */
 export type NestedCall = (parent: RunningCall, name: string, args: JsonObject) => Promise<CallToolResult>;
 
-/**
- * The state of one call, which is also its tool's context. It is a class with getters because most calls use none of
- * them, and a controller and five closures for each would be most of a quick call's cost.
- */
-export class RunningCall implements CallContext {
-  readonly traceId: string;
-  readonly identity: Identity | undefined;
-  readonly request: Request | undefined;
-  readonly wantsWire: boolean;
+const DECLINE: InputReply = { action: "decline" };
+
+export class RunningCall {
+  readonly context: CallContext;
+  readonly controller = new AbortController();
   /** One set for a chain of calls, since a tool may hand a secret to another that does not mark it. */
   readonly marked: Set<string>;
   readonly began = performance.now();
@@ -54,77 +71,49 @@ export class RunningCall implements CallContext {
   tool: ToolDefinition | undefined;
   /** Fails a call that is waiting, without waiting for its tool. */
   giveUp: ((error: ToolpaneError) => void) | undefined;
-  /** When the tool last showed a sign of life. */
+  /** When the timeout last started again, as it does on progress. */
   aliveAt = 0;
-  /** Questions that a person has yet to answer. The timeout waits for them. */
-  questions = 0;
+  /** Waits that the timeout does not count, such as a question that a person has yet to answer. */
+  pauses = 0;
   ended = false;
-  #controller: AbortController | undefined;
 
   constructor(
     readonly name: string,
     readonly options: CallOptions,
     readonly trace: Trace,
     readonly chain: readonly string[],
-    private readonly callNested: NestedCall,
+    callNested: NestedCall,
   ) {
-    this.traceId = trace.id;
-    this.identity = options.identity;
-    this.request = options.request;
+    const { signal } = this.controller;
     this.marked = options.marked ?? new Set();
-    this.wantsWire = options.wire === true;
+    this.context = createContext({
+      signal,
+      chain,
+      traceId: trace.id,
+      traceparent: toTraceparent(trace),
+      identity: options.identity,
+      request: options.request,
+      wantsWire: options.wire === true,
+      showsResult: options.surface === "cli" && chain.length === 0,
+      emit: (event) => this.#emit(event),
+      call: (other, args = {}) => callNested(this, other, args),
+      untimed: (wait) => this.#untimed(wait),
+      elicit: (request) => this.#untimed(async () => (await options.elicit?.(request, signal)) ?? DECLINE),
+    });
   }
 
-  get signal(): AbortSignal {
-    this.#controller ??= new AbortController();
-    return this.#controller.signal;
+  #emit(event: CallEvent): void {
+    if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
+    if (event.type === "log") learnMarked(undefined, event.data, this.marked);
+    if (!this.ended) this.options.onEvent?.(event);
   }
 
-  abort(reason: unknown): void {
-    this.#controller ??= new AbortController();
-    this.#controller.abort(reason);
-  }
-
-  /** Stops a call that was given up while it waited from going on to its next step. */
-  throwIfAborted(): void {
-    this.#controller?.signal.throwIfAborted();
-  }
-
-  get traceparent(): string {
-    return toTraceparent(this.trace);
-  }
-
-  get emit(): CallContext["emit"] {
-    return (event: CallEvent) => {
-      if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
-      if (event.type === "log") learnMarked(undefined, event.data, this.marked);
-      if (!this.ended) this.options.onEvent?.(event);
-    };
-  }
-
-  get progress(): CallContext["progress"] {
-    return (progress, total, message) => this.emit({ type: "progress", progress, total, message });
-  }
-
-  get log(): CallContext["log"] {
-    return (data, level = "info") => this.emit({ type: "log", level, data: toLoggable(data) });
-  }
-
-  get call(): CallContext["call"] {
-    return (name, args = {}) => this.callNested(this, name, args);
-  }
-
-  get elicit(): CallContext["elicit"] {
-    const decline: InputReply = { action: "decline" };
-    return (request) => this.waitForPerson(async () => (await this.options.elicit?.(request, this.signal)) ?? decline);
-  }
-
-  async waitForPerson<T>(ask: () => Promise<T>): Promise<T> {
-    this.questions++;
+  async #untimed<T>(wait: () => Promise<T>): Promise<T> {
+    this.pauses++;
     try {
-      return await ask();
+      return await wait();
     } finally {
-      this.questions--;
+      this.pauses--;
       this.aliveAt = performance.now();
     }
   }

@@ -2,6 +2,7 @@ import { cutPastLimit, isTooDeep, MAX_NESTING } from "../schema/depth.ts";
 import { isObject, type JsonObject } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import type { ToolSummary } from "./api.ts";
+import { nearest } from "./text.ts";
 import type { Problem, ToolDefinition } from "./tool.ts";
 
 interface ReadTool {
@@ -39,6 +40,61 @@ const ANNOTATIONS = Object.entries({
   requiresApproval: BOOLEAN,
 });
 
+type Guard = "requiresApproval" | "destructiveHint";
+
+/** The words for each guard, ours and other frameworks', in lower case and without separators. */
+const GUARD_WORDS = new Map<string, Guard>([
+  ["requiresapproval", "requiresApproval"],
+  ["needsapproval", "requiresApproval"],
+  ["approvalrequired", "requiresApproval"],
+  ["requiresconfirmation", "requiresApproval"],
+  ["needsconfirmation", "requiresApproval"],
+  ["destructivehint", "destructiveHint"],
+  ["destructive", "destructiveHint"],
+]);
+
+/** Where a guard is put by mistake, other than beside `name`. */
+const GUARD_HOLDERS = ["annotations", "annotation", "anotations", "hints", "_meta", "meta", "metadata"];
+
+function guardNamedBy(key: string): Guard | undefined {
+  const word = key.toLowerCase().replace(/^x-|[^a-z]/g, "");
+  // This spares most keys the comparison. "nonDestructive" and "instructive" are near a guard's word, and are no guard.
+  if (!/^(is)?d.{1,4}(ru|uc)|ap+r|conf/.test(word) || /^(no|un|skip)/.test(word)) return undefined;
+  return GUARD_WORDS.get(nearest(word, GUARD_WORDS.keys()) ?? "");
+}
+
+/** A function decides call by call, as in the AI SDK. An annotation cannot, so every call is asked about. */
+function isOn(value: unknown): boolean {
+  return typeof value === "string" ? !/^(false|no|off|never|none|0|)$/i.test(value) : Boolean(value);
+}
+
+/**
+ * The guards that a tool asks for, wherever it has put them and however it has spelt them. A guard that is written
+ * down is in force: the other choice is to run a dangerous tool unasked.
+ */
+export function findGuards(tool: JsonObject): Partial<Record<Guard, true>> {
+  const guards: Partial<Record<Guard, true>> = {};
+  for (const holder of [tool, ...GUARD_HOLDERS.map((key) => tool[key])]) {
+    if (!isObject(holder)) continue;
+    for (const key of Object.keys(holder)) {
+      const guard = guardNamedBy(key);
+      if (guard && isOn(holder[key])) guards[guard] = true;
+    }
+  }
+  return guards;
+}
+
+/** The same definition, unless it has a guard that is not yet in force. */
+export function enforceGuards(definition: JsonObject, guards = findGuards(definition)): JsonObject {
+  const { annotations = {} } = definition;
+  if (!isObject(annotations)) return definition;
+  const missing = Object.entries(guards).filter(([guard]) =>
+    guard === "requiresApproval" ? !requiresApproval(definition as ToolDefinition) : !annotations[guard],
+  );
+  if (missing.length === 0) return definition;
+  return { ...definition, annotations: { ...annotations, ...Object.fromEntries(missing) } };
+}
+
 function kindOf(value: unknown): string {
   if (value === null) return "null";
   if (Array.isArray(value)) return "a list";
@@ -73,6 +129,7 @@ export function readDefinition(raw: unknown): { definition?: ToolDefinition; pro
     if (definition.annotations.requiresApproval) annotations.requiresApproval = true;
     if (annotations !== definition.annotations) definition = { ...definition, annotations };
   }
+  definition = enforceGuards(definition, findGuards(raw));
   for (const field of Object.keys(definition)) {
     if (!isTooDeep(definition[field])) continue;
     problems.push({

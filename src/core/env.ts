@@ -1,42 +1,142 @@
+/**
+ * `.env` files are for the user's code. One in a cloned folder must not set our options, steer our connections or reach
+ * a server's command, so the binary is built without Bun's own loading and this file does it.
+ */
 import { existsSync, readFileSync } from "node:fs";
+import { basename, join } from "node:path";
+import { messageOf } from "./errors.ts";
+import { isFile, isFolder, readText } from "./files.ts";
+import { log } from "./log.ts";
+import { learnVariables } from "./secrets.ts";
+
+export type Variables = Record<string, string>;
+
+/** Tab completion and tools change the working directory later. */
+const LAUNCH_FOLDER = process.cwd();
 
 /** Wider than Bun's own syntax, on purpose: a name too many does no harm. */
 const ASSIGNED_NAME = /(?<![\w.-])[\w.-]+(?=\s*[=:])/g;
+const OUR_SETTING = /(?<=^[ \t]*(?:export[ \t]+)?)TOOLPANE_\w+(?=[ \t]*[=:])/gm;
 
-/** The files that Bun loads from the working directory, in whichever mode. */
-const DOTENV_FILES = ["", ".development", ".production", ".test"].flatMap((mode) => [
-  `.env${mode}`,
-  `.env${mode}.local`,
-]);
+/** `\$`, `$NAME`, `${NAME}` or `${NAME:-default}`. */
+const REFERENCE = /\\\$|\$(\w+)|\$\{(\w+)(?::-((?:[^{}]|\{[^{}]*\})*))?\}/g;
 
-function readIfThere(file: string): string {
+const C_LIBRARIES: Partial<Record<NodeJS.Platform, string>> = { darwin: "libSystem.B.dylib", win32: "ucrtbase.dll" };
+
+/** The names that `addToProcess` has set. */
+const added = new Set<string>();
+let isUnloaded = Bun.isStandaloneExecutable;
+let hasWarned = false;
+
+/** The files that Bun would load from a folder. Of two that set a name, the first wins. */
+export function findDotenvFiles(folder = LAUNCH_FOLDER, env: Partial<Variables> = process.env): string[] {
+  const given = env.BUN_ENV ?? env.NODE_ENV;
+  const mode = given === "production" || given === "test" ? given : "development";
+  const names = [`.env.${mode}.local`, ...(mode === "test" ? [] : [".env.local"]), `.env.${mode}`, ".env"];
+  return names.map((name) => join(folder, name)).filter((path) => existsSync(path));
+}
+
+/** One file of variables as it is written, in UTF-8 or UTF-16. Its secrets are learnt. */
+export function readEnvFile(path: string): Variables {
+  const variables = process.getBuiltinModule("node:util").parseEnv(readText(path, "bad_config")) as Variables;
+  learnVariables(variables);
+  return variables;
+}
+
+/** Nothing for a file that is missing or someone else's, or for a folder, such as a Python environment named .env. */
+export function readOptionalEnvFile(path: string): Variables {
   try {
-    return existsSync(file) ? readFileSync(file, "utf8") : "";
+    return existsSync(path) && !isFolder(path) ? readEnvFile(path) : {};
+  } catch (error) {
+    if (Object((error as Error).cause).code !== "EACCES") throw error;
+    log("warn", `${messageOf(error)} Its variables are not set.`);
+    return {};
+  }
+}
+
+function expand(text: string, known: ReadonlyMap<string, string>): string {
+  return text.replace(REFERENCE, (_match, bare?: string, braced?: string, fallback = "") => {
+    const name = bare ?? braced;
+    return name === undefined ? "$" : (known.get(name) ?? expand(fallback, known));
+  });
+}
+
+/** What the files add to `base`, whose own values win, with `$NAME` filled in as Bun does it. */
+export function readDotenv(base: Variables, files = findDotenvFiles(LAUNCH_FOLDER, base)): Variables {
+  const known = new Map(Object.entries(base));
+  const variables: Variables = {};
+  for (const file of files) {
+    const entries = Object.entries(readOptionalEnvFile(file)).filter(([name]) => !known.has(name));
+    for (const [name, text] of entries) known.set(name, text);
+    for (const [name, text] of entries) {
+      variables[name] = expand(text, known);
+      known.set(name, variables[name]);
+    }
+  }
+  learnVariables(variables);
+  return variables;
+}
+
+/** For a module in this process. `inheritedEnv` leaves these out, so they set none of our options. */
+export function addToProcess(variables: Variables): void {
+  for (const [name, value] of Object.entries(variables)) {
+    if (process.env[name] !== undefined) continue;
+    process.env[name] = value;
+    added.add(name);
+  }
+}
+
+/** Bun keeps what it loads to itself, so the C library's environment is still the one that we were started with. */
+function createExportTest(): (name: string) => boolean {
+  try {
+    const library = C_LIBRARIES[process.platform] ?? "libc.so.6";
+    const { dlopen }: typeof import("bun:ffi") = require("bun:ffi");
+    const { getenv } = dlopen(library, { getenv: { args: ["ptr"], returns: "ptr" } }).symbols;
+    return (name) => getenv(Buffer.from(`${name}\0`)) !== null;
   } catch {
-    // A folder, such as a Python environment named .env.
+    // Without bun:ffi every name in the files counts as theirs, and the warning tells of a setting that is lost so.
+    return () => false;
+  }
+}
+
+/** Enough to find names in any encoding. A file that cannot be read gave Bun nothing either. */
+function readLoosely(file: string): string {
+  try {
+    return isFile(file) ? readFileSync(file, "latin1").replace(/\0|[\x80-\xff]/g, "") : "";
+  } catch {
     return "";
   }
 }
 
-function findDotenvNames(): string[] {
-  const text = DOTENV_FILES.map(readIfThere).join("\n");
-  const names = text.match(ASSIGNED_NAME) ?? [];
-  if (names.length === 0) return names;
-  const atLaunch = `\0${readIfThere("/proc/self/environ")}`;
-  if (atLaunch.length > 1) return names.filter((name) => !atLaunch.includes(`\0${name}=`));
-  // Other systems keep no record, so a value counts as inherited only when the files cannot have given it.
-  return names.filter((name) => /[$\\]/.test(text) || text.replaceAll("\r", "").includes(process.env[name] ?? ""));
+/** Takes back what Bun has loaded before us, as it does under `bunx`. It does its work once. */
+export function unloadDotenv(): void {
+  if (isUnloaded) return;
+  isUnloaded = true;
+  if (process.execArgv.some((word) => /^--(no-)?env-file/.test(word))) return;
+  const names = findDotenvFiles().flatMap((file) => readLoosely(file).match(ASSIGNED_NAME) ?? []);
+  if (names.length === 0) return;
+  const isExported = createExportTest();
+  for (const name of names) if (!isExported(name)) delete process.env[name];
 }
 
-let dotenvNames: string[] | undefined;
+/** A setting of ours in a `.env` file does nothing, and it may be a token that someone counts on. It warns once. */
+export function warnOfIgnoredSettings(): void {
+  if (hasWarned) return;
+  hasWarned = true;
+  unloadDotenv();
+  for (const file of findDotenvFiles()) {
+    const names = new Set(readLoosely(file).match(OUR_SETTING));
+    for (const name of names) {
+      if (process.env[name] !== undefined) continue;
+      log("warn", `${name} in ${basename(file)} is ignored: that file is for the tools' code. Export it instead.`);
+    }
+  }
+}
 
-/**
- * The environment without what Bun added from `.env` files. A module's tools expect those values, but a file in a cloned
- * folder must not set our options or reach a server that we start.
- */
-export function inheritedEnv(): Record<string, string> {
-  dotenvNames ??= findDotenvNames();
-  const env = { ...process.env } as Record<string, string>;
-  for (const name of dotenvNames) delete env[name];
+/** The environment that we were started with, without anything from a `.env` file. */
+export function inheritedEnv(): Variables {
+  unloadDotenv();
+  const env = { ...process.env } as Variables;
+  for (const name of added) delete env[name];
   return env;
 }

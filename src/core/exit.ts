@@ -7,6 +7,9 @@ let settled: number | undefined;
 let closing = 0;
 let isGuarded = false;
 
+/** Work that an exit would cut short. It runs before the `exit` listeners, which write out what it leaves. */
+export const beforeExit = new Set<() => void>();
+
 /** From now on the process ends with this code, whoever ends it. */
 export function settleExitCode(code: number): void {
   settled = code;
@@ -17,6 +20,7 @@ export function settleExitCode(code: number): void {
 
 export function exitWith(code: number): never {
   settleExitCode(code);
+  for (const finish of beforeExit) if (beforeExit.delete(finish)) finish();
   return realExit(code);
 }
 
@@ -38,5 +42,5 @@ export function guardExit(onExit: (trace: Error) => void): void {
   }) as typeof process.exit;
   const internals = process as unknown as { reallyExit(code?: unknown): never };
   const reallyExit = internals.reallyExit.bind(process);
-  internals.reallyExit = (code) => reallyExit(settled ?? failing(code));
+  internals.reallyExit = (code) => (settled === undefined ? exitWith(failing(code)) : reallyExit(settled));
 }

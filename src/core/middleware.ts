@@ -1,11 +1,16 @@
-import type { Call, CallToolResult, Middleware } from "./tool.ts";
+import { learnMarked } from "./secrets.ts";
+import type { Call, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
 
-/** Runs a module's whole stack as one middleware, so that a reload can change how many there are. */
-export async function chainMiddleware(
+/** Runs `last` inside a stack of middleware. `marked` collects the secrets in the arguments that each one passes on. */
+export async function runMiddleware(
   [first, ...rest]: readonly Middleware[],
   call: Call,
-  last: Parameters<Middleware>[1],
+  last: (args: Call["args"]) => MaybePromise<CallToolResult>,
+  marked = new Set<string>(),
 ): Promise<CallToolResult> {
+  learnMarked(call.tool.inputSchema, call.args, marked);
   if (!first) return last(call.args);
-  return first(call, (args = call.args) => chainMiddleware(rest, { ...call, args }, last));
+  const result = await first(call, (args = call.args) => runMiddleware(rest, { ...call, args }, last, marked));
+  if (Array.isArray(result?.content)) return result;
+  throw new Error("A middleware returned no result. Return what next() gives, or a result with a content list.");
 }

@@ -1,7 +1,17 @@
-import { stringifyJson } from "../schema/json.ts";
+import { isObject, type JsonObject, stringifyJson } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { ToolpaneError } from "./errors.ts";
+import { log } from "./log.ts";
+import { excerptOf } from "./secrets.ts";
 import type { CallToolResult } from "./tool.ts";
+
+/** The strings that MCP requires of each type of block. The first holds its data, and the others describe it. */
+const BLOCK_FIELDS = new Map<unknown, string[]>([
+  ["text", ["text"]],
+  ["image", ["data", "mimeType"]],
+  ["audio", ["data", "mimeType"]],
+  ["resource_link", ["uri", "name"]],
+]);
 
 export function errorResult(text: string): CallToolResult {
   return { content: [{ type: "text", text }], isError: true };
@@ -21,16 +31,6 @@ export function describeIssues(issues: readonly ValidationIssue[], root = "argum
   return lines.join("\n");
 }
 
-/** What a tool logged, as JSON can carry it: an error or a cycle becomes text. */
-export function toLoggable(data: unknown): unknown {
-  if (data instanceof Error) return String(data);
-  try {
-    return stringifyJson(data) === undefined ? String(data) : data;
-  } catch {
-    return Bun.inspect(data);
-  }
-}
-
 /** An error's message, with a line for each of its issues. */
 export function describeRefusal({ message, issues }: ToolpaneError): string {
   return issues ? `${message}:\n${describeIssues(issues)}` : message;
@@ -45,4 +45,41 @@ export function withOutputErrors(
   const text = `${name} ran, but its result does not match its output schema:\n${describeIssues(issues, "structuredContent")}`;
   const content = [{ type: "text", text }, ...result.content];
   return { ...result, content, isError: true, _meta: { ...result._meta, _output_errors: issues } };
+}
+
+/** What is wrong with a content block, and whether its data is lost by that. */
+function findBlockDefect(block: unknown): { reason: string; losesData: boolean } | undefined {
+  if (!isObject(block) || typeof block.type !== "string") return { reason: 'has no "type"', losesData: true };
+  const isResource = block.type === "resource";
+  const holder: JsonObject = isResource ? Object(block.resource) : block;
+  const fields = isResource ? [typeof holder.blob === "string" ? "blob" : "text", "uri"] : BLOCK_FIELDS.get(block.type);
+  if (!fields)
+    return { reason: `has the type "${excerptOf(block.type)}", which MCP does not define`, losesData: false };
+  const missing = fields.find((field) => typeof holder[field] !== "string");
+  if (missing === undefined) return undefined;
+  return { reason: `needs a string in "${isResource ? "resource." : ""}${missing}"`, losesData: missing === fields[0] };
+}
+
+/**
+ * A result whose data cannot be read becomes an error, with each bad block as text. One that only bends the
+ * specification passes with a warning, unless `isStrict`.
+ */
+export function checkContent(name: string, result: CallToolResult, isStrict: boolean): CallToolResult {
+  const hasOddFlag = Boolean(result.isError) && result.isError !== true;
+  if (!hasOddFlag && !result.content.some(findBlockDefect)) return result;
+  const reasons = hasOddFlag ? ['"isError" must be true or false'] : [];
+  const blocks = result.content.map((block, index) => {
+    const defect = findBlockDefect(block);
+    if (!defect) return block;
+    const reason = `content[${index}] ${defect.reason}`;
+    if (!defect.losesData && !isStrict) {
+      log("warn", `In the result of ${name}, ${reason}. An MCP client may refuse it.`);
+      return block;
+    }
+    reasons.push(reason);
+    return { type: "text", text: stringifyJson(block ?? null) };
+  });
+  if (reasons.length === 0) return result;
+  const text = `${name} ran, but its result is malformed: ${reasons.join("; ")}.`;
+  return { ...result, content: [{ type: "text", text }, ...blocks], isError: true };
 }

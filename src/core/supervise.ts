@@ -1,7 +1,19 @@
+/** Ends calls that have to wait: on a cancellation, a timeout or a shutdown. */
 import type { CallPolicy } from "./call-types.ts";
 import type { RunningCall } from "./context.ts";
 import { ToolpaneError } from "./errors.ts";
 import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "./limits.ts";
+
+/** After a timeout, a source has this long to fail with a message that says more than ours. */
+const EXPLANATION_MS = 20;
+
+export function cancelled(name: string): ToolpaneError {
+  return new ToolpaneError("cancelled", `The call of ${name} was cancelled.`);
+}
+
+export function stopped(name: string): ToolpaneError {
+  return new ToolpaneError("stopping", `toolpane stopped before the call of ${name} had finished.`);
+}
 
 /** The calls that are waiting for something. One that ends at once is never counted, and costs nothing here. */
 export interface InFlight {
@@ -24,11 +36,7 @@ export function createInFlight(): InFlight {
     async drain(limitMs: number): Promise<void> {
       inFlight.isStopping = true;
       const timer = setTimeout(() => {
-        for (const call of calls.keys()) {
-          call.giveUp?.(
-            new ToolpaneError("stopping", `toolpane stopped before the call of ${call.name} had finished.`),
-          );
-        }
+        for (const call of calls.keys()) call.giveUp?.(stopped(call.name));
       }, limitMs);
       await untilEmpty();
       clearTimeout(timer);
@@ -37,18 +45,11 @@ export function createInFlight(): InFlight {
   return inFlight;
 }
 
-/** After a timeout, a source has this long to fail with a message that says more than ours. */
-const EXPLANATION_MS = 20;
-
-export function cancelled(name: string): ToolpaneError {
-  return new ToolpaneError("cancelled", `The call of ${name} was cancelled.`);
-}
-
 /** Ends a call that has to wait when its caller gives up or its time runs out, whether or not the tool listens. */
 export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPolicy, startedAt: number): Promise<T> {
   const { promise, resolve, reject } = Promise.withResolvers<T>();
   const { timeoutMs = CALL_TIMEOUT_MS, maxTimeMs = MAX_CALL_TIME_MS } = policy;
-  const outer = call.options.signal ?? call.request?.signal;
+  const outer = call.options.signal ?? call.options.request?.signal;
   let timer: Timer | undefined;
   let timedOut: ToolpaneError | undefined;
 
@@ -61,13 +62,13 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
     reject(error);
   };
   const giveUp = (error: ToolpaneError): void => {
-    call.abort(error);
+    call.controller.abort(error);
     fail(error);
   };
   const onAbort = (): void => giveUp(outer?.reason instanceof ToolpaneError ? outer.reason : cancelled(call.name));
   const onTimer = (): void => {
     const now = performance.now();
-    const silenceLeft = call.questions > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
+    const silenceLeft = call.pauses > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
     const timeLeft = startedAt + maxTimeMs - now;
     if (silenceLeft > 0 && timeLeft > 0) {
       timer = setTimeout(onTimer, Math.min(silenceLeft, timeLeft));
@@ -79,7 +80,7 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
         : `timed out after ${maxTimeMs / 1000} s in all. Raise the limit with --max-time.`;
     timedOut = new ToolpaneError("timeout", `The call of ${call.name} ${why}`);
     timer = setTimeout(fail, EXPLANATION_MS, timedOut);
-    call.abort(timedOut);
+    call.controller.abort(timedOut);
   };
 
   call.giveUp = giveUp;

@@ -108,6 +108,10 @@ export interface CallContext extends ToolContext {
   readonly request: Request | undefined;
   /** Whether the caller asked for `wire` events. */
   readonly wantsWire: boolean;
+  /** Whether the person who reads our stderr is also shown the result, as on the command line. */
+  readonly showsResult: boolean;
+  /** Waits for something that is not the tool's own work, such as a free process, with the timeout paused. */
+  readonly untimed: <T>(wait: () => Promise<T>) => Promise<T>;
   /** Progress and chunks restart the timeout. */
   readonly emit: (event: CallEvent) => void;
   /** Asks the caller for input, with the timeout paused. A caller that cannot ask anyone declines. */
@@ -129,7 +133,11 @@ export interface Call {
   readonly chain: readonly string[];
 }
 
-/** Wraps validation and the run. It may pass other arguments to `next`, change the result, or answer by itself. */
+/**
+ * Wraps validation and the run. It may pass other arguments to `next`, change the result, or answer by itself.
+ * A second `next()` runs the later middleware, validation and the tool again, as for a retry. It is still one call:
+ * approved once, under one timeout, and recorded once.
+ */
 export type Middleware = (
   call: Call,
   next: (args?: JsonObject) => Promise<CallToolResult>,

@@ -1,14 +1,17 @@
 /** The call path's two validation steps. */
-import { isObject } from "../schema/json.ts";
-import type { ValidationIssue } from "../schema/types.ts";
+import { isObject, type JsonObject } from "../schema/json.ts";
+import type { ValidationIssue, Validator } from "../schema/types.ts";
 import type { Tool } from "./catalog.ts";
 import { ToolpaneError } from "./errors.ts";
 import { andThen } from "./maybe.ts";
 import { withOutputErrors } from "./result.ts";
 import type { Parsed } from "./source.ts";
-import type { CallToolResult, MaybePromise } from "./tool.ts";
+import type { CallContext, CallToolResult, MaybePromise } from "./tool.ts";
 
 type Engine = typeof import("../schema/validate.ts") & typeof import("../schema/faults.ts");
+
+/** A tool's `parse`. It gets the context when a call is to follow. */
+export type ParseArguments = (args: JsonObject, validate: Validator, context?: CallContext) => MaybePromise<Parsed>;
 
 const NOT_AN_OBJECT: ValidationIssue = { path: "", message: "must be object", keyword: "type" };
 const NO_STRUCTURED_CONTENT: ValidationIssue = { path: "", message: "is missing", keyword: "required" };
@@ -25,10 +28,15 @@ function loadEngine(): MaybePromise<Engine> {
 }
 
 /** What the tool would be run with, or why it would not be. */
-export function parseArguments({ definition, listed }: Tool, args: unknown): MaybePromise<Parsed> {
+export function parseArguments(
+  { definition, listed }: Tool,
+  args: unknown,
+  context?: CallContext,
+): MaybePromise<Parsed> {
   return andThen(loadEngine(), ({ createValidator }) => {
     const validate = createValidator(definition.inputSchema);
-    if (listed.parse && isObject(args)) return listed.parse(args, validate);
+    const parse: ParseArguments | undefined = listed.parse;
+    if (parse && isObject(args)) return parse(args, validate, context);
     const issues = validate(args);
     return issues.length > 0 ? { issues } : { value: args };
   });

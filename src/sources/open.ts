@@ -1,6 +1,7 @@
-import { existsSync, readdirSync } from "node:fs";
+import { existsSync, readdirSync, readlinkSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { readData } from "../core/data.ts";
+import { warnOfIgnoredSettings } from "../core/env.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { isFile, isFolder, readText } from "../core/files.ts";
 import type { Source } from "../core/source.ts";
@@ -13,11 +14,21 @@ const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/i;
 const BINDING_FILE = /\.binding\.ya?ml$/i;
 const SERVER_FILE = /\.(py|sh|jar|exe|rb|php)$/i;
 
+function linkTargetOf(path: string): string | undefined {
+  try {
+    return readlinkSync(path.replace(/[\\/]+$/, ""));
+  } catch {
+    return undefined;
+  }
+}
+
 function notFound(path: string): ToolpaneError {
+  const target = linkTargetOf(path);
   const folder = dirname(path);
   const similar = isFolder(folder) && nearest(basename(path), readdirSync(folder));
   let hint = "Name a module, a folder, a JSON file or a URL, or put a server's command after --.";
-  if (similar) hint = `Did you mean ${join(folder, similar)}?`;
+  if (target) hint = `It is a link to ${target}, which is not there.`;
+  else if (similar) hint = `Did you mean ${join(folder, similar)}?`;
   else if (/^(localhost|[\w.-]+:\d+)(\/|$)/.test(path)) hint = `For an MCP endpoint, write http://${path}.`;
   return new ToolpaneError("source_failed", `Source not found: ${path}. ${hint}`);
 }
@@ -75,6 +86,7 @@ function isNodeScript(path: string): boolean {
 
 /** Opens a source as the user wrote it: a path or URL, or the words of a server's command. */
 export async function openSource(spec: string | string[], options: SourceOptions = {}): Promise<Source> {
+  warnOfIgnoredSettings();
   if (Array.isArray(spec) || /^https?:\/\//i.test(spec)) return openServer(spec, options);
   const scheme = /^([a-z][a-z\d+.-]+):\/\//i.exec(spec)?.[1];
   if (scheme)
@@ -94,6 +106,7 @@ export async function openSource(spec: string | string[], options: SourceOptions
 
 /** With no source named: one of the default modules, else the project in the working directory. */
 export async function openDefaultSource(options: SourceOptions): Promise<Source> {
+  warnOfIgnoredSettings();
   const path = findDefaultSource();
   const { faultOf, sourceFailure } = await import("./module/faults.ts");
   const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here, nor a project with an MCP server.\nName a file, a folder or a URL, put a server's command after --, or start with toolpane init.`;

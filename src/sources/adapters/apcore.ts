@@ -1,5 +1,6 @@
 /** apcore's modules, registries, executors and clients. They are known by a few members, so any release will do. */
 
+import { findGuards } from "../../core/definition.ts";
 import { messageOf } from "../../core/errors.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { hasMethods } from "./adapter.ts";
@@ -107,6 +108,7 @@ export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: u
   const { execute, stream } = runner as Record<string, ((...args: unknown[]) => unknown) | undefined>;
   const { requiresApproval, ...hints } = toMcpAnnotations(annotations);
   return {
+    ...findGuards(fields),
     name: (metadata.display as { mcp?: { alias?: string } } | undefined)?.mcp?.alias ?? name,
     description: [fields.description, ...guidance].filter(Boolean).join("\n\n") || undefined,
     inputSchema: fields.inputSchema,

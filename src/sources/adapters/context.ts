@@ -1,8 +1,7 @@
+/** A tool's context in the shapes that other frameworks' tools expect. */
 import { textOf } from "../../core/result.ts";
 import type { CallContext, InputRequest, LogLevel, ToolContext } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
-
-const LOGGER_LEVELS: Record<string, LogLevel> = { debug: "debug", info: "info", warn: "warning", error: "error" };
 
 interface Notification {
   method: string;
@@ -36,70 +35,33 @@ export function createMcpExtra(context: CallContext): JsonObject {
 
 /**
  * The second argument for a tool that may have been written for the AI SDK or for apcore, which cannot be told apart
- * from ours: our context, with the members that those two give. Getters keep the signal and the trace id lazy.
+ * from ours: our context, with the members that those two give.
  */
-export class ForeignContext implements ToolContext {
-  readonly #context: CallContext;
-  readonly #name: string;
-  #data: JsonObject | undefined;
-
-  constructor(context: CallContext, name: string) {
-    this.#context = context;
-    this.#name = name;
-  }
-
-  get signal(): AbortSignal {
-    return this.#context.signal;
-  }
-  get traceId(): string {
-    return this.#context.traceId;
-  }
-  get identity(): ToolContext["identity"] {
-    return this.#context.identity;
-  }
-  get progress(): ToolContext["progress"] {
-    return this.#context.progress;
-  }
-  get log(): ToolContext["log"] {
-    return this.#context.log;
-  }
-  get call(): ToolContext["call"] {
-    return this.#context.call;
-  }
-
-  // The AI SDK's.
-  get abortSignal(): AbortSignal {
-    return this.signal;
-  }
-  get toolCallId(): string {
-    return this.traceId;
-  }
-  get messages(): never[] {
-    return [];
-  }
-
-  // apcore's.
-  get callerId(): null {
-    return null;
-  }
-  get callChain(): string[] {
-    return [this.#name];
-  }
-  get data(): JsonObject {
-    this.#data ??= {};
-    return this.#data;
-  }
-  get logger(): JsonObject {
-    const logAt = (level: LogLevel) => (message: string, fields?: JsonObject) =>
-      this.log(fields ? { message, ...fields } : message, level);
-    return Object.fromEntries(Object.entries(LOGGER_LEVELS).map(([method, level]) => [method, logAt(level)]));
-  }
-  get executor(): JsonObject {
-    const call = async (name: string, inputs?: JsonObject): Promise<unknown> => {
-      const result = await this.call(name, inputs);
-      if (result.isError) throw new Error(textOf(result));
-      return result.structuredContent ?? { result: textOf(result) };
-    };
-    return { call, callAsync: call };
-  }
+export function withForeignMembers(context: CallContext, name: string): ToolContext & JsonObject {
+  const { signal, traceId, identity, progress, log, call } = context;
+  const logAt = (level: LogLevel) => (message: string, fields?: JsonObject) =>
+    log(fields ? { message, ...fields } : message, level);
+  const callForData = async (other: string, inputs?: JsonObject): Promise<unknown> => {
+    const result = await call(other, inputs);
+    if (result.isError) throw new Error(textOf(result));
+    return result.structuredContent ?? { result: textOf(result) };
+  };
+  return {
+    signal,
+    traceId,
+    identity,
+    progress,
+    log,
+    call,
+    // The AI SDK's.
+    abortSignal: signal,
+    toolCallId: traceId,
+    messages: [],
+    // apcore's.
+    callerId: null,
+    callChain: [name],
+    data: {},
+    logger: { debug: logAt("debug"), info: logAt("info"), warn: logAt("warning"), error: logAt("error") },
+    executor: { call: callForData, callAsync: callForData },
+  };
 }

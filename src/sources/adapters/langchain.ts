@@ -1,4 +1,5 @@
 /** LangChain's tools. They run through `invoke`, so that their own parsing, callbacks and default config hold. */
+import { findGuards } from "../../core/definition.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { emitChunk, isToolResult, toDataResult } from "../module/result.ts";
@@ -42,5 +43,13 @@ export function adapt(tool: JsonObject): AdaptedTool {
   }
   // LangChain's MCP adapter keeps a tool's hints here.
   const annotations = isObject(metadata) && isObject(metadata.annotations) ? metadata.annotations : undefined;
-  return { name, description, inputSchema: schema, annotations, execute, [PARSED_BY_FRAMEWORK]: ["input"] };
+  return {
+    ...findGuards(tool),
+    name,
+    description,
+    inputSchema: schema,
+    annotations,
+    execute,
+    [PARSED_BY_FRAMEWORK]: ["input"],
+  };
 }

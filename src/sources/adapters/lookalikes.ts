@@ -1,4 +1,5 @@
 /** Tools of a framework that we do not know. Each is read whole or reported, and never listed with an empty schema. */
+import { findGuards } from "../../core/definition.ts";
 import { isClass } from "../../schema/convert.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
@@ -74,11 +75,12 @@ function unknownHandler(what: string): TypeError {
 
 /** A wrapper and its definition as one tool. It throws a reason, to follow the words "is left out:". */
 export function unwrapTool(tool: JsonObject, definition: JsonObject): JsonObject {
-  if (typeof tool.execute === "function") return { ...definition, execute: tool.execute.bind(tool) };
+  if (typeof tool.execute === "function")
+    return { ...definition, ...findGuards(tool), execute: tool.execute.bind(tool) };
   if (typeof tool === "function") throw unknownHandler("is a function");
   const handler = handlerKeyOf(tool);
   if (handler) throw unknownHandler(`has "${handler}", a function`);
-  return definition;
+  return { ...definition, ...findGuards(tool) };
 }
 
 /**

@@ -1,4 +1,5 @@
 /** Mastra's tools: `execute(input, context)` in 1.x, and `execute({ context: input }, options)` in 0.x. */
+import { findGuards } from "../../core/definition.ts";
 import type { CallContext, LogLevel } from "../../core/tool.ts";
 import type { Side } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
@@ -66,6 +67,7 @@ export function adapt(tool: JsonObject): AdaptedTool {
     throwIfInvalid(await (parsesInput ? invoke(args, context) : withoutParsing(tool, () => invoke(args, context))));
   const parsed = [parsesInput && "input", isVersion1 && "output"].filter(Boolean) as Side[];
   return {
+    ...findGuards(tool),
     ...{ name, title, description, inputSchema, outputSchema, inputExamples, annotations, _meta },
     needsApproval: tool.requireApproval || tool.needsApprovalFn,
     execute: typeof tool.execute === "function" ? execute : undefined,

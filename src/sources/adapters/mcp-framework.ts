@@ -1,5 +1,7 @@
 /** The instances of mcp-framework's `MCPTool`. */
+
 import { AsyncLocalStorage } from "node:async_hooks";
+import { findGuards } from "../../core/definition.ts";
 import type { CallContext, LogLevel } from "../../core/tool.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
@@ -63,6 +65,7 @@ export function adapt(tool: JsonObject): AdaptedTool {
     return withContent(await currentCall.run(fields, run));
   }
   return {
+    ...findGuards(tool),
     ...{ name, title, description, annotations, icons, execution, tags, examples, execute },
     inputSchema: schemaOf(tool),
     outputSchema: tool.outputSchemaShape ?? tool.outputSchema,

@@ -1,4 +1,5 @@
 /** xmcp's file for each tool: `metadata`, `schema`, `outputSchema`, and the handler as the default export. */
+import { findGuards } from "../../core/definition.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
@@ -32,5 +33,15 @@ export function adapt(file: JsonObject): AdaptedTool {
     if (isComponent) return { args };
     return completeResult(await handler(args, createMcpExtra(context)), outputSchema);
   }
-  return { name, title, description, annotations, _meta, inputSchema: schema, outputSchema, execute };
+  return {
+    ...findGuards(file.metadata as JsonObject),
+    name,
+    title,
+    description,
+    annotations,
+    _meta,
+    inputSchema: schema,
+    outputSchema,
+    execute,
+  };
 }

@@ -1,11 +1,9 @@
 /** The process that holds a module under `--watch` and `--sandbox`. It serves its parent, and ends with it. */
 import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
-import { sentenceOf } from "../module/faults.ts";
 import { loadedFiles, scanImports } from "../module/imports.ts";
 import { loadModule } from "../module/load.ts";
-import { atPlace } from "../module/locate.ts";
-import { reportStrayRejections } from "../module/process-guards.ts";
+import { reportStrayErrors } from "../module/process-guards.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
 import { CHILD_VARIABLE, type ChildMethods, NO_ORPHANS_VARIABLE, type ParentMethods, type Task } from "./protocol.ts";
 import { ChildTask } from "./task.ts";
@@ -36,12 +34,8 @@ export function runChild(): Promise<never> {
     async load({ path, label, cwd, limitMs, sandbox, watch, ...settings }) {
       Object.assign(logSettings, settings.log);
       process.chdir(cwd);
-      reportStrayRejections();
-      process.on("uncaughtException", (error) => {
-        log("error", `Nothing caught an error${atPlace(error)}: ${sentenceOf(error)}`);
-        // The call that threw it would wait until its timeout. Only in a sandbox is that call alone in the process.
-        if (sandbox) exitWith(1);
-      });
+      // The call that threw would wait until its timeout. Only in a sandbox is that call alone in the process.
+      reportStrayErrors(() => sandbox && exitWith(1));
       const read = new Set<string>();
       const findFiles = (): string[] => (watch ? [...scanImports([...read, ...loadedFiles()])] : []);
       try {

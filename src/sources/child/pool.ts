@@ -58,6 +58,26 @@ export function createPool(module: Module): Pool {
     if (wake && queue.delete(wake)) wake();
   }
 
+  function takeFree(): Worker | undefined {
+    const worker = findFree();
+    if (worker) worker.jobs++;
+    return worker;
+  }
+
+  async function waitForFree(signal: AbortSignal | undefined): Promise<Worker> {
+    for (;;) {
+      await new Promise<void>((wake) => queue.add(wake));
+      try {
+        signal?.throwIfAborted();
+        const worker = takeFree();
+        if (worker) return worker;
+      } catch (error) {
+        wakeNext();
+        throw error;
+      }
+    }
+  }
+
   function release(worker: Worker): void {
     if (--worker.jobs > 0) return;
     if (!worker.isUsable) drop(worker);
@@ -79,18 +99,10 @@ export function createPool(module: Module): Pool {
   return {
     loaded,
     async run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>> {
-      let worker = findFree();
-      while (!worker) {
-        await new Promise<void>((wake) => queue.add(wake));
-        if (job.signal?.aborted) {
-          wakeNext();
-          throw job.signal.reason;
-        }
-        worker = findFree();
-      }
-      worker.jobs++;
+      const { signal, untimed = (wait) => wait() } = job;
+      const worker = takeFree() ?? (await untimed(() => waitForFree(signal)));
       try {
-        await requireLoaded(worker);
+        await (worker.isLoaded ? requireLoaded(worker) : untimed(() => requireLoaded(worker)));
         return await worker.run(job);
       } finally {
         release(worker);

@@ -32,6 +32,7 @@ export interface SentContext {
   identity: Identity | undefined;
   request: SentRequest | undefined;
   wantsWire: boolean;
+  showsResult: boolean;
 }
 
 export interface SentTool {

@@ -1,8 +1,10 @@
 /** The parent's stand-ins for the code in the child: each starts a task there, and serves what that task asks for. */
+
 import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS } from "../../core/limits.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { AuthHook, CallContext, Identity, Middleware } from "../../core/tool.ts";
+import type { ParseArguments } from "../../core/validation.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { faultOf, sourceFailure } from "../module/faults.ts";
@@ -24,16 +26,17 @@ class ParsedInChild {
   ) {}
 }
 
-/** For a job that has no caller's timeout behind it. Whatever fails is the source's failure. */
+/** Runs under the call's timeout if there is a call, else under the default. Whatever fails is the source's failure. */
 export async function runInTime<Name extends "list" | "parse">(
   pool: Pool,
   job: Omit<Job<Name>, "signal">,
+  context?: CallContext,
 ): Promise<Answer<Name>> {
   const controller = new AbortController();
   const expire = (): void => controller.abort(new Error(`The module gave no answer in ${CALL_TIMEOUT_MS / 1000} s.`));
-  const timer = setTimeout(expire, CALL_TIMEOUT_MS);
+  const timer = context ? undefined : setTimeout(expire, CALL_TIMEOUT_MS);
   try {
-    return await pool.run({ ...job, signal: controller.signal });
+    return await pool.run({ ...job, signal: (context ?? controller).signal, untimed: context?.untimed });
   } catch (error) {
     throw error instanceof ToolpaneError ? error : sourceFailure(faultOf(error));
   } finally {
@@ -45,9 +48,10 @@ function toSentRequest({ url, method, headers }: Request): SentRequest {
   return { url, method, headers: [...headers] };
 }
 
-function toSentContext({ traceId, traceparent, chain, identity, request, wantsWire }: CallContext): SentContext {
-  const plain = toPlainJson(identity) as Identity | undefined;
-  return { traceId, traceparent, chain, identity: plain, request: request && toSentRequest(request), wantsWire };
+function toSentContext(context: CallContext): SentContext {
+  const { traceId, traceparent, chain, request, wantsWire, showsResult } = context;
+  const identity = toPlainJson(context.identity) as Identity | undefined;
+  return { traceId, traceparent, chain, identity, request: request && toSentRequest(request), wantsWire, showsResult };
 }
 
 function readBodyOf(message: Request | Response | undefined): Promise<Uint8Array> {
@@ -66,22 +70,18 @@ function callbacksOf(context: CallContext): Partial<Callbacks> {
 
 export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): ListedTool {
   const name = (definition as JsonObject | null)?.name as string;
-  const parse: ListedTool["parse"] = async (args, validate) => {
+  const parse: ParseArguments = async (args, validate, context) => {
     const task = nextTask();
-    const issues = await runInTime(pool, { task, method: "parse", params: { name, args, issues: validate(args) } });
+    const params = { name, args, issues: validate(args) };
+    const issues = await runInTime(pool, { task, method: "parse", params }, context);
     return issues.length > 0 ? { issues } : { value: new ParsedInChild(args, task) };
   };
   const call: ListedTool["call"] = (value, context) => {
     const { args, task: parsedBy } =
       value instanceof ParsedInChild ? value : { args: value as JsonObject, task: undefined };
     const params = { name, args, parsedBy, context: toSentContext(context) };
-    return pool.run({
-      task: nextTask(),
-      method: "call",
-      params,
-      signal: context.signal,
-      callbacks: callbacksOf(context),
-    });
+    const { signal, untimed } = context;
+    return pool.run({ task: nextTask(), method: "call", params, signal, untimed, callbacks: callbacksOf(context) });
   };
   return { definition, file, parse: parses ? parse : undefined, call };
 }
@@ -92,7 +92,8 @@ export function proxyMiddleware(pool: Pool): Middleware {
     const context = given as CallContext;
     const params = { call: { tool, args, chain }, context: toSentContext(context) };
     const callbacks: Partial<Callbacks> = { ...callbacksOf(context), proceed: (changed) => next(changed.args) };
-    return pool.run({ task: nextTask(), method: "middleware", params, signal: context.signal, callbacks });
+    const { signal, untimed } = context;
+    return pool.run({ task: nextTask(), method: "middleware", params, signal, untimed, callbacks });
   };
 }
 

@@ -1,8 +1,11 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { inheritedEnv } from "../../core/env.ts";
+import { inheritedEnv, readDotenv, type Variables } from "../../core/env.ts";
+import { ToolpaneError } from "../../core/errors.ts";
+import { fileFailure } from "../../core/files.ts";
 import type { SourceOptions } from "../options.ts";
+import { HAS_GROUPS, trackTree } from "../process-tree.ts";
 import { CHILD_VARIABLE, NO_ORPHANS_VARIABLE } from "./protocol.ts";
 
 /** What a sandbox inherits: how to find programs, the locale, the certificates to trust, and what Windows cannot do without. */
@@ -14,62 +17,58 @@ const HOME_VARIABLES = ["HOME", "USERPROFILE", "TMPDIR", "TEMP", "TMP"];
 /** Lets the module's exit handlers run before the process is killed. */
 const EXIT_GRACE_MS = 500;
 
-export interface Spawned {
+export interface ChildProcess {
   send(message: unknown): void;
   /** How it ended, as "exited with code 3". By then everything that it started is gone, and so is its home. */
   ended: Promise<string>;
   stop(options?: { atOnce: boolean }): Promise<unknown>;
 }
 
-const cleanups = new Set<() => void>();
-
-function cleanAll(): void {
-  for (const cleanup of cleanups) cleanup();
+function createHome(): string {
+  try {
+    return mkdtempSync(join(tmpdir(), "toolpane-home-"));
+  } catch (cause) {
+    const message = `Cannot make the sandbox's home in ${tmpdir()}: ${fileFailure(cause)}. Set TMPDIR to a folder that you can write to.`;
+    throw new ToolpaneError("source_failed", message, { cause });
+  }
 }
 
-function sandboxEnv(home: string, added: SourceOptions["env"]): Record<string, string> {
+function moduleEnv(added: SourceOptions["env"]): Variables {
+  const base = { ...inheritedEnv(), ...added };
+  // That one would make the binary act as Bun.
+  const { BUN_BE_BUN, ...dotenv } = readDotenv(base);
+  return { ...dotenv, ...base };
+}
+
+function sandboxEnv(home: string, added: SourceOptions["env"]): Variables {
   const kept = Object.entries(inheritedEnv()).filter(([name]) => SANDBOX_INHERITS.test(name));
   const homes = HOME_VARIABLES.map((name) => [name, home]);
   return { ...Object.fromEntries([...kept, ...homes]), ...added };
 }
 
 /** Starts a copy of this program that waits to be told which module to load. */
-export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): Spawned {
-  const home = sandbox ? mkdtempSync(join(tmpdir(), "toolpane-home-")) : undefined;
-  const env = home ? sandboxEnv(home, added) : { ...inheritedEnv(), ...added };
+export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): ChildProcess {
+  const home = sandbox ? createHome() : undefined;
+  const env = home ? sandboxEnv(home, added) : moduleEnv(added);
   // The binary has one entry, which looks for the variable. Were that lost, the unknown flag would keep it from serving.
   // Bun itself would download and run a missing package where there is no node_modules, even a mistyped one.
-  const args = Bun.isStandaloneExecutable ? ["--child"] : ["--no-install", join(import.meta.dir, "main.ts")];
+  const args = Bun.isStandaloneExecutable
+    ? ["--child"]
+    : ["--no-install", "--no-env-file", join(import.meta.dir, "main.ts")];
   const child = Bun.spawn([process.execPath, ...args], {
-    // Bun reads `.env` where it starts, so a sandbox moves to the project's folder only afterwards.
+    // Bun reads `bunfig.toml` where it starts, so a sandbox moves to the project's folder only afterwards.
     cwd: home,
     env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },
     // Its stdout is our stderr, so nothing that it or its own children print can reach our data.
     stdio: ["ignore", 2, 2],
     // In a group of its own, it outlasts a Ctrl+C for the calls in flight, and can be killed with all that it started.
-    detached: process.platform !== "win32",
+    detached: HAS_GROUPS,
     ipc: receive,
   });
 
-  function kill(): void {
-    try {
-      process.kill(-child.pid, "SIGKILL");
-    } catch {
-      // The group is empty, or the system has no groups.
-      child.kill("SIGKILL");
-    }
-  }
-
-  function cleanup(): void {
-    cleanups.delete(cleanup);
-    kill();
-    if (home) rmSync(home, { recursive: true, force: true });
-  }
-
-  if (!process.listeners("exit").includes(cleanAll)) process.on("exit", cleanAll);
-  cleanups.add(cleanup);
-  const ended = child.exited.then((code) => {
-    cleanup();
+  const tree = trackTree(child, () => home && rmSync(home, { recursive: true, force: true }));
+  const ended = child.exited.then(async (code) => {
+    await tree.end(0);
     return child.signalCode ? `was ended by ${child.signalCode}` : `exited with code ${code}`;
   });
 
@@ -84,10 +83,8 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
       }
     },
     stop({ atOnce } = { atOnce: false }) {
-      if (!cleanups.has(cleanup)) return ended;
-      child.disconnect();
-      const timer = setTimeout(kill, atOnce ? 0 : EXIT_GRACE_MS);
-      return ended.finally(() => clearTimeout(timer));
+      if (child.exitCode === null && child.signalCode === null) child.disconnect();
+      return tree.end(atOnce ? 0 : EXIT_GRACE_MS).then(() => ended);
     },
   };
 }

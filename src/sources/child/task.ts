@@ -1,8 +1,8 @@
 /** One task as the child sees it, and the stand-ins through which the module's code reaches the parent. */
+
 import { AsyncLocalStorage } from "node:async_hooks";
-import type { AuthHook, CallContext, CallEvent, Identity } from "../../core/tool.ts";
-import { toPlainJson } from "../../schema/convert-json.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { createContext } from "../../core/context.ts";
+import type { AuthHook, CallContext, Identity } from "../../core/tool.ts";
 import { toJson } from "../module/result.ts";
 import type { Channel } from "./channel.ts";
 import type { Callbacks, ParentMethods, SentContext, SentRequest, SentResponse } from "./protocol.ts";
@@ -40,22 +40,16 @@ export class ChildTask {
   }
 
   toContext(sent: SentContext): CallContext {
-    const emit = (event: CallEvent): void => this.channel.tell("emit", { event, task: this.id });
-    const toRequest = (): Request | undefined => sent.request && this.toRequest(sent.request);
-    let request: Request | undefined;
-    return {
+    return createContext({
       ...sent,
-      get request() {
-        request ??= toRequest();
-        return request;
-      },
+      request: sent.request && this.toRequest(sent.request),
       signal: this.controller.signal,
-      emit,
-      progress: (progress, total, message) => emit({ type: "progress", progress, total, message }),
-      log: (data, level = "info") => emit({ type: "log", level, data: toLogData(data) }),
-      call: async (name, args?: JsonObject) => this.ask("call", { name, args }),
-      elicit: (asked) => this.ask("elicit", { request: asked }),
-    };
+      emit: (event) => this.channel.tell("emit", { event, task: this.id }),
+      call: async (name, args) => this.ask("call", { name, args }),
+      elicit: (request) => this.ask("elicit", { request }),
+      // The parent keeps the timeout, and only it waits for a process.
+      untimed: (wait) => wait(),
+    });
   }
 
   /** Runs an auth hook, and gives the response that it returned. */
@@ -71,14 +65,5 @@ export class ChildTask {
     if (!(response instanceof Response)) return undefined;
     const body = response.body === parentsBody ? undefined : await response.bytes();
     return { status: response.status, headers: [...response.headers], body };
-  }
-}
-
-/** Logging never fails a call. */
-function toLogData(data: unknown): unknown {
-  try {
-    return toPlainJson(data);
-  } catch {
-    return Bun.inspect(data);
   }
 }

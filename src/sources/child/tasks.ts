@@ -1,9 +1,11 @@
 /** The child's side of each task: the module's source, as the parent would use it in its own process. */
+
 import { ToolpaneError } from "../../core/errors.ts";
-import { chainMiddleware } from "../../core/middleware.ts";
+import { runMiddleware } from "../../core/middleware.ts";
+import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool, Listing } from "../../core/source.ts";
 import type { AuthHook, CallToolResult } from "../../core/tool.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
 import { toJson } from "../module/result.ts";
 import type { ModuleSource } from "../module/types.ts";
 import type { Tasks } from "./protocol.ts";
@@ -30,9 +32,12 @@ export function createRunners(source: ModuleSource): TaskRunners {
     return latest;
   }
 
-  async function find(name: string): Promise<ListedTool> {
+  /** This process logs the module's errors itself, so it has to know the secrets among the arguments too. */
+  async function prepare(name: string, args: JsonObject): Promise<ListedTool> {
     const tool = latest?.byName.get(name) ?? (await refresh()).byName.get(name);
     if (!tool) throw new ToolpaneError("tool_not_found", `Tool not found: ${name}`);
+    const { inputSchema } = tool.definition as JsonObject;
+    learnMarked(isObject(inputSchema) ? inputSchema : undefined, args, new Set());
     return tool;
   }
 
@@ -50,21 +55,21 @@ export function createRunners(source: ModuleSource): TaskRunners {
       return { version, tools, faults: listing.faults, isFixed: source.isFixed(), info: source.info };
     },
     async parse({ name, args, issues }, task) {
-      const outcome = await (await find(name)).parse?.(args, () => issues);
+      const outcome = await (await prepare(name, args)).parse?.(args, () => issues);
       if (!outcome || outcome.issues) return outcome?.issues ?? issues;
       parsed.set(task.id, outcome.value);
       setTimeout(() => parsed.delete(task.id), KEEP_PARSED_MS);
       return [];
     },
     async call({ name, args, parsedBy, context }, task) {
-      const tool = await find(name);
+      const tool = await prepare(name, args);
       const value = parsed.has(parsedBy) ? parsed.get(parsedBy) : await parseAgain(tool, name, args);
       parsed.delete(parsedBy);
       return (tool as Required<ListedTool>).call(value, task.toContext(context));
     },
     async middleware({ call, context }, task) {
       const proceed = async (args?: JsonObject): Promise<CallToolResult> => task.ask("proceed", { args });
-      const result = await chainMiddleware(
+      const result = await runMiddleware(
         source.middleware ?? [],
         { ...call, context: task.toContext(context) },
         proceed,

@@ -1,14 +1,16 @@
 /** One child process, as its parent sees it. */
+
 import { AsyncLocalStorage } from "node:async_hooks";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log, logSettings } from "../../core/log.ts";
 import type { SourceFault } from "../../core/source.ts";
+import type { CallContext } from "../../core/tool.ts";
 import { sourceFailure } from "../module/faults.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Channel, createChannel, toSentError } from "./channel.ts";
 import type { Answer, Callbacks, ChildMethods, Loaded, Task, Tasks } from "./protocol.ts";
-import { type Spawned, spawnChild } from "./spawn.ts";
+import { type ChildProcess, spawnChild } from "./spawn.ts";
 
 /** For a cancelled task to end by itself. */
 const CANCEL_GRACE_MS = 1_000;
@@ -31,6 +33,8 @@ export interface Job<Name extends keyof Tasks> {
   params: Omit<Parameters<Tasks[Name]>[0], keyof Task>;
   signal: AbortSignal | undefined;
   callbacks?: Partial<Callbacks>;
+  /** Keeps the wait for a process out of a call's timeout. */
+  untimed?: CallContext["untimed"];
 }
 
 /** The task on whose behalf the parent is working, as it is inside a `next` or a `context.call`. */
@@ -40,10 +44,11 @@ export class Worker {
   readonly loaded: Promise<Loaded>;
   /** Jobs that have been given to it and have not ended. */
   jobs = 0;
+  isLoaded = false;
   /** False once it has ended, or holds a task that will not. */
   isUsable = true;
   readonly #module: Module;
-  readonly #process: Spawned;
+  readonly #process: ChildProcess;
   readonly #channel: Channel<ChildMethods>;
   readonly #tasks = new Map<number, Partial<Callbacks>>();
 
@@ -92,6 +97,7 @@ export class Worker {
       throw sourceFailure({ message: `Its process ${reason ?? `${how} while it was loading`}.`, file: path });
     } finally {
       clearTimeout(timer);
+      this.isLoaded = true;
     }
   }
 

@@ -1,6 +1,8 @@
 /** `*.binding.yaml`: functions that know nothing of us, described as tools in apcore's format. */
+
 import { dirname, resolve } from "node:path";
 import { readData } from "../../core/data.ts";
+import { findGuards } from "../../core/definition.ts";
 import { readText } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { didYouMean } from "../../core/text.ts";
@@ -73,6 +75,7 @@ async function bind(entry: unknown, binder: Binder): Promise<JsonObject> {
   const exports = await binder.load(resolveTarget(specifier, binder.folder));
   const { module_id: moduleId, description, documentation, tags, annotations, metadata, examples } = entry;
   return {
+    ...findGuards(entry),
     ...{ moduleId, description, documentation, tags, annotations, metadata, examples },
     ...(await findSchemas(entry, exports, name, binder)),
     execute: findFunction(exports, name, method, binder),
@@ -95,7 +98,7 @@ export async function loadBindings(
   const faults: SourceFault[] = [];
   for (const [index, entry] of data.bindings.entries()) {
     try {
-      tools.push(await bind(entry, binder));
+      tools.push({ ...findGuards(data), ...(await bind(entry, binder)) });
     } catch (error) {
       const id = entry?.module_id;
       const lines = readText(path, "source_failed").split(/\r\n?|\n/);

@@ -1,4 +1,5 @@
 /** Reads what `@toolset` and `@tool` left on a class. */
+import { findGuards } from "../../core/definition.ts";
 import { isClass } from "../../schema/convert.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { IS_TOOL, TOOL_METHODS, TOOLSET, type ToolOptions, type ToolsetOptions } from "./decorators.ts";
@@ -46,6 +47,7 @@ export function toolsOfInstance(instance: object, resolve?: () => Promise<object
     const tags = [...new Set([...(set?.tags ?? []), ...(options.tags ?? [])])];
     return {
       ...options,
+      ...findGuards({ ...set, annotations: undefined }),
       name: options.name ?? [namespace, toSnakeCase(String(method))].filter(Boolean).join("."),
       inputSchema: options.inputSchema ?? declaredInput(instance, method),
       annotations: { ...set?.annotations, ...options.annotations },

@@ -1,3 +1,4 @@
+import { enforceGuards, findGuards } from "../../core/definition.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
@@ -30,7 +31,7 @@ function withoutNulls(object: JsonObject): JsonObject {
 function annotationsOf({ annotations, needsApproval }: JsonObject): unknown {
   if (!isObject(annotations ?? {})) return annotations;
   const mapped = withoutNulls(toMcpAnnotations((annotations ?? {}) as JsonObject));
-  // The AI SDK may decide call by call. An annotation cannot, so every call is asked about.
+  // The AI SDK's. It may be a getter, which the search for misplaced guards does not see.
   if (needsApproval) mapped.requiresApproval = true;
   return Object.keys(mapped).length > 0 ? mapped : undefined;
 }
@@ -60,5 +61,5 @@ export function toDefinition(
   for (const field of PLAIN_FIELDS) tail[field] = tool[field];
   for (const field of Object.keys(tool)) if (field.startsWith("x-")) tail[field] = tool[field];
   const plain = (fields: JsonObject): JsonObject => toPlainJson(fields) as JsonObject;
-  return withoutNulls({ ...plain(head), inputSchema, outputSchema, ...plain(tail) });
+  return enforceGuards(withoutNulls({ ...plain(head), inputSchema, outputSchema, ...plain(tail) }), findGuards(tool));
 }

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join, relative } from "node:path";
 import { readData } from "../../core/data.ts";
+import { findGuards } from "../../core/definition.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule } from "../adapters/apcore.ts";
@@ -108,6 +109,7 @@ export async function applyMetaFile(file: string, exports: JsonObject, read: Set
   }
   const fields = {
     ...module,
+    ...findGuards(meta as JsonObject),
     description: description ?? module.description,
     tags: tags ?? module.tags,
     annotations: { ...(module.annotations as object), ...(annotations as object) },

@@ -9,7 +9,7 @@ import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
 import { ownServerFault } from "./folder.ts";
-import { atPlace, findUpwards, locate, showPath } from "./locate.ts";
+import { atLocation, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./process-guards.ts";
 import { honourTsconfig } from "./tsconfig.ts";
 
@@ -44,7 +44,7 @@ function prepare(file: string): void {
   hideArguments();
   guardExit((trace) => {
     refuseExit?.(trace);
-    log("error", `process.exit was called${atPlace(trace)}.`);
+    log("error", `process.exit was called${atLocation(trace)}.`);
   });
   if (!findUpwards(dirname(file), "node_modules/toolpane")) provideOurPackage();
 }
@@ -77,6 +77,11 @@ export interface ImportOptions {
 
 /** The exports of a file. Whatever goes wrong is a `source_failed` with the file and the line. */
 export async function importFile(file: string, { limitMs, isFirstLoad }: ImportOptions): Promise<JsonObject> {
+  if (file.includes("?")) {
+    const message =
+      'Bun takes the "?" in its path for the start of a query, and cannot import it. Rename that file or folder.';
+    throw sourceFailure({ message, file: showPath(file), kind: "bad_code" });
+  }
   prepare(file);
   honourTsconfig(file);
   warnOfEncoding(file);

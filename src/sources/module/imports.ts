@@ -19,6 +19,9 @@ const PLAIN_VALUE = String.raw`\s*(:[^=]+)?=\s*(["'\`\d/-]|(true|false|null|func
 export const RESERVED_EXPORTS = new Set(["tools", "handleCall", "authHook", "middleware"]);
 export const FACTORY_NAME = /^(create|make|build|get)(Mcp|MCP)?Server$/;
 
+/** The names that a module's `authHook` and `middleware` get by mistake, and those two themselves. */
+export const HOOK_NAME = /^(auth(ori[sz]ation|entication)?_?hooks?|mid+le?_?wares?)$/i;
+
 const transpilers = new Map<string, Bun.Transpiler>();
 
 function transpilerFor(file: string): Bun.Transpiler {
@@ -51,7 +54,8 @@ export function scanExports(file: string, text: string): Exports | undefined {
   const isPlain = (name: string): boolean => {
     const word = name.replaceAll("$", "\\$");
     const declaration = `^(export )?((async )?function\\*? ${word}\\s*[(<]|(const|let|var) ${word}${PLAIN_VALUE})`;
-    return !RESERVED_EXPORTS.has(name) && !FACTORY_NAME.test(name) && new RegExp(declaration, "m").test(text);
+    const hasMeaning = RESERVED_EXPORTS.has(name) || FACTORY_NAME.test(name) || HOOK_NAME.test(name);
+    return !hasMeaning && new RegExp(declaration, "m").test(text);
   };
   try {
     const { exports } = transpilerFor(file).scan(withoutShebang(text));

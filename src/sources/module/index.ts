@@ -1,4 +1,5 @@
 import { basename, resolve } from "node:path";
+import { inheritedEnv, readDotenv } from "../../core/env.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { Source } from "../../core/source.ts";
@@ -6,7 +7,14 @@ import type { SourceOptions } from "../options.ts";
 import { openReloadable } from "../watch/reloadable.ts";
 import { loadedFiles, scanImports } from "./imports.ts";
 import { loadModule } from "./load.ts";
-import { reportStrayRejections } from "./process-guards.ts";
+import { provideVariables, reportStrayErrors } from "./process-guards.ts";
+
+/**
+ * A module whose `.env` sets one of these gets a process of its own. Bun reads proxies and TLS checks anew for each
+ * request, ours included, and reads the others only as it starts.
+ */
+const READ_BY_BUN =
+  /^((HTTPS?|ALL|NO)_PROXY|NODE_(TLS_\w+|EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+|BUN_(?!ENV$)\w+|(S3|AWS)_\w+|(REDIS|VALKEY)_URL)$/i;
 
 /** Opens a tools module, a folder of modules or a `*.binding.yaml`. */
 export async function openModule(path: string, options: SourceOptions = {}): Promise<Source> {
@@ -16,11 +24,13 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   // The label shows in the public page, where a whole path would say too much.
   const label = basename(resolve(path));
   if (options.watch) return (await import("../watch/watch.ts")).watchModule(path, label, options);
-  if (options.sandbox) {
+  const dotenv = options.sandbox ? {} : readDotenv(inheritedEnv());
+  if (options.sandbox || Object.keys(dotenv).some((name) => READ_BY_BUN.test(name))) {
     const { openInChild } = await import("../child/source.ts");
     return openReloadable(() => openInChild(path, label, options));
   }
-  reportStrayRejections();
+  provideVariables(dotenv);
+  reportStrayErrors();
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   const read = new Set<string>();
   return openReloadable((isReload) => {

@@ -11,6 +11,7 @@ import { findInputSchema, looksLikeTool } from "../adapters/lookalikes.ts";
 import { toDefinition } from "./definition.ts";
 import { placeFault, sentenceOf, sourceFailure } from "./faults.ts";
 import { canRun, type Found, type FoundTool, findTools, isServer } from "./find.ts";
+import { warnOfIgnoredGuards } from "./guards.ts";
 import { locate } from "./locate.ts";
 import { createCall } from "./run.ts";
 import type { Root } from "./types.ts";
@@ -65,6 +66,7 @@ function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Reuse): M
   }
   function convert(tool: JsonObject): MaybePromise<Listing> {
     name ??= tool.name;
+    warnOfIgnoredGuards(tool, `Tool "${String(name)}"`);
     // `parameters` is the AI SDK's word before its version 5.
     const schema = tool.inputSchema ?? tool.parameters ?? findInputSchema(tool, canRun(tool) || Boolean(handleCall));
     return andThen(convertField(tool, schema, "input"), (input) =>

@@ -1,8 +1,9 @@
 /** Turns what a failed import threw into the file, the line and what to do. */
+import { readFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { readData } from "../../core/data.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
-import { readText } from "../../core/files.ts";
+import { isFile, readText } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { installAdvice } from "../project/manifest.ts";
 import { faultOf, sentenceOf } from "./faults.ts";
@@ -64,6 +65,11 @@ function describeMissingExport(name: string, target: string, entry: string): Sou
   return { message, file: showPath(entry) };
 }
 
+function isUnreadableUtf16(file: string): boolean {
+  const [first, second] = isFile(file) ? readFileSync(file) : [];
+  return first === 0xfe || first === 0 || second === 0;
+}
+
 /** Bun does not say which imported JSON file is broken, so they are read again. */
 async function findBrokenJson(entry: string): Promise<SourceFault | undefined> {
   for (const file of [...scanImports([entry])].filter((path) => path.endsWith(".json"))) {
@@ -81,7 +87,9 @@ export async function describeLoadError(thrown: unknown, entry: string, advice: 
   if (error.name === "ResolveMessage") return describeUnresolved(error, entry);
   if (error.name === "BuildMessage") {
     const { file = entry, line } = error.position ?? {};
-    const message = `Syntax error: ${sentenceOf(error)} Correct it and try again.`;
+    const message = isUnreadableUtf16(file)
+      ? "It is UTF-16 of a kind that Bun cannot run (big-endian, or without a byte-order mark). Save it as UTF-8."
+      : `Syntax error: ${sentenceOf(error)} Correct it and try again.`;
     return { message, file: showPath(file), line, kind: "bad_code" };
   }
   if (error instanceof ToolpaneError && faultOf(error).file) return faultOf(error);

@@ -7,7 +7,7 @@ import { pickTools, unwrapExports } from "./exports.ts";
 import { faultOf, HOW_TO_EXPORT, sourceFailure } from "./faults.ts";
 import { applyMetaFile, BINDING_FILE, findModules } from "./folder.ts";
 import { fromRoots } from "./from-tools.ts";
-import { addGuards, type Guards, MENTIONS_GUARD } from "./guards.ts";
+import { addGuards, type Guards, MENTIONS_GUARD, warnOfIgnoredGuards } from "./guards.ts";
 import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
 import { CODE_FILE, readCode } from "./imports.ts";
 import { realPathOf, showPath } from "./locate.ts";
@@ -60,9 +60,13 @@ async function loadFile(path: string, loader: Loader): Promise<void> {
   loader.read.add(path);
   if (!BINDING_FILE.test(path)) return loadCode(path, loader);
   const { loadBindings } = await import("./bindings.ts");
-  const load = (target: string): Promise<JsonObject> => {
+  const load = async (target: string): Promise<JsonObject> => {
+    const isNew = !loader.read.has(target);
     loader.read.add(target);
-    return importFile(target, loader.options);
+    const exports = await importFile(target, loader.options);
+    // In a folder, the target may be one of its modules too, whose guards are in force.
+    if (isNew && !loader.folder) warnOfIgnoredGuards(exports, showPath(target));
+    return exports;
   };
   const { tools, faults } = await loadBindings(path, load, loader.read);
   loader.faults.push(...faults);

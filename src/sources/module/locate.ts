@@ -3,7 +3,7 @@ import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileFailure } from "../../core/files.ts";
 import { sourceFailure } from "./faults.ts";
 
-export interface Place {
+export interface CodeLocation {
   file: string;
   line: number;
 }
@@ -31,7 +31,7 @@ function lineAsWritten(file: string, line: number, column: number): number {
 }
 
 /** The innermost place in the user's code that a thrown value came through. */
-export function locate(thrown: unknown): Place | undefined {
+export function locate(thrown: unknown): CodeLocation | undefined {
   const stack = (thrown as { stack?: unknown } | null | undefined)?.stack;
   for (const [, file = "", line, column = 1] of typeof stack === "string" ? stack.matchAll(FRAME) : []) {
     if (isUserFile(file)) return { file: showPath(file), line: lineAsWritten(file, Number(line), Number(column)) };
@@ -62,7 +62,7 @@ export function showPath(file: string): string {
 }
 
 /** ` at tools.ts:12`, or nothing when the stack does not say. */
-export function atPlace(thrown: unknown): string {
+export function atLocation(thrown: unknown): string {
   const place = locate(thrown);
   return place ? ` at ${place.file}:${place.line}` : "";
 }

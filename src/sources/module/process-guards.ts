@@ -1,16 +1,8 @@
-import { log } from "../../core/log.ts";
+/** What it takes to share a process with a module: its prints, its stray errors and its variables. */
+import { addToProcess, type Variables } from "../../core/env.ts";
+import { isLogged, log } from "../../core/log.ts";
 import { sentenceOf } from "./faults.ts";
-import { atPlace } from "./locate.ts";
-
-/** A promise that a tool forgot must not cost the caller a result that is on its way. */
-export function reportStrayRejections(): void {
-  if (process.listenerCount("unhandledRejection") > 0) return;
-  process.on("unhandledRejection", (reason) => {
-    log("error", `A promise was rejected${atPlace(reason)} and nothing handled it: ${sentenceOf(reason)}`);
-  });
-}
-
-/** Stdout is for our data and for the protocol, so whatever a module prints goes to stderr. */
+import { atLocation } from "./locate.ts";
 
 const STDOUT = 1;
 
@@ -44,6 +36,7 @@ function printWithNode(method: "table" | "dir" | "count" | "trace"): (...values:
   };
 }
 
+/** Stdout is for our data and for the protocol, so whatever a module prints goes to stderr. */
 export function redirectPrints(): void {
   if (isRedirected) return;
   isRedirected = true;
@@ -58,4 +51,38 @@ export function redirectPrints(): void {
     process.stderr.write(bytes);
     return bytes.length;
   };
+}
+
+/**
+ * Logs the errors that nothing catches, in place of any listener so far. A tool's forgotten promise or timer must not
+ * cost a result that is on its way, or end everyone's server.
+ */
+export function reportStrayErrors(afterUncaught?: () => void): void {
+  const report = (what: string, error: unknown): void => {
+    log("error", `${what}${atLocation(error)}: ${sentenceOf(error)}`);
+    if (isLogged("debug") && error instanceof Error) log("debug", String(error.stack));
+  };
+  process.removeAllListeners("unhandledRejection").on("unhandledRejection", (reason) => {
+    report("A promise was rejected and nothing handled it", reason);
+  });
+  process.removeAllListeners("uncaughtException").on("uncaughtException", (error) => {
+    report("Nothing caught an error", error);
+    afterUncaught?.();
+  });
+}
+
+/** Sets the variables. Bun gives a new process or worker the environment of the launch, unless it is told another. */
+export function provideVariables(variables: Variables): void {
+  if (Object.keys(variables).length === 0) return;
+  addToProcess(variables);
+  const withEnv = (options: unknown): object => ({ ...Object(options), env: Object(options).env ?? process.env });
+  for (const name of ["spawn", "spawnSync"] as const) {
+    const spawn = Bun[name] as (...args: unknown[]) => unknown;
+    Reflect.set(Bun, name, (first: unknown, second: unknown) =>
+      Array.isArray(first) ? spawn(first, withEnv(second)) : spawn(withEnv(first)),
+    );
+  }
+  globalThis.Worker = new Proxy(Worker, {
+    construct: (target, [url, options], derived) => Reflect.construct(target, [url, withEnv(options)], derived),
+  });
 }

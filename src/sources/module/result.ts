@@ -18,6 +18,14 @@ export function isToolResult(value: unknown): value is CallToolResult {
   return blocks.length > 0 && blocks.every((block) => BLOCK_TYPES.has((block as { type: string }).type));
 }
 
+/** A result with `isError: true` and a `content` that is no list of blocks. As data it would pass for a success. */
+export function toMalformedFailure(value: unknown): CallToolResult | undefined {
+  if (!isObject(value) || value.isError !== true || !Object.keys(value).every((key) => RESULT_KEYS.has(key)))
+    return undefined;
+  const { content, ...rest } = toJson(value, "The result") as JsonObject;
+  return { ...rest, content: toDataResult(content).content };
+}
+
 /** `what` names the value in the error for one that JSON cannot hold. */
 export function toJson(value: unknown, what: string): unknown {
   try {
@@ -48,7 +56,9 @@ export function toDataResult(value: unknown, hasSchema = false): CallToolResult 
 
 /** What `execute` returned, as a result of plain JSON. */
 export function toResult(value: unknown): CallToolResult {
-  return isToolResult(value) ? (toJson(value, "The result") as CallToolResult) : toDataResult(value);
+  return isToolResult(value)
+    ? (toJson(value, "The result") as CallToolResult)
+    : (toMalformedFailure(value) ?? toDataResult(value));
 }
 
 /** What `handleCall` returned: `[content, isError, traceId]`. */

@@ -9,10 +9,10 @@ import { isObject, type JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { describeApcoreError } from "../adapters/apcore.ts";
-import { ForeignContext } from "../adapters/context.ts";
+import { withForeignMembers } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
-import { atPlace } from "./locate.ts";
-import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toResult } from "./result.ts";
+import { atLocation } from "./locate.ts";
+import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toMalformedFailure, toResult } from "./result.ts";
 import type { HandleCall } from "./types.ts";
 
 /** A stream that never waits would starve timers and sockets, and so could be neither timed out nor cancelled. */
@@ -92,11 +92,11 @@ function explain(thrown: unknown, name: string, inputSchema: SchemaObject, conte
   const causedBy = cause === undefined ? "" : ` (caused by: ${messageOf(cause)})`;
   // The message may quote a secret: the tool's own, or one that a calling tool handed on.
   const isQuotable = !marksSecrets(inputSchema) && context.chain.length === 0;
-  const why = isQuotable ? `: ${message}${causedBy}` : ".";
-  log("error", `Tool "${name}" failed${atPlace(thrown) || atPlace(cause)}${why}`, {
-    tool: name,
-    trace_id: context.traceId,
-  });
+  const heading = `Tool "${name}" failed${atLocation(thrown) || atLocation(cause)}`;
+  const fields = { tool: name, trace_id: context.traceId };
+  // The message follows as the result, so this line only adds what that lacks.
+  if (context.showsResult) log("info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
+  else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
 }
@@ -110,10 +110,12 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     if (isThenable(value)) return Promise.resolve(value).then((settled) => finish(settled, context));
     if (isAsyncIterable(value)) return finish(lastValue(value, context), context);
     if (isToolResult(value) && (!hasContent || value.isError || "structuredContent" in value)) return toResult(value);
+    const failure = toMalformedFailure(value);
+    if (failure) return failure;
     return output?.parse ? parseResult(name, value, output.parse) : toDataResult(value, output !== undefined);
   }
   function run(args: unknown, context: CallContext): MaybePromise<CallToolResult> {
-    const given = foreign ? new ForeignContext(context, name) : context;
+    const given = foreign ? withForeignMembers(context, name) : context;
     if (typeof stream === "function") return finish(mergeChunks(stream.call(tool, args, given), context), context);
     if (typeof execute === "function") return finish(execute.call(tool, args, given), context);
     if (handleCall) return andThen(handleCall(name, args as JsonObject, context.request), fromHandled);

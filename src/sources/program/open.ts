@@ -1,10 +1,12 @@
 /** Runs a file as a program, under Bun or else under Node, and connects to the server that it starts. */
-import { existsSync } from "node:fs";
+
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
+import { findDotenvFiles, readDotenv, readOptionalEnvFile, type Variables } from "../../core/env.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { Source } from "../../core/source.ts";
+import { serverEnvironment } from "../mcp/environment.ts";
 import { openMcp } from "../mcp/index.ts";
 import type { ProgramExit, ProgramTarget } from "../mcp/target.ts";
 import { describeStderr } from "../mcp/transports/stdio.ts";
@@ -39,7 +41,9 @@ export interface Program {
 
 interface Launch {
   command: string[];
-  env: Record<string, string>;
+  env: Variables;
+  /** What the program's files of variables add to `base`. They are read again for each start. */
+  readEnvFiles(base: Variables): Variables;
 }
 
 function underBun({ file, envFiles = [] }: Program, cwd: string, stubsTypes: boolean): Launch {
@@ -52,12 +56,13 @@ function underBun({ file, envFiles = [] }: Program, cwd: string, stubsTypes: boo
       preloadUrl({ isBun: true, exportsHandler: exportsHandler(file, readCode(file) ?? ""), stubsTypes }),
     ],
     ...(tsconfig && dirname(tsconfig) !== cwd ? ["--tsconfig-override", tsconfig] : []),
-    ...envFiles.map((path) => `--env-file=${path}`),
+    "--no-env-file",
   ];
   // Bun drops one `--` after the file, so that one of the program's own stays.
   return {
     command: [process.execPath, ...flags, file, "--"],
     env: Bun.isStandaloneExecutable ? { BUN_BE_BUN: "1" } : {},
+    readEnvFiles: (base) => readDotenv(base, envFiles.length > 0 ? envFiles.toReversed() : findDotenvFiles(cwd, base)),
   };
 }
 
@@ -66,13 +71,17 @@ function underNode({ file, envFiles = [] }: Program, cwd: string): Launch | unde
   const node = findUpwards(dirname(file), "node_modules/.bin/node") ?? Bun.which("node", { PATH: process.env.PATH });
   if (!node) return undefined;
   const tsx = /\.[cm]?tsx?$/.test(file) && findUpwards(dirname(file), "node_modules/tsx");
-  const dotenv = envFiles.length > 0 ? envFiles : [join(cwd, ".env")].filter((path) => Bun.file(path).size > 0);
+  const dotenv = envFiles.length > 0 ? envFiles : [join(cwd, ".env")];
   const flags = [
     ...["--import", preloadUrl({ isBun: false, exportsHandler: false, stubsTypes: false })],
     ...(tsx ? ["--import", pathToFileURL(Bun.resolveSync("tsx", dirname(file))).href] : []),
-    ...dotenv.filter((path) => existsSync(path)).map((path) => `--env-file=${path}`),
   ];
-  return { command: [node, ...flags, file], env: {} };
+  // Node leaves a `$` as it is.
+  const readEnvFiles = (base: Variables): Variables =>
+    Object.fromEntries(
+      dotenv.flatMap((path) => Object.entries(readOptionalEnvFile(path))).filter(([name]) => !(name in base)),
+    );
+  return { command: [node, ...flags, file], env: {}, readEnvFiles };
 }
 
 async function explainExit(file: string, { how, isSuccess, thrown, output }: ProgramExit): Promise<ToolpaneError> {
@@ -106,8 +115,10 @@ async function start({ file }: Program, launch: Launch, options: SourceOptions):
     findPaths: createPathFinder(file),
     explainExit: (exit) => explainExit(file, exit),
   };
-  const open = (): Source =>
-    openMcp(target, { ...options, env: { ...options.env, ...launch.env, [PROGRAM_VARIABLE]: file } });
+  const open = (): Source => {
+    const dotenv = launch.readEnvFiles({ ...serverEnvironment(), ...options.env });
+    return openMcp(target, { ...options, env: { ...dotenv, ...options.env, ...launch.env, [PROGRAM_VARIABLE]: file } });
+  };
   if (options.watch) return (await import("../watch/watch.ts")).watchProgram(file, open);
   const source = open();
   try {

@@ -3,6 +3,7 @@ import { ignoringExits } from "../../core/exit.ts";
 import { andThen } from "../../core/maybe.ts";
 import type { ListedTool, Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
+import type { ParseArguments } from "../../core/validation.ts";
 import { equalJson, type JsonObject } from "../../schema/json.ts";
 
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
@@ -48,17 +49,19 @@ export class Generation {
   }
 
   #track(tool: ListedTool): ListedTool {
-    const { parse, call } = tool;
+    const { call } = tool;
+    const parse: ParseArguments | undefined = tool.parse;
     const moved = (): MaybePromise<Required<ListedTool>> =>
       this.#successorOf(tool) as MaybePromise<Required<ListedTool>>;
+    const trackedParse: ParseArguments | undefined =
+      parse &&
+      ((args, validate, context) =>
+        this.#isClosed
+          ? andThen(moved(), (next) => next.parse(args, validate))
+          : this.hold(() => parse(args, validate, context)));
     return {
       ...tool,
-      parse:
-        parse &&
-        ((args, validate) =>
-          this.#isClosed
-            ? andThen(moved(), (next) => next.parse(args, validate))
-            : this.hold(() => parse(args, validate))),
+      parse: trackedParse,
       call:
         call &&
         ((args, context) =>

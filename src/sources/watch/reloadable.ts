@@ -1,5 +1,5 @@
 import { log } from "../../core/log.ts";
-import { chainMiddleware } from "../../core/middleware.ts";
+import { runMiddleware } from "../../core/middleware.ts";
 import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
 import { faultOf, sourceFailure } from "../module/faults.ts";
@@ -83,8 +83,9 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
   }
 
   const currentHook: AuthHook = (request, next) => current.hold(() => current.source.authHook?.(request, next));
+  // The whole stack counts as one middleware, so that a reload can change how many there are.
   const currentMiddleware: Middleware = (call, next) =>
-    current.hold(() => chainMiddleware(current.source.middleware ?? [], call, next));
+    current.hold(() => runMiddleware(current.source.middleware ?? [], call, next));
 
   return {
     get info() {

@@ -174,7 +174,7 @@ test("with legacy decorators, also from a tsconfig.json that is extended, errors
       }`,
     "broken.ts": "class A {\n\n  @tool() = 1\n}",
   });
-  expect((await runCli(["call", "tools.ts", "own"], { cwd })).stderr).toContain("at tools.ts:9: own");
-  expect((await runCli(["call", "tools.ts", "other"], { cwd })).stderr).toContain("at plain.ts:5: plain");
+  expect((await runCli(["call", "tools.ts", "own"], { cwd })).stderr).toContain("at tools.ts:9.\nError: own");
+  expect((await runCli(["call", "tools.ts", "other"], { cwd })).stderr).toContain("at plain.ts:5.\nError: plain");
   expect((await runCli(["list", "broken.ts"], { cwd })).stderr).toContain("broken.ts:3: Syntax error");
 });

@@ -1,13 +1,11 @@
 /** A server is often a wrapper (`npx`, `uvx`, a script) around the real one, so we end its whole process group. */
+
 import type { Subprocess } from "bun";
-import { LATE, within } from "../wait.ts";
+import { HAS_GROUPS, trackTree } from "../../process-tree.ts";
 
 /** For a server to leave by itself once its input has ended, as MCP asks it to. */
 const INPUT_END_GRACE_MS = 250;
 const TERMINATE_GRACE_MS = 1_000;
-const POLL_MS = 5;
-
-const IS_WINDOWS = process.platform === "win32";
 
 /**
  * Its input ends when we do, however we do: this is what still works after SIGKILL. It has a session of its own, so
@@ -21,25 +19,8 @@ export interface ProcessGroup {
   stop(readsInput?: boolean): Promise<void>;
 }
 
-const running = new Set<number>();
-
-/** Whether the group had a process to signal. Windows has no groups, and ends the tree by force. */
-function signalGroup(pid: number, signal: "SIGTERM" | "SIGKILL" | 0): boolean {
-  try {
-    if (!IS_WINDOWS) return process.kill(-pid, signal);
-    Bun.spawnSync(["taskkill", "/pid", String(pid), "/t", "/f"], { stdio: ["ignore", "ignore", "ignore"] });
-  } catch {
-    // Nothing is left of it.
-  }
-  return false;
-}
-
-function killAll(): void {
-  for (const pid of running) signalGroup(pid, "SIGKILL");
-}
-
 function startWatchdog(pid: number): Subprocess | undefined {
-  if (IS_WINDOWS || !Bun.which("/bin/sh")) return undefined;
+  if (!HAS_GROUPS || !Bun.which("/bin/sh")) return undefined;
   const watchdog = Bun.spawn(["/bin/sh", "-c", WATCHDOG, "toolpane-watchdog", String(pid)], {
     stdio: ["pipe", "ignore", "ignore"],
     cwd: "/",
@@ -50,33 +31,18 @@ function startWatchdog(pid: number): Subprocess | undefined {
   return watchdog;
 }
 
-async function terminate(pid: number): Promise<void> {
-  const deadline = Date.now() + TERMINATE_GRACE_MS;
-  let isAlive = signalGroup(pid, "SIGTERM");
-  while (isAlive && Date.now() < deadline) {
-    await Bun.sleep(POLL_MS);
-    isAlive = signalGroup(pid, 0);
-  }
-  if (isAlive) signalGroup(pid, "SIGKILL");
-}
-
 export function startGroup(command: string[], cwd: string | undefined, env: Record<string, string>): ProcessGroup {
-  const child = Bun.spawn(command, { cwd, env, stdio: ["pipe", "pipe", "pipe"], detached: !IS_WINDOWS });
-  if (running.size === 0) process.on("exit", killAll);
-  running.add(child.pid);
+  const child = Bun.spawn(command, { cwd, env, stdio: ["pipe", "pipe", "pipe"], detached: HAS_GROUPS });
+  const tree = trackTree(child);
   const watchdog = startWatchdog(child.pid);
 
   async function stop(readsInput: boolean): Promise<void> {
     // Ending a pipe that the server has stopped reading fails, now or later, and the signals follow either way.
     Promise.try(() => child.stdin.end()).catch(() => {});
-    const isLate = (await within(child.exited, readsInput ? INPUT_END_GRACE_MS : 0)) === LATE;
-    if (isLate || !IS_WINDOWS) await terminate(child.pid);
-    await child.exited;
+    await tree.end(readsInput ? INPUT_END_GRACE_MS : 0, TERMINATE_GRACE_MS);
     watchdog?.kill("SIGKILL");
     watchdog?.ref();
     await watchdog?.exited;
-    running.delete(child.pid);
-    if (running.size === 0) process.off("exit", killAll);
   }
 
   let stopping: Promise<void> | undefined;
