@@ -40,7 +40,14 @@ export function useRuntime(options = {}, tools = TOOLS, host = {}) {
 /** A finished call as the call path reports it. */
 export function recordOf(name, more = {}) {
   const tool = { name, inputSchema: {} };
-  const known = { surface: "http", chain: [], traceId: "a".repeat(32), durationMs: 1, status: "success" };
+  const known = {
+    surface: "http",
+    chain: [],
+    marked: new Set(),
+    traceId: "a".repeat(32),
+    durationMs: 1,
+    status: "success",
+  };
   return { name, tool, args: {}, startedAt: Date.now(), ...known, ...more };
 }
 
