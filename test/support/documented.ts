@@ -146,6 +146,8 @@ export function startReader(folder, { login = false } = {}) {
   const env = {
     ...process.env,
     HOME: home,
+    // Bun would fill a new cache in each home.
+    BUN_RUNTIME_TRANSPILER_CACHE_PATH: "0",
     XDG_STATE_HOME: join(home, "state"),
     PATH: join(home, "bin") + delimiter + process.env.PATH,
     BROWSER: "browser",
@@ -170,5 +172,10 @@ export function startReader(folder, { login = false } = {}) {
     return fault && `${fault}\n${result.stdout}${result.stderr}`;
   }
 
-  return { run, [Symbol.dispose]: () => endpoint[Symbol.dispose]() };
+  function stop() {
+    endpoint[Symbol.dispose]();
+    rmSync(home, { recursive: true });
+  }
+
+  return { run, [Symbol.dispose]: stop };
 }
