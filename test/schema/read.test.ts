@@ -1,5 +1,7 @@
 /** Every dialect, every keyword that dialects read differently, and everything that reads a schema. */
+
 import { describe, expect, test } from "bun:test";
+import { lintTool } from "../../src/check/lint.ts";
 import { isSecret, redact } from "../../src/schema/redact.ts";
 import { shapeOf } from "../../src/schema/shape.ts";
 import { diffSchema, isValid, verdictOf } from "../support/diff-trial.ts";
@@ -225,6 +227,14 @@ test("a change in an old spelling is reported where it is written", () => {
 test.each(ALL)("a form in %s masks a password that is marked beside a $ref", (dialect) => {
   const a = { ...TEXT, format: "password" };
   expect(isSecret(shapeOf(toInput(a, dialect), a).keywords)).toBe(true);
+});
+
+test("check finds impossible bounds as the dialect reads them", async () => {
+  const isFound = async (a, dialect) =>
+    (await lintTool({ name: "t", inputSchema: toInput(a, dialect) })).some(({ rule }) => rule === "bounds-impossible");
+  expect(await isFound({ minimum: 1, exclusiveMinimum: true, maximum: 1 }, "draft-04")).toBe(true);
+  expect(await isFound({ ...TEXT, minLength: 2, maxLength: 1 }, "2020-12")).toBe(true);
+  expect(await isFound({ ...TEXT, minLength: 2, maxLength: 1 }, "draft-07")).toBe(false);
 });
 
 test("keywords that draft-07 ignores beside a $ref make no endless cycle", () => {

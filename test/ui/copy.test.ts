@@ -120,11 +120,10 @@ test("a copied command and copied cases run as they are", async () => {
   expect((await check(cases.join("").replace("9007199254740995", "9007199254740996"))).code).toBe(1);
 });
 
-test("a tool whose name reads as an option is offered as cURL, and not as a command that would fail", async () => {
-  const ui = await explore([{ name: "--yes", description: "Greets.", execute: () => "hi" }]);
-  await ui.call("--yes");
-  expect((await shell(await ui.copy("Copy"))).stdout).toContain('"hi"');
-  expect(await ui.button("Copy as command").count()).toBe(0);
+test.each(["--yes", "-x y"])("the copied command calls a tool named %s, like an option", async (tool) => {
+  const cwd = createProject({ "y.ts": `export default [{ name: "${tool}", execute: () => "hi" }];` });
+  const command = toCommand({ label: "y.ts", remote: false }, { tool, text: "{}", validate: true });
+  expect((await shell(command, { cwd })).stdout.trim()).toBe("hi");
 });
 
 describe("a command's source", () => {

@@ -1,4 +1,6 @@
-/** What a host rule is, and the finders that several hosts share. Each looks at the input schema, which a model is sent. */
+/**
+ * What a host rule is, and the finders that several hosts share. Each looks at the input schema, which a model is sent.
+ */
 import { countOf } from "../../core/text.ts";
 import { dialectOf } from "../../schema/dialect.ts";
 import { findSchemaFaults } from "../../schema/faults.ts";

@@ -75,7 +75,9 @@ function suggestions({ default: preset, examples }: SchemaObject): unknown[] {
   return values.filter((value) => value !== undefined && value !== null && isScalar(value));
 }
 
-/** Reads a schema as constraints. With `hints` they carry defaults and examples, and no longer compare by meaning alone. */
+/**
+ * Reads a schema as constraints. With `hints` they carry defaults and examples, and no longer compare by meaning alone.
+ */
 export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
   const form: NormalForm = { ...toDocument(root), constraintOf, constraintsOf };
   const keywordConstraints = new Map<Schema, Map<string, Constraint>>();
@@ -83,7 +85,10 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
   const open = new Set<Schema>();
   let signature: number | undefined;
 
-  /** The same for two schemas that differ only in their annotations, so that they share even their recursive constraints. */
+  /**
+   * The same for two schemas that differ only in their annotations, so that they share even their recursive
+   * constraints.
+   */
   function signatureOf(): number {
     const targets = new Map<string, Schema>([["", root]]);
     const strip = (schema: Schema): Schema => {

@@ -1,6 +1,6 @@
 /**
- * Finds a value that satisfies a constraint, or proves that there is none. That one question gives sample values, shows that
- * a schema accepts all that another does (nothing satisfies "old and not new"), and gives a witness where it does not.
+ * Finds a value that satisfies a constraint, or proves that there is none. That gives sample values, shows that a
+ * schema accepts all that another does (nothing satisfies "old and not new"), and gives a witness where it does not.
  */
 import { solveArray } from "./arrays.ts";
 import {

@@ -14,7 +14,7 @@ import { Tabs } from "../tabs.tsx";
 import { ResultContent } from "./content.tsx";
 import { JsonView } from "./json-view.tsx";
 import { Logs, Progress, Wire } from "./live.tsx";
-import { hasCommand, toCase, toCommand, toCurl } from "./snippets.ts";
+import { toCase, toCommand, toCurl } from "./snippets.ts";
 
 /** The ways to make the same call outside the page. */
 function CopyButtons({ sent, result }: { sent: SentCall; result?: CallToolResult }): JSX.Element {
@@ -26,7 +26,7 @@ function CopyButtons({ sent, result }: { sent: SentCall; result?: CallToolResult
       <div class="caption">
         <h4>cURL</h4>
         <CopyButton read={() => curl} />
-        {info && hasCommand(sent) && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
+        {info && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
         {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
       </div>
       <TextBlock text={curl} dark />

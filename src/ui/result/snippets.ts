@@ -43,17 +43,13 @@ function requiredVariable(name: string, hint: string): string {
   return `\${${name}:?set it to ${hint}}`;
 }
 
-/** The command line reads a word that starts with a dash as an option, so it cannot name such a tool. */
-export function hasCommand({ tool }: SentCall): boolean {
-  return !/^-./s.test(tool);
-}
-
 /**
  * The page is public, so it knows a module only by its name, and neither a server's command nor a URL that holds a key.
  * Those are left as a variable: with no source at all, the command would run some default one.
  */
 export function toCommand({ label, remote, server }: SourceInfo, { tool, text, validate }: SentCall): string {
-  const name = quoteIfNeeded(tool);
+  // On its own, a name that starts with a dash would be read as an option.
+  const name = (tool.startsWith("-") ? "--tool=" : "") + quoteIfNeeded(tool);
   const call = (words: string): string =>
     pipeInto(`toolpane call --input - ${validate ? "" : "--no-validate "}${words}`, text);
   if (!remote || server?.transport === "memory") return call(`${quoteIfNeeded(`./${label}`)} ${name}`);
