@@ -22,6 +22,7 @@ function hostOf({ headers, url }: Request): string {
 export function createHostGuard({ allowHosts, allowAddresses }: Site): (request: Request) => void {
   if (!allowHosts) return () => {};
   const allowed = new Set(allowHosts.map(hostnameOf));
+  // Nearly every request has the same `Host` as the one before.
   let lastAccepted: string | undefined;
   return (request) => {
     const host = hostOf(request);

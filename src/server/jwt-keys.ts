@@ -22,7 +22,7 @@ export interface JwtKey {
   load(jose: typeof import("jose")): JWTVerifyGetKey;
 }
 
-/** RFC 7518, section 3.2. Anyone who has one token can try shorter secrets at leisure. */
+/** RFC 7518, section 3.2. Anyone who has one token can guess a shorter secret offline. */
 const MIN_SECRET_BYTES = 32;
 
 /** RFC 7518, section 3.3. */

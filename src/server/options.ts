@@ -3,7 +3,7 @@ import { log } from "../core/log.ts";
 import { didYouMean } from "../core/text.ts";
 import { isObject } from "../schema/json.ts";
 
-/** What an option takes: a kind of value, or options of its own. `checked` is for one that its user checks. */
+/** What an option takes: a kind of value, or options of its own. `checked` marks one whose value is checked where it is used. */
 type Expected = keyof typeof KINDS | { [name: string]: Expected };
 
 /** Has a row for each option of `T`, so that none can be forgotten. */

@@ -49,6 +49,7 @@ export function acceptsEventStream(request: Request): boolean {
   return hasMediaType(request.headers, "accept", EVENT_STREAM);
 }
 
+/** Most calls have no query, and parsing the whole URL would show in their time. */
 export function queryOf({ url }: Request): URLSearchParams | undefined {
   const start = url.indexOf("?");
   return start < 0 ? undefined : new URLSearchParams(url.slice(start));
@@ -86,6 +87,7 @@ async function readBytes(request: Request, site: Site): Promise<Uint8Array> {
   const limit = site.largeInput ? Infinity : MAX_ARGUMENT_BYTES;
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge();
+  // Bun holds a body to its declared length, and reads it far quicker whole than as a stream.
   if (declared !== null && !request.bodyUsed) return request.bytes();
   const bytes = request.bodyUsed ? recoverBytes(request) : await readUpTo(request.body, limit);
   if (!bytes || bytes.length > limit) throw tooLarge();

@@ -8,7 +8,7 @@ const WARNING_INTERVAL_MS = 60_000;
 
 const JSON_HEADERS = { "content-type": "application/json", "x-content-type-options": "nosniff" };
 
-/** Copying a `Headers` is far quicker than reading an object of them. */
+/** Copying a `Headers` is quicker than reading an object of them. */
 const sharedHeaders = new Headers(JSON_HEADERS);
 
 export function jsonText(text: string, status = 200): Response {

@@ -49,8 +49,8 @@ async function approve(conversation: Conversation, call: Call): Promise<boolean>
   throw new ToolpaneError("approval_pending", `${call.tool.name} waits for approval.`);
 }
 
-/** Progress must rise with each notification. One that does not is still news, and keeps the client's timeout away. */
-function risingFrom(last: number | undefined, progress: number): number {
+/** MCP requires progress to rise. A report that does not is nudged up and still sent, since it resets the client's timeout. */
+function toRisingProgress(last: number | undefined, progress: number): number {
   if (last === undefined) return Number.isFinite(progress) ? progress : 0;
   return Number.isFinite(progress) && progress > last
     ? progress
@@ -67,7 +67,7 @@ function createNotifier(conversation: Conversation): (event: CallEvent) => void 
     if (progressToken === undefined || event.type === "wire") return;
     // A chunk has no number of its own.
     const report = event.type === "chunk" ? { progress: (last ?? 0) + 1, message: stringifyJson(event.chunk) } : event;
-    last = risingFrom(last, report.progress);
+    last = toRisingProgress(last, report.progress);
     const params = {
       progressToken,
       progress: last,

@@ -8,18 +8,11 @@ import type { SchemaObject } from "../../schema/types.ts";
 
 const published = new WeakMap<ToolIndex, ToolDefinition[]>();
 
-/** The SDK writes with plain `JSON.stringify`, so each `bigint` becomes raw JSON first. Only what holds one is copied. */
+/** The SDK writes with plain `JSON.stringify`, so each `bigint` becomes raw JSON first. */
 export function toWire<T>(value: T): T {
-  if (typeof value === "bigint") return exactIntegers("", value) as T;
-  if (typeof value !== "object" || value === null) return value;
-  let copy: Record<string, unknown> | undefined;
-  for (const [key, member] of Object.entries(value)) {
-    const converted = toWire(member);
-    if (converted === member) continue;
-    copy ??= (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
-    copy[key] = converted;
-  }
-  return (copy ?? value) as T;
+  if (Array.isArray(value)) return value.map(toWire) as T;
+  if (!isObject(value) || typeof value.toJSON === "function") return exactIntegers("", value) as T;
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, toWire(member)])) as T;
 }
 
 /** A 1.x client drops the whole list for a property whose schema is `true` or `false`, so those are spelt as objects. */

@@ -9,7 +9,7 @@ import type { Handler, Route, Site } from "../types.ts";
 
 const INCOMPLETE = "/openapi.json leaves out parts of some tools. toolpane export --as openapi lists them.";
 
-/** What is public: the tools, their definitions and their findings, and news of changes. */
+/** What is public: the tools, their definitions and their findings, and a stream of changes. */
 export function discoveryRoutes(site: Site): Route[] {
   const { catalog, source } = site.runtime;
   const summaries = new WeakMap<ToolIndex, string>();
