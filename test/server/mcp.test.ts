@@ -239,19 +239,27 @@ describe("the endpoint", () => {
     if (sdk !== SDKS[2]) expect(await until(() => signal.aborted)).toBe(true);
   });
 
-  test("spares a client that has stopped reading its progress, and never its result", async () => {
-    const ended = Promise.withResolvers();
-    const execute = async (_args, { progress }) => {
-      for (let step = 1; step <= 40; step++) await Bun.sleep(1).then(() => progress(step, 40, "x".repeat(2 ** 20)));
-      ended.resolve();
-      return "done";
-    };
-    const { post } = createClient({ tools: [{ name: "t", execute }], allowExecute: true });
-    const response = await post("/mcp", rpc(1, "tools/call", { name: "t", _meta: { progressToken: 1 } }), { headers });
-    await ended.promise;
-    const text = await response.text();
-    expect([text.length < 20 * 2 ** 20, text.includes('"text":"done"')]).toEqual([true, true]);
-  });
+  test.each(["over time", "at once"])(
+    "spares a client that has stopped reading the progress sent %s, and never its result",
+    async (how) => {
+      const ended = Promise.withResolvers();
+      const execute = async (_args, { progress }) => {
+        for (let step = 1; step <= 40; step++) {
+          if (how === "over time") await Bun.sleep(1);
+          progress(step, 40, "x".repeat(2 ** 20));
+        }
+        ended.resolve();
+        return "done";
+      };
+      const { post } = createClient({ tools: [{ name: "t", execute }], allowExecute: true });
+      const response = await post("/mcp", rpc(1, "tools/call", { name: "t", _meta: { progressToken: 1 } }), {
+        headers,
+      });
+      await ended.promise;
+      const text = await response.text();
+      expect([text.length < 20 * 2 ** 20, text.includes('"text":"done"')]).toEqual([true, true]);
+    },
+  );
 
   test("refuses a GET from another origin", async () => {
     const response = await createClient({ tools }).get("/mcp", { headers: { origin: "http://localhost:1" } });

@@ -6,6 +6,7 @@ import { describeRefusal, errorResult } from "../../core/result.ts";
 import type { Call, CallEvent, CallToolResult, InputRequest } from "../../core/tool.ts";
 import { canonicalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { redact } from "../../schema/redact.ts";
+import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
 import { toToolpaneError } from "../respond.ts";
 import {
   type Conversation,
@@ -59,8 +60,12 @@ function toRisingProgress(last: number | undefined, progress: number): number {
 
 function createNotifier(conversation: Conversation): (event: CallEvent) => void {
   let last: number | undefined;
+  // What is sent in one turn of the event loop has not reached the transport yet, which therefore cannot count it.
+  let bytesThisTurn = 0;
   const notify = async (event: CallEvent): Promise<void> => {
-    if (conversation.round.peer.isBehind?.()) return;
+    if (bytesThisTurn >= MAX_BACKLOG_BYTES || conversation.round.peer.isBehind?.()) return;
+    if (bytesThisTurn === 0) setImmediate(() => (bytesThisTurn = 0));
+    bytesThisTurn += stringifyJson(event).length;
     const { mcpReq } = conversation.round.context;
     if (event.type === "log") return mcpReq.log(event.level, toWire(event.data), event.logger);
     const progressToken = mcpReq._meta?.progressToken;
