@@ -41,6 +41,39 @@ test("the page takes only schema/ and types from the rest, and the rest nothing 
   );
 });
 
+/** Top to bottom. */
+const CLI_LAYERS = "main.ts dispatch.ts commands completion call help session arguments config terminal grammar".split(
+  " ",
+);
+
+test("imports point down within cli/ too, and OAuth takes nothing from the MCP client", () => {
+  const layerIn = (name) => CLI_LAYERS.indexOf(name.split("/")[1]);
+  const within = imports.filter(({ from, to }) => from.startsWith("cli/") && to.startsWith("cli/"));
+  expect(within.filter(({ from, to }) => layerIn(from) < 0 || layerIn(to) < layerIn(from))).toEqual([]);
+  expect(imports.filter(({ from, to }) => from.startsWith("sources/oauth/") && to.startsWith("sources/mcp/"))).toEqual(
+    [],
+  );
+});
+
+/** Each set of files that can all reach one another, sorted. */
+function findCircles(edges) {
+  const next = Map.groupBy(edges, ({ from }) => from);
+  const reachOf = (start) => {
+    const reached = new Set((next.get(start) ?? []).map(({ to }) => to));
+    for (const name of reached) for (const { to } of next.get(name) ?? []) reached.add(to);
+    return reached;
+  };
+  const reach = new Map([...next.keys()].map((name) => [name, reachOf(name)]));
+  const circleOf = (name) => [...reach.get(name)].filter((other) => reach.get(other)?.has(name)).sort();
+  return [...new Set([...reach.keys()].map((name) => circleOf(name).join(" ")))].filter(Boolean).sort();
+}
+
+test("no import leads back to its file, but where components draw one another", () => {
+  expect(findCircles([..."abc"].map((from, index) => ({ from, to: "bcb"[index] })))).toEqual(["b c"]);
+  const isComponent = (name) => name.endsWith(".tsx");
+  expect(findCircles(imports.filter(({ from, to }) => !(isComponent(from) && isComponent(to))))).toEqual([]);
+});
+
 test("every file is reached from an entry point", () => {
   const reached = new Set(["index.ts", "cli/main.ts", "ui/main.tsx"]);
   for (const name of reached) for (const { from, to } of imports) if (from === name) reached.add(to);

@@ -1,4 +1,4 @@
-import { parseJson } from "../schema/json.ts";
+import { NumberTooLarge, parseJson } from "../schema/json.ts";
 import { type ErrorCode, messageOf, ToolpaneError } from "./errors.ts";
 import { readText } from "./files.ts";
 
@@ -13,6 +13,7 @@ function positionOf(text: string, offset: number): string {
 
 /** The engine's own error has no position, so a second parser looks for it. */
 async function describeJsonError(text: string, name: string, error: unknown): Promise<string> {
+  if (error instanceof NumberTooLarge) return `${name} cannot be read: ${error.message}.`;
   if (text.trim() === "") return `${name} is empty, and JSON was expected.`;
   const { printParseErrorCode, visit } = await import("jsonc-parser");
   let first: string | undefined;

@@ -2,7 +2,8 @@
 import { ToolpaneError } from "./errors.ts";
 import { learnHeaders } from "./secrets.ts";
 
-const NAME = /^[\w!#$%&'*+.^`|~-]+$/;
+/** RFC 9110, section 5.6.2. */
+export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
 const VALUE = /^[\t\x20-\x7e\xa0-\xff]*$/;
 
 /** The same headers by lower-case name, once they are known to be valid. Their secrets are learnt. */

@@ -23,7 +23,7 @@ process.env.TEST_SCRATCH = scratch;
 process.env.XDG_STATE_HOME = join(scratch, "state");
 process.env.XDG_CONFIG_HOME = join(scratch, "config");
 
-afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+afterAll(() => rmSync(scratch, { recursive: true, force: true }), 120_000);
 
 // Nor do they touch the system's secret store.
 process.env.TOOLPANE_CREDENTIAL_STORE = "file";

@@ -1,12 +1,10 @@
+import { HEADER_NAME } from "../../core/headers.ts";
 import { splitPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
 import { nodesWith, type SchemaNode, type ToolView } from "../view.ts";
 import type { RuleFinding } from "./table.ts";
 
 const KEYWORD = "x-mcp-header";
-
-/** A header's name, by RFC 9110. */
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 
 const HEADER_TYPES: unknown[] = ["string", "integer", "boolean"];
 
@@ -20,7 +18,7 @@ function explain({ schema, path }: SchemaNode, taken: Set<string>): [problem: st
   if (!isPlainProperty(path)) {
     return ['stands on a schema that "properties" alone do not lead to', "Move it to a plain property, or remove it."];
   }
-  if (typeof header !== "string" || !TOKEN.test(header)) {
+  if (typeof header !== "string" || !HEADER_NAME.test(header)) {
     return ["is not a header's name", 'Use letters, digits and "-", as in "Region".'];
   }
   if (!HEADER_TYPES.includes(schema.type)) {

@@ -1,7 +1,7 @@
 import { type Shape, shapeOf } from "../../schema/shape.ts";
-import { flagName } from "../flags.ts";
-import { launchOptions } from "../options/global.ts";
-import { callOptions } from "../options/tools.ts";
+import { callOptions } from "../grammar/command-options.ts";
+import { flagName } from "../grammar/flags.ts";
+import { launchOptions } from "../grammar/shared-options.ts";
 import { childOf, propertiesOf, type Slot, spellingsOf, takesBoolean } from "./slot.ts";
 
 const { autoApprove, sandbox, largeInput } = callOptions;

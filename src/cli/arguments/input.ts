@@ -3,23 +3,17 @@ import { parseJsonText, parseYamlText } from "../../core/data.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { decodeText, fileFailure } from "../../core/files.ts";
 import { MAX_ARGUMENT_BYTES } from "../../core/limits.ts";
+import { readUpTo } from "../../core/streams.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 
 /** As a stream, so that an endless pipe is refused at the limit and not when memory runs out. */
 async function readBytes(path: string, name: string, limit: number): Promise<Uint8Array> {
-  const chunks: Uint8Array[] = [];
-  let size = 0;
-  try {
-    for await (const chunk of path === "-" ? Bun.stdin.stream() : createReadStream(path)) {
-      chunks.push(chunk);
-      size += chunk.length;
-      if (size > limit) break;
-    }
-  } catch (cause) {
+  const stream = path === "-" ? Bun.stdin.stream() : createReadStream(path);
+  const bytes = await readUpTo(stream, limit).catch((cause) => {
     const hint = /^\s*\{/.test(path) ? " To give JSON itself, pipe it to --input -." : "";
     throw new ToolpaneError("usage", `Cannot read ${name}: ${fileFailure(cause)}.${hint}`, { cause });
-  }
-  if (size <= limit) return Buffer.concat(chunks);
+  });
+  if (bytes) return bytes;
   throw new ToolpaneError("too_large", `${name} is over ${limit / 2 ** 20} MB. Add --large-input to send it.`);
 }
 

@@ -1,6 +1,6 @@
 import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
-import { toKebabCase } from "../flags.ts";
+import { toKebabCase } from "../grammar/flags.ts";
 
 /** The type of one argument, or of a part of one: every shape that its value may have. None of them is a union. */
 export interface Slot {

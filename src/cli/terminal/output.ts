@@ -1,6 +1,7 @@
 import { fstatSync, statSync, write, writeSync } from "node:fs";
 import { ToolpaneError } from "../../core/errors.ts";
 import { fileFailure } from "../../core/files.ts";
+import { loadLibc } from "../../core/libc.ts";
 
 export type OutputStream = "stdout" | "stderr";
 
@@ -50,28 +51,16 @@ export function writeOut(text: string | Uint8Array): Promise<void> {
   return written;
 }
 
-/** The C library, by platform. Windows has no descriptors to swap. */
-const LIBC: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", darwin: "libSystem.B.dylib" };
-
 /**
  * Takes the real stdout for `writeOut` alone, and makes descriptor 1 a copy of stderr. That catches what no patch in
  * JavaScript can: `Bun.$`, a subprocess that inherits stdout, and native code.
  */
 export async function claimStdout(): Promise<void> {
-  const library = LIBC[process.platform];
-  if (!library || isTerminal()) return;
-  try {
-    // What `bun:ffi` wraps. Loading that module would cost `list` three times as much.
-    const { dlopen } = (Bun as unknown as { FFI: typeof import("bun:ffi") }).FFI;
-    const { symbols } = dlopen(library, {
-      dup: { args: ["i32"], returns: "i32" },
-      dup2: { args: ["i32", "i32"], returns: "i32" },
-    });
-    const own = symbols.dup(DESCRIPTORS.stdout);
-    if (own >= 0 && symbols.dup2(DESCRIPTORS.stderr, DESCRIPTORS.stdout) >= 0) DESCRIPTORS.stdout = own;
-  } catch {
-    // The library has another name here, and `console` and `process.stdout` are still redirected.
-  }
+  if (isTerminal()) return;
+  // Without the library, `console` and `process.stdout` are still redirected.
+  const libc = loadLibc({ dup: { args: ["i32"], returns: "i32" }, dup2: { args: ["i32", "i32"], returns: "i32" } });
+  const own = libc?.dup(DESCRIPTORS.stdout) ?? -1;
+  if (libc && own >= 0 && libc.dup2(DESCRIPTORS.stderr, DESCRIPTORS.stdout) >= 0) DESCRIPTORS.stdout = own;
 }
 
 /** Whether a path to write to means stdout. Once that is claimed, opening it by its name would reach stderr. */

@@ -1,9 +1,8 @@
 /** Protocol 2026-07-28 repeats parts of a request in its headers, so that a gateway can route without reading it. */
+import { HEADER_NAME } from "../../../core/headers.ts";
 import { getOwn, isObject, type JsonObject } from "../../../schema/json.ts";
 import { type Message, objectOr, VERSION_KEY } from "../protocol.ts";
 
-/** RFC 9110, section 5.6.2. */
-const TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
 const PRINTABLE = /^[!-~](?:[\t -~]*[!-~])?$/;
 const ENCODED = /^=\?base64\?.*\?=$/;
 
@@ -28,7 +27,7 @@ export function parameterHeaders(schema: unknown, args: JsonObject): Record<stri
     const value = getOwn(args, key);
     const name = objectOr(property)["x-mcp-header"];
     if (isObject(value)) Object.assign(headers, parameterHeaders(property, value));
-    else if (typeof name === "string" && TOKEN.test(name) && value !== undefined && typeof value !== "object") {
+    else if (typeof name === "string" && HEADER_NAME.test(name) && value !== undefined && typeof value !== "object") {
       headers[`mcp-param-${name.toLowerCase()}`] = encodeHeaderValue(String(value));
     }
   }

@@ -1,1 +1,0 @@
-export { CALL, commandFlags } from "./grammar/command-table.ts";

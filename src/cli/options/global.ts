@@ -1,1 +1,0 @@
-export { launchOptions } from "../grammar/shared-options.ts";

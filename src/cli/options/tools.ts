@@ -1,1 +1,0 @@
-export { callOptions } from "../grammar/command-options.ts";
