@@ -1,6 +1,6 @@
 /**
- * The one call path. In order: context, chain guard, lookup, access, approval, middleware, input validation, run,
- * output validation, record. It stays synchronous for as long as each step is.
+ * The one call path. In order: context, cycle and depth check, lookup, access, approval, middleware, input validation, run,
+ * output and content validation, record. It stays synchronous for as long as each step is.
  */
 
 import { isObject, type JsonObject } from "../schema/json.ts";
@@ -32,7 +32,7 @@ export interface CallPath {
 
 const NO_CHAIN: readonly string[] = [];
 
-function guardChain({ name, chain }: RunningCall): void {
+function checkChain({ name, chain }: RunningCall): void {
   if (chain.includes(name)) {
     throw new ToolpaneError("call_chain", `Refused a cycle of calls: ${[...chain, name].join(" -> ")}.`);
   }
@@ -47,7 +47,7 @@ async function askApproval(call: Call, running: RunningCall, approve: CallPolicy
     const message = `${name} needs approval, and this caller cannot be asked. Call it from the page, a terminal or an MCP client with elicitation.`;
     throw new ToolpaneError("approval_refused", message);
   }
-  const approved = await running.context.untimed(async () => approve(call));
+  const approved = await running.untimed(async () => approve(call));
   if (approved !== true) throw new ToolpaneError("approval_refused", `The call of ${name} was not approved.`);
 }
 
@@ -62,8 +62,7 @@ function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): May
     running.options.skipValidation ? { value: args } : parseArguments(tool, args, running.context),
     (parsed) => {
       if (parsed.issues) throw invalidArguments(tool, parsed.issues);
-      // A call that was given up while it waited goes no further.
-      running.context.signal.throwIfAborted();
+      running.throwIfAborted();
       running.options.onStart?.(running.trace.id);
       const run = tool.listed.call as NonNullable<typeof tool.listed.call>;
       const outcome = attempt(
@@ -105,7 +104,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
 
   const start = (running: RunningCall, args: unknown): MaybePromise<CallToolResult> => {
     const run = (): MaybePromise<CallToolResult> => {
-      guardChain(running);
+      checkChain(running);
       return andThen(running.options.index ?? catalog.load(), (index) => {
         const tool = findTool(index, running.name);
         running.tool = tool.definition;
@@ -159,13 +158,13 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const { surface, identity, request, approve, approveDestructive } = parent.options;
     const onEvent = (event: CallEvent): void => {
       parent.aliveAt = performance.now();
-      if (event.type === "log") parent.context.emit(event);
+      if (event.type === "log") parent.emit(event);
     };
     const options: CallOptions = {
       ...{ surface, identity, request, approveDestructive, onEvent },
       signal: parent.context.signal,
       marked: parent.marked,
-      approve: approve && ((call) => parent.context.untimed(async () => approve(call))),
+      approve: approve && ((call) => parent.untimed(async () => approve(call))),
       elicit: parent.context.elicit,
     };
     try {

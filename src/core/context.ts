@@ -47,13 +47,15 @@ function toLoggable(data: unknown): unknown {
   }
 }
 
-/** A tool's context, in this process or in a child. `parts` becomes that context. */
-export function createContext(parts: Omit<CallContext, "progress" | "log">): CallContext {
-  const { emit } = parts;
-  const context = parts as { -readonly [Key in keyof CallContext]: CallContext[Key] };
-  context.progress = (progress, total, message) => emit({ type: "progress", progress, total, message });
-  context.log = (data, level = "info") => emit({ type: "log", level, data: toLoggable(data) });
-  return context;
+/** What a tool's context has in this process and in a child alike. Its members work when destructured. */
+export class BaseContext {
+  readonly progress: CallContext["progress"];
+  readonly log: CallContext["log"];
+
+  constructor(readonly emit: CallContext["emit"]) {
+    this.progress = (progress, total, message) => emit({ type: "progress", progress, total, message });
+    this.log = (data, level = "info") => emit({ type: "log", level, data: toLoggable(data) });
+  }
 }
 
 /** Makes a call on behalf of the tool that `parent` belongs to. */
@@ -61,9 +63,51 @@ export type NestedCall = (parent: RunningCall, name: string, args: JsonObject) =
 
 const DECLINE: InputReply = { action: "decline" };
 
+/** The context of a call in this process. Most calls use none of the getters, which would cost more than a quick call does. */
+class LocalContext extends BaseContext implements CallContext {
+  readonly #call: RunningCall;
+  readonly traceId: string;
+  readonly chain: readonly string[];
+  readonly identity: CallContext["identity"];
+  readonly request: Request | undefined;
+  readonly wantsWire: boolean;
+  readonly showsResult: boolean;
+
+  constructor(call: RunningCall) {
+    super((event) => call.emit(event));
+    const { options, chain } = call;
+    this.#call = call;
+    this.traceId = call.trace.id;
+    this.chain = chain;
+    this.identity = options.identity;
+    this.request = options.request;
+    this.wantsWire = options.wire === true;
+    this.showsResult = options.surface === "cli" && chain.length === 0;
+  }
+
+  get signal(): AbortSignal {
+    return this.#call.controller.signal;
+  }
+
+  get traceparent(): string {
+    return toTraceparent(this.#call.trace);
+  }
+
+  get call(): CallContext["call"] {
+    return (name, args = {}) => this.#call.callNested(this.#call, name, args);
+  }
+
+  get untimed(): CallContext["untimed"] {
+    return (wait) => this.#call.untimed(wait);
+  }
+
+  get elicit(): CallContext["elicit"] {
+    return (request) => this.untimed(async () => (await this.#call.options.elicit?.(request, this.signal)) ?? DECLINE);
+  }
+}
+
 export class RunningCall {
   readonly context: CallContext;
-  readonly controller = new AbortController();
   /** One set for a chain of calls, since a tool may hand a secret to another that does not mark it. */
   readonly marked: Set<string>;
   readonly began = performance.now();
@@ -76,39 +120,36 @@ export class RunningCall {
   /** Waits that the timeout does not count, such as a question that a person has yet to answer. */
   pauses = 0;
   ended = false;
+  #controller: AbortController | undefined;
 
   constructor(
     readonly name: string,
     readonly options: CallOptions,
     readonly trace: Trace,
     readonly chain: readonly string[],
-    callNested: NestedCall,
+    readonly callNested: NestedCall,
   ) {
-    const { signal } = this.controller;
     this.marked = options.marked ?? new Set();
-    this.context = createContext({
-      signal,
-      chain,
-      traceId: trace.id,
-      traceparent: toTraceparent(trace),
-      identity: options.identity,
-      request: options.request,
-      wantsWire: options.wire === true,
-      showsResult: options.surface === "cli" && chain.length === 0,
-      emit: (event) => this.#emit(event),
-      call: (other, args = {}) => callNested(this, other, args),
-      untimed: (wait) => this.#untimed(wait),
-      elicit: (request) => this.#untimed(async () => (await options.elicit?.(request, signal)) ?? DECLINE),
-    });
+    this.context = new LocalContext(this);
   }
 
-  #emit(event: CallEvent): void {
+  get controller(): AbortController {
+    this.#controller ??= new AbortController();
+    return this.#controller;
+  }
+
+  /** Stops a call that was given up while it waited from going on to its next step. */
+  throwIfAborted(): void {
+    this.#controller?.signal.throwIfAborted();
+  }
+
+  emit(event: CallEvent): void {
     if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
     if (event.type === "log") learnMarked(undefined, event.data, this.marked);
     if (!this.ended) this.options.onEvent?.(event);
   }
 
-  async #untimed<T>(wait: () => Promise<T>): Promise<T> {
+  async untimed<T>(wait: () => Promise<T>): Promise<T> {
     this.pauses++;
     try {
       return await wait();

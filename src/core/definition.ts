@@ -10,13 +10,13 @@ interface ReadTool {
   problems: readonly Problem[];
 }
 
-type Expectation = [description: string, test: (value: unknown) => boolean];
+type FieldCheck = [description: string, test: (value: unknown) => boolean];
 
-const STRING: Expectation = ["a string", (value) => typeof value === "string"];
-const BOOLEAN: Expectation = ["true or false", (value) => typeof value === "boolean"];
-const OBJECT: Expectation = ["an object", isObject];
+const STRING: FieldCheck = ["a string", (value) => typeof value === "string"];
+const BOOLEAN: FieldCheck = ["true or false", (value) => typeof value === "boolean"];
+const OBJECT: FieldCheck = ["an object", isObject];
 
-function listOf(description: string, test: (item: unknown) => boolean): Expectation {
+function listOf(description: string, test: (item: unknown) => boolean): FieldCheck {
   return [`a list of ${description}`, (value) => Array.isArray(value) && value.every(test)];
 }
 
@@ -101,8 +101,8 @@ function kindOf(value: unknown): string {
   return isObject(value) ? "an object" : `a ${typeof value}`;
 }
 
-/** Leaves out the fields that fail their expectation, and copies the object only then. */
-function keepValid(object: JsonObject, fields: [string, Expectation][], base: string, problems: Problem[]): JsonObject {
+/** Leaves out the fields that fail their check, and copies the object only then. */
+function keepValid(object: JsonObject, fields: [string, FieldCheck][], base: string, problems: Problem[]): JsonObject {
   let kept = object;
   for (const [field, [description, test]] of fields) {
     const value = object[field];

@@ -30,7 +30,7 @@ export async function ignoringExits(close: () => Promise<void>): Promise<void> {
   await close().finally(() => closing--);
 }
 
-/** Has an exit that is not ours reported, and fail. `onExit` may throw, to refuse it. */
+/** Makes a `process.exit` that is not ours call `onExit`, which may throw to stop it, and end with a failure code. */
 export function guardExit(onExit: (trace: Error) => void): void {
   isGuarded = true;
   const failing = (code: unknown): number => Number(code ?? process.exitCode) % 256 || 1;

@@ -5,7 +5,7 @@ import { ToolpaneError } from "./errors.ts";
 import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "./limits.ts";
 
 /** After a timeout, a source has this long to fail with a message that says more than ours. */
-const EXPLANATION_MS = 20;
+const SOURCE_ERROR_GRACE_MS = 20;
 
 export function cancelled(name: string): ToolpaneError {
   return new ToolpaneError("cancelled", `The call of ${name} was cancelled.`);
@@ -68,10 +68,10 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
   const onAbort = (): void => giveUp(outer?.reason instanceof ToolpaneError ? outer.reason : cancelled(call.name));
   const onTimer = (): void => {
     const now = performance.now();
-    const silenceLeft = call.pauses > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
+    const idleLeft = call.pauses > 0 ? timeoutMs : Math.max(call.aliveAt, startedAt) + timeoutMs - now;
     const timeLeft = startedAt + maxTimeMs - now;
-    if (silenceLeft > 0 && timeLeft > 0) {
-      timer = setTimeout(onTimer, Math.min(silenceLeft, timeLeft));
+    if (idleLeft > 0 && timeLeft > 0) {
+      timer = setTimeout(onTimer, Math.min(idleLeft, timeLeft));
       return;
     }
     const why =
@@ -79,7 +79,7 @@ export function supervise<T>(work: Promise<T>, call: RunningCall, policy: CallPo
         ? `timed out after ${timeoutMs / 1000} s without a result or progress. Raise the limit with --timeout.`
         : `timed out after ${maxTimeMs / 1000} s in all. Raise the limit with --max-time.`;
     timedOut = new ToolpaneError("timeout", `The call of ${call.name} ${why}`);
-    timer = setTimeout(fail, EXPLANATION_MS, timedOut);
+    timer = setTimeout(fail, SOURCE_ERROR_GRACE_MS, timedOut);
     call.controller.abort(timedOut);
   };
 

@@ -42,7 +42,7 @@ export async function hasTools(source: Source): Promise<boolean> {
   return (await source.list()).tools.length > 0;
 }
 
-/** What it exports is the second choice, for a file that turns out to serve no MCP, or to need more than it has. */
+/** Runs the file as a program. If it serves no MCP or fails to start, its exported tools are used where that is safe. */
 async function programFirst(program: Program, options: SourceOptions): Promise<Source> {
   try {
     return await asProgram(program, options);
@@ -58,7 +58,7 @@ async function programFirst(program: Program, options: SourceOptions): Promise<S
   }
 }
 
-/** It is run after all when importing it shows a server: one that it starts, one behind a guard, or a request handler. */
+/** Imports the file. It is run as a program instead if that shows a server: started on import, under `import.meta.main`, or as a request handler. */
 async function moduleFirst(path: string, program: Program, kind: FileKind, options: SourceOptions): Promise<Source> {
   let source: Source;
   try {

@@ -33,8 +33,8 @@ function notFound(path: string): ToolpaneError {
   return new ToolpaneError("source_failed", `Source not found: ${path}. ${hint}`);
 }
 
-/** A module's own process is all that `--sandbox` can give, and saying nothing would promise more. */
-function refuseSandbox({ sandbox }: SourceOptions): void {
+/** `--sandbox` does nothing for a server, and accepting it would suggest that the server is isolated. */
+function requireNoSandbox({ sandbox }: SourceOptions): void {
   if (sandbox)
     throw new ToolpaneError("usage", "--sandbox is for a tools module. An MCP server runs in its own process.");
 }
@@ -45,7 +45,7 @@ async function openDataFile(path: string, options: SourceOptions): Promise<Sourc
   if (tools) return fromSavedTools(tools, path);
   const { isHostConfig, openHostConfig } = await import("./host-config.ts");
   if (isHostConfig(data)) {
-    refuseSandbox(options);
+    requireNoSandbox(options);
     return openHostConfig(data, path, options);
   }
   const message = `${path} is neither a tool list ({"tools": [...]}, an array or a tools/list reply) nor a host's config ("mcpServers" or "servers").`;
@@ -53,7 +53,7 @@ async function openDataFile(path: string, options: SourceOptions): Promise<Sourc
 }
 
 async function openServer(spec: string | string[], options: SourceOptions): Promise<Source> {
-  refuseSandbox(options);
+  requireNoSandbox(options);
   if (Array.isArray(spec) && options.watch) return (await import("./watch/watch.ts")).watchCommand(spec, options);
   const { openMcp } = await import("./mcp/index.ts");
   return openMcp(Array.isArray(spec) ? { command: spec } : { url: spec }, options);

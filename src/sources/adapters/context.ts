@@ -35,33 +35,53 @@ export function createMcpExtra(context: CallContext): JsonObject {
 
 /**
  * The second argument for a tool that may have been written for the AI SDK or for apcore, which cannot be told apart
- * from ours: our context, with the members that those two give.
+ * from ours: our context, with the members that those two give. Getters keep what is costly lazy.
  */
-export function withForeignMembers(context: CallContext, name: string): ToolContext & JsonObject {
-  const { signal, traceId, identity, progress, log, call } = context;
-  const logAt = (level: LogLevel) => (message: string, fields?: JsonObject) =>
-    log(fields ? { message, ...fields } : message, level);
-  const callForData = async (other: string, inputs?: JsonObject): Promise<unknown> => {
-    const result = await call(other, inputs);
-    if (result.isError) throw new Error(textOf(result));
-    return result.structuredContent ?? { result: textOf(result) };
-  };
-  return {
-    signal,
-    traceId,
-    identity,
-    progress,
-    log,
-    call,
-    // The AI SDK's.
-    abortSignal: signal,
-    toolCallId: traceId,
-    messages: [],
-    // apcore's.
-    callerId: null,
-    callChain: [name],
-    data: {},
-    logger: { debug: logAt("debug"), info: logAt("info"), warn: logAt("warning"), error: logAt("error") },
-    executor: { call: callForData, callAsync: callForData },
-  };
+export class ForeignContext implements ToolContext {
+  readonly #context: CallContext;
+  readonly traceId: string;
+  readonly identity: ToolContext["identity"];
+  readonly progress: ToolContext["progress"];
+  readonly log: ToolContext["log"];
+  readonly call: ToolContext["call"];
+  // The AI SDK's, with `abortSignal`.
+  readonly toolCallId: string;
+  readonly messages = [];
+  // apcore's, with `logger` and `executor`.
+  readonly callerId = null;
+  readonly callChain: string[];
+  readonly data: JsonObject = {};
+
+  constructor(context: CallContext, name: string) {
+    this.#context = context;
+    this.traceId = this.toolCallId = context.traceId;
+    this.identity = context.identity;
+    this.progress = context.progress;
+    this.log = context.log;
+    this.call = context.call;
+    this.callChain = [name];
+  }
+
+  get signal(): AbortSignal {
+    return this.#context.signal;
+  }
+
+  get abortSignal(): AbortSignal {
+    return this.signal;
+  }
+
+  get logger(): JsonObject {
+    const logAt = (level: LogLevel) => (message: string, fields?: JsonObject) =>
+      this.log(fields ? { message, ...fields } : message, level);
+    return { debug: logAt("debug"), info: logAt("info"), warn: logAt("warning"), error: logAt("error") };
+  }
+
+  get executor(): JsonObject {
+    const call = async (name: string, inputs?: JsonObject): Promise<unknown> => {
+      const result = await this.call(name, inputs);
+      if (result.isError) throw new Error(textOf(result));
+      return result.structuredContent ?? { result: textOf(result) };
+    };
+    return { call, callAsync: call };
+  }
 }

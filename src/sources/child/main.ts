@@ -6,8 +6,8 @@ import { loadModule } from "../module/load.ts";
 import { reportStrayErrors } from "../module/process-guards.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
 import { CHILD_VARIABLE, type ChildMethods, NO_ORPHANS_VARIABLE, type ParentMethods, type Task } from "./protocol.ts";
+import { createRunners } from "./runners.ts";
 import { ChildTask } from "./task.ts";
-import { createRunners } from "./tasks.ts";
 
 /** Never settles: the process ends when its parent disconnects. */
 export function runChild(): Promise<never> {
@@ -40,7 +40,7 @@ export function runChild(): Promise<never> {
       const findFiles = (): string[] => (watch ? [...scanImports([...read, ...loadedFiles()])] : []);
       try {
         const source = await loadModule(path, label, { limitMs, isFirstLoad: true }, read);
-        // A server is linked by its first list, and has no changes to tell of before.
+        // An SDK server is connected by its first list, and offers `onChange` only after that.
         await source.list();
         source.onChange?.((lost) => channel.tell("changed", { lost }));
         for (const [name, run] of Object.entries(createRunners(source))) {

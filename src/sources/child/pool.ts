@@ -40,7 +40,7 @@ export function createPool(module: Module): Pool {
 
   function findFree(): Worker | undefined {
     if (isClosed) throw sourceFailure({ message: `${module.label} is closed.` });
-    // The rest of a call stays in its process: to wait for another could be to wait for itself.
+    // A nested call or a `next()` stays in its caller's process. Queueing for another could deadlock.
     const waiting = waitingTask.getStore();
     if (waiting && workers.has(waiting.worker) && waiting.worker.isWaitingIn(waiting.task)) return waiting.worker;
     for (const worker of workers) {
@@ -87,7 +87,7 @@ export function createPool(module: Module): Pool {
     trimTimer = setTimeout(dropSpares, SPARE_IDLE_MS).unref();
   }
 
-  /** A later process reads the files as they are by then. */
+  /** A process that starts later reads the files anew, and they may have broken or changed their guards since. */
   async function requireLoaded(worker: Worker): Promise<void> {
     const [first, { error, authHook, middleware }] = await Promise.all([loaded, worker.loaded]);
     if (!error && authHook === first.authHook && middleware === first.middleware) return;

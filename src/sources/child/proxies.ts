@@ -27,7 +27,7 @@ class ParsedInChild {
 }
 
 /** Runs under the call's timeout if there is a call, else under the default. Whatever fails is the source's failure. */
-export async function runInTime<Name extends "list" | "parse">(
+export async function runWithTimeout<Name extends "list" | "parse">(
   pool: Pool,
   job: Omit<Job<Name>, "signal">,
   context?: CallContext,
@@ -73,7 +73,7 @@ export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): L
   const parse: ParseArguments = async (args, validate, context) => {
     const task = nextTask();
     const params = { name, args, issues: validate(args) };
-    const issues = await runInTime(pool, { task, method: "parse", params }, context);
+    const issues = await runWithTimeout(pool, { task, method: "parse", params }, context);
     return issues.length > 0 ? { issues } : { value: new ParsedInChild(args, task) };
   };
   const call: ListedTool["call"] = (value, context) => {

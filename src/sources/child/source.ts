@@ -5,7 +5,7 @@ import type { SourceOptions } from "../options.ts";
 import { fromSentError } from "./channel.ts";
 import { createPool } from "./pool.ts";
 import type { Loaded, SentListing } from "./protocol.ts";
-import { nextTask, proxyAuthHook, proxyMiddleware, proxyTool, runInTime } from "./proxies.ts";
+import { nextTask, proxyAuthHook, proxyMiddleware, proxyTool, runWithTimeout } from "./proxies.ts";
 
 /** A module in a child process. `onFiles` hears which files it is made of, also when it fails to load. */
 export async function openInChild(
@@ -52,7 +52,7 @@ export async function openInChild(
   }
 
   async function fetchListing(): Promise<Listing> {
-    const sent = await runInTime(pool, { task: nextTask(), method: "list", params: { version: latest?.version } });
+    const sent = await runWithTimeout(pool, { task: nextTask(), method: "list", params: { version: latest?.version } });
     if (sent) accept(sent);
     return listing;
   }

@@ -50,7 +50,7 @@ function sandboxEnv(home: string, added: SourceOptions["env"]): Variables {
 export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (message: unknown) => void): ChildProcess {
   const home = sandbox ? createHome() : undefined;
   const env = home ? sandboxEnv(home, added) : moduleEnv(added);
-  // The binary has one entry, which looks for the variable. Were that lost, the unknown flag would keep it from serving.
+  // The binary knows a child by CHILD_VARIABLE. If that is missing, the unknown flag makes it fail and not serve.
   // Bun itself would download and run a missing package where there is no node_modules, even a mistyped one.
   const args = Bun.isStandaloneExecutable
     ? ["--child"]

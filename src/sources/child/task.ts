@@ -1,7 +1,7 @@
 /** One task as the child sees it, and the stand-ins through which the module's code reaches the parent. */
 
 import { AsyncLocalStorage } from "node:async_hooks";
-import { createContext } from "../../core/context.ts";
+import { BaseContext } from "../../core/context.ts";
 import type { AuthHook, CallContext, Identity } from "../../core/tool.ts";
 import { toJson } from "../module/result.ts";
 import type { Channel } from "./channel.ts";
@@ -40,16 +40,16 @@ export class ChildTask {
   }
 
   toContext(sent: SentContext): CallContext {
-    return createContext({
+    const members: Omit<CallContext, keyof BaseContext> = {
       ...sent,
       request: sent.request && this.toRequest(sent.request),
       signal: this.controller.signal,
-      emit: (event) => this.channel.tell("emit", { event, task: this.id }),
       call: async (name, args) => this.ask("call", { name, args }),
       elicit: (request) => this.ask("elicit", { request }),
       // The parent keeps the timeout, and only it waits for a process.
       untimed: (wait) => wait(),
-    });
+    };
+    return Object.assign(new BaseContext((event) => this.channel.tell("emit", { event, task: this.id })), members);
   }
 
   /** Runs an auth hook, and gives the response that it returned. */

@@ -8,12 +8,12 @@ import type { SourceFault } from "../../core/source.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { faultOf, placeFault, sentenceOf, sourceFailure } from "./faults.ts";
+import { faultOf, sentenceOf, sourceFailure, withLocation } from "./faults.ts";
 import { showPath } from "./locate.ts";
 
 const TARGET = /^(.+):([\w$]+)(?:\.([\w$]+))?$/;
 
-interface Binder {
+interface BindingContext {
   folder: string;
   /** Imports a file. */
   load(file: string): Promise<JsonObject>;
@@ -34,7 +34,12 @@ function resolveTarget(specifier: string, folder: string): string {
   throw new TypeError(`cannot find "${specifier}". A target is relative to the binding file`);
 }
 
-function findFunction(exports: JsonObject, name: string, method: string | undefined, { instances }: Binder): unknown {
+function findFunction(
+  exports: JsonObject,
+  name: string,
+  method: string | undefined,
+  { instances }: BindingContext,
+): unknown {
   const exported = Object.hasOwn(exports, name) ? exports[name] : undefined;
   if (exported === undefined) {
     throw new TypeError(`its target has no export "${name}".${didYouMean(name, Object.keys(exports))}`);
@@ -46,7 +51,12 @@ function findFunction(exports: JsonObject, name: string, method: string | undefi
   return method === undefined ? found : found.bind(owner);
 }
 
-async function findSchemas(entry: JsonObject, exports: JsonObject, name: string, binder: Binder): Promise<JsonObject> {
+async function findSchemas(
+  entry: JsonObject,
+  exports: JsonObject,
+  name: string,
+  binder: BindingContext,
+): Promise<JsonObject> {
   const isInline = entry.input_schema != null || entry.output_schema != null;
   if ([isInline, entry.schema_ref, entry.auto_schema].filter(Boolean).length > 1) {
     throw new TypeError("give only one of input_schema, schema_ref and auto_schema");
@@ -68,7 +78,7 @@ async function findSchemas(entry: JsonObject, exports: JsonObject, name: string,
   return { inputSchema, outputSchema: exports[`${name}OutputSchema`] ?? exports.outputSchema };
 }
 
-async function bind(entry: unknown, binder: Binder): Promise<JsonObject> {
+async function bind(entry: unknown, binder: BindingContext): Promise<JsonObject> {
   if (!isObject(entry) || typeof entry.module_id !== "string") throw new TypeError("it needs a module_id");
   const [, specifier, name = "", method] = TARGET.exec(String(entry.target)) ?? [];
   if (!specifier) throw new TypeError('it needs a target, as "./file.ts:export" or "./file.ts:Class.method"');
@@ -85,7 +95,7 @@ async function bind(entry: unknown, binder: Binder): Promise<JsonObject> {
 /** The tools of a binding file. A binding that fails is a fault, and the others work. */
 export async function loadBindings(
   path: string,
-  load: Binder["load"],
+  load: BindingContext["load"],
   read: Set<string>,
 ): Promise<{ tools: JsonObject[]; faults: SourceFault[] }> {
   const file = showPath(path);
@@ -93,7 +103,7 @@ export async function loadBindings(
   if (!isObject(data) || !Array.isArray(data.bindings)) {
     throw sourceFailure({ message: 'It needs a "bindings" list, with a module_id and a target in each entry.', file });
   }
-  const binder: Binder = { folder: dirname(path), load, read, instances: new Map() };
+  const binder: BindingContext = { folder: dirname(path), load, read, instances: new Map() };
   const tools: JsonObject[] = [];
   const faults: SourceFault[] = [];
   for (const [index, entry] of data.bindings.entries()) {
@@ -104,7 +114,7 @@ export async function loadBindings(
       const lines = readText(path, "source_failed").split(/\r\n?|\n/);
       const line = lines.findIndex((text) => /module_id["']?:\s*["']?([^\s"',}]+)/.exec(text)?.[1] === String(id)) + 1;
       const message = `Binding ${typeof id === "string" ? `"${id}"` : index + 1} is left out: ${sentenceOf(error)}`;
-      faults.push(faultOf(error).file ? faultOf(error) : placeFault({ message, file, line: line || undefined }));
+      faults.push(faultOf(error).file ? faultOf(error) : withLocation({ message, file, line: line || undefined }));
     }
   }
   return { tools, faults };

@@ -4,8 +4,8 @@ import type { SourceFault } from "../../core/source.ts";
 
 export const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
 
-/** Starts the message with its place, as in `tools.ts:3: `, and hides credentials, so that it can be shown by itself. */
-export function placeFault(given: SourceFault): SourceFault {
+/** Starts the message with its file and line, as in `tools.ts:3: `, and hides credentials, so that it can be shown by itself. */
+export function withLocation(given: SourceFault): SourceFault {
   const fault = { ...given, message: hideCredentials(given.message) };
   const { message, file, line } = fault;
   if (file === undefined || message.startsWith(`${file}:`)) return fault;
@@ -14,7 +14,7 @@ export function placeFault(given: SourceFault): SourceFault {
 
 /** A source that has no list to give. `faultOf` gets the file and the line back from it. */
 export function sourceFailure(given: SourceFault): ToolpaneError {
-  const fault = placeFault(given);
+  const fault = withLocation(given);
   return new ToolpaneError("source_failed", fault.message, { cause: { fault } });
 }
 

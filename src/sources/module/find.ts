@@ -25,7 +25,7 @@ export interface FoundTool {
 
 export type Found = FoundTool | { server: object } | { fault: string };
 
-export interface Findings {
+export interface ToolSearch {
   found: Found[];
   /** Whether something in them can change by itself, as a registry and a server can. */
   live: boolean;
@@ -117,9 +117,9 @@ function instantiate(type: new () => object): { instance: object } | { fault: st
 }
 
 /** `prefix` goes before the keys of a record, for the tools that have no name of their own. */
-export function findTools(root: unknown, prefix = ""): Findings {
-  const findings: Findings = { found: [], live: false };
-  const { found } = findings;
+export function findTools(root: unknown, prefix = ""): ToolSearch {
+  const search: ToolSearch = { found: [], live: false };
+  const { found } = search;
   const isUnlisted = (tool: unknown): boolean => !found.some((one) => "identity" in one && one.identity === tool);
   function visitClass(type: new () => object): void {
     const made = instantiate(type);
@@ -141,12 +141,12 @@ export function findTools(root: unknown, prefix = ""): Findings {
     else if (frameworkOf(value)) found.push(foundTool(value as JsonObject, key));
     else if (isServer(value)) {
       found.push({ server: value });
-      findings.live = true;
+      search.live = true;
     } else if (isExecutor(value) || isRegistry(value)) {
       for (const { id, module, toTool } of listApcore(value as JsonObject)) {
         found.push({ identity: module, id, foreign: true, read: toTool });
       }
-      findings.live = true;
+      search.live = true;
     } else if ((isObject(value) && isTool(value)) || looksLikeTool(value)) {
       const isHidden = (value.annotations as JsonObject | undefined)?.discoverable === false;
       if (!isHidden) found.push(foundTool(value, key));
@@ -161,5 +161,5 @@ export function findTools(root: unknown, prefix = ""): Findings {
     }
   }
   visit(root, undefined, false);
-  return findings;
+  return search;
 }

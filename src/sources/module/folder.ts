@@ -56,7 +56,7 @@ export function definesTools(file: string): boolean {
   return BINDING_FILE.test(file) || (/\bexports?\b/.test(code) && DEFINES_TOOL.test(code));
 }
 
-export function ownServerFault(file: string): SourceFault {
+export function startsServerFault(file: string): SourceFault {
   const path = showPath(file);
   const message = `It starts a server when it is imported. Name it as the source, as in "toolpane ${path}", or start it under \`if (import.meta.main)\`.`;
   return { message, file: path, kind: "is_program" };
@@ -82,7 +82,7 @@ async function readModule(path: string, folder: string): Promise<FolderModule[]>
   const { startsOnImport } = await import("../program/detect.ts");
   const starts = await startsOnImport(path, code);
   if (!starts || (starts === "http" && mayBeTools && TOOL_WORDS.test(code))) return [{ path }];
-  return starts === "stdio" && mayBeTools ? [{ path, fault: ownServerFault(path) }] : [];
+  return starts === "stdio" && mayBeTools ? [{ path, fault: startsServerFault(path) }] : [];
 }
 
 /** The files of a folder that may have tools. Scripts, configs and plain helpers are left alone. */

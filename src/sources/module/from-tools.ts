@@ -16,7 +16,7 @@ interface FromToolsOptions {
 }
 
 /** Where there are several roots, one that fails is a fault and the others still work. */
-function containFailure(lister: Lister, file: string | undefined): () => MaybePromise<Listing> {
+function failureAsFault(lister: Lister, file: string | undefined): () => MaybePromise<Listing> {
   let failed: Listing | undefined;
   const toFault = (error: unknown): Listing => {
     const fault = { file, ...faultOf(error) };
@@ -45,7 +45,7 @@ export function fromRoots(roots: readonly Root[], label: string, faults: readonl
   const listServer: ListServer = (server) =>
     andThen(links.getOrInsertComputed(server, link), (source) => source.list());
   const listers = roots.map((root) => createLister(root, listServer));
-  const contained = listers.map((lister, index) => containFailure(lister, roots[index]?.file));
+  const contained = listers.map((lister, index) => failureAsFault(lister, roots[index]?.file));
   const join = createJoiner();
   const broken: Listing = { tools: [], faults };
   const isFixed = (): boolean => listers.every((lister) => lister.isFixed());

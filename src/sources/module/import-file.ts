@@ -8,7 +8,7 @@ import { readText } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { sourceFailure } from "./faults.ts";
-import { ownServerFault } from "./folder.ts";
+import { startsServerFault } from "./folder.ts";
 import { atLocation, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./process-guards.ts";
 import { honourTsconfig } from "./tsconfig.ts";
@@ -19,7 +19,7 @@ const STDIN_POLL_MS = 250;
 const ADVICE = "Correct it, or move that work into a tool.";
 
 /** Tells the import in progress that the module tried to end the process. */
-let refuseExit: ((error: Error) => never) | undefined;
+let onExitWhileLoading: ((error: Error) => never) | undefined;
 let isPrepared = false;
 
 /** Lets a module import what describes tools from "toolpane", where there is only the binary. */
@@ -43,7 +43,7 @@ function prepare(file: string): void {
   redirectPrints();
   hideArguments();
   guardExit((trace) => {
-    refuseExit?.(trace);
+    onExitWhileLoading?.(trace);
     log("error", `process.exit was called${atLocation(trace)}.`);
   });
   if (!findUpwards(dirname(file), "node_modules/toolpane")) provideOurPackage();
@@ -66,7 +66,7 @@ export function readsStdin(): boolean {
 /** Takes stdin back from a file that has started a stdio server in our process, and gives the error for it. */
 export function stopOwnServer(file: string): Error {
   process.stdin.removeAllListeners().pause();
-  return sourceFailure(ownServerFault(file));
+  return sourceFailure(startsServerFault(file));
 }
 
 export interface ImportOptions {
@@ -93,7 +93,7 @@ export async function importFile(file: string, { limitMs, isFirstLoad }: ImportO
     const message = `It has not finished loading after ${limitMs / 1000} s. Move what it awaits at the top level into a tool, or raise --connect-timeout.`;
     reject(sourceFailure({ message, file: showPath(file) }));
   }, STDIN_POLL_MS);
-  refuseExit = (trace) => {
+  onExitWhileLoading = (trace) => {
     const message = "It calls process.exit when it is imported. Put that code under `if (import.meta.main)`.";
     const failure = sourceFailure({ message, file: showPath(file), ...locate(trace), kind: "no_tools" });
     reject(failure);
@@ -104,7 +104,7 @@ export async function importFile(file: string, { limitMs, isFirstLoad }: ImportO
   } catch (error) {
     throw sourceFailure(await (await import("./load-error.ts")).describeLoadError(error, file, ADVICE));
   } finally {
-    refuseExit = undefined;
+    onExitWhileLoading = undefined;
     clearInterval(poll);
   }
 }

@@ -9,7 +9,7 @@ import type { SchemaObject } from "../../schema/types.ts";
 import { type AdaptedTool, PARSED_BY_FRAMEWORK } from "../adapters/adapter.ts";
 import { findInputSchema, looksLikeTool } from "../adapters/lookalikes.ts";
 import { toDefinition } from "./definition.ts";
-import { placeFault, sentenceOf, sourceFailure } from "./faults.ts";
+import { sentenceOf, sourceFailure, withLocation } from "./faults.ts";
 import { canRun, type Found, type FoundTool, findTools, isServer } from "./find.ts";
 import { warnOfIgnoredGuards } from "./guards.ts";
 import { locate } from "./locate.ts";
@@ -41,7 +41,7 @@ export function createJoiner(): (parts: MaybePromise<Listing>[]) => MaybePromise
 const NO_ARGUMENTS: Converted = { json: { type: "object", properties: {} } };
 
 /** Gives the equal schema that the tool of this name had in the last list, so that its validator is still cached. */
-type Reuse = (name: unknown, field: `${Side}Schema`, schema: SchemaObject) => SchemaObject;
+type ReuseSchema = (name: unknown, field: `${Side}Schema`, schema: SchemaObject) => SchemaObject;
 
 function convertField(tool: AdaptedTool, schema: unknown, side: Side): MaybePromise<Converted | undefined> {
   if (schema === undefined || schema === null) return undefined;
@@ -55,7 +55,7 @@ function convertField(tool: AdaptedTool, schema: unknown, side: Side): MaybeProm
 }
 
 /** One tool as a listing of its own, which has a fault in its place when the tool cannot be described. */
-function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Reuse): MaybePromise<Listing> {
+function listTool(found: FoundTool, { file, handleCall }: Root, reuse: ReuseSchema): MaybePromise<Listing> {
   let name: unknown = found.name;
   function toListing(tool: JsonObject, given: Converted | undefined, output: Converted | undefined): Listing {
     const input = given && Object.keys(given.json).length > 0 ? given : { ...given, ...NO_ARGUMENTS };
@@ -78,7 +78,7 @@ function listTool(found: FoundTool, { file, handleCall }: Root, reuse: Reuse): M
     (listing) => listing,
     (error) => {
       const message = `Tool "${String(name ?? found.label)}" is left out: ${sentenceOf(error)}`;
-      return { tools: [], faults: [placeFault({ message, file })] };
+      return { tools: [], faults: [withLocation({ message, file })] };
     },
   );
 }
@@ -92,7 +92,7 @@ export interface Lister {
 export type ListServer = (server: object) => MaybePromise<Listing>;
 
 /** The first call gives the server that is already made, so that no work of the factory is done twice. */
-function resume(first: object, factory: (...args: unknown[]) => unknown): (...args: unknown[]) => unknown {
+function withFirstServer(first: object, factory: (...args: unknown[]) => unknown): (...args: unknown[]) => unknown {
   const ready = [first];
   return (...args) => ready.pop() ?? factory(...args);
 }
@@ -110,7 +110,7 @@ export function createLister(root: Root, listServer: ListServer): Lister {
   let last: { listing: Listing; items?: unknown[]; byName?: Map<unknown, JsonObject> } | undefined;
   let fixed: Listing | undefined;
 
-  const reuse: Reuse = (name, field, schema) => {
+  const reuse: ReuseSchema = (name, field, schema) => {
     if (!last) return schema;
     const definitions = (): JsonObject[] => last?.listing.tools.map((tool) => tool.definition as JsonObject) ?? [];
     last.byName ??= new Map(definitions().map((definition) => [definition?.name, definition]));
@@ -121,7 +121,7 @@ export function createLister(root: Root, listServer: ListServer): Lister {
   function toPart(found: Found): MaybePromise<Listing> {
     if ("server" in found) return listServer(found.server);
     if ("fault" in found)
-      return faults.getOrInsert(found.fault, { tools: [], faults: [placeFault({ message: found.fault, file })] });
+      return faults.getOrInsert(found.fault, { tools: [], faults: [withLocation({ message: found.fault, file })] });
     const known = parts.getOrInsertComputed(found.identity, () => new Map());
     const key = found.name ?? found.id;
     const remember = (listing: Listing): Listing => {
@@ -134,7 +134,7 @@ export function createLister(root: Root, listServer: ListServer): Lister {
   function listValue(given: unknown): MaybePromise<Listing> {
     if (Array.isArray(given) && last?.items && sameItems(given, last.items)) return last.listing;
     if (provider && isServer(given)) {
-      factory ??= resume(given, provider);
+      factory ??= withFirstServer(given, provider);
       return listServer(factory);
     }
     if (Object(given) !== given)

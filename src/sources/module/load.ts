@@ -80,7 +80,7 @@ async function loadFolder(folder: string, loader: Loader): Promise<void> {
       await loadFile(path, loader);
     } catch (error) {
       // Without that file's guards, the other tools would be open to calls that it refuses.
-      if (mayGuard(path)) throw error;
+      if (mayExportGuard(path)) throw error;
       const fault = faultOf(error);
       const isKnown = loader.faults.some((other) => Bun.deepEquals(other, fault));
       if (!isKnown) loader.faults.push(fault);
@@ -88,7 +88,7 @@ async function loadFolder(folder: string, loader: Loader): Promise<void> {
   }
 }
 
-function mayGuard(path: string): boolean {
+function mayExportGuard(path: string): boolean {
   const code = CODE_FILE.test(path) ? readCode(path) : "";
   // A file that cannot be read, such as a link to nothing, is known by its name alone.
   return code === undefined ? /auth|middleware/i.test(basename(path)) : MENTIONS_GUARD.test(code);

@@ -9,7 +9,7 @@ import { isObject, type JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { describeApcoreError } from "../adapters/apcore.ts";
-import { withForeignMembers } from "../adapters/context.ts";
+import { ForeignContext } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
 import { atLocation } from "./locate.ts";
 import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toMalformedFailure, toResult } from "./result.ts";
@@ -39,7 +39,7 @@ function isAsyncIterable(value: unknown): value is AsyncIterable<unknown> {
   return isObject(value) && Symbol.asyncIterator in value;
 }
 
-async function drain(values: unknown, context: CallContext, take: (value: unknown) => unknown): Promise<void> {
+async function emitAll(values: unknown, context: CallContext, take: (value: unknown) => unknown): Promise<void> {
   let count = 0;
   for await (const value of (await values) as AsyncIterable<unknown>) {
     context.signal.throwIfAborted();
@@ -50,7 +50,7 @@ async function drain(values: unknown, context: CallContext, take: (value: unknow
 
 async function mergeChunks(chunks: unknown, context: CallContext): Promise<JsonObject> {
   const members = new Map<string, unknown>();
-  await drain(chunks, context, (chunk) => {
+  await emitAll(chunks, context, (chunk) => {
     if (!isObject(chunk))
       throw new TypeError(`stream must yield objects, and it yielded ${Bun.inspect(chunk, { compact: true })}.`);
     for (const [key, value] of Object.entries(chunk)) if (value !== undefined) members.set(key, value);
@@ -62,7 +62,7 @@ async function mergeChunks(chunks: unknown, context: CallContext): Promise<JsonO
 /** An `execute` that yields, as the AI SDK allows: each value stands in for the result until the next. */
 async function lastValue(values: unknown, context: CallContext): Promise<unknown> {
   let last: unknown;
-  await drain(values, context, (value) => {
+  await emitAll(values, context, (value) => {
     last = value;
     return value;
   });
@@ -84,7 +84,7 @@ function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<C
 }
 
 /** Logs where the user's code threw, which a caller is not told, and gives the error that a caller is told. */
-function explain(thrown: unknown, name: string, inputSchema: SchemaObject, context: CallContext): unknown {
+function logThrown(thrown: unknown, name: string, inputSchema: SchemaObject, context: CallContext): unknown {
   if (thrown instanceof ToolpaneError || context.signal.aborted) return thrown;
   const isError = typeof thrown === "string" || typeof (thrown as JsonObject | undefined)?.message === "string";
   const message = isError ? messageOf(thrown) : `The tool threw ${messageOf(thrown)}, which is not an Error.`;
@@ -115,7 +115,7 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     return output?.parse ? parseResult(name, value, output.parse) : toDataResult(value, output !== undefined);
   }
   function run(args: unknown, context: CallContext): MaybePromise<CallToolResult> {
-    const given = foreign ? withForeignMembers(context, name) : context;
+    const given = foreign ? new ForeignContext(context, name) : context;
     if (typeof stream === "function") return finish(mergeChunks(stream.call(tool, args, given), context), context);
     if (typeof execute === "function") return finish(execute.call(tool, args, given), context);
     if (handleCall) return andThen(handleCall(name, args as JsonObject, context.request), fromHandled);
@@ -130,10 +130,10 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     try {
       const result = run(args, context);
       return result instanceof Promise
-        ? result.catch((thrown) => Promise.reject(explain(thrown, name, inputSchema, context)))
+        ? result.catch((thrown) => Promise.reject(logThrown(thrown, name, inputSchema, context)))
         : result;
     } catch (thrown) {
-      throw explain(thrown, name, inputSchema, context);
+      throw logThrown(thrown, name, inputSchema, context);
     }
   };
 }

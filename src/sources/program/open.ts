@@ -174,7 +174,7 @@ export async function openProgram(program: Program, options: SourceOptions): Pro
   try {
     return await startUnderBun(program, cwd, options);
   } catch (error) {
-    // What may be any script is run once, and no more.
+    // A file that shows no sign of a server may be a script with side effects, so it is not run again.
     if (program.role === undefined && !mayBeServerCode(program.file)) throw error;
     const word = options.args?.length ? undefined : findServeWord(error);
     if (word === undefined) return startUnderNode(program, cwd, options, error);

@@ -1,4 +1,4 @@
-/** Where a program may serve MCP over HTTP. Only paths that its code ties to MCP are tried: a POST is no mere look. */
+/** Where a program may serve MCP over HTTP. Only paths that its code ties to MCP are tried: a POST to another route could change data. */
 import { walkImports } from "../module/imports.ts";
 
 const USUAL = ["/api/mcp", "/sse"];

@@ -113,7 +113,7 @@ function preload({ mark, isBun, exportsHandler, stubsTypes }: PreloadSettings, l
     return (request) => (worker as Members).fetch?.(request, process.env, context);
   }
 
-  /** The variable that makes the toolpane binary act as Bun is for that binary, when the program starts it again, only. */
+  /** BUN_BE_BUN makes the toolpane binary act as Bun. It is passed on only when the program spawns that binary again. */
   function confineBeBun(): void {
     const { BUN_BE_BUN } = process.env;
     if (BUN_BE_BUN === undefined) return;

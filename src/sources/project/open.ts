@@ -29,7 +29,7 @@ export type Opened = Source | Choice[];
 /** `call` and `init` may open one source twice. */
 const announced = new Set<string>();
 
-function tellOnce(line: string): void {
+function logOnce(line: string): void {
   if (!announced.has(line)) logAtStart(line);
   announced.add(line);
 }
@@ -44,7 +44,7 @@ function announce(project: Project, entry: Entry, source: Source, { onFound }: S
   const how =
     { stdio: ", on stdio", http: ", over HTTP on a free port", sse: ", over SSE on a free port" }[transport ?? ""] ??
     "";
-  tellOnce(`Using ${showPath(entry.path)} (${entry.reason})${how}.`);
+  logOnce(`Using ${showPath(entry.path)} (${entry.reason})${how}.`);
   onFound?.({ ...entry, cwd: cwdOf(project), project: project.folder });
   return source;
 }
@@ -123,7 +123,7 @@ async function openFirst(
   if (empty && !isBroken) return announce(project, ...empty, options);
   await empty?.[1].close();
   if (!failure) return undefined;
-  tellOnce(`Tried ${showPath(failure.entry.path)} (${failure.entry.reason}).`);
+  logOnce(`Tried ${showPath(failure.entry.path)} (${failure.entry.reason}).`);
   throw failure.error;
 }
 

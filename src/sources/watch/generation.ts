@@ -21,7 +21,7 @@ export class Generation {
   ) {}
 
   readonly #release = (): void => {
-    // The next step of the same call may be a few promises away.
+    // Not at once: a call that has just been parsed starts to run a few promise ticks later.
     if (--this.#running === 0 && this.#onIdle) setTimeout(this.#onIdle);
   };
 

@@ -10,7 +10,7 @@ export interface Reloadable extends Source {
 }
 
 /** In a folder, a file that has stopped loading is a fault and no failure, and yet its tools would be lost. */
-function findBreakage(before: Listing, after: Listing): SourceFault | undefined {
+function findNewFault(before: Listing, after: Listing): SourceFault | undefined {
   const known = new Set(before.faults?.map(({ file }) => file));
   return after.faults?.find(({ file }) => !known.has(file));
 }
@@ -34,7 +34,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
   let queue: Promise<void> = Promise.resolve();
   let isClosed = false;
 
-  function tell(lost?: SourceFault): void {
+  function notify(lost?: SourceFault): void {
     for (const listener of [...listeners]) listener(lost);
   }
 
@@ -49,7 +49,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       if (isClosed) throw sourceFailure({ message: `${source.info.label} is closed.` });
       const listing = await generation.list();
       accept?.(source, listing);
-      source.onChange?.((lost) => generation === current && tell(lost));
+      source.onChange?.((lost) => generation === current && notify(lost));
       return [generation, listing];
     } catch (error) {
       generations.delete(generation);
@@ -66,8 +66,8 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
     try {
       [current, loaded] = await load(true, (source, listing) => {
         requireSameGuards(old.source, source, source.info.label);
-        const breakage = findBreakage(loaded, listing);
-        if (breakage) throw sourceFailure(breakage);
+        const newFault = findNewFault(loaded, listing);
+        if (newFault) throw sourceFailure(newFault);
       });
       fault = undefined;
       old.retire().then(
@@ -78,7 +78,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       fault = faultOf(error);
       throw error;
     } finally {
-      tell();
+      notify();
     }
   }
 

@@ -8,8 +8,8 @@ import { openInChild } from "../child/source.ts";
 import { faultOf } from "../module/faults.ts";
 import { realPathOf } from "../module/locate.ts";
 import type { SourceOptions } from "../options.ts";
-import { type Plan, planCommand, planModule } from "./plans.ts";
 import { openReloadable } from "./reloadable.ts";
+import { type WatchList, watchListForCommand, watchListForModule } from "./watch-list.ts";
 import { createWatcher } from "./watcher.ts";
 
 /** One save is several events, and an editor empties a file before it writes it. */
@@ -20,22 +20,22 @@ function changedSince(file: string, time: number): boolean {
   return changed > time && changed <= Date.now();
 }
 
-/** Reloads whenever a file of the plan changes. `makePlan` is asked again after each load. */
+/** Reloads whenever a file of the watch list changes. `makeWatchList` is asked again after each load. */
 async function withWatch(
   open: () => Promise<Source> | Source,
-  makePlan: (faults: readonly SourceFault[]) => Plan,
+  makeWatchList: (faults: readonly SourceFault[]) => WatchList,
 ): Promise<Source> {
   let startedAt = Date.now();
   const source = await openReloadable(open);
   const { reload, close } = source;
-  let plan: Plan | undefined;
+  let watched: WatchList | undefined;
   let timer: Timer | undefined;
   let isLoading = false;
   let isDirty = false;
   let isClosed = false;
 
   const watcher = createWatcher((path) => {
-    if (plan?.files.has(path) || plan?.alsoMatters(path)) schedule();
+    if (watched?.files.has(path) || watched?.alsoMatters(path)) schedule();
   });
 
   function schedule(): void {
@@ -44,15 +44,15 @@ async function withWatch(
     if (!isLoading && !isClosed) timer = setTimeout(reloadAndReport, SETTLE_MS);
   }
 
-  function replan(faults: readonly SourceFault[]): void {
-    const known = plan?.files;
-    plan = makePlan(faults);
-    watcher.setFolders(plan.folders);
+  function updateWatchList(faults: readonly SourceFault[]): void {
+    const known = watched?.files;
+    watched = makeWatchList(faults);
+    watcher.setFolders(watched.folders);
     // A file that was not watched yet may have been saved after it was read.
-    if (isDirty || [...plan.files].some((file) => !known?.has(file) && changedSince(file, startedAt))) schedule();
+    if (isDirty || [...watched.files].some((file) => !known?.has(file) && changedSince(file, startedAt))) schedule();
   }
 
-  async function reloadAndPlan(): Promise<void> {
+  async function reloadAndRewatch(): Promise<void> {
     [isLoading, isDirty, startedAt] = [true, false, Date.now()];
     let faults: readonly SourceFault[] = [];
     try {
@@ -63,22 +63,22 @@ async function withWatch(
       throw error;
     } finally {
       isLoading = false;
-      if (!isClosed) replan(faults);
+      if (!isClosed) updateWatchList(faults);
     }
   }
 
   async function reloadAndReport(): Promise<void> {
     try {
-      await reloadAndPlan();
+      await reloadAndRewatch();
       log("info", `Reloaded ${source.info.label}: ${countOf((await source.list()).tools.length, "tool")}.`);
     } catch (error) {
       if (!isClosed) log("error", `${messageOf(error)}\nThe last tools that loaded stay in use.`);
     }
   }
 
-  replan((await source.list()).faults ?? []);
+  updateWatchList((await source.list()).faults ?? []);
   return Object.assign(source, {
-    reload: reloadAndPlan,
+    reload: reloadAndRewatch,
     close(): Promise<void> {
       isClosed = true;
       clearTimeout(timer);
@@ -101,14 +101,14 @@ export function watchModule(path: string, label: string, options: SourceOptions)
     (faults) => {
       // A broken file hides what it imports.
       files = new Set(faults.length > 0 ? [...files, ...latest] : latest);
-      return planModule(real, files, faults);
+      return watchListForModule(real, files, faults);
     },
   );
 }
 
 /** Runs a program, and starts it again after each save of its code. */
 export function watchProgram(file: string, open: () => Source): Promise<Source> {
-  return withWatch(open, () => planCommand(["", file], dirname(file)));
+  return withWatch(open, () => watchListForCommand(["", file], dirname(file)));
 }
 
 /** Runs a stdio server, and starts it again after each save of its code. */
@@ -117,6 +117,6 @@ export async function watchCommand(command: string[], options: SourceOptions): P
   const cwd = realPathOf(resolve(options.cwd ?? "."));
   return withWatch(
     () => openMcp({ command }, options),
-    () => planCommand(command, cwd),
+    () => watchListForCommand(command, cwd),
   );
 }

@@ -6,7 +6,7 @@ import type { SourceFault } from "../../core/source.ts";
 import { isModuleName } from "../module/folder.ts";
 import { scanImports } from "../module/imports.ts";
 
-export interface Plan {
+export interface WatchList {
   folders: Iterable<string>;
   /** The files that are known to matter. */
   files: ReadonlySet<string>;
@@ -47,7 +47,7 @@ function isNewFolder(path: string, folders: Set<string>): boolean {
 }
 
 /** Faults widen the watch, since the repair may be a file that does not exist yet. */
-export function planModule(source: string, files: Set<string>, faults: readonly SourceFault[]): Plan {
+export function watchListForModule(source: string, files: Set<string>, faults: readonly SourceFault[]): WatchList {
   const isBroken = faults.length > 0;
   const parents = [...files].map((file) => dirname(file));
   const inside = withSubfolders(isFolder(source) ? [source] : []);
@@ -68,7 +68,7 @@ export function planModule(source: string, files: Set<string>, faults: readonly 
 }
 
 /** The code in and below the folders of the scripts that the command names, or else of its working directory. */
-export function planCommand([program = "", ...args]: string[], cwd: string): Plan {
+export function watchListForCommand([program = "", ...args]: string[], cwd: string): WatchList {
   const scripts = args.map((word) => resolve(cwd, word)).filter((path) => SERVER_CODE.test(path) && existsSync(path));
   const executable = /[\\/]/.test(program) ? resolve(cwd, program) : undefined;
   const isOwn = executable !== undefined && (SERVER_CODE.test(executable) || executable.startsWith(cwd + sep));
