@@ -14,15 +14,8 @@ export interface Trace {
   flags: string;
 }
 
-/** Random digits are drawn in bulk: one draw for each call would cost more than a small tool does. */
-const POOL_BYTES = 4096;
-let pool = "";
-let used = 0;
-
 function randomHex(digits: number): string {
-  if (used + digits > pool.length) [pool, used] = [crypto.getRandomValues(new Uint8Array(POOL_BYTES)).toHex(), 0];
-  used += digits;
-  return pool.slice(used - digits, used);
+  return crypto.getRandomValues(new Uint8Array(digits / 2)).toHex();
 }
 
 /** Joins the trace of a valid `traceparent`, and else starts one. */

@@ -18,6 +18,9 @@ const LAUNCH_FOLDER = process.cwd();
 const ASSIGNED_NAME = /(?<![\w.-])[\w.-]+(?=\s*[=:])/g;
 const OUR_SETTING = /(?<=^[ \t]*(?:export[ \t]+)?)TOOLPANE_\w+(?=[ \t]*[=:])/gm;
 
+/** `NAME=value` or `NAME: value`. A value ends at its closing quote, or else at a comment or the end of the line. */
+const ENTRY = /^[ \t]*(?:export[ \t]+)?([\w.-]+)\s*(?:=|:(?=\s))(?:\s*(["'`])((?:\\.|(?!\2)[^\\])*)\2|([^#\n]*))/gms;
+
 /** `\$`, `$NAME`, `${NAME}` or `${NAME:-default}`. */
 const REFERENCE = /\\\$|\$(\w+)|\$\{(\w+)(?::-((?:[^{}]|\{[^{}]*\})*))?\}/g;
 
@@ -36,9 +39,19 @@ export function findDotenvFiles(folder = LAUNCH_FOLDER, env: Partial<Variables> 
   return names.map((name) => join(folder, name)).filter((path) => existsSync(path));
 }
 
+/** As `parseEnv` of node:util, which takes 1.5 ms of each start to load. */
+export function parseEnv(text: string): Variables {
+  const toCharacter = (pair: string): string => (pair === "\\n" ? "\n" : pair === "\\r" ? "\r" : pair);
+  const entries = Array.from(text.replace(/\r\n?/g, "\n").matchAll(ENTRY), ([, name, quote, quoted = "", bare]) => [
+    name,
+    bare?.trim() ?? (quote === '"' ? quoted.replace(/\\./gs, toCharacter) : quoted),
+  ]);
+  return Object.fromEntries(entries);
+}
+
 /** One file of variables as it is written, in UTF-8 or UTF-16. Its secrets are learnt. */
 export function readEnvFile(path: string): Variables {
-  const variables = process.getBuiltinModule("node:util").parseEnv(readText(path, "bad_config")) as Variables;
+  const variables = parseEnv(readText(path, "bad_config"));
   learnVariables(variables);
   return variables;
 }

@@ -11,10 +11,10 @@ import { provideVariables, reportStrayErrors } from "./process-guards.ts";
 
 /**
  * A module whose `.env` sets one of these gets a process of its own. Bun reads proxies and TLS checks anew for each
- * request, ours included, and reads the others only as it starts.
+ * request, ours included, and reads its other variables only as it starts. The last three would move our audit log.
  */
-const READ_BY_BUN =
-  /^((HTTPS?|ALL|NO)_PROXY|NODE_(TLS_\w+|EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+|BUN_(?!ENV$)\w+|(S3|AWS)_\w+|(REDIS|VALKEY)_URL)$/i;
+const NEEDS_OWN_PROCESS =
+  /^((HTTPS?|ALL|NO)_PROXY|NODE_(TLS_\w+|EXTRA_CA_CERTS|USE_\w+)|SSL_CERT_\w+|BUN_(?!ENV$)\w+|(S3|AWS)_\w+|(REDIS|VALKEY)_URL|XDG_STATE_HOME|LOCALAPPDATA|HOME)$/i;
 
 /** Opens a tools module, a folder of modules or a `*.binding.yaml`. */
 export async function openModule(path: string, options: SourceOptions = {}): Promise<Source> {
@@ -25,7 +25,7 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   const label = basename(resolve(path));
   if (options.watch) return (await import("../watch/watch.ts")).watchModule(path, label, options);
   const dotenv = options.sandbox ? {} : readDotenv(inheritedEnv());
-  if (options.sandbox || Object.keys(dotenv).some((name) => READ_BY_BUN.test(name))) {
+  if (options.sandbox || Object.keys(dotenv).some((name) => NEEDS_OWN_PROCESS.test(name))) {
     const { openInChild } = await import("../child/source.ts");
     return openReloadable(() => openInChild(path, label, options));
   }
