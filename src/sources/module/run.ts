@@ -2,6 +2,7 @@ import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { andThen } from "../../core/maybe.ts";
 import { withOutputErrors } from "../../core/result.ts";
+import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { CallContext, CallToolResult, MaybePromise } from "../../core/tool.ts";
 import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
@@ -84,14 +85,22 @@ function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<C
 }
 
 /** Logs where the user's code threw, which a caller is not told, and gives the error that a caller is told. */
-function logThrown(thrown: unknown, name: string, inputSchema: SchemaObject, context: CallContext): unknown {
+function logThrown(
+  thrown: unknown,
+  name: string,
+  inputSchema: SchemaObject,
+  args: unknown,
+  context: CallContext,
+): unknown {
   if (thrown instanceof ToolpaneError || context.signal.aborted) return thrown;
   const isError = typeof thrown === "string" || typeof (thrown as JsonObject | undefined)?.message === "string";
   const message = isError ? messageOf(thrown) : `The tool threw ${messageOf(thrown)}, which is not an Error.`;
   const cause = (thrown as Error | undefined)?.cause;
   const causedBy = cause === undefined ? "" : ` (caused by: ${messageOf(cause)})`;
+  const marked = new Set<string>();
+  learnMarked(undefined, args, marked);
   // The message may quote a secret: the tool's own, or one that a calling tool handed on.
-  const isQuotable = !marksSecrets(inputSchema) && context.chain.length === 0;
+  const isQuotable = !marksSecrets(inputSchema) && marked.size === 0 && context.chain.length === 0;
   const heading = `Tool "${name}" failed${atLocation(thrown) || atLocation(cause)}`;
   const fields = { tool: name, trace_id: context.traceId };
   // The message follows as the result, so this line only adds what that lacks.
@@ -130,10 +139,10 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
     try {
       const result = run(args, context);
       return result instanceof Promise
-        ? result.catch((thrown) => Promise.reject(logThrown(thrown, name, inputSchema, context)))
+        ? result.catch((thrown) => Promise.reject(logThrown(thrown, name, inputSchema, args, context)))
         : result;
     } catch (thrown) {
-      throw logThrown(thrown, name, inputSchema, context);
+      throw logThrown(thrown, name, inputSchema, args, context);
     }
   };
 }

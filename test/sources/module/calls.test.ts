@@ -60,6 +60,13 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
     expect([code, stderr]).toEqual([1, expect.stringMatching(/^Tool "boom" failed at tools.ts:\d+\.\nError: bang\n$/)]);
   });
 
+  test("the log of a throw does not quote it when an argument is secret, however short", async () => {
+    await using server = await startServe([...flags, "--allow-execute"], { cwd });
+    await fetch(`${server.url}/tools/boom/call`, { method: "POST", body: '{"_secret_pin":"1234"}' });
+    await until(() => server.stderr().includes('"boom" failed'));
+    expect(server.stderr()).toMatch(/"boom" failed at tools.ts:\d+\.\n/);
+  });
+
   test("an uncaught error is told in our words, and the exit code is the result's", async () => {
     const { stdout, stderr, code } = await call("timer");
     expect(stderr).toMatch(/^Error: Nothing caught an error at tools.ts:\d+: mid\.\n/);
