@@ -127,7 +127,7 @@ describe.each([
 
   test("fails when it throws, and when a refinement does", async () => {
     const thrown = await run("call", "tools.ts", "shout", "text=boom", ...more);
-    expect(thrown).toMatchObject({ code: 1, stderr: expect.stringMatching(/shout\.ts:\d+: It blew up/) });
+    expect(thrown).toMatchObject({ code: 1, stderr: expect.stringMatching(/shout\.ts:\d+\.\nError: It blew up/) });
     const refused = await (await load()).call("shout", { text: "?", ...times }).catch(({ code }) => ({ code }));
     expect(refused.isError || refused.code === "invalid_arguments").toBe(true);
   });
