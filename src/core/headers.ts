@@ -4,7 +4,7 @@ import { learnHeaders } from "./secrets.ts";
 
 /** RFC 9110, section 5.6.2. */
 export const HEADER_NAME = /^[\w!#$%&'*+.^`|~-]+$/;
-const VALUE = /^[\t\x20-\x7e\xa0-\xff]*$/;
+const HEADER_VALUE = /^[\t\x20-\x7e\xa0-\xff]*$/;
 
 /** The same headers by lower-case name, once they are known to be valid. Their secrets are learnt. */
 export function checkHeaders(
@@ -13,9 +13,9 @@ export function checkHeaders(
 ): Record<string, string> {
   const entries = Object.entries(given).map(([name, value]) => [name, String(value).trim()] as const);
   for (const [name, value] of entries) {
-    if (NAME.test(name) && VALUE.test(value)) continue;
+    if (HEADER_NAME.test(name) && HEADER_VALUE.test(value)) continue;
     // A mistyped name may hold the value.
-    const which = NAME.test(name) ? `The value of the header ${name}` : "The name of a header";
+    const which = HEADER_NAME.test(name) ? `The value of the header ${name}` : "The name of a header";
     throw new ToolpaneError(code, `${which} has a character that HTTP does not allow.`);
   }
   const headers = Object.fromEntries(entries.map(([name, value]) => [name.toLowerCase(), value]));
@@ -27,7 +27,7 @@ export function checkHeaders(
 export function parseHeaders(entries: readonly string[], flag: string): Record<string, string> {
   const pairs = entries.map((entry, index) => {
     const [, name = "", value = ""] = /^\s*([^:]*?)\s*:[ \t]*(.*)$/s.exec(entry) ?? [];
-    if (NAME.test(name) && VALUE.test(value)) return [name, value];
+    if (HEADER_NAME.test(name) && HEADER_VALUE.test(value)) return [name, value];
     const which = entries.length > 1 ? `${flag} number ${index + 1}` : flag;
     throw new ToolpaneError("usage", `${which} is not written as 'Name: value', in Latin letters on one line.`);
   });
