@@ -1,13 +1,13 @@
 import type { Finding } from "../core/api.ts";
 import type { Listing, SourceFault } from "../core/source.ts";
 import { stringifyJson } from "../schema/json.ts";
-import { toFinding, worstFirst } from "./finding.ts";
 import { checkHosts } from "./hosts/index.ts";
 import type { Host } from "./hosts/names.ts";
 import type { Levels } from "./levels.ts";
 import { lintTools } from "./lint.ts";
 import { locate, toReportPath } from "./locate.ts";
 import type { Report, TokenEstimate } from "./report.ts";
+import { toFinding, worstFirst } from "./rules/table.ts";
 import { type ToolView, viewTool } from "./view.ts";
 
 /** Each model has its own tokenizer and each host its own framing, so a closer count would only look more exact. */

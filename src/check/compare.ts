@@ -5,7 +5,7 @@ import { hideInDefinition, hideInJson, REDACTED } from "../core/secrets.ts";
 import type { Listing, Source } from "../core/source.ts";
 import { stringifyJson } from "../schema/json.ts";
 import type { Change } from "./diff/types.ts";
-import { locate, type Place } from "./locate.ts";
+import { type FileLocation, locate } from "./locate.ts";
 import { deepFields, labelOf } from "./view.ts";
 
 /** A list with a part missing would be saved, or compared, as if those tools had been removed. */
@@ -38,7 +38,7 @@ export function definitionsOf({ tools }: Listing): unknown[] {
 }
 
 /** The changes between two lists, each placed in the new one, or in the old one if its tool is gone. */
-export async function compareListings(before: Listing, after: Listing): Promise<(Change & Place)[]> {
+export async function compareListings(before: Listing, after: Listing): Promise<(Change & FileLocation)[]> {
   const { diffTools } = await import("./diff/index.ts");
   const read = (listing: Listing): unknown[] => definitionsOf(withoutSecrets(listing));
   const changes = locate(diffTools(read(before), read(after)), after.tools);

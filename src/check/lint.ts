@@ -1,7 +1,6 @@
 import type { Finding } from "../core/api.ts";
-import { MAX_NESTING } from "../schema/depth.ts";
+import { MAX_NESTING } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
-import { isWithin, toFinding, worstFirst } from "./finding.ts";
 import { findHiddenText, findPoorMetadata } from "./rules/advice.ts";
 import { findBadConstraints } from "./rules/constraints.ts";
 import { findBadHeaders } from "./rules/headers.ts";
@@ -9,7 +8,7 @@ import { findMisspelt } from "./rules/keywords.ts";
 import type { ValidatorCache } from "./rules/node-validators.ts";
 import { findSdkV1Rejections } from "./rules/sdk.ts";
 import { findBrokenSchema, findMalformed } from "./rules/structure.ts";
-import type { RuleFinding } from "./rules/table.ts";
+import { isWithin, type RuleFinding, toFinding, worstFirst } from "./rules/table.ts";
 import { findBadValues } from "./rules/values.ts";
 import { findRepeats, type ToolView, viewTool } from "./view.ts";
 

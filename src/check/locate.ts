@@ -2,12 +2,12 @@ import { resolve, sep } from "node:path";
 import { readText } from "../core/files.ts";
 import type { ListedTool } from "../core/source.ts";
 import { splitPointer } from "../schema/pointer.ts";
-import { CODE_FILE, scanImports } from "../sources/module/imports.ts";
-import { showPath } from "../sources/module/locate.ts";
+import { showPath } from "../sources/faults.ts";
+import { CODE_FILE, scanImports } from "../sources/imports.ts";
 import { createOffsetFinder } from "./json-offsets.ts";
 import { labelOf } from "./view.ts";
 
-export interface Place {
+export interface FileLocation {
   file?: string;
   line?: number;
 }
@@ -84,7 +84,7 @@ function createLineFinder(file: string): OffsetFinder {
 export function locate<T extends { tool: string; path: string; file?: string }>(
   items: readonly T[],
   tools: readonly ListedTool[],
-): (T & Place)[] {
+): (T & FileLocation)[] {
   const counts = new Map<string, number>();
   const homes = new Map<string, ToolOrigin>();
   for (const [position, { definition, file }] of tools.entries()) {
@@ -96,7 +96,7 @@ export function locate<T extends { tool: string; path: string; file?: string }>(
   }
   const files = new Map<string, { file: string; findLine: OffsetFinder }>();
   const imports = new Map<string, string[]>();
-  const placeIn = (path: string, home: ToolOrigin, pointer: string): Place => {
+  const placeIn = (path: string, home: ToolOrigin, pointer: string): FileLocation => {
     const { file, findLine } = files.getOrInsertComputed(path, () => ({
       file: toReportPath(path),
       findLine: createLineFinder(path),

@@ -1,7 +1,7 @@
 import type { Finding } from "../core/api.ts";
 import type { Change } from "./diff/types.ts";
 import type { HostSummary } from "./hosts/index.ts";
-import type { Place } from "./locate.ts";
+import type { FileLocation } from "./locate.ts";
 import type { CallOutcome } from "./smoke/run.ts";
 import type { Severity } from "./view.ts";
 
@@ -20,7 +20,7 @@ export interface Report {
   tools: string[];
   /** Worst first. */
   findings: Finding[];
-  changes?: (Change & Place)[];
+  changes?: (Change & FileLocation)[];
   hosts?: HostSummary[];
   /** Whether the user named those hosts. If not, they have no findings and no say in the verdict. */
   hostsAsked?: boolean;

@@ -1,8 +1,7 @@
 import { ToolpaneError } from "../core/errors.ts";
-import { MAX_NESTING } from "../schema/depth.ts";
-import { canonicalJson, isObject, stringifyJson } from "../schema/json.ts";
+import { canonicalJson, isObject, MAX_NESTING, stringifyJson } from "../schema/json.ts";
 import { SNAPSHOT_VERSION } from "../sources/saved.ts";
-import { revealHidden } from "./hidden.ts";
+import { revealHidden } from "./quote.ts";
 import { deepFields, labelOf, nameOf } from "./view.ts";
 
 /** A tool's fields in the order in which a reviewer wants them. The others follow by name. */

@@ -1,7 +1,6 @@
 import type { Finding } from "../core/api.ts";
-import { isTooDeep } from "../schema/depth.ts";
-import { findSchemaFaults, type SchemaProblem } from "../schema/faults.ts";
-import { isObject, type JsonObject } from "../schema/json.ts";
+import { isObject, isTooDeep, type JsonObject } from "../schema/json.ts";
+import { findSchemaProblems, type SchemaProblem } from "../schema/problems.ts";
 import { type Document, namesIn, toDocument } from "../schema/read.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { walkSchema } from "../schema/walk.ts";
@@ -20,7 +19,7 @@ export interface SchemaView extends SchemaNode {
   nodes: SchemaNode[];
   /** Those nodes by each keyword that they have, so that dozens of rules need not each visit them all. */
   byKeyword: Map<string, SchemaNode[]>;
-  faults: readonly SchemaProblem[];
+  problems: readonly SchemaProblem[];
   /** For the rules about what a node means. Those about how it is written look at the node itself. */
   document: Document;
 }
@@ -42,7 +41,7 @@ export interface ToolView {
 
 function viewSchema(schema: unknown, path: string): SchemaView | undefined {
   if (!isObject(schema)) return undefined;
-  const faults = findSchemaFaults(schema);
+  const problems = findSchemaProblems(schema);
   const nodes: SchemaNode[] = [];
   const byKeyword = new Map<string, SchemaNode[]>();
   const add = (child: Schema, pointer: string): void => {
@@ -55,8 +54,8 @@ function viewSchema(schema: unknown, path: string): SchemaView | undefined {
       else byKeyword.set(keyword, [node]);
     }
   };
-  if (!faults.some((fault) => fault.kind === "depth")) walkSchema(schema, add, path);
-  return { schema, path, nodes, byKeyword, faults, document: toDocument(schema) };
+  if (!problems.some((problem) => problem.kind === "depth")) walkSchema(schema, add, path);
+  return { schema, path, nodes, byKeyword, problems, document: toDocument(schema) };
 }
 
 export function nodesWith(view: SchemaView | undefined, keyword: string): readonly SchemaNode[] {

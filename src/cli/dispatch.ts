@@ -1,4 +1,5 @@
 import { readFileSync } from "node:fs";
+import { unloadDotenv } from "../core/env.ts";
 import { VERSION } from "../core/version.ts";
 import { warnOfIgnoredSettings } from "./config/ignored.ts";
 import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
@@ -107,6 +108,7 @@ async function runLine(line: CommandLine): Promise<number> {
 const JIT_DELAY_MS = 50;
 
 export async function runCommandLine(): Promise<void> {
+  unloadDotenv();
   if (Bun.isStandaloneExecutable) setTimeout(Bun.unsafe.setJITPolicy, JIT_DELAY_MS, 1).unref();
   await exitWhenFlushed(await dispatch(readArguments()).catch(reportError));
 }

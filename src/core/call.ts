@@ -5,6 +5,7 @@
 
 import { isObject, type JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
+import { andThen, attempt } from "./async.ts";
 import type { CallOptions, CallPolicy } from "./call-types.ts";
 import { type Catalog, findTool, type Tool } from "./catalog.ts";
 import { createTrace, type NestedCall, RunningCall } from "./context.ts";
@@ -12,7 +13,6 @@ import { requiresApproval } from "./definition.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
 import { beforeExit } from "./exit.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
-import { andThen, attempt } from "./maybe.ts";
 import { runMiddleware } from "./middleware.ts";
 import { recordCall } from "./record.ts";
 import { checkContent, describeRefusal, errorResult } from "./result.ts";

@@ -1,14 +1,14 @@
+import { andThen } from "./async.ts";
 import { readDefinition } from "./definition.ts";
 import { ToolpaneError } from "./errors.ts";
 import { MAX_TOOLS } from "./limits.ts";
-import { andThen } from "./maybe.ts";
 import type { ListedTool, Listing, Source, SourceFault } from "./source.ts";
 import { countOf } from "./text.ts";
-import type { MaybePromise, Problem, ToolDefinition } from "./tool.ts";
+import type { DefinitionProblem, MaybePromise, ToolDefinition } from "./tool.ts";
 
 export interface Tool {
   definition: ToolDefinition;
-  problems: readonly Problem[];
+  problems: readonly DefinitionProblem[];
   listed: ListedTool;
 }
 
@@ -27,7 +27,10 @@ export interface Catalog {
   load(): MaybePromise<ToolIndex>;
 }
 
-const DUPLICATE: Problem = { path: "/name", message: "Another tool has the same name; only the first is used" };
+const DUPLICATE: DefinitionProblem = {
+  path: "/name",
+  message: "Another tool has the same name; only the first is used",
+};
 
 function createIndex(listing: Listing, label: string): ToolIndex {
   if (listing.tools.length > MAX_TOOLS) {

@@ -1,13 +1,12 @@
-import { cutPastLimit, isTooDeep, MAX_NESTING } from "../schema/depth.ts";
-import { isObject, type JsonObject } from "../schema/json.ts";
+import { cutPastLimit, isObject, isTooDeep, type JsonObject, MAX_NESTING } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import type { ToolSummary } from "./api.ts";
 import { nearest } from "./text.ts";
-import type { Problem, ToolDefinition } from "./tool.ts";
+import type { DefinitionProblem, ToolDefinition } from "./tool.ts";
 
 interface ReadTool {
   definition: ToolDefinition;
-  problems: readonly Problem[];
+  problems: readonly DefinitionProblem[];
 }
 
 type FieldCheck = [description: string, test: (value: unknown) => boolean];
@@ -102,7 +101,12 @@ function kindOf(value: unknown): string {
 }
 
 /** Leaves out the fields that fail their check, and copies the object only then. */
-function keepValid(object: JsonObject, fields: [string, FieldCheck][], base: string, problems: Problem[]): JsonObject {
+function keepValid(
+  object: JsonObject,
+  fields: [string, FieldCheck][],
+  base: string,
+  problems: DefinitionProblem[],
+): JsonObject {
   let kept = object;
   for (const [field, [description, test]] of fields) {
     const value = object[field];
@@ -116,12 +120,12 @@ function keepValid(object: JsonObject, fields: [string, FieldCheck][], base: str
 }
 
 /** Makes a usable definition of whatever a source listed, and says what was wrong. Without a name there is none. */
-export function readDefinition(raw: unknown): { definition?: ToolDefinition; problems: Problem[] } {
+export function readDefinition(raw: unknown): { definition?: ToolDefinition; problems: DefinitionProblem[] } {
   if (!isObject(raw)) return { problems: [{ path: "", message: `A tool must be an object, not ${kindOf(raw)}` }] };
   if (typeof raw.name !== "string" || raw.name === "") {
     return { problems: [{ path: "/name", message: '"name" must be a string that is not empty' }] };
   }
-  const problems: Problem[] = [];
+  const problems: DefinitionProblem[] = [];
   let definition = keepValid(raw, FIELDS, "", problems);
   if (isObject(definition.annotations)) {
     const annotations = keepValid(definition.annotations, ANNOTATIONS, "/annotations", problems);

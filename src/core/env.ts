@@ -2,10 +2,12 @@
  * `.env` files are for the user's code. One in a cloned folder must not set our options, steer our connections or reach
  * a server's command, so the binary is built without Bun's own loading and this file does it.
  */
+
 import { existsSync, readFileSync } from "node:fs";
 import { basename, join } from "node:path";
 import { messageOf } from "./errors.ts";
 import { isFile, isFolder, readText } from "./files.ts";
+import { loadLibc } from "./libc.ts";
 import { log } from "./log.ts";
 import { learnVariables } from "./secrets.ts";
 
@@ -18,13 +20,8 @@ const LAUNCH_FOLDER = process.cwd();
 const ASSIGNED_NAME = /(?<![\w.-])[\w.-]+(?=\s*[=:])/g;
 const OUR_SETTING = /(?<=^[ \t]*(?:export[ \t]+)?)TOOLPANE_\w+(?=[ \t]*[=:])/gm;
 
-/** `NAME=value` or `NAME: value`. A value ends at its closing quote, or else at a comment or the end of the line. */
-const ENTRY = /^[ \t]*(?:export[ \t]+)?([\w.-]+)\s*(?:=|:(?=\s))(?:\s*(["'`])((?:\\.|(?!\2)[^\\])*)\2|([^#\n]*))/gms;
-
 /** `\$`, `$NAME`, `${NAME}` or `${NAME:-default}`. */
 const REFERENCE = /\\\$|\$(\w+)|\$\{(\w+)(?::-((?:[^{}]|\{[^{}]*\})*))?\}/g;
-
-const C_LIBRARIES: Partial<Record<NodeJS.Platform, string>> = { darwin: "libSystem.B.dylib", win32: "ucrtbase.dll" };
 
 /** The names that `addToProcess` has set. */
 const added = new Set<string>();
@@ -39,19 +36,10 @@ export function findDotenvFiles(folder = LAUNCH_FOLDER, env: Partial<Variables> 
   return names.map((name) => join(folder, name)).filter((path) => existsSync(path));
 }
 
-/** As `parseEnv` of node:util, which takes 1.5 ms of each start to load. */
-export function parseEnv(text: string): Variables {
-  const toCharacter = (pair: string): string => (pair === "\\n" ? "\n" : pair === "\\r" ? "\r" : pair);
-  const entries = Array.from(text.replace(/\r\n?/g, "\n").matchAll(ENTRY), ([, name, quote, quoted = "", bare]) => [
-    name,
-    bare?.trim() ?? (quote === '"' ? quoted.replace(/\\./gs, toCharacter) : quoted),
-  ]);
-  return Object.fromEntries(entries);
-}
-
 /** One file of variables as it is written, in UTF-8 or UTF-16. Its secrets are learnt. */
 export function readEnvFile(path: string): Variables {
-  const variables = parseEnv(readText(path, "bad_config"));
+  // Loading node:util takes 1.5 ms, which a folder without such a file need not pay.
+  const variables = { ...process.getBuiltinModule("node:util").parseEnv(readText(path, "bad_config")) } as Variables;
   learnVariables(variables);
   return variables;
 }
@@ -99,19 +87,6 @@ export function addToProcess(variables: Variables): void {
   }
 }
 
-/** Bun keeps what it loads to itself, so the C library's environment is still the one that we were started with. */
-function createExportTest(): (name: string) => boolean {
-  try {
-    const library = C_LIBRARIES[process.platform] ?? "libc.so.6";
-    const { dlopen }: typeof import("bun:ffi") = require("bun:ffi");
-    const { getenv } = dlopen(library, { getenv: { args: ["ptr"], returns: "ptr" } }).symbols;
-    return (name) => getenv(Buffer.from(`${name}\0`)) !== null;
-  } catch {
-    // Without bun:ffi every name in the files counts as theirs, and the warning tells of a setting that is lost so.
-    return () => false;
-  }
-}
-
 /** Enough to find names in any encoding. A file that cannot be read gave Bun nothing either. */
 function readLoosely(file: string): string {
   try {
@@ -128,8 +103,10 @@ export function unloadDotenv(): void {
   if (process.execArgv.some((word) => /^--(no-)?env-file/.test(word))) return;
   const names = findDotenvFiles().flatMap((file) => readLoosely(file).match(ASSIGNED_NAME) ?? []);
   if (names.length === 0) return;
-  const isExported = createExportTest();
-  for (const name of names) if (!isExported(name)) delete process.env[name];
+  // Bun keeps what it loads to itself, so the C library still has the environment that we were started with. Without the
+  // library every name counts as the file's, and the warning tells of a setting that is lost so.
+  const libc = loadLibc({ getenv: { args: ["ptr"], returns: "ptr" } });
+  for (const name of names) if (!libc?.getenv(Buffer.from(`${name}\0`))) delete process.env[name];
 }
 
 /** A setting of ours in a `.env` file does nothing, and it may be a token that someone counts on. It warns once. */
@@ -152,4 +129,9 @@ export function inheritedEnv(): Variables {
   const env = { ...process.env } as Variables;
   for (const name of added) delete env[name];
   return env;
+}
+
+/** What a server inherits: the variables of the shell that started us, without our own settings. */
+export function serverEnvironment(): Record<string, string> {
+  return Object.fromEntries(Object.entries(inheritedEnv()).filter(([name]) => !/^TOOLPANE_/i.test(name)));
 }

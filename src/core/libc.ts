@@ -1,7 +1,10 @@
 import type { ConvertFns, FFIFunction } from "bun:ffi";
 
-/** Windows has no file descriptors to work with. */
-const LIBC: Partial<Record<NodeJS.Platform, string>> = { linux: "libc.so.6", darwin: "libSystem.B.dylib" };
+const LIBC: Partial<Record<NodeJS.Platform, string>> = {
+  linux: "libc.so.6",
+  darwin: "libSystem.B.dylib",
+  win32: "ucrtbase.dll",
+};
 
 /** Functions of the C library, or nothing where it is missing or has another name, as with musl. */
 export function loadLibc<const Functions extends Record<string, FFIFunction>>(

@@ -1,5 +1,5 @@
 export { MAX_VALIDATION_STEPS } from "../schema/budget.ts";
-export { MAX_NESTING } from "../schema/depth.ts";
+export { MAX_NESTING } from "../schema/json.ts";
 
 /** Arguments of one call, as JSON. `--large-input` lifts it. */
 export const MAX_ARGUMENT_BYTES = 10 * 1024 * 1024;

@@ -5,9 +5,7 @@
  * There are two kinds. A credential belongs to whoever started toolpane, and is hidden from everyone. A marked value
  * belongs to one caller, who may see it again, and is hidden only from what is kept: logs, the error history and reports.
  */
-
-import { isTooDeep, MAX_NESTING } from "../schema/depth.ts";
-import { isObject } from "../schema/json.ts";
+import { isObject, isTooDeep, MAX_NESTING } from "../schema/json.ts";
 import { marksSecrets, redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { decodePercents } from "./text.ts";
@@ -237,4 +235,12 @@ export function excerptOf(text: string): string {
   const hidden = hideCredentials(text).trim();
   const line = hidden.slice(0, MAX_EXCERPT_LENGTH).replace(/\s+/g, " ");
   return hidden.length > MAX_EXCERPT_LENGTH ? `${line}...` : line;
+}
+
+/** Bun's own, which its types lack. Importing node:crypto for it would slow every start. */
+const bunCrypto = crypto as unknown as { timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean };
+
+/** Compares digests in constant time, so that not even a secret's length leaks. */
+export function isSameSecret(a: string, b: string): boolean {
+  return bunCrypto.timingSafeEqual(Bun.CryptoHasher.hash("sha256", a), Bun.CryptoHasher.hash("sha256", b));
 }

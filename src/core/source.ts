@@ -12,9 +12,9 @@ export interface ListedTool {
   file?: string;
   /**
    * Applies a schema library's defaults, transforms and refinements. It takes the place of JSON Schema validation,
-   * which it gets as `validate`, and its value goes to `call`.
+   * which it gets as `validate`, and its value goes to `call`. It gets the context when a call is to follow.
    */
-  parse?: (args: JsonObject, validate: Validator) => MaybePromise<Parsed>;
+  parse?: (args: JsonObject, validate: Validator, context?: CallContext) => MaybePromise<Parsed>;
   /**
    * Runs the tool; absent in a saved list. A `ToolpaneError` reaches the surface as it is, and anything else that is
    * thrown becomes a result with `isError: true`.

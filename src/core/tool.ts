@@ -35,7 +35,7 @@ export interface ToolDefinition {
 }
 
 /** Something malformed in a definition. `path` is a JSON Pointer into it. */
-export interface Problem {
+export interface DefinitionProblem {
   path: string;
   message: string;
 }
@@ -96,6 +96,8 @@ export type CallEvent =
   | { type: "progress"; progress: number; total?: number; message?: string }
   | { type: "log"; level: LogLevel; data: unknown; logger?: string }
   | { type: "chunk"; chunk: JsonObject }
+  /** Only with `showsResult`: what the result of a tool that threw leaves out. */
+  | { type: "thrown"; heading: string; causedBy: string }
   | { type: "wire"; direction: "sent" | "received"; message: unknown };
 
 /** What a source gets for one call: a tool's context, and the parts that only sources use. */

@@ -1,17 +1,14 @@
 /** The call path's two validation steps. */
-import { isObject, type JsonObject } from "../schema/json.ts";
-import type { ValidationIssue, Validator } from "../schema/types.ts";
+import { isObject } from "../schema/json.ts";
+import type { ValidationIssue } from "../schema/types.ts";
+import { andThen } from "./async.ts";
 import type { Tool } from "./catalog.ts";
 import { ToolpaneError } from "./errors.ts";
-import { andThen } from "./maybe.ts";
 import { withOutputErrors } from "./result.ts";
 import type { Parsed } from "./source.ts";
 import type { CallContext, CallToolResult, MaybePromise } from "./tool.ts";
 
-type Engine = typeof import("../schema/validate.ts") & typeof import("../schema/faults.ts");
-
-/** A tool's `parse`. It gets the context when a call is to follow. */
-export type ParseArguments = (args: JsonObject, validate: Validator, context?: CallContext) => MaybePromise<Parsed>;
+type Engine = typeof import("../schema/validate.ts") & typeof import("../schema/problems.ts");
 
 const NOT_AN_OBJECT: ValidationIssue = { path: "", message: "must be object", keyword: "type" };
 const NO_STRUCTURED_CONTENT: ValidationIssue = { path: "", message: "is missing", keyword: "required" };
@@ -21,7 +18,7 @@ let engine: Engine | undefined;
 /** The validator is loaded by the first call, so that listing tools and serving the page do not wait for it. */
 function loadEngine(): MaybePromise<Engine> {
   if (engine) return engine;
-  return Promise.all([import("../schema/validate.ts"), import("../schema/faults.ts")]).then(([validate, faults]) => {
+  return Promise.all([import("../schema/validate.ts"), import("../schema/problems.ts")]).then(([validate, faults]) => {
     engine = { ...validate, ...faults };
     return engine;
   });
@@ -35,7 +32,7 @@ export function parseArguments(
 ): MaybePromise<Parsed> {
   return andThen(loadEngine(), ({ createValidator }) => {
     const validate = createValidator(definition.inputSchema);
-    const parse: ParseArguments | undefined = listed.parse;
+    const { parse } = listed;
     if (parse && isObject(args)) return parse(args, validate, context);
     const issues = validate(args);
     return issues.length > 0 ? { issues } : { value: args };
@@ -45,7 +42,7 @@ export function parseArguments(
 export function invalidArguments(tool: Tool, issues: readonly ValidationIssue[] = [NOT_AN_OBJECT]): ToolpaneError {
   const { name, inputSchema } = tool.definition;
   const isCycle =
-    issues[0]?.keyword === "schema" && engine?.findSchemaFaults(inputSchema).some(({ kind }) => kind === "ref-cycle");
+    issues[0]?.keyword === "schema" && engine?.findSchemaProblems(inputSchema).some(({ kind }) => kind === "ref-cycle");
   return new ToolpaneError(isCycle ? "schema_cycle" : "invalid_arguments", `Invalid arguments for ${name}`, { issues });
 }
 

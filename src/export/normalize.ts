@@ -2,9 +2,9 @@
 
 import { toSentence } from "../check/quote.ts";
 import { DYNAMIC_REF, dialectAt } from "../schema/dialect.ts";
-import { findSchemaFaults } from "../schema/faults.ts";
 import { setOwn } from "../schema/json.ts";
 import { joinPointer, splitPointer } from "../schema/pointer.ts";
+import { findSchemaProblems } from "../schema/problems.ts";
 import { listOf, modernize, toDocument } from "../schema/read.ts";
 import { dynamicAnchorOf, dynamicAnchorsAt, resolveRef, type Subschema } from "../schema/resolve.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
@@ -37,12 +37,12 @@ export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", ro
     loosened: new Set(),
     notes: [],
   };
-  const faults = findSchemaFaults(original);
-  for (const { kind, path, message } of faults) {
+  const problems = findSchemaProblems(original);
+  for (const { kind, path, message } of problems) {
     if (kind === "dialect") working.notes.push({ path, message: `${toSentence(message)} It is read as 2020-12.` });
     if (kind === "depth") return { ...working, notes: [{ path, message: `Left out: ${message}.` }] };
   }
-  const endless = new Set(faults.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
+  const endless = new Set(problems.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
   const { dialect } = toDocument(original);
   const names = new Map<string, string>();
   const counts = new Map<string, number>();
@@ -86,7 +86,7 @@ export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", ro
     working.origins.set(copy, pointer);
     splitDependencies(modernize(copy));
     // An older metaschema passes what it does not know, such as `"deprecated": "yes"`.
-    if (faults.length > 0 || dialect !== "2020-12") dropMalformed(working, copy);
+    if (problems.length > 0 || dialect !== "2020-12") dropMalformed(working, copy);
     for (const keyword of ["$ref", DYNAMIC_REF[dialect]]) {
       if (keyword === undefined || node[keyword] === undefined) continue;
       const followed = follow(node, keyword, pointer);

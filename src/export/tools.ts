@@ -1,14 +1,13 @@
 /** A list of tools as a provider's `tools` array. */
 import { checkHost } from "../check/hosts/index.ts";
-import type { Problem, ToolDefinition } from "../core/tool.ts";
+import type { DefinitionProblem, ToolDefinition } from "../core/tool.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { assignNames } from "./names.ts";
-import { type Note, toNotes } from "./note.ts";
 import { toPlain } from "./plain.ts";
 import { createStrictCheck, type Provider } from "./providers.ts";
 import { toStrict } from "./strict/convert.ts";
-import { toSchema, type WorkingCopy } from "./working-copy.ts";
+import { type ExportNote, toNotes, toSchema, type WorkingCopy } from "./working-copy.ts";
 
 /** What an exported tool is called in its source. */
 export interface Original {
@@ -21,14 +20,14 @@ export interface ProviderExport {
   tools: JsonObject[];
   /** By exported name. */
   originals: Map<string, Original>;
-  notes: Note[];
+  notes: ExportNote[];
   /** How many of the tools are strict. */
   strictCount: number;
 }
 
 interface Converted {
   schema: SchemaObject;
-  notes: Problem[];
+  notes: DefinitionProblem[];
   strict?: boolean;
 }
 

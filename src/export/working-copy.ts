@@ -4,7 +4,7 @@
  */
 
 import { toSentence } from "../check/quote.ts";
-import type { Problem } from "../core/tool.ts";
+import type { DefinitionProblem } from "../core/tool.ts";
 import { getOwn, isObject, type JsonObject, stringifyJson } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import { type Document, toDocument } from "../schema/read.ts";
@@ -24,7 +24,7 @@ export interface WorkingCopy {
   /** The nodes that accept more than their originals. */
   loosened: Set<Schema>;
   /** With paths into the original schema. */
-  notes: Problem[];
+  notes: DefinitionProblem[];
 }
 
 /** The definitions as a root schema, to resolve references in. */
@@ -91,4 +91,16 @@ export function describeJson(node: SchemaObject, label: string, value: unknown):
   const fits = json.length <= MAX_DESCRIBED_JSON && !json.includes('"$ref"');
   if (fits) addSentence(node, `${label}: ${json}`);
   return fits;
+}
+
+/** Something that an export could not say as the definition does. `path` points into that definition. */
+export interface ExportNote extends DefinitionProblem {
+  /** Empty for a note on the whole list. */
+  tool: string;
+}
+
+/** The notes of one schema as those of its tool, each once: a definition may be converted in several places. */
+export function toNotes(tool: string, field: string, problems: readonly DefinitionProblem[]): ExportNote[] {
+  const distinct = new Map(problems.map((problem) => [`${problem.path}\n${problem.message}`, problem]));
+  return Array.from(distinct.values(), ({ path, message }) => ({ tool, path: `/${field}${path}`, message }));
 }

@@ -1,7 +1,7 @@
 import { ToolpaneError } from "../core/errors.ts";
 import type { ApprovalHandler, Middleware } from "../core/tool.ts";
+import type { JsonObject } from "../schema/json.ts";
 import type { AccessRules } from "./access/rules.ts";
-import type { RuntimeEvent } from "./events/emitter.ts";
 
 /** What holds for every call. Each part is off until it is given. */
 export interface RuntimeOptions {
@@ -28,6 +28,23 @@ export interface RuntimeOptions {
   events?: EventOptions;
   /** Appends a line for each call to this file. */
   auditFile?: string;
+}
+
+export interface RuntimeEvent {
+  version: 1;
+  type:
+    | "tool.toggled"
+    | "tool.reloaded"
+    | "config.updated"
+    | "error.threshold_exceeded"
+    | "latency.threshold_exceeded"
+    | "health.recovered";
+  time: string;
+  /** Absent for `config.updated`. */
+  tool?: string;
+  /** Of the call that caused it. */
+  trace_id: string;
+  data: JsonObject;
 }
 
 /** Where events go, and when a tool's calls raise one. */

@@ -1,9 +1,9 @@
 import type { Activity } from "../core/api.ts";
+import { andThen } from "../core/async.ts";
 import { type CallPath, createCallPath } from "../core/call.ts";
 import type { CallPolicy } from "../core/call-types.ts";
 import { type Catalog, createCatalog } from "../core/catalog.ts";
 import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../core/limits.ts";
-import { andThen } from "../core/maybe.ts";
 import type { Source } from "../core/source.ts";
 import type { Call, Identity, Middleware } from "../core/tool.ts";
 import { type Access, compileAccess, requireAccess, warnOfDeadPatterns } from "./access/rules.ts";

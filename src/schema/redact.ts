@@ -1,5 +1,4 @@
-import { isTooDeep, MAX_NESTING } from "./depth.ts";
-import { getOwn, isObject, setOwn } from "./json.ts";
+import { getOwn, isObject, isTooDeep, MAX_NESTING, setOwn } from "./json.ts";
 import { type Document, dependenciesOf, itemSchema, keywordsOf, modernize, toDocument } from "./read.ts";
 import { resolveRef } from "./resolve.ts";
 import type { Schema, SchemaObject } from "./types.ts";

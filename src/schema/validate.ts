@@ -1,8 +1,8 @@
 import { withBudget } from "./budget.ts";
 import { compileSchema, VALID } from "./compile.ts";
-import { isTooDeep, MAX_NESTING } from "./depth.ts";
 import { type Dialect, dialectOf } from "./dialect.ts";
-import { findSchemaFaults, type SchemaProblem } from "./faults.ts";
+import { isTooDeep, MAX_NESTING } from "./json.ts";
+import { findSchemaProblems, type SchemaProblem } from "./problems.ts";
 import type { Schema, SchemaObject, ValidationIssue, Validator } from "./types.ts";
 
 const ANNOTATION = /(?<!\/properties)\/(title|description|examples|deprecated|readOnly|writeOnly|\$comment)$/;
@@ -29,8 +29,9 @@ function broken(reason: string): Validator {
 }
 
 function compile(schema: SchemaObject): Validator {
-  const fault = findSchemaFaults(schema).find(stopsValidation);
-  if (fault) return broken(fault.kind === "metaschema" ? `${fault.path} ${fault.message}`.trim() : fault.message);
+  const problem = findSchemaProblems(schema).find(stopsValidation);
+  if (problem)
+    return broken(problem.kind === "metaschema" ? `${problem.path} ${problem.message}`.trim() : problem.message);
   try {
     const validate = withBudget((dialect) => compileSchema(schema, dialect), dialectOf(schema) as Dialect);
     if (!validate) return broken("its references take too many steps to follow");

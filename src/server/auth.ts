@@ -1,6 +1,6 @@
-import { isSameSecret } from "../core/constant-time.ts";
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
+import { isSameSecret } from "../core/secrets.ts";
 import type { AuthHook, Identity, MaybePromise } from "../core/tool.ts";
 import { createThrottledWarning, errorResponse } from "./respond.ts";
 import type { Incoming, Site } from "./types.ts";

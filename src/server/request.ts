@@ -2,6 +2,7 @@ import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { decodeText } from "../core/files.ts";
 import { MAX_ARGUMENT_BYTES } from "../core/limits.ts";
 import { readUpTo } from "../core/streams.ts";
+import { decodePercents } from "../core/text.ts";
 import type { MaybePromise } from "../core/tool.ts";
 import { parseJson, stringifyJson } from "../schema/json.ts";
 import { holdsLargeNumber } from "../schema/refinements.ts";
@@ -27,18 +28,9 @@ export function readParams(path: string, url: string): Params {
   const segments = new URL(url).pathname.replace(/\/$/, "").split("/");
   for (const [index, part] of pattern.entries()) {
     if (part.startsWith(":"))
-      params[part.slice(1) as keyof Params] = decodeSegment(segments.at(index - pattern.length));
+      params[part.slice(1) as keyof Params] = decodePercents(segments.at(index - pattern.length) ?? "");
   }
   return params;
-}
-
-function decodeSegment(segment = ""): string {
-  try {
-    return decodeURIComponent(segment);
-  } catch {
-    // A `%` that was typed as it is, as in `100%`.
-    return segment;
-  }
 }
 
 export function hasMediaType(headers: Headers, name: "accept" | "content-type", type: string): boolean {

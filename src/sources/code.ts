@@ -2,9 +2,8 @@
 import type { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import type { Source } from "../core/source.ts";
-import { faultOf } from "./module/faults.ts";
-import { readCode } from "./module/imports.ts";
-import { realPathOf } from "./module/locate.ts";
+import { faultOf, realPathOf } from "./faults.ts";
+import { readCode } from "./imports.ts";
 import type { SourceOptions } from "./options.ts";
 import type { FileKind } from "./program/detect.ts";
 import type { Program } from "./program/open.ts";

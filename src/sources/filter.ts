@@ -1,4 +1,4 @@
-import { andThen } from "../core/maybe.ts";
+import { andThen } from "../core/async.ts";
 import type { Listing, Source } from "../core/source.ts";
 import { isObject } from "../schema/json.ts";
 

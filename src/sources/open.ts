@@ -71,7 +71,7 @@ async function openFolder(path: string, options: SourceOptions): Promise<Source>
   const asProject = async (): Promise<Source> =>
     openChosen(await (await import("./project/open.ts")).openProjectFolder(path, options), options);
   if (existsSync(join(path, "package.json"))) return asProject();
-  const [{ openModule }, { faultOf }] = await Promise.all([import("./module/index.ts"), import("./module/faults.ts")]);
+  const [{ openModule }, { faultOf }] = await Promise.all([import("./module/index.ts"), import("./faults.ts")]);
   return openModule(path, options).catch((error) =>
     /no_tools|is_program/.test(faultOf(error).kind ?? "") ? asProject() : Promise.reject(error),
   );
@@ -108,7 +108,7 @@ export async function openSource(spec: string | string[], options: SourceOptions
 export async function openDefaultSource(options: SourceOptions): Promise<Source> {
   warnOfIgnoredSettings();
   const path = findDefaultSource();
-  const { faultOf, sourceFailure } = await import("./module/faults.ts");
+  const { faultOf, sourceFailure } = await import("./faults.ts");
   const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here, nor a project with an MCP server.\nName a file, a folder or a URL, put a server's command after --, or start with toolpane init.`;
   let failure: unknown = sourceFailure({ message, kind: "no_source" });
   try {

@@ -1,6 +1,6 @@
 /** Ends a child process together with everything that it has started. */
 import type { Subprocess } from "bun";
-import { within } from "./mcp/wait.ts";
+import { within } from "../core/async.ts";
 
 /** Whether the system has process groups. A child that is spawned with this as `detached` leads one of its own. */
 export const HAS_GROUPS = process.platform !== "win32";

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { checkDiff, createTally, diffSchema, runTrial } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
 import { randomSchema, respellSchema, smallSchemas } from "../support/schema-mutation.ts";
@@ -9,7 +9,7 @@ const SEEDS = 250;
 const cases = () =>
   Array.from({ length: SEEDS }, (_, seed) => createRandom(seed))
     .map((random) => ({ random, schema: randomSchema(random) }))
-    .filter(({ schema }) => findSchemaFaults(schema).length === 0);
+    .filter(({ schema }) => findSchemaProblems(schema).length === 0);
 
 test.each(["input", "output"])("no generated value contradicts a compatible %s, and every witness holds", (role) => {
   const tally = createTally();

@@ -1,8 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { splitShellWords } from "../../src/core/shell-words.ts";
-import { quoteWord } from "../../src/core/text.ts";
+import { quoteWord, splitShellWords } from "../../src/core/text.ts";
 import { runCli } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";
 import { createRandom } from "../support/random.ts";

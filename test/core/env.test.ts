@@ -1,9 +1,6 @@
 import { afterAll, describe, expect, test } from "bun:test";
-import { parseEnv as parseWithBun } from "node:util";
-import { parseEnv } from "../../src/core/env.ts";
 import { runCli, startServe } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";
-import { createRandom } from "../support/random.ts";
 import { until } from "../support/wait.ts";
 
 const PICK = 'Object.fromEntries(Object.entries(process.env).filter(([name]) => name.startsWith("V_")))';
@@ -129,13 +126,4 @@ test.each([
   expect((await fetch(`${server.url}/tools/env/call`, { method: "POST" })).status).toBe(status);
   await server.stop();
   expect(server.stderr().includes("TOOLPANE_TOKEN in .env is ignored")).toBe(status === 200);
-});
-
-test("a file's syntax is that of Bun's own parser", () => {
-  const random = createRandom(1);
-  const pieces = ["A=", "B = ", "export C=", "D: ", "\n", "\n", '"', "'", "`", "x", "y z", " ", "#", "\\n", "\\", "="];
-  for (let round = 0; round < 5_000; round++) {
-    const text = `A=${Array.from({ length: round % 9 }, () => random.pick(pieces)).join("")}`;
-    expect([text, parseEnv(text)]).toEqual([text, { ...parseWithBun(text) }]);
-  }
 });

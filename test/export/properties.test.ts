@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { stringifyJson } from "../../src/schema/json.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { accepts, exportDocument, exportSchema, MODES, validatorIn, withNulls } from "../support/export.ts";
 import { createRandom } from "../support/random.ts";
 import { sampleValue } from "../support/sample.ts";
@@ -40,7 +40,7 @@ test.each(MODES)(
     for (const { seed, schema: original, values } of cases) {
       const before = stringifyJson(original);
       const { schema, strict, findings } = exportSchema(original, provider, isStrict);
-      expect([seed, findings, findSchemaFaults(schema), stringifyJson(original)]).toEqual([seed, [], [], before]);
+      expect([seed, findings, findSchemaProblems(schema), stringifyJson(original)]).toEqual([seed, [], [], before]);
       if (isStrict && !strict) continue;
       for (const value of values) {
         tried++;
@@ -57,7 +57,7 @@ test.each(MODES)(
 test("a schema in OpenAPI gives the verdict of the original", () => {
   const verdicts = new Set();
   for (const [index, { seed, schema, values }] of cases.entries()) {
-    if (findSchemaFaults(schema).length > 0) continue;
+    if (findSchemaProblems(schema).length > 0) continue;
     const { document, notes } = exportDocument([{ name: "t", inputSchema: schema }]);
     expect(notes).toEqual([]);
     const validate = validatorIn(

@@ -10,7 +10,7 @@ import { z as z3 } from "zod3";
 import * as early from "zod3/v4";
 import { convertSchema } from "../../src/schema/convert.ts";
 import { toPlainJson } from "../../src/schema/convert-json.ts";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { createValidator } from "../../src/schema/validate.ts";
 import { createRandom } from "../support/random.ts";
 
@@ -142,7 +142,7 @@ test.each([
   ["TypeBox 0.34", Box0.Object({ pair: Box0.Tuple([Box0.String(), Box0.Object({ x: Box0.Number() })]) })],
 ])("a tuple of %s is valid 2020-12", async (_name, schema) => {
   const json = await jsonOf(schema);
-  expect(findSchemaFaults(json)).toEqual([]);
+  expect(findSchemaProblems(json)).toEqual([]);
   expect(createValidator(json)({ pair: ["a", { x: 1 }] })).toEqual([]);
   expect(createValidator(json)({ pair: ["a", { x: "1" }] })).toMatchObject([{ path: "/pair/1/x" }]);
 });

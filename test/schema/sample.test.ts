@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { z } from "zod";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { canonicalJson } from "../../src/schema/json.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { FORMATS } from "../../src/schema/solve/formats.ts";
 import { isValid } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
@@ -95,7 +95,7 @@ test("a generated schema that has a valid value has a sample, in every style", (
   for (let seed = 0; seed < 150; seed++) {
     const random = createRandom(seed);
     const schema = randomSchema(random);
-    if (findSchemaFaults(schema).length > 0) continue;
+    if (findSchemaProblems(schema).length > 0) continue;
     if (!Array.from({ length: 5 }, createValueGenerator(schema, schema, random, false)).some(Boolean)) continue;
     for (const options of [{}, { optional: "all" }, { seed, optional: "random" }]) {
       expect(isValid(schema, sampleValue(schema, options))).toBe(true);

@@ -1,6 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { MAX_NESTING } from "../../src/schema/depth.ts";
-import { parseJson } from "../../src/schema/json.ts";
+import { MAX_NESTING, parseJson } from "../../src/schema/json.ts";
 import { createValidator } from "../../src/schema/validate.ts";
 
 const DRAFT_04 = "http://json-schema.org/draft-04/schema#";

@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
+import { allows, argumentTypeOf, childOf } from "../../src/cli/arguments/argument-type.ts";
 import { formatArguments } from "../../src/cli/arguments/format.ts";
-import { allows, childOf, slotOf } from "../../src/cli/arguments/slot.ts";
 import { renderHelp } from "../../src/cli/help/page.ts";
 import { renderRoff } from "../../src/cli/help/roff.ts";
 import { toolPage } from "../../src/cli/help/tool-page.ts";
@@ -34,9 +34,10 @@ test.each(lists.map((list) => [list.name, list]))("the command gives help for a 
 });
 
 /** What plain text cannot say: that it is not a string, where a string would do as well. That takes `NAME:=JSON`. */
-function needsExactForm(slot, value) {
-  if (isObject(value)) return Object.entries(value).some(([name, inner]) => needsExactForm(childOf(slot, name), inner));
-  return typeof value !== "string" && !Array.isArray(value) && allows(slot, "string", "any");
+function needsExactForm(argType, value) {
+  if (isObject(value))
+    return Object.entries(value).some(([name, inner]) => needsExactForm(childOf(argType, name), inner));
+  return typeof value !== "string" && !Array.isArray(value) && allows(argType, "string", "any");
 }
 
 test("generated valid arguments survive the trip through flags", () => {
@@ -48,7 +49,7 @@ test("generated valid arguments survive the trip through flags", () => {
       expect(canonicalJson(readArguments(inputSchema, words)), tool).toBe(canonicalJson(args));
       counts.samples++;
       const plain = Object.entries(args).filter(
-        ([name, value]) => !needsExactForm(childOf(slotOf(inputSchema), name), value),
+        ([name, value]) => !needsExactForm(childOf(argumentTypeOf(inputSchema), name), value),
       );
       for (const spread of [false, true]) {
         const flags = plain.flatMap(([name, value]) => toPlainFlags(name, value, spread));

@@ -1,8 +1,8 @@
 import { expect, test } from "bun:test";
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { isObject, parseJson, stringifyJson } from "../../src/schema/json.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { diffSchema, isValid, verdictOf } from "../support/diff-trial.ts";
 import { SHARED } from "../support/shared.ts";
 
@@ -23,7 +23,7 @@ test.each([
       const values = groups.flatMap(({ tests }) => tests.map(({ data }) => data));
       const schemas = groups
         .flatMap(({ schema }) => (isObject(schema) ? { $schema, ...schema } : []))
-        .filter((schema) => findSchemaFaults(schema).length === 0);
+        .filter((schema) => findSchemaProblems(schema).length === 0);
       for (const [before, after] of schemas.flatMap((one) => schemas.map((other) => [one, other]))) {
         const verdict = verdictOf(diffSchema("output", before, after));
         verdicts[verdict]++;

@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { createTally, diffSchema, runTrial } from "../support/diff-trial.ts";
 import { createRandom } from "../support/random.ts";
 import { respellSchema } from "../support/schema-mutation.ts";
@@ -36,7 +36,7 @@ test.each(["input", "output"])(
   (role) => {
     const changes = schemasOf(role).flatMap((schema) => {
       const respelt = respellSchema(schema);
-      expect(findSchemaFaults(respelt)).toEqual([]);
+      expect(findSchemaProblems(respelt)).toEqual([]);
       return [...diffSchema(role, schema, respelt), ...diffSchema(role, respelt, schema)];
     });
     expect(changes).toEqual([]);

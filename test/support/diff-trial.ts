@@ -1,7 +1,7 @@
 import { diffTools } from "../../src/check/diff/index.ts";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
 import { stringifyJson } from "../../src/schema/json.ts";
 import { getPointer } from "../../src/schema/pointer.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 import { createValidator } from "../../src/schema/validate.ts";
 import { mutateSchema } from "./schema-mutation.ts";
 import { createValueGenerator } from "./schema-values.ts";
@@ -43,7 +43,7 @@ export function runTrial(role, before, random, tally, { mutations = 1 } = {}) {
   let after = before;
   const steps = [];
   for (let n = 0; n < mutations; n++) {
-    const mutant = mutateSchema(after, random, (schema) => findSchemaFaults(schema).length === 0);
+    const mutant = mutateSchema(after, random, (schema) => findSchemaProblems(schema).length === 0);
     if (!mutant) return;
     after = mutant.schema;
     steps.push(mutant.mutation);

@@ -1,6 +1,5 @@
 /** Valid values for any schema, from the solver that finds the witnesses of a diff. */
-import { isTooDeep } from "../../src/schema/depth.ts";
-import { parseJson, stringifyJson } from "../../src/schema/json.ts";
+import { isTooDeep, parseJson, stringifyJson } from "../../src/schema/json.ts";
 import { withConstraints } from "../../src/schema/solve/constraint.ts";
 import { toNormalForm } from "../../src/schema/solve/normal-form.ts";
 import { isFound } from "../../src/schema/solve/search.ts";

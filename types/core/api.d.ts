@@ -2,7 +2,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { SourceFault, SourceInfo } from "./source.ts";
-import type { CallEvent, InputRequest, Problem, ToolAnnotations } from "./tool.ts";
+import type { CallEvent, DefinitionProblem, InputRequest, ToolAnnotations } from "./tool.ts";
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
     title: string;
@@ -25,7 +25,7 @@ export interface ToolSummary {
     title?: string;
     tags?: string[];
     /** Only for a malformed definition. */
-    problems?: readonly Problem[];
+    problems?: readonly DefinitionProblem[];
 }
 /** `POST /tools/{name}/validate`. */
 export type Validation = {

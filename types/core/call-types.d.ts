@@ -25,6 +25,8 @@ export interface CallOptions {
     onStart?: (traceId: string) => void;
     onEvent?: (event: CallEvent) => void;
     wire?: boolean;
+    /** Collects the marked values of the call and of those that it makes, for a surface that quotes their results. */
+    marked?: Set<string>;
 }
 /** One finished call, refused ones included. `args` and `result` are unredacted. */
 export interface CallRecord {
@@ -44,6 +46,8 @@ export interface CallRecord {
     result?: CallToolResult;
     /** Why the call failed: the error's message, or the text of the failed result. */
     message?: string;
+    /** The marked values of its whole chain, for `hideSecrets`. */
+    marked: ReadonlySet<string>;
 }
 /** What holds for every call. It is read afresh for each, so a change takes effect at once. */
 export interface CallPolicy {

@@ -1,3 +1,7 @@
+/**
+ * The one call path. In order: context, cycle and depth check, lookup, access, approval, middleware, input validation, run,
+ * output and content validation, record. It stays synchronous for as long as each step is.
+ */
 import type { ValidationIssue } from "../schema/types.ts";
 import type { CallOptions, CallPolicy } from "./call-types.ts";
 import { type Catalog, type Tool } from "./catalog.ts";

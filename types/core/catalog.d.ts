@@ -1,8 +1,8 @@
 import type { ListedTool, Listing, Source, SourceFault } from "./source.ts";
-import type { MaybePromise, Problem, ToolDefinition } from "./tool.ts";
+import type { DefinitionProblem, MaybePromise, ToolDefinition } from "./tool.ts";
 export interface Tool {
     definition: ToolDefinition;
-    problems: readonly Problem[];
+    problems: readonly DefinitionProblem[];
     listed: ListedTool;
 }
 export interface ToolIndex {

@@ -99,7 +99,7 @@ interface ErrorDetails {
     /** When to try again, for `rate_limited` and `circuit_open`. */
     retryAfterMs?: number;
 }
-/** A failure that we can explain. Its message says what failed, on what, and what to do next. */
+/** A failure that we can explain. Its message says what failed, on what, and what to do next, and has no credential. */
 export declare class ToolpaneError extends Error {
     readonly name = "ToolpaneError";
     readonly code: ErrorCode;

@@ -30,7 +30,7 @@ export interface ToolDefinition {
     [field: string]: unknown;
 }
 /** Something malformed in a definition. `path` is a JSON Pointer into it. */
-export interface Problem {
+export interface DefinitionProblem {
     path: string;
     message: string;
 }
@@ -92,6 +92,12 @@ export type CallEvent = {
 } | {
     type: "chunk";
     chunk: JsonObject;
+}
+/** Only with `showsResult`: what the result of a tool that threw leaves out. */
+ | {
+    type: "thrown";
+    heading: string;
+    causedBy: string;
 } | {
     type: "wire";
     direction: "sent" | "received";
@@ -107,6 +113,10 @@ export interface CallContext extends ToolContext {
     readonly request: Request | undefined;
     /** Whether the caller asked for `wire` events. */
     readonly wantsWire: boolean;
+    /** Whether the person who reads our stderr is also shown the result, as on the command line. */
+    readonly showsResult: boolean;
+    /** Waits for something that is not the tool's own work, such as a free process, with the timeout paused. */
+    readonly untimed: <T>(wait: () => Promise<T>) => Promise<T>;
     /** Progress and chunks restart the timeout. */
     readonly emit: (event: CallEvent) => void;
     /** Asks the caller for input, with the timeout paused. A caller that cannot ask anyone declines. */
@@ -125,7 +135,11 @@ export interface Call {
     /** The tools that led here through `context.call`, outermost first. Empty for a call from outside. */
     readonly chain: readonly string[];
 }
-/** Wraps validation and the run. It may pass other arguments to `next`, change the result, or answer by itself. */
+/**
+ * Wraps validation and the run. It may pass other arguments to `next`, change the result, or answer by itself.
+ * A second `next()` runs the later middleware, validation and the tool again, as for a retry. It is still one call:
+ * approved once, under one timeout, and recorded once.
+ */
 export type Middleware = (call: Call, next: (args?: JsonObject) => Promise<CallToolResult>) => MaybePromise<CallToolResult>;
 /** Returns true to let the call go on. */
 export type ApprovalHandler = (call: Call) => MaybePromise<boolean>;

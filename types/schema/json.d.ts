@@ -4,6 +4,9 @@
  */
 export type JsonObject = Record<string, unknown>;
 export type Numeric = number | bigint;
+/** From `parseJson`, for text that is valid JSON but has a number that we cannot hold. */
+export declare class NumberTooLarge extends SyntaxError {
+}
 export declare function isObject(value: unknown): value is JsonObject;
 export declare function isNumeric(value: unknown): value is Numeric;
 export declare function parseJson(text: string): unknown;
@@ -17,3 +20,12 @@ export declare function setOwn(object: JsonObject, key: string, value: unknown):
 /** JSON with sorted keys: two values are equal as JSON exactly when these strings are. */
 export declare function canonicalJson(value: unknown): string;
 export declare function equalJson(a: unknown, b: unknown): boolean;
+/** An object that may be missing, or be something else. */
+export declare function objectOr(value: unknown): JsonObject;
+export declare function stringOr(value: unknown): string | undefined;
+/** Levels of objects and arrays in arguments or a schema. It keeps every recursive walk well inside the stack. */
+export declare const MAX_NESTING = 128;
+/** Whether objects and arrays are nested more than `levels` deep. A cycle is. */
+export declare function isTooDeep(value: unknown, levels?: number): boolean;
+/** A copy that ends just past the limit: it is still too deep, and no longer too deep to walk or print. */
+export declare function cutPastLimit(value: unknown, levels?: number): unknown;

@@ -12,11 +12,11 @@ export interface JwtKeyOptions {
     };
 }
 export interface JwtKey {
-    /** All that may be pinned. */
-    possible: readonly string[];
-    /** Those that are pinned unless others are named. */
-    usual: readonly string[];
+    /** Every algorithm that fits the key. */
+    supported: readonly string[];
+    /** The algorithms that are accepted unless the options name others. */
+    defaults: readonly string[];
     load(jose: typeof import("jose")): JWTVerifyGetKey;
 }
-export declare function refuseJwt(problem: string): never;
+export declare function throwBadConfig(problem: string): never;
 export declare function readJwtKey({ secret, publicKey, jwks }: JwtKeyOptions): JwtKey;

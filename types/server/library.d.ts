@@ -1,4 +1,4 @@
-import type { Elysia } from "elysia";
+import { Elysia } from "elysia";
 import type { AuthHook } from "../core/tool.ts";
 import { type RuntimeOptions } from "../runtime/runtime.ts";
 import { type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";

@@ -1,13 +1,27 @@
 import type { AuthHook, MaybePromise } from "../core/tool.ts";
 import type { Runtime } from "../runtime/runtime.ts";
-/** The part of Bun's server that lifts its idle limit, which would else end a silent call after 10 s. */
-export interface IdleControl {
+/** The parts of Bun's server that we use. */
+export interface HttpServer {
+    /** Sets the idle limit of one connection, which would else end a silent call after 10 s. */
     timeout(request: Request, seconds: number): void;
+    requestIP?(request: Request): {
+        address: string;
+    } | null;
 }
-export type Handler = (request: Request, server?: IdleControl | null) => MaybePromise<Response>;
+/** A request, and the server that it came through if that is known. */
+export interface Incoming {
+    request: Request;
+    server?: HttpServer | null;
+}
+/** The segments of a route's path that vary, decoded. One that the route does not have is empty. */
+export type Params = Record<"name" | "id", string>;
+export interface RequestContext extends Incoming {
+    params: Params;
+}
+export type Handler = (context: RequestContext) => MaybePromise<Response>;
 export interface Route {
     method: "GET" | "POST" | "DELETE";
-    /** With `:name` for a segment that varies. The handler reads it from the request's URL. */
+    /** With `:name` or `:id` for a segment that varies. */
     path: string;
     handler: Handler;
 }

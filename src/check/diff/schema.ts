@@ -1,5 +1,5 @@
 import { dialectOf } from "../../schema/dialect.ts";
-import { findSchemaFaults } from "../../schema/faults.ts";
+import { findSchemaProblems } from "../../schema/problems.ts";
 import { all, not, withConstraints } from "../../schema/solve/constraint.ts";
 import { isFound } from "../../schema/solve/search.ts";
 import type { Schema } from "../../schema/types.ts";
@@ -33,17 +33,17 @@ function reportOverall(comparison: Comparison, schemas: Pair<Schema>): void {
   }
 }
 
-function compareFaults(comparison: Comparison, schemas: Pair<Schema>): void {
-  const faults = onBoth((side) => findSchemaFaults(schemas[side]));
+function compareProblems(comparison: Comparison, schemas: Pair<Schema>): void {
+  const problems = onBoth((side) => findSchemaProblems(schemas[side]));
   const dialects = onBoth((side) => dialectOf(schemas[side]));
   const isKnown = (path: string, message: string): boolean =>
-    faults.before.some((old) => old.path === path && old.message === message);
+    problems.before.some((old) => old.path === path && old.message === message);
   // In a dialect that we cannot read, any change may mean anything.
-  const fresh = faults.after.find(({ kind, path, message }) => kind === "dialect" || !isKnown(path, message));
-  const fault = fresh ?? faults.before.find(({ kind }) => kind === "dialect");
-  if (fault) {
-    const text = `schema cannot be compared in full, since the ${fresh ? "new" : "old"} one is faulty: ${fault.message}`;
-    comparison.report({ label: "", pointer: fault.path, text }, UNKNOWN);
+  const fresh = problems.after.find(({ kind, path, message }) => kind === "dialect" || !isKnown(path, message));
+  const problem = fresh ?? problems.before.find(({ kind }) => kind === "dialect");
+  if (problem) {
+    const text = `schema cannot be compared in full, since the ${fresh ? "new" : "old"} one is faulty: ${problem.message}`;
+    comparison.report({ label: "", pointer: problem.path, text }, UNKNOWN);
   } else if (dialects.before !== dialects.after) {
     const text = `schema changed its dialect from ${dialects.before} to ${dialects.after}`;
     comparison.report({ label: "", pointer: "/$schema", text }, COMPATIBLE);
@@ -54,7 +54,7 @@ export function diffSchemas(role: Role, schemas: Pair<Schema>): ToolChange[] {
   return withConstraints(() => {
     const comparison = createComparison(role, schemas);
     walk(comparison, schemas);
-    compareFaults(comparison, schemas);
+    compareProblems(comparison, schemas);
     reportOverall(comparison, schemas);
     return comparison.changes();
   });

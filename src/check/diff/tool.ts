@@ -1,7 +1,6 @@
 import { readDefinition } from "../../core/definition.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
-import { isTooDeep, MAX_NESTING } from "../../schema/depth.ts";
-import { equalJson, isObject } from "../../schema/json.ts";
+import { equalJson, isObject, isTooDeep, MAX_NESTING } from "../../schema/json.ts";
 import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import type { Schema } from "../../schema/types.ts";
 import { BEHAVIOUR_PATHS, diffBehaviour } from "./behaviour.ts";

@@ -9,7 +9,6 @@ import {
   asOneFinding,
   eachWith,
   type Finder,
-  faultsOfKind,
   formatsOutside,
   type HostRule,
   isLookaround,
@@ -19,6 +18,7 @@ import {
   openObjects,
   optionalNames,
   patternsWith,
+  problemsOfKind,
   toolsOver,
 } from "./finders.ts";
 import { STRICT_FORMATS } from "./openai-strict.ts";
@@ -122,7 +122,7 @@ export const ANTHROPIC_STRICT_RULES: HostRule[] = [
     summary: 'Anthropic\'s strict mode refuses a "$ref" that is recursive, external or inside "allOf".',
     fix: "Write the target out in place, to a fixed depth if it is recursive.",
     ...GUIDE,
-    find: anyOf(recursion, refsInAllOf, ({ input }) => faultsOfKind(input, "remote-ref")),
+    find: anyOf(recursion, refsInAllOf, ({ input }) => problemsOfKind(input, "remote-ref")),
   },
   {
     id: "anthropic-strict/enum",

@@ -4,10 +4,10 @@ import { joinPointer } from "../../schema/pointer.ts";
 import { propertiesOf, type SchemaView } from "../view.ts";
 import { badParameterNames, CLAUDE_CODE_DOCS } from "./anthropic.ts";
 import {
-  faultsOfKind,
   type HostRule,
   nameOver,
   nameUnlike,
+  problemsOfKind,
   type RuleMatch,
   rootCombinators,
   rootNotObject,
@@ -47,7 +47,7 @@ export const CLAUDE_CODE_RULES: HostRule[] = [
     summary: "Claude Code leaves out a tool whose schema declares no other dialect and is not valid as 2020-12.",
     fix: 'Make it valid. A tuple is written with "prefixItems", and an exclusive bound is a number.',
     ...CLAUDE_CODE_DOCS,
-    find: ({ input }) => (input && dialectOf(input.schema) === "2020-12" ? faultsOfKind(input, "metaschema") : []),
+    find: ({ input }) => (input && dialectOf(input.schema) === "2020-12" ? problemsOfKind(input, "metaschema") : []),
   },
   {
     id: "claude-code/name-length",
@@ -94,7 +94,7 @@ export const CLAUDE_CODE_RULES: HostRule[] = [
     fix: 'Add the target to the output schema\'s own "$defs".',
     source: "https://github.com/anthropics/claude-code/issues/81111",
     date: "2026-07-25",
-    find: ({ output }) => faultsOfKind(output, "dangling-ref"),
+    find: ({ output }) => problemsOfKind(output, "dangling-ref"),
   },
   {
     id: "claude-code/untyped-parameter",

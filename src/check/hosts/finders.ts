@@ -3,13 +3,13 @@
  */
 import { countOf } from "../../core/text.ts";
 import { dialectOf } from "../../schema/dialect.ts";
-import { findSchemaFaults } from "../../schema/faults.ts";
 import { isObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
+import { findSchemaProblems } from "../../schema/problems.ts";
 import { hasBooleanBound, hasOldTuple } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { isWithin } from "../finding.ts";
 import { quote } from "../quote.ts";
+import { isWithin } from "../rules/table.ts";
 import {
   hasType,
   nodesWith,
@@ -143,21 +143,21 @@ export function isLookaround(token: string): boolean {
   return token.startsWith("(?");
 }
 
-export function faultsOfKind(view: SchemaView | undefined, ...kinds: string[]): RuleMatch[] {
-  const faults = view?.faults.filter((fault) => kinds.includes(fault.kind)) ?? [];
-  return faults.map((fault) => ({ path: `${view?.path}${fault.path}` }));
+export function problemsOfKind(view: SchemaView | undefined, ...kinds: string[]): RuleMatch[] {
+  const problems = view?.problems.filter((problem) => kinds.includes(problem.kind)) ?? [];
+  return problems.map((problem) => ({ path: `${view?.path}${problem.path}` }));
 }
 
 /** Where a dialect's metaschema refuses the input schema, whichever dialect that declares. */
 export function invalidAs(dialect: keyof typeof DIALECT_URIS): Finder {
   return ({ input }) => {
     if (!input) return [];
-    if (dialectOf(input.schema) === dialect) return faultsOfKind(input, "metaschema");
+    if (dialectOf(input.schema) === dialect) return problemsOfKind(input, "metaschema");
     // A second metaschema pass costs as much as the first, so it runs only where the dialects can disagree.
     const mayDiffer = input.nodes.some(({ schema }) => hasOldTuple(schema) || hasBooleanBound(schema));
-    if (!mayDiffer && input.faults.length === 0) return [];
-    const faults = findSchemaFaults({ ...input.schema, $schema: DIALECT_URIS[dialect] });
-    return faultsOfKind({ ...input, faults }, "metaschema");
+    if (!mayDiffer && input.problems.length === 0) return [];
+    const problems = findSchemaProblems({ ...input.schema, $schema: DIALECT_URIS[dialect] });
+    return problemsOfKind({ ...input, problems }, "metaschema");
   };
 }
 

@@ -1,11 +1,11 @@
 import {
   arraysWithoutItems,
   except,
-  faultsOfKind,
   type HostRule,
   isLookaround,
   nameUnlike,
   patternsWith,
+  problemsOfKind,
   rootKeywords,
   rootNotObject,
   toolsOver,
@@ -65,7 +65,7 @@ export const OPENAI_RULES: HostRule[] = [
     fix: "Make the schema valid.",
     source: "https://github.com/smallmain/vscode-unify-chat-provider/issues/162",
     date: "2026-05-03",
-    find: except(({ input }) => faultsOfKind(input, "metaschema"), tuples),
+    find: except(({ input }) => problemsOfKind(input, "metaschema"), tuples),
   },
   {
     id: "openai/tuple",

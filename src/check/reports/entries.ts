@@ -1,11 +1,10 @@
 /** Findings and changes in one shape, so that each kind of report prints both alike. Their text is safe to show. */
 import { stringifyJson } from "../../schema/json.ts";
 import type { Change } from "../diff/types.ts";
-import { SEVERITIES } from "../finding.ts";
-import { revealHidden } from "../hidden.ts";
-import type { Place } from "../locate.ts";
-import { toSentence } from "../quote.ts";
+import type { FileLocation } from "../locate.ts";
+import { revealHidden, toSentence } from "../quote.ts";
 import { fails, type Report, SEVERITY_OF_VERDICT } from "../report.ts";
+import { SEVERITIES } from "../rules/table.ts";
 import type { Severity } from "../view.ts";
 
 export interface Detail {
@@ -13,7 +12,7 @@ export interface Detail {
   text: string;
 }
 
-interface Subject extends Place {
+interface Subject extends FileLocation {
   tool: string;
   path: string;
   message: string;
@@ -100,6 +99,6 @@ export function describeEntry({ tool, path, message, details }: Entry): string {
   return [`${subject}: ${message}`, ...details.map(({ label, text }) => `${label}: ${text}`)].join("\n");
 }
 
-export function describePlace({ file, line }: Place): string {
+export function describeLocation({ file, line }: FileLocation): string {
   return file === undefined ? "" : toLine(file) + (line === undefined ? "" : `:${line}`);
 }

@@ -1,5 +1,5 @@
 /** How the reports that people read arrange their entries. */
-import { SEVERITIES } from "../finding.ts";
+import { SEVERITIES } from "../rules/table.ts";
 import type { Entry } from "./entries.ts";
 
 /** Entries that say the same thing about different places. */

@@ -1,5 +1,5 @@
 import { stringifyJson } from "../../schema/json.ts";
-import { revealHidden } from "../hidden.ts";
+import { revealHidden } from "../quote.ts";
 import { passes, type Report } from "../report.ts";
 import { toGithub } from "./github.ts";
 import { toJunit } from "./junit.ts";

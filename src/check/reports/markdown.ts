@@ -1,6 +1,6 @@
 import { countOf } from "../../core/text.ts";
 import type { Report } from "../report.ts";
-import { type Detail, describePlace, entriesOf } from "./entries.ts";
+import { type Detail, describeLocation, entriesOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
@@ -34,7 +34,7 @@ function formatGroup({ tools, items }: Group): string {
   const names = tools.map(toCode).join(", ");
   const list = items.map(formatItem).join("\n");
   if (tools.length > 1) return `#### ${countOf(tools.length, "tool")}\n\n${list}\n  - In: ${names}`;
-  const place = toCode(describePlace((items[0] as Item)[0]));
+  const place = toCode(describeLocation((items[0] as Item)[0]));
   return `#### ${names}${place && ` in ${place}`}\n\n${list}`;
 }
 

@@ -1,7 +1,7 @@
 import { countOf } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/index.ts";
 import { passes, type Report } from "../report.ts";
-import { type Detail, describePlace, type Entry, entriesOf } from "./entries.ts";
+import { type Detail, describeLocation, type Entry, entriesOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
@@ -40,7 +40,7 @@ function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
   const label = `  ${screen.paint(SEVERITY_STYLES[severity], word)}${isChange ? "" : ` ${screen.paint("dim", rule)}`}`;
   const places = item.map((entry) => {
     const line = entry.line === heading.line ? "" : `line ${entry.line}`;
-    const place = entry.file === heading.file && entry.line !== undefined ? line : describePlace(entry);
+    const place = entry.file === heading.file && entry.line !== undefined ? line : describeLocation(entry);
     return [label, entry.path, entry === heading ? "" : screen.paint("dim", place)].filter(Boolean).join("  ");
   });
   return [...places, wrap(screen, message, BODY), ...details.map((detail) => formatDetail(screen, detail))];
@@ -49,7 +49,7 @@ function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
 function formatGroup(screen: Screen, { tools, items }: Group): string {
   const [first] = items[0] as Item;
   const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, "tool") : (tools[0] as string));
-  const lines = [`${title}  ${screen.paint("dim", describePlace(first))}`.trimEnd()];
+  const lines = [`${title}  ${screen.paint("dim", describeLocation(first))}`.trimEnd()];
   for (const item of items) lines.push(formatItem(screen, item, first).join("\n"));
   if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY, HANG));
   return lines.join("\n");

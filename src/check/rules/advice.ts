@@ -3,8 +3,7 @@
 import { countOf } from "../../core/text.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
-import { findHidden } from "../hidden.ts";
-import { quote } from "../quote.ts";
+import { findHidden, quote } from "../quote.ts";
 import type { ToolView } from "../view.ts";
 import type { RuleFinding } from "./table.ts";
 

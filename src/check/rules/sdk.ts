@@ -56,8 +56,8 @@ const PLAIN_USES = new Map<string, (value: unknown, isRoot: boolean) => boolean>
  * Compiling costs ten times the rest of the check. A valid schema of standard keywords and simple references always
  * compiles, so Ajv is loaded only for the others.
  */
-function surelyCompiles({ schema: root, byKeyword, faults }: SchemaView): boolean {
-  if (faults.length > 0) return false;
+function surelyCompiles({ schema: root, byKeyword, problems }: SchemaView): boolean {
+  if (problems.length > 0) return false;
   return byKeyword.entries().every(([keyword, nodes]) => {
     const isPlain = keyword.startsWith("x-") ? isScalar : PLAIN_USES.get(keyword);
     return isPlain ? nodes.every(({ schema }) => isPlain(schema[keyword], schema === root)) : KEYWORDS.has(keyword);

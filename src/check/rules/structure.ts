@@ -1,16 +1,16 @@
 /** What makes a definition or one of its schemas unusable. */
 import { readDefinition } from "../../core/definition.ts";
 import { type Dialect, dialectOf } from "../../schema/dialect.ts";
-import type { SchemaProblem } from "../../schema/faults.ts";
 import { isObject } from "../../schema/json.ts";
 import { getPointer, splitPointer } from "../../schema/pointer.ts";
+import type { SchemaProblem } from "../../schema/problems.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
 import type { RuleFinding, RuleId } from "./table.ts";
 
 const OLD_DIALECTS: (Dialect | undefined)[] = ["draft-06", "draft-04"];
 
-const FAULT_RULES: Record<SchemaProblem["kind"], [RuleId, fix: string]> = {
+const PROBLEM_RULES: Record<SchemaProblem["kind"], [RuleId, fix: string]> = {
   dialect: ["schema-dialect", 'Declare 2020-12, 2019-09 or draft-07, or drop "$schema", which means 2020-12.'],
   depth: ["too-deep", 'Flatten it, or move the inner parts to "$defs".'],
   metaschema: ["schema-invalid", "Give the keyword a value of that kind, or remove it."],
@@ -33,7 +33,7 @@ function fixForCommonMistake(keyword: string, value: unknown): string | undefine
 }
 
 function toRuleFinding({ kind, path, message }: SchemaProblem, view: SchemaView): RuleFinding {
-  const [rule, fix] = FAULT_RULES[kind];
+  const [rule, fix] = PROBLEM_RULES[kind];
   const finding = { rule, path: view.path + path, message: toSentence(message), fix };
   if (kind !== "metaschema") return finding;
   const value = getPointer(view.schema, path);
@@ -44,7 +44,9 @@ function toRuleFinding({ kind, path, message }: SchemaProblem, view: SchemaView)
 export function findBrokenSchema(view: SchemaView): RuleFinding[] {
   const dialect = dialectOf(view.schema);
   const old: SchemaProblem = { kind: "dialect", path: "/$schema", message: `the dialect ${dialect} is not supported` };
-  return [...(OLD_DIALECTS.includes(dialect) ? [old] : []), ...view.faults].map((fault) => toRuleFinding(fault, view));
+  return [...(OLD_DIALECTS.includes(dialect) ? [old] : []), ...view.problems].map((problem) =>
+    toRuleFinding(problem, view),
+  );
 }
 
 export function findMalformed({ raw, name, input }: ToolView): RuleFinding[] {

@@ -93,6 +93,6 @@ function findInExamples({ fields: { examples }, input, output }: ToolView): Rule
 }
 
 export function findBadValues(tool: ToolView, cache: ValidatorCache): RuleFinding[] {
-  const sound = tool.schemas.filter(({ faults }) => faults.length === 0);
+  const sound = tool.schemas.filter(({ problems }) => problems.length === 0);
   return [...sound.flatMap((view) => findInSchema(view, cache)), ...findInExamples(tool)];
 }

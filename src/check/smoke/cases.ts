@@ -3,7 +3,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { readText } from "../../core/files.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { type Place, toReportPath } from "../locate.ts";
+import { type FileLocation, toReportPath } from "../locate.ts";
 import { quote } from "../quote.ts";
 
 export interface Expectation {
@@ -14,7 +14,7 @@ export interface Expectation {
   error: boolean;
 }
 
-export interface Case extends Place {
+export interface Case extends FileLocation {
   /** Such as `case 2`, or `case "adds"`. */
   name: string;
   tool: string;

@@ -8,8 +8,8 @@ import { didYouMean } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
-import { toFinding } from "../finding.ts";
 import { quote, toSentence } from "../quote.ts";
+import { toFinding } from "../rules/table.ts";
 import type { Case, Expectation } from "./cases.ts";
 import { findUnmet } from "./expect.ts";
 

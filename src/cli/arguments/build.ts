@@ -2,8 +2,8 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { equalJson, getOwn, isObject, type JsonObject, setOwn } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
+import { type ArgumentType, allows, argumentTypeOf, childOf, choicesOf } from "./argument-type.ts";
 import { choiceText, convertTexts } from "./convert.ts";
-import { allows, childOf, choicesOf, type Slot, slotOf } from "./slot.ts";
 import type { Assignment } from "./words.ts";
 
 interface BuildOptions {
@@ -13,11 +13,16 @@ interface BuildOptions {
 }
 
 /** Whether the constants and enums of this branch agree with what is given, and it has each key that is given. */
-function matchesBranch(slot: Slot, shape: Shape, given: Map<string, Assignment[]>, base: JsonObject): boolean {
+function matchesBranch(
+  argType: ArgumentType,
+  shape: Shape,
+  given: Map<string, Assignment[]>,
+  base: JsonObject,
+): boolean {
   const declared = new Set(shape.properties.map(({ name }) => name));
   if (!shape.additional && ![...given.keys()].every((name) => declared.has(name))) return false;
   return shape.properties.every(({ name, node }) => {
-    const property = slotOf(slot.root, [node]);
+    const property = argumentTypeOf(argType.root, [node]);
     const last = given.get(name)?.at(-1) ?? { value: getOwn(base, name) };
     if (!property.shapes.every(({ kind }) => kind === "enum") || ("value" in last && last.value === undefined))
       return true;
@@ -28,36 +33,36 @@ function matchesBranch(slot: Slot, shape: Shape, given: Map<string, Assignment[]
 }
 
 /** `--by id --value 7` and `--by tag --value 7` may be different types, so the branch is settled first. */
-function narrow(slot: Slot, given: Map<string, Assignment[]>, base: JsonObject): Slot {
-  const shapes = slot.shapes.filter((shape) => matchesBranch(slot, shape, given, base));
-  return shapes.length > 0 ? { ...slot, shapes } : slot;
+function narrow(argType: ArgumentType, given: Map<string, Assignment[]>, base: JsonObject): ArgumentType {
+  const shapes = argType.shapes.filter((shape) => matchesBranch(argType, shape, given, base));
+  return shapes.length > 0 ? { ...argType, shapes } : argType;
 }
 
-function convertUses(slot: Slot, uses: readonly Assignment[], { lenient }: BuildOptions): unknown {
+function convertUses(argType: ArgumentType, uses: readonly Assignment[], { lenient }: BuildOptions): unknown {
   const last = uses.at(-1) as Assignment;
   const texts = uses.flatMap((use) => ("text" in use ? [use.text] : []));
-  if (texts.length < uses.length && uses.length > 1 && allows(slot, "array", "tuple")) {
+  if (texts.length < uses.length && uses.length > 1 && allows(argType, "array", "tuple")) {
     throw new ToolpaneError(
       "usage",
       `${last.name} is given both whole and in parts. Give one JSON array, or repeat it.`,
     );
   }
   if ("value" in last) return last.value;
-  return convertTexts(slot, texts, (text, problem) => {
+  return convertTexts(argType, texts, (text, problem) => {
     if (lenient) return text;
     throw new ToolpaneError("invalid_arguments", `${last.name} ${problem}`);
   });
 }
 
 function buildObject(
-  slot: Slot,
+  argType: ArgumentType,
   assignments: readonly Assignment[],
   base: JsonObject,
   options: BuildOptions,
 ): JsonObject {
   const { depth } = options;
   const given = Map.groupBy(assignments, ({ path }) => path[depth] as string);
-  const branch = narrow(slot, given, base);
+  const branch = narrow(argType, given, base);
   const object = { ...base };
   for (const [name, all] of given) {
     const child = childOf(branch, name);
@@ -83,5 +88,5 @@ export function buildArguments(
   base: JsonObject,
   lenient: boolean,
 ): JsonObject {
-  return buildObject(slotOf(schema), assignments, base, { lenient, depth: 0 });
+  return buildObject(argumentTypeOf(schema), assignments, base, { lenient, depth: 0 });
 }

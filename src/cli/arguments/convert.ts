@@ -4,7 +4,7 @@ import { isObject, parseJson, stringifyJson } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { DECIMAL, parseBoolean } from "../config/values.ts";
-import { allows, choicesOf, itemOf, type Slot, takesBoolean } from "./slot.ts";
+import { type ArgumentType, allows, choicesOf, itemOf, takesBoolean } from "./argument-type.ts";
 
 const EXPECTED: Partial<Record<Shape["kind"], string>> = {
   integer: "a whole number",
@@ -32,18 +32,18 @@ export function tryJson(text: string): unknown {
   }
 }
 
-function readNumber(slot: Slot, text: string): number | bigint | undefined {
+function readNumber(argType: ArgumentType, text: string): number | bigint | undefined {
   if (!DECIMAL.test(text)) return undefined;
   const number = Number(text);
   const exact = /^[+-]?\d+$/.test(text) && !Number.isSafeInteger(number) ? BigInt(text) : number;
-  if (choicesOf(slot).includes(exact)) return exact;
-  if (!allows(slot, "number", "integer")) return undefined;
+  if (choicesOf(argType).includes(exact)) return exact;
+  if (!allows(argType, "number", "integer")) return undefined;
   if (typeof exact === "bigint") return exact;
-  return (allows(slot, "number") ? Number.isFinite(number) : Number.isInteger(number)) ? number : undefined;
+  return (allows(argType, "number") ? Number.isFinite(number) : Number.isInteger(number)) ? number : undefined;
 }
 
 /** Whether a string of this text would be valid, so that `5` is a number where the only strings are dates. */
-function fitsAsString({ shapes }: Slot, text: string): boolean {
+function fitsAsString({ shapes }: ArgumentType, text: string): boolean {
   return shapes.some(({ kind, keywords: { pattern, format, minLength, maxLength } }) => {
     if (kind !== "string") return kind === "any";
     const limits = Object.entries({ pattern, format, minLength, maxLength }).filter(([, limit]) => limit !== undefined);
@@ -52,61 +52,66 @@ function fitsAsString({ shapes }: Slot, text: string): boolean {
 }
 
 /** One value that is not a list, or `undefined` if the text fits none. */
-function readSingle(slot: Slot, text: string): unknown {
-  const choices = choicesOf(slot);
+function readSingle(argType: ArgumentType, text: string): unknown {
+  const choices = choicesOf(argType);
   if (choices.includes(text)) return text;
-  const json = /^\s*\{/.test(text) && allows(slot, "object", "any") ? tryJson(text) : undefined;
+  const json = /^\s*\{/.test(text) && allows(argType, "object", "any") ? tryJson(text) : undefined;
   if (isObject(json)) return json;
   const other =
     choices.find((choice) => choiceText(choice) === text) ??
-    readNumber(slot, text) ??
-    (takesBoolean(slot) ? parseBoolean(text) : undefined) ??
-    (slot.nullable && text === "null" ? null : undefined);
-  if (other === undefined) return allows(slot, "string", "any") ? text : undefined;
-  return fitsAsString(slot, text) ? text : other;
+    readNumber(argType, text) ??
+    (takesBoolean(argType) ? parseBoolean(text) : undefined) ??
+    (argType.nullable && text === "null" ? null : undefined);
+  if (other === undefined) return allows(argType, "string", "any") ? text : undefined;
+  return fitsAsString(argType, text) ? text : other;
 }
 
-function describeInvalid(slot: Slot, text: string): string {
-  const choices = choicesOf(slot).map(choiceText);
-  const kinds = slot.shapes.flatMap(({ kind }) => EXPECTED[kind] ?? []);
+function describeInvalid(argType: ArgumentType, text: string): string {
+  const choices = choicesOf(argType).map(choiceText);
+  const kinds = argType.shapes.flatMap(({ kind }) => EXPECTED[kind] ?? []);
   const expected = [...(choices.length > 0 ? [`one of ${choices.join(", ")}`] : []), ...new Set(kinds)].join(" or ");
   return `must be ${expected}, not ${stringifyJson(text)}.${didYouMean(text, choices)}`;
 }
 
 /** The items in a JSON array. Where items are lists themselves, `[1,2]` is one, and so is each use of a repeated flag. */
-function readList(slot: Slot, text: string, repeated = false): unknown[] | undefined {
+function readList(argType: ArgumentType, text: string, repeated = false): unknown[] | undefined {
   const json = /^\s*\[/.test(text) ? tryJson(text) : undefined;
   if (!Array.isArray(json)) return undefined;
-  const ofLists = itemOf(slot, 0).shapes.every(({ kind }) => kind === "array" || kind === "tuple");
+  const ofLists = itemOf(argType, 0).shapes.every(({ kind }) => kind === "array" || kind === "tuple");
   return ofLists && (repeated || !json.every((item) => Array.isArray(item) || item === null)) ? [json] : json;
 }
 
 /** The value of a flag from the text of each of its uses. A list gathers them all, and elsewhere the last one counts. */
-export function convertTexts(slot: Slot, texts: readonly string[], onInvalid: OnInvalidText, isItem = false): unknown {
+export function convertTexts(
+  argType: ArgumentType,
+  texts: readonly string[],
+  onInvalid: OnInvalidText,
+  isItem = false,
+): unknown {
   const last = texts.at(-1) as string;
-  if (!allows(slot, "array", "tuple", "any")) {
-    const value = readSingle(slot, last);
-    return value === undefined ? onInvalid(last, describeInvalid(slot, last)) : value;
+  if (!allows(argType, "array", "tuple", "any")) {
+    const value = readSingle(argType, last);
+    return value === undefined ? onInvalid(last, describeInvalid(argType, last)) : value;
   }
-  if (texts.length === 1 && !readList(slot, last)) {
-    const value = readSingle(slot, last);
+  if (texts.length === 1 && !readList(argType, last)) {
+    const value = readSingle(argType, last);
     if (value !== undefined) return value;
     // An item is not wrapped in a list again, which for a list of itself would never end.
-    if (isItem) return onInvalid(last, describeInvalid(slot, last));
+    if (isItem) return onInvalid(last, describeInvalid(argType, last));
   }
   let items: unknown[] = [];
   for (const text of texts) {
-    const list = readList(slot, text, texts.length > 1);
+    const list = readList(argType, text, texts.length > 1);
     if (list) items = items.concat(list);
     else if (/^\s*\[\s*["{[]/.test(text))
       items.push(onInvalid(text, "begins like a JSON array, but is not valid JSON."));
-    else items.push(convertTexts(itemOf(slot, items.length), [text], onInvalid, true));
+    else items.push(convertTexts(itemOf(argType, items.length), [text], onInvalid, true));
   }
   return items;
 }
 
 /** Whether text in brackets, such as `['a','b']`, would be sent as a string where the schema takes a list. */
-export function isMistypedList(slot: Slot, text: string): boolean {
-  if (!allows(slot, "array", "tuple") || !/^\s*\[.*\]\s*$/s.test(text) || tryJson(text) !== undefined) return false;
-  return [convertTexts(slot, [text], () => undefined)].flat()[0] === text;
+export function isMistypedList(argType: ArgumentType, text: string): boolean {
+  if (!allows(argType, "array", "tuple") || !/^\s*\[.*\]\s*$/s.test(text) || tryJson(text) !== undefined) return false;
+  return [convertTexts(argType, [text], () => undefined)].flat()[0] === text;
 }

@@ -2,7 +2,7 @@ import { type Shape, shapeOf } from "../../schema/shape.ts";
 import { callOptions } from "../grammar/command-options.ts";
 import { flagName } from "../grammar/flags.ts";
 import { launchOptions } from "../grammar/shared-options.ts";
-import { childOf, propertiesOf, type Slot, spellingsOf, takesBoolean } from "./slot.ts";
+import { type ArgumentType, childOf, propertiesOf, spellingsOf, takesBoolean } from "./argument-type.ts";
 
 const { autoApprove, sandbox, largeInput } = callOptions;
 const RESERVED = { help: launchOptions.help, autoApprove, sandbox, largeInput };
@@ -26,7 +26,7 @@ export interface Field {
   /** `--dry-run`, `--box.width`, or `yes=` where the flag is ours. */
   flag: string;
   negation?: string;
-  slot: Slot;
+  argType: ArgumentType;
   /** Its shape as a whole, for its title, description and default. */
   declared: Shape;
   /** Whether every branch of its parent needs it. */
@@ -37,21 +37,21 @@ function requires(shape: Shape, name: string): boolean {
   return shape.properties.some((property) => property.name === name && property.required);
 }
 
-function childFields(slot: Slot, parent?: Field): Field[] {
-  const properties = propertiesOf(slot);
+function childFields(argType: ArgumentType, parent?: Field): Field[] {
+  const properties = propertiesOf(argType);
   const spellings = spellingsOf(properties.keys());
-  const objects = slot.shapes.filter((shape) => shape.kind === "object" || shape.properties.length > 0);
+  const objects = argType.shapes.filter((shape) => shape.kind === "object" || shape.properties.length > 0);
   return [...properties].map(([name, nodes]) => {
     const spelling = spellings.get(name) as string;
-    const shapes = nodes.map((node) => shapeOf(slot.root, node));
-    const child = childOf(slot, name);
+    const shapes = nodes.map((node) => shapeOf(argType.root, node));
+    const child = childOf(argType, name);
     const flagged = parent ? `${parent.flag.replace(/^(?!--)(.*)=$/, "--$1")}.${spelling}` : `--${spelling}`;
     const reserved = !parent && RESERVED_NAMES.includes(spelling);
     return {
       path: [...(parent?.path ?? []), name],
       flag: reserved ? `${name}=` : flagged,
       negation: !reserved && takesBoolean(child) ? flagged.replace("--", "--no-") : undefined,
-      slot: child,
+      argType: child,
       declared: shapes.find((shape) => shape.description) ?? (shapes[0] as Shape),
       required: objects.every((shape) => requires(shape, name)),
     };
@@ -59,12 +59,12 @@ function childFields(slot: Slot, parent?: Field): Field[] {
 }
 
 /** The tool's properties, the required ones first, each followed by those nested in it. */
-export function listFields(root: Slot): Field[] {
+export function listFields(root: ArgumentType): Field[] {
   let fields = childFields(root).sort((a, b) => Number(b.required) - Number(a.required));
   for (let depth = 1; depth < LISTED_DEPTH; depth++) {
     const deeper = fields.flatMap((field) => [
       field,
-      ...(field.path.length === depth ? childFields(field.slot, field) : []),
+      ...(field.path.length === depth ? childFields(field.argType, field) : []),
     ]);
     if (deeper.length > MAX_LISTED) break;
     fields = deeper;

@@ -1,10 +1,10 @@
 /** From arguments back to the words that give them, for examples. */
 import { equalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { Schema } from "../../schema/types.ts";
+import { argumentTypeOf } from "./argument-type.ts";
 import { buildArguments } from "./build.ts";
 import { choiceText } from "./convert.ts";
 import { listFields } from "./fields.ts";
-import { slotOf } from "./slot.ts";
 import { readToolWords } from "./words.ts";
 
 function parsesAs(schema: Schema, words: string[], expected: JsonObject): boolean {
@@ -17,7 +17,7 @@ function parsesAs(schema: Schema, words: string[], expected: JsonObject): boolea
 
 /** Each property as a plain flag where that reads back as the same value, else in the exact form. */
 export function formatArguments(schema: Schema, args: JsonObject): string[] {
-  const fields = listFields(slotOf(schema));
+  const fields = listFields(argumentTypeOf(schema));
   return Object.entries(args).flatMap(([name, value]) => {
     const { flag = `${name}=`, negation } = fields.find(({ path }) => path.length === 1 && path[0] === name) ?? {};
     const asSwitch = negation && typeof value === "boolean" && [value ? flag : negation];

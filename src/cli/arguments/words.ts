@@ -7,9 +7,17 @@ import { NumberTooLarge, parseJson } from "../../schema/json.ts";
 import type { Schema } from "../../schema/types.ts";
 import { CALL, commandFlags } from "../grammar/command-table.ts";
 import { findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../grammar/flags.ts";
+import {
+  type ArgumentPath,
+  type ArgumentType,
+  allows,
+  argumentTypeOf,
+  childOf,
+  resolveName,
+  takesBoolean,
+} from "./argument-type.ts";
 import { isMistypedList } from "./convert.ts";
 import { ALWAYS_OURS, listFields } from "./fields.ts";
-import { type ArgumentPath, allows, childOf, findPlace, type Slot, slotOf, takesBoolean } from "./slot.ts";
 
 /** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
 export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
@@ -31,12 +39,12 @@ function splitWord(word: string): { name: string; text?: string; exact: boolean 
   return { name: word.slice(0, exact ? equals - 1 : equals), text: word.slice(equals + 1), exact };
 }
 
-function locate(root: Slot, name: string): ArgumentPath {
-  if (name.split(".").length <= MAX_NESTING) return findPlace(root, name);
+function locate(root: ArgumentType, name: string): ArgumentPath {
+  if (name.split(".").length <= MAX_NESTING) return resolveName(root, name);
   throw new ToolpaneError("too_large", `A dotted name may have at most ${MAX_NESTING} parts.`);
 }
 
-function suggest(root: Slot, flag: string): string | undefined {
+function suggest(root: ArgumentType, flag: string): string | undefined {
   const fields = listFields(root).flatMap((field) => [field.flag, ...(field.negation ? [field.negation] : [])]);
   return nearest(
     flag,
@@ -45,20 +53,20 @@ function suggest(root: Slot, flag: string): string | undefined {
 }
 
 /** The property that a flag stands for, if it is the tool's. */
-export function findToolFlag(root: Slot, flag: string): (ArgumentPath & { negated: boolean }) | undefined {
+export function findToolFlag(root: ArgumentType, flag: string): (ArgumentPath & { negated: boolean }) | undefined {
   const ownFlag = findFlag(CALL_FLAGS, splitFlagWord(flag)[0]);
   if (ownFlag && flag.startsWith("--") && ALWAYS_OURS.has(ownFlag.key)) return undefined;
   const target = locate(root, flag.replace(/^--/, ""));
   if (target.declared && target.expected) return { ...target, negated: false };
   const opposite = /^--no[-_]/.test(flag) ? locate(root, flag.slice("--no-".length)) : undefined;
-  if (opposite?.declared && opposite.expected && (takesBoolean(opposite.slot) || allows(opposite.slot, "any")))
+  if (opposite?.declared && opposite.expected && (takesBoolean(opposite.argType) || allows(opposite.argType, "any")))
     return { ...opposite, negated: true };
   const isOtherKey = target.expected && !ownFlag && flag.startsWith("--") && !suggest(root, flag);
   return isOtherKey ? { ...target, negated: false } : undefined;
 }
 
 /** Such a word is not taken as the value of the flag before it, whose value was more likely forgotten. */
-function isKnownFlag(root: Slot, word: string): boolean {
+function isKnownFlag(root: ArgumentType, word: string): boolean {
   if (!isFlagWord(word)) return false;
   const { name } = splitWord(word);
   return (
@@ -80,15 +88,19 @@ function assign(word: string, path: string[]): Assignment {
   }
 }
 
-function readToolFlag(root: Slot, word: string, next: string | undefined): [Assignment, length: number] | undefined {
+function readToolFlag(
+  root: ArgumentType,
+  word: string,
+  next: string | undefined,
+): [Assignment, length: number] | undefined {
   const { name, text } = splitWord(word);
   const target = findToolFlag(root, name);
   if (!target) return undefined;
-  const { path, slot, negated } = target;
+  const { path, argType, negated } = target;
   if (negated && text !== undefined) throw new ToolpaneError("usage", `${name} takes no value.`);
   if (negated) return [{ name, path, value: false }, 1];
   if (text !== undefined) return [assign(word, path), 1];
-  const asSwitch = takesBoolean(slot);
+  const asSwitch = takesBoolean(argType);
   const follows = next !== undefined && !isKnownFlag(root, next);
   const isValue = asSwitch === "only" ? /^(true|false|null)$/i : asSwitch === "also" ? /^(?!--)[^=]*$/ : /^/;
   if (follows && isValue.test(next)) return [{ name, path, text: next }, 2];
@@ -97,7 +109,7 @@ function readToolFlag(root: Slot, word: string, next: string | undefined): [Assi
   throw new ToolpaneError("usage", `${name} needs a value.${hint}`);
 }
 
-function throwUnexpectedWord(root: Slot, word: string): never {
+function throwUnexpectedWord(root: ArgumentType, word: string): never {
   if (!isFlagWord(word)) {
     throw new ToolpaneError(
       "usage",
@@ -111,7 +123,7 @@ function throwUnexpectedWord(root: Slot, word: string): never {
 }
 
 /** `[a,b]` is what a shell leaves of `["a","b"]`. It may also be the text that was meant, so it is sent. */
-function warnOfMistypedList(root: Slot, assignment: Assignment): string[] {
+function warnOfMistypedList(root: ArgumentType, assignment: Assignment): string[] {
   if (!("text" in assignment) || !isMistypedList(assignment.path.reduce(childOf, root), assignment.text)) return [];
   return [
     `${assignment.name} looks like a list but is not valid JSON, so it is sent as one string. For a list, write '["a","b"]' or repeat ${assignment.name}.`,
@@ -119,7 +131,7 @@ function warnOfMistypedList(root: Slot, assignment: Assignment): string[] {
 }
 
 export function readToolWords(schema: Schema, words: readonly string[]): ToolWords {
-  const root = slotOf(schema);
+  const root = argumentTypeOf(schema);
   const read: ToolWords = { flags: [], assignments: [], warnings: [] };
   for (let index = 0; index < words.length; ) {
     const word = words[index] as string;

@@ -7,9 +7,9 @@ import { type JsonObject, setOwn } from "../../schema/json.ts";
 import { splitPointer } from "../../schema/pointer.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
+import { allows, argumentTypeOf, takesBoolean } from "../arguments/argument-type.ts";
 import { convertTexts } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
-import { allows, slotOf, takesBoolean } from "../arguments/slot.ts";
 import { describeField, valueNameOf } from "../help/tool-page.ts";
 import { indent, joinLines, wrap } from "../terminal/layout.ts";
 import { terminalWidth } from "../terminal/output.ts";
@@ -23,15 +23,15 @@ function printIndented(text: string): void {
 }
 
 /** An empty answer takes the default, else leaves the field out. Items of a list are separated by commas. */
-function readAnswer({ slot, required, declared }: Field, text: string, schema: SchemaObject, name: string): unknown {
+function readAnswer({ argType, required, declared }: Field, text: string, schema: SchemaObject, name: string): unknown {
   const throwInvalid = (_text: string, problem: string): never => {
     throw new ToolpaneError("invalid_arguments", `It ${problem}`);
   };
   if (text === "")
     return declared.default !== undefined || !required ? declared.default : throwInvalid(text, "is required.");
-  const isList = allows(slot, "array") && !text.trimStart().startsWith("[");
-  const word = takesBoolean(slot) === "only" ? text.replace(/^y$/i, "yes").replace(/^n$/i, "no") : text;
-  const value = convertTexts(slot, isList ? text.trim().split(/\s*,\s*/) : [word], throwInvalid);
+  const isList = allows(argType, "array") && !text.trimStart().startsWith("[");
+  const word = takesBoolean(argType) === "only" ? text.replace(/^y$/i, "yes").replace(/^n$/i, "no") : text;
+  const value = convertTexts(argType, isList ? text.trim().split(/\s*,\s*/) : [word], throwInvalid);
   const issue = createValidator(schema)({ [name]: value }).find(({ path }) => splitPointer(path)[0] === name);
   return issue ? throwInvalid(text, `${issue.message}.`) : value;
 }
@@ -46,7 +46,7 @@ async function askField(
   const description = describeField(field, "separate several with commas");
   process.stderr.write("\n");
   if (description) printIndented(paint("dim", toPlainText(description)));
-  const kind = takesBoolean(field.slot) === "only" ? "y/n" : valueNameOf(field).toLowerCase();
+  const kind = takesBoolean(field.argType) === "only" ? "y/n" : valueNameOf(field).toLowerCase();
   for (;;) {
     const text = await ask(`  ${paint("cyan", toOneLine(field.declared.title ?? name))} (${kind}): `, signal);
     if (text === undefined) return undefined;
@@ -61,7 +61,7 @@ async function askField(
 
 async function askForm(schema: SchemaObject, signal: AbortSignal): Promise<InputReply> {
   const content: JsonObject = {};
-  for (const field of listFields(slotOf(schema)).filter(({ path }) => path.length === 1)) {
+  for (const field of listFields(argumentTypeOf(schema)).filter(({ path }) => path.length === 1)) {
     const answer = await askField(field, schema, signal);
     if (!answer) return CANCEL;
     if (answer.value !== undefined) setOwn(content, field.path[0] as string, answer.value);

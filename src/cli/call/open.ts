@@ -11,7 +11,7 @@ import { nearest } from "../../core/text.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { equalJson } from "../../schema/json.ts";
 import { findDefaultSource } from "../../sources/default.ts";
-import { faultOf } from "../../sources/module/faults.ts";
+import { faultOf } from "../../sources/faults.ts";
 import { ALWAYS_OURS } from "../arguments/fields.ts";
 import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";

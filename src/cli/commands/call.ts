@@ -9,7 +9,7 @@ import { readInput } from "../arguments/input.ts";
 import { askApproval } from "../call/approval.ts";
 import { checkOutputPath } from "../call/media.ts";
 import { asksForHelp, type CallInvocation, type OpenTool, withTool } from "../call/open.ts";
-import { printResult } from "../call/print.ts";
+import { printResult, type Thrown } from "../call/print.ts";
 import { createDisplay } from "../call/progress.ts";
 import { warnOfIgnoredSettings } from "../config/ignored.ts";
 import { findConfigFile } from "../config/resolve.ts";
@@ -22,6 +22,7 @@ async function callTool(
   { invocation, tool, calls }: OpenTool,
   args: JsonObject,
   marked: Set<string>,
+  onThrown: (thrown: Thrown) => void,
 ): Promise<CallToolResult> {
   const { name } = tool.definition;
   const { autoApprove, validate } = invocation.settings;
@@ -37,7 +38,7 @@ async function callTool(
       elicit: (request, signal) =>
         runDialogue(async () => (await import("../call/elicit.ts")).askForInput(name, request, signal)),
       onStart: display.onStart,
-      onEvent: display.onEvent,
+      onEvent: (event) => (event.type === "thrown" ? onThrown(event) : display.onEvent(event)),
     });
   } finally {
     display.close();
@@ -74,13 +75,16 @@ async function callAndPrint(open: OpenTool, line: CommandLine): Promise<number> 
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
   const marked = new Set<string>();
   const hide: Hide = logSettings.format === "json" ? (text) => hideSecrets(text, marked) : hideCredentials;
+  let thrown: Thrown | undefined;
   const convertAndCall = async (): Promise<CallToolResult> =>
-    callTool(open, convertArguments(open, base, marked), marked);
+    callTool(open, convertArguments(open, base, marked), marked, (event) => {
+      thrown = event;
+    });
   const result = await convertAndCall().catch((error) => {
     if (error instanceof ToolpaneError) error.message = hide(error.message);
     throw error;
   });
-  await printResult(name, result, settings, hide);
+  await printResult(name, result, settings, hide, thrown);
   return result.isError ? 1 : 0;
 }
 

@@ -7,10 +7,10 @@ import { log } from "../../core/log.ts";
 import type { Source } from "../../core/source.ts";
 import { countOf, toPlainText } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
-import type { Note } from "../../export/note.ts";
 import { toOpenApi } from "../../export/openapi/document.ts";
 import { PROVIDERS, type Provider } from "../../export/providers.ts";
 import { type Original, toProviderTools } from "../../export/tools.ts";
+import type { ExportNote } from "../../export/working-copy.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { filterSource } from "../../sources/filter.ts";
 import type { exportOptions } from "../grammar/command-options.ts";
@@ -27,7 +27,7 @@ const NAME_MAP_VERSION = 1;
 /** Fields of an MCP tool that the providers' formats lack. */
 const UNSUPPORTED_FIELDS = ["outputSchema", "annotations", "examples"];
 
-function warn(notes: readonly Note[]): void {
+function warn(notes: readonly ExportNote[]): void {
   for (const { tool, path, message } of notes) {
     log("warn", toOneLine(tool === "" ? message : `${tool} ${path}: ${message}`), { tool, path });
   }
@@ -49,7 +49,7 @@ function refuseOverwriting({ source, settings }: Invocation<typeof exportOptions
   }
 }
 
-function toRenamings([name, original]: [string, Original]): Note[] {
+function toRenamings([name, original]: [string, Original]): ExportNote[] {
   const tool = original.name;
   const parameters = Object.entries(original.parameters ?? {}).map(([now, before]) => ({
     ...{ tool, path: "/inputSchema/properties" },

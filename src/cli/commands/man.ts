@@ -1,7 +1,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { didYouMean } from "../../core/text.ts";
 import { findDefaultSource } from "../../sources/default.ts";
-import { faultOf } from "../../sources/module/faults.ts";
+import { faultOf } from "../../sources/faults.ts";
 import type { CommandLine } from "../grammar/command-line.ts";
 import type { readOptions } from "../grammar/command-options.ts";
 import { commandWords, findCommand, INIT } from "../grammar/command-table.ts";

@@ -1,7 +1,14 @@
 import type { ToolDefinition } from "../../core/tool.ts";
+import {
+  type ArgumentType,
+  argumentTypeOf,
+  choicesOf,
+  resolveName,
+  takesBoolean,
+  typeOfOneUse,
+} from "../arguments/argument-type.ts";
 import { choiceText } from "../arguments/convert.ts";
 import { listFields } from "../arguments/fields.ts";
-import { choicesOf, findPlace, type Slot, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { findToolFlag } from "../arguments/words.ts";
 import { type CommandLine, parseCommandLine, takesTool, toToolWord } from "../grammar/command-line.ts";
 import { CALL, COMMANDS, commandFlags } from "../grammar/command-table.ts";
@@ -38,21 +45,22 @@ function toolpaneFlagsOrValues(flags: Flags, current: string): Candidate[] {
     : asValues(findFlag(flags, name)?.option.choices, `${name}=`);
 }
 
-function valuesOf(slot: Slot): string[] {
-  const use = slotOfUse(slot);
+function valuesOf(argType: ArgumentType): string[] {
+  const use = typeOfOneUse(argType);
   return [...new Set([...choicesOf(use).map(choiceText), ...(takesBoolean(use) ? ["true", "false"] : [])])];
 }
 
 function afterTool(tool: ToolDefinition | undefined, flags: Flags, previous: string, current: string): Candidate[] {
-  const root = slotOf(tool?.inputSchema ?? {});
+  const root = argumentTypeOf(tool?.inputSchema ?? {});
   const toolFlag = previous.startsWith("-") && !previous.includes("=") ? findToolFlag(root, previous) : undefined;
-  if (toolFlag && !toolFlag.negated && takesBoolean(toolFlag.slot) !== "only") return asValues(valuesOf(toolFlag.slot));
+  if (toolFlag && !toolFlag.negated && takesBoolean(toolFlag.argType) !== "only")
+    return asValues(valuesOf(toolFlag.argType));
   const option = toolFlag ? undefined : findFlag(flags, previous)?.option;
   if (option && option.type !== "boolean") return asValues(option.choices);
   const [name = "", value] = current.split("=");
   if (value !== undefined) {
-    const place = name.startsWith("-") ? findToolFlag(root, name) : findPlace(root, name);
-    return place ? asValues(valuesOf(place.slot), `${name}=`) : toolpaneFlagsOrValues(flags, current);
+    const place = name.startsWith("-") ? findToolFlag(root, name) : resolveName(root, name);
+    return place ? asValues(valuesOf(place.argType), `${name}=`) : toolpaneFlagsOrValues(flags, current);
   }
   const fields = listFields(root);
   if (current !== "" && !current.startsWith("-"))

@@ -1,7 +1,6 @@
 /** `toolpane __complete SHELL FOLDER BEFORE AFTER [WORD]`, which only our completion scripts run. */
 import { logSettings } from "../../core/log.ts";
-import { splitShellWords } from "../../core/shell-words.ts";
-import { toPlainText } from "../../core/text.ts";
+import { splitShellWords, toPlainText } from "../../core/text.ts";
 import { truncate } from "../terminal/layout.ts";
 import { writeOut } from "../terminal/output.ts";
 import { toOneLine } from "../terminal/style.ts";

@@ -3,10 +3,10 @@ import { quoteWord } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { isObject, stringifyJson } from "../../schema/json.ts";
 import { describeBounds } from "../../schema/shape-text.ts";
+import { allows, argumentTypeOf, takesBoolean, typeOfOneUse } from "../arguments/argument-type.ts";
 import { choiceText } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
 import { formatArguments } from "../arguments/format.ts";
-import { allows, slotOf, slotOfUse, takesBoolean } from "../arguments/slot.ts";
 import { toToolWord } from "../grammar/command-line.ts";
 import { callOptions } from "../grammar/command-options.ts";
 import { flagName } from "../grammar/flags.ts";
@@ -18,34 +18,34 @@ const SHOWN_OPTIONS = ["input", "format", "output", "autoApprove", "timeout", "l
 
 const VALUE_NAMES = { string: "TEXT", any: "TEXT", enum: "CHOICE", object: "JSON", array: "JSON", tuple: "JSON" };
 
-export function valueNameOf({ slot }: Field): string {
-  const names = slotOfUse(slot).shapes.map(
+export function valueNameOf({ argType }: Field): string {
+  const names = typeOfOneUse(argType).shapes.map(
     ({ kind }) => VALUE_NAMES[kind as keyof typeof VALUE_NAMES] ?? kind.toUpperCase(),
   );
   return [...new Set(names)].join("|");
 }
 
 /** A property's description, and in brackets all else that a caller needs to know. */
-export function describeField({ slot, declared, required, path }: Field, several = "repeatable"): string {
-  const { shapes } = slotOfUse(slot);
+export function describeField({ argType, declared, required, path }: Field, several = "repeatable"): string {
+  const { shapes } = typeOfOneUse(argType);
   const choices = shapes
     .flatMap((shape) => shape.choices)
     .map(({ value, title }) => choiceText(value) + (title ? ` (${title})` : ""));
   const notes = [
     required && (path.length > 1 ? `required in ${path.at(-2)}` : "required"),
     choices.length > 0 && `one of: ${[...new Set(choices)].join(", ")}`,
-    allows(slot, "array") && several,
-    ...new Set(slot.shapes.length === 1 ? slot.shapes.flatMap(describeBounds) : []),
+    allows(argType, "array") && several,
+    ...new Set(argType.shapes.length === 1 ? argType.shapes.flatMap(describeBounds) : []),
     declared.default !== undefined && declared.default !== null && `default: ${stringifyJson(declared.default)}`,
   ];
   return withNotes(declared.description?.trim() ?? "", notes);
 }
 
 function fieldTerm(field: Field): Term {
-  const { flag, negation, slot } = field;
+  const { flag, negation, argType } = field;
   if (flag.endsWith("=")) return [quoteWord(flag) + valueNameOf(field), describeField(field)];
   const term =
-    takesBoolean(slot) === "only"
+    takesBoolean(argType) === "only"
       ? `${quoteWord(flag)}, ${quoteWord(negation as string)}`
       : `${quoteWord(flag)} ${valueNameOf(field)}`;
   return [term, describeField(field)];
@@ -54,7 +54,7 @@ function fieldTerm(field: Field): Term {
 /** `source` is as it was written on the command line, for the usage and the examples. */
 export function toolPage(tool: ToolDefinition, source: string | string[] | undefined): Page {
   const { name, inputSchema } = tool;
-  const fields = listFields(slotOf(inputSchema));
+  const fields = listFields(argumentTypeOf(inputSchema));
   // A URL or a command may hold a credential, and a man page gets saved and shared.
   const sourceWords = typeof source !== "string" ? [] : [source.includes("://") ? "URL" : quoteWord(source)];
   const callWith = (words: string[]): string =>

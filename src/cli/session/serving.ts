@@ -1,9 +1,9 @@
 /** What `serve` and `mcp` share: both keep a source open until they are told to stop. */
+
 import type { ToolIndex } from "../../core/catalog.ts";
-import { messageOf } from "../../core/errors.ts";
 import { exitWith, settleExitCode } from "../../core/exit.ts";
-import { log } from "../../core/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { reportStrayErrors } from "../../sources/module/process-guards.ts";
 import type { mcpOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { type SessionOptions, withSession } from "./session.ts";
@@ -28,17 +28,6 @@ function untilSignal(): Promise<number> {
   return promise;
 }
 
-/** One tool's forgotten promise or timer must not end everyone's server. */
-function surviveStrayErrors(): void {
-  for (const event of ["unhandledRejection", "uncaughtException"]) {
-    process.removeAllListeners(event).on(event, (error: unknown) => {
-      const what =
-        event === "unhandledRejection" ? "A promise was rejected and nothing handled it" : "Nothing caught an error";
-      log("error", `${what}: ${error instanceof Error && error.stack ? error.stack : messageOf(error)}`);
-    });
-  }
-}
-
 /** Runs `serve` once the source has answered: one that cannot start ends the command, and leaves no broken server. */
 export function withLiveSession(
   invocation: Invocation<typeof mcpOptions>,
@@ -47,7 +36,7 @@ export function withLiveSession(
 ): Promise<number> {
   const { watch, tag, prefix } = invocation.settings;
   const use = async (runtime: Runtime): Promise<number> => {
-    surviveStrayErrors();
+    reportStrayErrors();
     const signalled = untilSignal();
     const index = await Promise.race([runtime.catalog.load(), signalled]);
     if (typeof index === "number") return index;

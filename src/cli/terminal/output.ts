@@ -56,7 +56,7 @@ export function writeOut(text: string | Uint8Array): Promise<void> {
  * JavaScript can: `Bun.$`, a subprocess that inherits stdout, and native code.
  */
 export async function claimStdout(): Promise<void> {
-  if (isTerminal()) return;
+  if (process.platform === "win32" || isTerminal()) return;
   // Without the library, `console` and `process.stdout` are still redirected.
   const libc = loadLibc({ dup: { args: ["i32"], returns: "i32" }, dup2: { args: ["i32", "i32"], returns: "i32" } });
   const own = libc?.dup(DESCRIPTORS.stdout) ?? -1;

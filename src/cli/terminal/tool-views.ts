@@ -1,6 +1,6 @@
 import type { ToolSummary } from "../../core/api.ts";
 import { toPlainText } from "../../core/text.ts";
-import type { Problem, ToolDefinition } from "../../core/tool.ts";
+import type { DefinitionProblem, ToolDefinition } from "../../core/tool.ts";
 import { columnWidths, indent, joinCells, totalWidth, truncate, wrap } from "./layout.ts";
 import { highlightJson, paintFor, toOneLine } from "./style.ts";
 
@@ -48,7 +48,11 @@ function formatFields(fields: [string, unknown][]): string {
 }
 
 /** A whole definition, within `width`. A section with nothing to say is left out. */
-export function formatToolDetails(tool: ToolDefinition, problems: readonly Problem[], width: number): string[] {
+export function formatToolDetails(
+  tool: ToolDefinition,
+  problems: readonly DefinitionProblem[],
+  width: number,
+): string[] {
   const paint = paintFor();
   const sections: [string, string | undefined][] = [
     ["Description", toPlainText(tool.description?.trim() ?? "")],

@@ -2,13 +2,12 @@
 import { requiresApproval } from "../../core/definition.ts";
 import type { SourceInfo } from "../../core/source.ts";
 import type { ToolDefinition, ToolExample } from "../../core/tool.ts";
-import { isTooDeep } from "../../schema/depth.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { isTooDeep, type JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { assignNames, NOT_WORD_OR_HYPHEN } from "../names.ts";
 import { toWorkingCopy } from "../normalize.ts";
-import { type Note, toNotes } from "../note.ts";
 import { dropInvertedKeywords } from "../widen.ts";
+import { type ExportNote, toNotes } from "../working-copy.ts";
 import {
   defineRefusals,
   jsonAnswer,
@@ -64,7 +63,7 @@ function toResult(output: SchemaObject | undefined): SchemaObject {
 export function toOpenApi(
   definitions: readonly ToolDefinition[],
   { source, title, baseUrl = ".", bearer = false }: OpenApiOptions,
-): { document: JsonObject; notes: Note[] } {
+): { document: JsonObject; notes: ExportNote[] } {
   const ids = assignNames(
     definitions.map(({ name }) => name),
     ID_RULE,
@@ -73,7 +72,7 @@ export function toOpenApi(
   const callRefusals = referToRefusals(refusals);
   const paths: JsonObject = {};
   const schemas: JsonObject = { ...SHARED_SCHEMAS };
-  const notes: Note[][] = [];
+  const notes: ExportNote[][] = [];
 
   const addSchema = (tool: string, side: "input" | "output", schema: SchemaObject): SchemaObject => {
     const key = `${ids.get(tool)}.${side}`;

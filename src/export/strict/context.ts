@@ -1,4 +1,4 @@
-import type { Problem } from "../../core/tool.ts";
+import type { DefinitionProblem } from "../../core/tool.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import type { Document } from "../../schema/read.ts";
 import type { Schema, SchemaObject } from "../../schema/types.ts";
@@ -17,7 +17,7 @@ export interface StrictContext {
   /** Into the original schema. */
   path: string;
   /** Whatever strict mode cannot say without taking away a use of the tool. One is enough to give up. */
-  obstacles: Problem[];
+  obstacles: DefinitionProblem[];
   /** The strict form of a child, or nothing if it allows no value. */
   convert(child: Schema, ...segments: string[]): SchemaObject | undefined;
 }

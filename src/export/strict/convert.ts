@@ -1,6 +1,6 @@
 /** Writes a plain working copy again in the few keywords that strict mode takes. */
 
-import type { Problem } from "../../core/tool.ts";
+import type { DefinitionProblem } from "../../core/tool.ts";
 import { getOwn, type JsonObject, setOwn } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { isConstraint, listOf } from "../../schema/read.ts";
@@ -18,7 +18,7 @@ const MAX_NODES = 20_000;
 
 const ONE_OF = 'Written as "anyOf": a value that matches several branches passes too.';
 
-type Outcome = { schema: SchemaObject; notes: Problem[] } | { obstacle: Problem };
+type Outcome = { schema: SchemaObject; notes: DefinitionProblem[] } | { obstacle: DefinitionProblem };
 
 /** The keyword of a node that is only a reference or only a choice, annotations aside. */
 function soleCombinator(node: SchemaObject): string | undefined {
@@ -30,7 +30,7 @@ function soleCombinator(node: SchemaObject): string | undefined {
 export function toStrict(plain: WorkingCopy, provider: Provider): Outcome {
   const working: WorkingCopy = { ...plain, notes: [...plain.notes] };
   const document = documentOf(working);
-  const obstacles: Problem[] = [];
+  const obstacles: DefinitionProblem[] = [];
   const referred = new Set<string>();
   let nodes = 0;
 

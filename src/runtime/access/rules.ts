@@ -3,7 +3,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { didYouMean } from "../../core/text.ts";
 import type { Call } from "../../core/tool.ts";
-import { isTooDeep } from "../../schema/depth.ts";
+import { isTooDeep } from "../../schema/json.ts";
 import { callerId } from "../outcome.ts";
 import {
   type AccessConditions,

@@ -1,26 +1,9 @@
 import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
-import { type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { stringifyJson } from "../../schema/json.ts";
 import { createAppender } from "../appender.ts";
-import type { EventOptions } from "../options.ts";
+import type { EventOptions, RuntimeEvent } from "../options.ts";
 import { createWebhook } from "./webhook.ts";
-
-export interface RuntimeEvent {
-  version: 1;
-  type:
-    | "tool.toggled"
-    | "tool.reloaded"
-    | "config.updated"
-    | "error.threshold_exceeded"
-    | "latency.threshold_exceeded"
-    | "health.recovered";
-  time: string;
-  /** Absent for `config.updated`. */
-  tool?: string;
-  /** Of the call that caused it. */
-  trace_id: string;
-  data: JsonObject;
-}
 
 export type Emit = (event: Omit<RuntimeEvent, "version" | "time">) => void;
 

@@ -3,8 +3,7 @@ import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { ToolAnnotations } from "../../core/tool.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
-import type { RuntimeEvent } from "../events/emitter.ts";
-import { MAX_TIMER_MS } from "../options.ts";
+import { MAX_TIMER_MS, type RuntimeEvent } from "../options.ts";
 import { callerId, roundMs } from "../outcome.ts";
 import {
   FLAG,

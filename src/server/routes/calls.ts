@@ -1,9 +1,9 @@
 /** The routes that run something: the user's validation and tools, or an MCP server's resources and prompts. */
 import type { Validation } from "../../core/api.ts";
+import { andThen } from "../../core/async.ts";
 import type { CallOptions } from "../../core/call-types.ts";
 import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { andThen } from "../../core/maybe.ts";
 import type { ExtraMethod } from "../../core/source.ts";
 import type { Identity } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";

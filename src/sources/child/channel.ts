@@ -5,7 +5,7 @@
 import { type ErrorCode, messageOf, ToolpaneError } from "../../core/errors.ts";
 import type { SourceFault } from "../../core/source.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
-import { faultOf } from "../module/faults.ts";
+import { faultOf } from "../faults.ts";
 
 export interface SentError {
   message: string;

@@ -1,7 +1,7 @@
 /** The process that holds a module under `--watch` and `--sandbox`. It serves its parent, and ends with it. */
 import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
-import { loadedFiles, scanImports } from "../module/imports.ts";
+import { loadedFiles, scanImports } from "../imports.ts";
 import { loadModule } from "../module/load.ts";
 import { reportStrayErrors } from "../module/process-guards.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";

@@ -1,4 +1,4 @@
-import { sourceFailure } from "../module/faults.ts";
+import { sourceFailure } from "../faults.ts";
 import { fromSentError } from "./channel.ts";
 import type { Answer, Loaded, Tasks } from "./protocol.ts";
 import { type Job, type Module, Worker, waitingTask } from "./worker.ts";

@@ -4,10 +4,9 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS } from "../../core/limits.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { AuthHook, CallContext, Identity, Middleware } from "../../core/tool.ts";
-import type { ParseArguments } from "../../core/validation.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { faultOf, sourceFailure } from "../module/faults.ts";
+import { faultOf, sourceFailure } from "../faults.ts";
 import type { Pool } from "./pool.ts";
 import type { Answer, Callbacks, SentContext, SentRequest, SentTool } from "./protocol.ts";
 import type { Job } from "./worker.ts";
@@ -70,7 +69,7 @@ function callbacksOf(context: CallContext): Partial<Callbacks> {
 
 export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): ListedTool {
   const name = (definition as JsonObject | null)?.name as string;
-  const parse: ParseArguments = async (args, validate, context) => {
+  const parse: ListedTool["parse"] = async (args, validate, context) => {
     const task = nextTask();
     const params = { name, args, issues: validate(args) };
     const issues = await runWithTimeout(pool, { task, method: "parse", params }, context);

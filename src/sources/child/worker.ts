@@ -6,7 +6,7 @@ import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log, logSettings } from "../../core/log.ts";
 import type { SourceFault } from "../../core/source.ts";
 import type { CallContext } from "../../core/tool.ts";
-import { sourceFailure } from "../module/faults.ts";
+import { sourceFailure } from "../faults.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Channel, createChannel, toSentError } from "./channel.ts";
 import type { Answer, Callbacks, ChildMethods, Loaded, Task, Tasks } from "./protocol.ts";

@@ -1,10 +1,9 @@
 import { hideCredentials, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, CallToolResult } from "../../core/tool.ts";
-import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { describeError, LOG_LEVEL_KEY, objectOr } from "./protocol.ts";
+import { isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
+import { describeError, LOG_LEVEL_KEY, parameterHeaders } from "./protocol.ts";
 import { request } from "./requests.ts";
 import type { Session } from "./session.ts";
-import { parameterHeaders } from "./transports/headers.ts";
 
 function failure(...texts: string[]): CallToolResult {
   return { content: texts.map((text) => ({ type: "text", text })), isError: true };

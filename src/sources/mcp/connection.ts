@@ -1,10 +1,10 @@
+import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import type { SourceOptions } from "../options.ts";
 import { Peer } from "./peer.ts";
 import { createSessionOpener, type Session } from "./session.ts";
 import type { McpTarget } from "./target.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
-import { ignore } from "./wait.ts";
 
 interface ConnectionEvents {
   onConnect(session: Session): void;

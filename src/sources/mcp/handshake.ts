@@ -1,8 +1,9 @@
 /** Finds out which protocol a server speaks, on the connection that we go on to use. */
 
+import { ignore, LATE, within } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { excerptOf } from "../../core/secrets.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { Peer } from "./peer.ts";
 import {
   CLIENT_CAPABILITIES,
@@ -10,12 +11,9 @@ import {
   describeError,
   LEGACY_VERSIONS,
   MODERN_VERSION,
-  objectOr,
   REQUEST_META,
   SERVER_INFO_KEY,
-  stringOr,
 } from "./protocol.ts";
-import { ignore, LATE, within } from "./wait.ts";
 
 /** How long `server/discover` is waited for before `initialize` is sent too. Either may still answer. */
 const PROBE_WAIT_MS = { stdio: 500, http: 2_000 };

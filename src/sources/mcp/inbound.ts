@@ -3,8 +3,8 @@
 import { isLogged, log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, InputReply, LogLevel } from "../../core/tool.ts";
-import { getOwn, isObject, type JsonObject, setOwn } from "../../schema/json.ts";
-import { type Answer, METHOD_NOT_FOUND, objectOr, stringOr } from "./protocol.ts";
+import { getOwn, isObject, type JsonObject, objectOr, setOwn, stringOr } from "../../schema/json.ts";
+import { type Answer, METHOD_NOT_FOUND } from "./protocol.ts";
 
 const LEVELS = ["debug", "info", "notice", "warning", "error", "critical", "alert", "emergency"] as const;
 

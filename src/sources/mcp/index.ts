@@ -3,21 +3,21 @@
  * integers and signal only their direct child, which hides which call a message belongs to, and which takes longer to
  * load than a whole one-shot command takes without it. The tests hold this client against both SDKs' servers.
  */
+
+import { unlessAborted } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import type { ExtraMethod, ListedTool, Source, SourceInfo } from "../../core/source.ts";
 import type { CallContext, CallToolResult } from "../../core/tool.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
 import { callTool } from "./call.ts";
 import { createConnection } from "./connection.ts";
-import { objectOr, stringOr } from "./protocol.ts";
 import { describeAnswer, isListMethod, listAll, requestWithin } from "./requests.ts";
 import type { Session } from "./session.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
-import { unlessAborted } from "./wait.ts";
 
 export type { McpTarget };
 

@@ -1,6 +1,6 @@
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import type { Source } from "../../core/source.ts";
-import { toSdkServer } from "../module/framework-servers.ts";
+import { toSdkServer } from "../adapters/servers.ts";
 import type { SourceOptions } from "../options.ts";
 import { openMcp } from "./index.ts";
 import type { ServerSide } from "./target.ts";

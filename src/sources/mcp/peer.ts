@@ -1,12 +1,12 @@
+import { ignore, within } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext } from "../../core/tool.ts";
-import { isObject, type JsonObject } from "../../schema/json.ts";
+import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import { answerRequest, findCallContext, reportNotification } from "./inbound.ts";
-import { type Answer, describeError, type Message, objectOr } from "./protocol.ts";
+import { type Answer, describeError, type Message } from "./protocol.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
-import { ignore, within } from "./wait.ts";
 
 /** More would only repeat the point. */
 const MAX_STRAY_WARNINGS = 5;

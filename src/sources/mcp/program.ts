@@ -3,19 +3,18 @@
  * that it opens is searched for an endpoint. Whichever answers first is the connection.
  */
 
+import { ignore, within } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { hideCredentials } from "../../core/secrets.ts";
-import { isObject, stringifyJson } from "../../schema/json.ts";
-import { sourceFailure } from "../module/faults.ts";
+import { isObject, objectOr, stringifyJson } from "../../schema/json.ts";
+import { sourceFailure } from "../faults.ts";
 import type { SourceOptions } from "../options.ts";
 import type { Peer } from "./peer.ts";
 import { type Listener, type Report, takeReport } from "./program-reports.ts";
-import { objectOr } from "./protocol.ts";
 import type { ProgramTarget } from "./target.ts";
 import { describeExit, describeStderr, openStdio, type ServerExit, type StdioTransport } from "./transports/stdio.ts";
 import type { OpenTransport, Receiver, Transport, Wrap } from "./transports/types.ts";
-import { ignore, within } from "./wait.ts";
 
 /** The preload script does not see every reader of stdin, such as a second process that inherits it. */
 const UNSEEN_READER_MS = 2_000;

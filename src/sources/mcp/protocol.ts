@@ -1,7 +1,8 @@
 /** The facts of MCP that the client needs. From 2026-07-28 on there is no handshake: each request says who asks. */
 
+import { HEADER_NAME } from "../../core/headers.ts";
 import { VERSION } from "../../core/version.ts";
-import { isObject, type JsonObject, parseJson } from "../../schema/json.ts";
+import { getOwn, isObject, type JsonObject, objectOr, parseJson, stringOr } from "../../schema/json.ts";
 
 /** "Modern" is this version, and "legacy" those that start with `initialize`, as in the SDK. */
 export const MODERN_VERSION = "2026-07-28";
@@ -39,15 +40,6 @@ export interface Message {
 /** A server's answer. An error is an answer too: the connection is sound. */
 export type Answer = { result: JsonObject; error?: undefined } | { result?: undefined; error: JsonObject };
 
-/** An object that a server may have left out, or sent as something else. */
-export function objectOr(value: unknown): JsonObject {
-  return isObject(value) ? value : {};
-}
-
-export function stringOr(value: unknown): string | undefined {
-  return typeof value === "string" ? value : undefined;
-}
-
 /** Such as `MCP error -32602: Unknown tool`. The 1.x SDK writes that prefix into the message itself. */
 export function describeError({ code, message }: JsonObject): string {
   const prefix = `MCP error${typeof code === "number" ? ` ${code}` : ""}: `;
@@ -63,4 +55,35 @@ export function parseMessage(text: string): object | undefined {
   } catch {
     return undefined;
   }
+}
+
+const PRINTABLE = /^[!-~](?:[\t -~]*[!-~])?$/;
+const ENCODED = /^=\?base64\?.*\?=$/;
+
+export function encodeHeaderValue(value: string): string {
+  return PRINTABLE.test(value) && !ENCODED.test(value) ? value : `=?base64?${Buffer.from(value).toString("base64")}?=`;
+}
+
+/** 2026-07-28 repeats parts of a request in headers, so that a gateway can route without reading it. */
+export function routingHeaders({ method, params = {} }: Message): Record<string, string> | undefined {
+  const version = objectOr(params._meta)[VERSION_KEY];
+  if (method === undefined || typeof version !== "string") return undefined;
+  const headers: Record<string, string> = { "mcp-protocol-version": version, "mcp-method": method };
+  const name = method === "resources/read" ? params.uri : params.name;
+  if (typeof name === "string") headers["mcp-name"] = encodeHeaderValue(name);
+  return headers;
+}
+
+/** The arguments that the schema marks with `x-mcp-header`, which counts only along a chain of `properties`. */
+export function parameterHeaders(schema: unknown, args: JsonObject): Record<string, string> {
+  const headers: Record<string, string> = {};
+  for (const [key, property] of Object.entries(objectOr(objectOr(schema).properties))) {
+    const value = getOwn(args, key);
+    const name = objectOr(property)["x-mcp-header"];
+    if (isObject(value)) Object.assign(headers, parameterHeaders(property, value));
+    else if (typeof name === "string" && HEADER_NAME.test(name) && value !== undefined && typeof value !== "object") {
+      headers[`mcp-param-${name.toLowerCase()}`] = encodeHeaderValue(String(value));
+    }
+  }
+  return headers;
 }

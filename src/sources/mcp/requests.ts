@@ -1,15 +1,15 @@
 /** Requests in every protocol version: paged lists, and the `input_required` rounds of 2026-07-28. */
 
+import { pause } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import { countOf } from "../../core/text.ts";
-import { type JsonObject, setOwn, stringifyJson } from "../../schema/json.ts";
+import { type JsonObject, objectOr, setOwn, stringifyJson } from "../../schema/json.ts";
 import { elicit } from "./inbound.ts";
 import type { RequestOptions } from "./peer.ts";
-import { type Answer, describeError, METHOD_NOT_FOUND, objectOr, REQUEST_META, SERVER_INFO_KEY } from "./protocol.ts";
+import { type Answer, describeError, METHOD_NOT_FOUND, REQUEST_META, SERVER_INFO_KEY } from "./protocol.ts";
 import type { Session } from "./session.ts";
-import { pause } from "./wait.ts";
 
 /** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
 const MAX_INPUT_ROUNDS = 32;

@@ -1,14 +1,16 @@
 /** Opens a session: starts or reaches the server, picks the transport and makes the handshake. */
+
+import { ignore, LATE, within } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
+import { objectOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
 import { checkProtocol, type Handshake, runHandshake } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
-import { MODERN_VERSION, objectOr, REQUEST_META } from "./protocol.ts";
+import { MODERN_VERSION, REQUEST_META } from "./protocol.ts";
 import type { CommandTarget, McpTarget, ProgramTarget, UrlTarget } from "./target.ts";
 import type { Endpoint } from "./transports/endpoint.ts";
 import type { OpenTransport, Wrap } from "./transports/types.ts";
-import { ignore, LATE, within } from "./wait.ts";
 
 /** How a server of the 2024-11-05 transport answers a POST to its stream's URL. */
 const SSE_HINTS: unknown[] = [400, 404, 405];

@@ -1,8 +1,8 @@
+import { ignore } from "../../core/async.ts";
 import type { ToolpaneError } from "../../core/errors.ts";
 import type { ListedTool, Listing, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { stringifyJson } from "../../schema/json.ts";
-import { ignore } from "./wait.ts";
 
 /** Notices of change within this time cost one new list. */
 const CHANGE_DELAY_MS = 50;

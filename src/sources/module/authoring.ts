@@ -1,4 +1,5 @@
 /** What a module can import from "toolpane" even where the package is not installed. */
+
+export { fromNest } from "../adapters/nest.ts";
 export { tool, toolset } from "./decorators.ts";
-export { defineTool } from "./define.ts";
-export { fromNest } from "./nest.ts";
+export { defineTool } from "./types.ts";

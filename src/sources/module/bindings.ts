@@ -8,8 +8,7 @@ import type { SourceFault } from "../../core/source.ts";
 import { didYouMean } from "../../core/text.ts";
 import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { faultOf, sentenceOf, sourceFailure, withLocation } from "./faults.ts";
-import { showPath } from "./locate.ts";
+import { faultOf, sentenceOf, showPath, sourceFailure, withLocation } from "../faults.ts";
 
 const TARGET = /^(.+):([\w$]+)(?:\.([\w$]+))?$/;
 

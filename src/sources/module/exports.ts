@@ -6,9 +6,9 @@ import { isPlainObject } from "../adapters/adapter.ts";
 import { isExecutor, isRegistry } from "../adapters/apcore.ts";
 import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "../adapters/frameworks.ts";
 import { looksLikeTool, wrappedDefinition } from "../adapters/lookalikes.ts";
+import { FACTORY_NAME, RESERVED_EXPORTS } from "../imports.ts";
 import { isDecorated, isToolClass } from "./classes.ts";
 import { canRun, Fallback, isServer, NamedTool } from "./find.ts";
-import { FACTORY_NAME, RESERVED_EXPORTS } from "./imports.ts";
 import { sameItems } from "./lister.ts";
 import { type ExportedFunction, mayProvide, readXmcpFile, withConfig } from "./providers.ts";
 

@@ -6,8 +6,8 @@ import { isPlainObject } from "../adapters/adapter.ts";
 import { fromApcoreModule, isApcoreModule, isExecutor, isRegistry, listApcore } from "../adapters/apcore.ts";
 import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "../adapters/frameworks.ts";
 import { looksLikeTool, unwrapTool, wrappedDefinition } from "../adapters/lookalikes.ts";
+import { sentenceOf } from "../faults.ts";
 import { isDecorated, isToolClass, toolsOfInstance } from "./classes.ts";
-import { sentenceOf } from "./faults.ts";
 
 export interface FoundTool {
   /** The object that stays the same for as long as the tool does. */

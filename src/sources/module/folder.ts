@@ -5,10 +5,9 @@ import { findGuards } from "../../core/definition.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule } from "../adapters/apcore.ts";
-import { sourceFailure } from "./faults.ts";
+import { showPath, sourceFailure } from "../faults.ts";
+import { CODE_FILE, readCode, scanExports } from "../imports.ts";
 import { canRun } from "./find.ts";
-import { CODE_FILE, readCode, scanExports } from "./imports.ts";
-import { showPath } from "./locate.ts";
 
 export const BINDING_FILE = /\.binding\.ya?ml$/i;
 

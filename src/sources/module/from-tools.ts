@@ -1,8 +1,8 @@
+import { andThen, attempt } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { andThen, attempt } from "../../core/maybe.ts";
 import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
-import { faultOf } from "./faults.ts";
+import { faultOf } from "../faults.ts";
 import { isServer } from "./find.ts";
 import { createJoiner, createLister, type Lister, type ListServer } from "./lister.ts";
 import type { HandleCall, ModuleSource, Root, ToolsInput } from "./types.ts";

@@ -3,8 +3,8 @@ import { log } from "../../core/log.ts";
 import type { Source } from "../../core/source.ts";
 import type { AuthHook, Middleware } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { sourceFailure } from "./faults.ts";
-import { HOOK_NAME } from "./imports.ts";
+import { sourceFailure } from "../faults.ts";
+import { HOOK_NAME } from "../imports.ts";
 
 export type Guards = Pick<Source, "authHook" | "middleware">;
 

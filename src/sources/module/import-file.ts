@@ -7,9 +7,8 @@ import { guardExit } from "../../core/exit.ts";
 import { readText } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { sourceFailure } from "./faults.ts";
+import { atLocation, findUpwards, locate, showPath, sourceFailure } from "../faults.ts";
 import { startsServerFault } from "./folder.ts";
-import { atLocation, findUpwards, locate, showPath } from "./locate.ts";
 import { redirectPrints } from "./process-guards.ts";
 import { honourTsconfig } from "./tsconfig.ts";
 

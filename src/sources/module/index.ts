@@ -3,9 +3,9 @@ import { inheritedEnv, readDotenv } from "../../core/env.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import type { Source } from "../../core/source.ts";
+import { loadedFiles, scanImports } from "../imports.ts";
 import type { SourceOptions } from "../options.ts";
 import { openReloadable } from "../watch/reloadable.ts";
-import { loadedFiles, scanImports } from "./imports.ts";
 import { loadModule } from "./load.ts";
 import { provideVariables, reportStrayErrors } from "./process-guards.ts";
 

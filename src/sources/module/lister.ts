@@ -1,5 +1,5 @@
+import { andThen, attempt } from "../../core/async.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
-import { andThen, attempt } from "../../core/maybe.ts";
 import type { Listing } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { convertSchema, isClass } from "../../schema/convert.ts";
@@ -8,11 +8,10 @@ import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { type AdaptedTool, PARSED_BY_FRAMEWORK } from "../adapters/adapter.ts";
 import { findInputSchema, looksLikeTool } from "../adapters/lookalikes.ts";
+import { locate, sentenceOf, sourceFailure, withLocation } from "../faults.ts";
 import { toDefinition } from "./definition.ts";
-import { sentenceOf, sourceFailure, withLocation } from "./faults.ts";
 import { canRun, type Found, type FoundTool, findTools, isServer } from "./find.ts";
 import { warnOfIgnoredGuards } from "./guards.ts";
-import { locate } from "./locate.ts";
 import { createCall } from "./run.ts";
 import type { Root } from "./types.ts";
 

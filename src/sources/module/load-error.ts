@@ -5,10 +5,9 @@ import { readData } from "../../core/data.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { isFile, readText } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
+import { faultOf, findUpwards, isUserFile, locate, sentenceOf, showPath } from "../faults.ts";
+import { PACKAGE_NAME, readCode, scanImports } from "../imports.ts";
 import { installAdvice } from "../project/manifest.ts";
-import { faultOf, sentenceOf } from "./faults.ts";
-import { PACKAGE_NAME, readCode, scanImports } from "./imports.ts";
-import { findUpwards, isUserFile, locate, showPath } from "./locate.ts";
 
 const MISSING_EXPORT = /(?:Export named '(.+?)'|Missing '(default)' export).* module '(.+)'/;
 const MISSING_REEXPORT = /^export '.+' not found in/;

@@ -3,14 +3,13 @@ import { statSync } from "node:fs";
 import { basename, relative } from "node:path";
 import type { SourceFault } from "../../core/source.ts";
 import type { JsonObject } from "../../schema/json.ts";
+import { faultOf, HOW_TO_EXPORT, realPathOf, showPath, sourceFailure } from "../faults.ts";
+import { CODE_FILE, readCode } from "../imports.ts";
 import { pickTools, unwrapExports } from "./exports.ts";
-import { faultOf, HOW_TO_EXPORT, sourceFailure } from "./faults.ts";
 import { applyMetaFile, BINDING_FILE, findModules } from "./folder.ts";
 import { fromRoots } from "./from-tools.ts";
 import { addGuards, type Guards, MENTIONS_GUARD, warnOfIgnoredGuards } from "./guards.ts";
 import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
-import { CODE_FILE, readCode } from "./imports.ts";
-import { realPathOf, showPath } from "./locate.ts";
 import type { HandleCall, ModuleSource, Root } from "./types.ts";
 
 interface Loader {

@@ -1,8 +1,7 @@
 /** What it takes to share a process with a module: its prints, its stray errors and its variables. */
 import { addToProcess, type Variables } from "../../core/env.ts";
 import { isLogged, log } from "../../core/log.ts";
-import { sentenceOf } from "./faults.ts";
-import { atLocation } from "./locate.ts";
+import { atLocation, sentenceOf } from "../faults.ts";
 
 const STDOUT = 1;
 

@@ -3,9 +3,9 @@ import { dirname, extname, join, parse, relative } from "node:path";
 import { convertSchema } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { isSchemaLike } from "../adapters/lookalikes.ts";
+import { findUpwards } from "../faults.ts";
+import { FACTORY_NAME, readCode } from "../imports.ts";
 import { outlineFunction } from "./function-outline.ts";
-import { FACTORY_NAME, readCode } from "./imports.ts";
-import { findUpwards } from "./locate.ts";
 
 export type ExportedFunction = (...args: unknown[]) => unknown;
 

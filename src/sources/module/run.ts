@@ -1,6 +1,6 @@
+import { andThen } from "../../core/async.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { isLogged, log } from "../../core/log.ts";
-import { andThen } from "../../core/maybe.ts";
 import { withOutputErrors } from "../../core/result.ts";
 import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool } from "../../core/source.ts";
@@ -12,7 +12,7 @@ import type { SchemaObject } from "../../schema/types.ts";
 import { describeApcoreError } from "../adapters/apcore.ts";
 import { ForeignContext } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
-import { atLocation } from "./locate.ts";
+import { atLocation } from "../faults.ts";
 import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toMalformedFailure, toResult } from "./result.ts";
 import type { HandleCall } from "./types.ts";
 
@@ -103,8 +103,7 @@ function logThrown(
   const isQuotable = !marksSecrets(inputSchema) && marked.size === 0 && context.chain.length === 0;
   const heading = `Tool "${name}" failed${atLocation(thrown) || atLocation(cause)}`;
   const fields = { tool: name, trace_id: context.traceId };
-  // The message follows as the result, so this line only adds what that lacks.
-  if (context.showsResult) log("info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
+  if (context.showsResult) context.emit({ type: "thrown", heading, causedBy: isQuotable ? causedBy : "" });
   else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });

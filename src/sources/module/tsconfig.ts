@@ -5,10 +5,10 @@
  */
 
 import { dirname, resolve } from "node:path";
+import { attempt } from "../../core/async.ts";
 import { readText } from "../../core/files.ts";
-import { attempt } from "../../core/maybe.ts";
 import type { JsonObject } from "../../schema/json.ts";
-import { findUpwards, isUserFile, sourceMaps } from "./locate.ts";
+import { findUpwards, isUserFile, sourceMaps } from "../faults.ts";
 
 const OWN_SOURCE = /^(?!.*[\\/]node_modules[\\/]).*\.([cm]?tsx?|jsx)$/;
 

@@ -1,3 +1,4 @@
+import type { StaticDecode, TSchema } from "typebox";
 import type { Source } from "../../core/source.ts";
 import type {
   CallToolResult,
@@ -7,6 +8,7 @@ import type {
   ToolContext,
   ToolExample,
 } from "../../core/tool.ts";
+import type { StandardSchema } from "../../schema/convert-types.ts";
 import type { JsonObject } from "../../schema/json.ts";
 
 /** What describes a tool, apart from its schemas. A field that is null is left out. */
@@ -58,4 +60,35 @@ export interface Root {
 export interface ModuleSource extends Source {
   /** Whether the list is known never to change, so that there is no need to ask again. */
   isFixed(): boolean;
+}
+
+type OutputOf<Schema> = Schema extends StandardSchema<unknown, infer Output> ? Output : never;
+
+/** TypeBox 0.34 works out a schema's type in a member of it. */
+type OldTypeBox = { static: unknown; params: unknown[] };
+
+/** The arguments that `execute` gets, once the schema's defaults and transforms have run. */
+export type ArgumentsOf<Schema> =
+  Schema extends StandardSchema<unknown, unknown>
+    ? OutputOf<Schema>
+    : Schema extends OldTypeBox
+      ? (Schema & { params: [] })["static"]
+      : Schema extends TSchema & { "~kind": string }
+        ? StaticDecode<Schema>
+        : Schema extends new () => infer Instance
+          ? Instance
+          : Schema extends Record<string, StandardSchema<unknown, unknown>>
+            ? { [Key in keyof Schema]: OutputOf<Schema[Key]> }
+            : JsonObject;
+
+export interface TypedTool<Schema> extends ToolFields {
+  inputSchema?: Schema;
+  outputSchema?: object;
+  execute?(args: ArgumentsOf<Schema>, context: ToolContext): unknown;
+  stream?(args: ArgumentsOf<Schema>, context: ToolContext): AsyncIterable<object> | Iterable<object>;
+}
+
+/** Returns the tool as it is. It is there so that the arguments of `execute` and `stream` get their types. */
+export function defineTool<Schema extends object = JsonObject>(tool: TypedTool<Schema>): TypedTool<Schema> {
+  return tool;
 }

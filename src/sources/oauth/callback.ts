@@ -1,7 +1,8 @@
 /** The loopback address that the browser comes back to (RFC 8252, section 7.3). */
-import { isSameSecret } from "../../core/constant-time.ts";
+
+import { LATE, within } from "../../core/async.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
-import { LATE, within } from "../mcp/wait.ts";
+import { isSameSecret } from "../../core/secrets.ts";
 import type { UserAgent } from "./grants.ts";
 
 /** For a person to sign in, a second factor included. */

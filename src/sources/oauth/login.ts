@@ -1,8 +1,8 @@
 import { discoverOAuthProtectedResourceMetadata } from "@modelcontextprotocol/client";
+import { ignore } from "../../core/async.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { excerptOf, labelOfUrl, learnSecret, learnUrl } from "../../core/secrets.ts";
-import { ignore } from "../mcp/wait.ts";
 import { discardBody, fetchWithinOrigin, networkFailure, POST_HEADERS } from "../network.ts";
 import { listenForCallback } from "./callback.ts";
 import { fetchBounded, grantToClient, grantToUser } from "./grants.ts";

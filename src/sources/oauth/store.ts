@@ -14,7 +14,7 @@ import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { readText, stateFolder, writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
-import { objectOr } from "../mcp/protocol.ts";
+import { objectOr } from "../../schema/json.ts";
 
 const FORMAT_VERSION = 1;
 const SERVICE = "toolpane";

@@ -1,6 +1,6 @@
 /** Tells a program, which starts a server, from a module, which exports tools. It reads code and runs none. */
 import { dirname, join } from "node:path";
-import { scanExports, walkImports } from "../module/imports.ts";
+import { scanExports, walkImports } from "../imports.ts";
 
 /** What only the code of an MCP server has, and not that of a client. */
 const SERVER_CODE = new RegExp(

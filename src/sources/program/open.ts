@@ -2,17 +2,15 @@
 
 import { basename, dirname, join, resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { findDotenvFiles, readDotenv, readOptionalEnvFile, type Variables } from "../../core/env.ts";
+import { findDotenvFiles, readDotenv, readOptionalEnvFile, serverEnvironment, type Variables } from "../../core/env.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { Source } from "../../core/source.ts";
-import { serverEnvironment } from "../mcp/environment.ts";
+import { faultOf, findUpwards, HOW_TO_EXPORT, showPath, sourceFailure } from "../faults.ts";
+import { readCode } from "../imports.ts";
 import { openMcp } from "../mcp/index.ts";
 import type { ProgramExit, ProgramTarget } from "../mcp/target.ts";
 import { describeStderr } from "../mcp/transports/stdio.ts";
-import { faultOf, HOW_TO_EXPORT, sourceFailure } from "../module/faults.ts";
-import { readCode } from "../module/imports.ts";
-import { findUpwards, showPath } from "../module/locate.ts";
 import { findIgnoredTsconfig } from "../module/tsconfig.ts";
 import type { SourceOptions } from "../options.ts";
 import { exportsHandler, mayBeServerCode } from "./detect.ts";

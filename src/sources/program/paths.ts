@@ -1,5 +1,5 @@
 /** Where a program may serve MCP over HTTP. Only paths that its code ties to MCP are tried: a POST to another route could change data. */
-import { walkImports } from "../module/imports.ts";
+import { walkImports } from "../imports.ts";
 
 const USUAL = ["/api/mcp", "/sse"];
 

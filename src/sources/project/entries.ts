@@ -3,7 +3,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { isFile, isFolder } from "../../core/files.ts";
 import { isObject } from "../../schema/json.ts";
-import { CODE_FILE, readCode } from "../module/imports.ts";
+import { CODE_FILE, readCode } from "../imports.ts";
 import { xmcpFolder } from "../module/providers.ts";
 import { readCompilerOptions } from "../module/tsconfig.ts";
 import { isServerCode, speaksRpcOnStdin } from "../program/detect.ts";
@@ -28,7 +28,7 @@ const BUILD_FOLDER = /^\.?(dist|build|out|output)$/;
 
 const USUAL_FOLDERS = ["src", ".", "src/mcp", "mcp", "src/server", "server", "src/mastra", "api", "dist", "build"];
 const USUAL_NAMES = ["stdio", "index", "server", "main", "mcp", "mcp-server", "cli", "http", "app", "worker"];
-const USUAL_MODULES = ["src/tools", "src/mastra/tools", "lib/tools", "src/extensions"];
+const USUAL_MODULES = ["src/tools", "src/mastra/tools", "lib/tools", "src/extensions", "src/index"];
 const ROUTE_FILES = "**/{route,+server}.{ts,js,tsx}";
 
 const MAIN_SCRIPTS = ["start", "dev", "serve", "mcp"];

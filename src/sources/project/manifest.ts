@@ -2,10 +2,10 @@
 import { existsSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { readData } from "../../core/data.ts";
-import { splitShellWords } from "../../core/shell-words.ts";
+import { splitShellWords } from "../../core/text.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
-import { CODE_FILE } from "../module/imports.ts";
-import { findUpwards, showPath } from "../module/locate.ts";
+import { findUpwards, showPath } from "../faults.ts";
+import { CODE_FILE } from "../imports.ts";
 
 const LOCKFILES = [
   ["bun.lock", "bun"],

@@ -5,12 +5,11 @@ import { isFile, isFolder } from "../../core/files.ts";
 import { log, logAtStart } from "../../core/log.ts";
 import type { FaultKind, Source } from "../../core/source.ts";
 import { hasTools, kindOf, openCode } from "../code.ts";
+import { faultOf, findUpwards, realPathOf, showPath, sourceFailure } from "../faults.ts";
 import { mapListing } from "../filter.ts";
-import { faultOf, sourceFailure } from "../module/faults.ts";
+import { scanImports } from "../imports.ts";
 import { definesTools, listFiles } from "../module/folder.ts";
-import { scanImports } from "../module/imports.ts";
 import { openModule } from "../module/index.ts";
-import { findUpwards, realPathOf, showPath } from "../module/locate.ts";
 import type { Choice, SourceOptions } from "../options.ts";
 import { findHostServers, findPackages, readWorkspaces } from "./choices.ts";
 import {

@@ -1,9 +1,8 @@
+import { andThen } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { ignoringExits } from "../../core/exit.ts";
-import { andThen } from "../../core/maybe.ts";
 import type { ListedTool, Listing, Source, SourceFault } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
-import type { ParseArguments } from "../../core/validation.ts";
 import { equalJson, type JsonObject } from "../../schema/json.ts";
 
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
@@ -49,11 +48,10 @@ export class Generation {
   }
 
   #track(tool: ListedTool): ListedTool {
-    const { call } = tool;
-    const parse: ParseArguments | undefined = tool.parse;
+    const { call, parse } = tool;
     const moved = (): MaybePromise<Required<ListedTool>> =>
       this.#successorOf(tool) as MaybePromise<Required<ListedTool>>;
-    const trackedParse: ParseArguments | undefined =
+    const trackedParse: ListedTool["parse"] =
       parse &&
       ((args, validate, context) =>
         this.#isClosed

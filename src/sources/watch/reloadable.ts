@@ -2,7 +2,7 @@ import { log } from "../../core/log.ts";
 import { runMiddleware } from "../../core/middleware.ts";
 import type { Listing, Source, SourceFault } from "../../core/source.ts";
 import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
-import { faultOf, sourceFailure } from "../module/faults.ts";
+import { faultOf, sourceFailure } from "../faults.ts";
 import { Generation } from "./generation.ts";
 
 export interface Reloadable extends Source {

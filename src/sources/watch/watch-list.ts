@@ -3,8 +3,8 @@ import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { isFolder } from "../../core/files.ts";
 import type { SourceFault } from "../../core/source.ts";
+import { scanImports } from "../imports.ts";
 import { isModuleName } from "../module/folder.ts";
-import { scanImports } from "../module/imports.ts";
 
 export interface WatchList {
   folders: Iterable<string>;

@@ -2,8 +2,7 @@
  * What a form holds. A field describes itself and knows no schema, so reading it cannot drop anything and a new schema
  * cannot change it. An absent field is `undefined`.
  */
-import { isTooDeep, MAX_NESTING } from "../../schema/depth.ts";
-import { type JsonObject, parseJson, setOwn, stringifyJson } from "../../schema/json.ts";
+import { isTooDeep, type JsonObject, MAX_NESTING, parseJson, setOwn, stringifyJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 
 /** A member with more values in it, or deeper ones, is easier to read as JSON, and as rows would slow each keystroke. */

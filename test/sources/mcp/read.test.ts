@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { readLines } from "../../../src/core/streams.ts";
-import { encodeHeaderValue, parameterHeaders } from "../../../src/sources/mcp/transports/headers.ts";
+import { encodeHeaderValue, parameterHeaders } from "../../../src/sources/mcp/protocol.ts";
 import { connect, failureOf } from "../../support/mcp-client.ts";
 import { startMock } from "../../support/mcp-mock.ts";
 import { createRandom } from "../../support/random.ts";

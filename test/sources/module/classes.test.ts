@@ -1,8 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { cpSync } from "node:fs";
 import { join } from "node:path";
+import { fromNest } from "../../../src/sources/adapters/nest.ts";
 import { tool, toolset } from "../../../src/sources/module/decorators.ts";
-import { fromNest } from "../../../src/sources/module/nest.ts";
 import { runCli, startServe } from "../../support/cli.ts";
 import { createProject, ROOT } from "../../support/project.ts";
 

@@ -1,5 +1,6 @@
-import { type AccessConditions } from "./conditions.ts";
-import { type Attempt } from "./read.ts";
+import type { ToolIndex } from "../../core/catalog.ts";
+import type { Call } from "../../core/tool.ts";
+import { type AccessConditions, type AccessRequest } from "./read.ts";
 export interface AccessRule {
     /** Patterns for the tool that makes the call, `@external` for a call from outside, or `@system`. */
     callers: readonly string[];
@@ -17,12 +18,22 @@ export interface AccessRules {
 export interface Decision {
     allowed: boolean;
     /** Where it is written, for the log. */
-    place: string;
+    where: string;
+}
+interface ToolPattern {
+    pattern: string;
+    where: string;
+    isCaller: boolean;
 }
 export interface Access {
-    decide(attempt: Attempt): Decision;
-    /** The patterns in `callers` that stand for tools, each with its place. */
-    callingTools: ReadonlyMap<string, string>;
+    decide(request: AccessRequest): Decision;
+    /** The patterns that stand for tools. */
+    patterns: readonly ToolPattern[];
 }
 /** Checks the rules and makes them ready to ask. Whatever is not understood is an error that starts with `name`. */
 export declare function compileAccess(content: unknown, name: string): Access;
+/** The caller learns nothing of the rules. Whoever runs the server can see which one decided. */
+export declare function requireAccess(access: Access, { tool, context, chain }: Call): void;
+/** A pattern that matches no tool looks right and does nothing, which in a deny rule lets the call through. */
+export declare function warnOfDeadPatterns({ patterns }: Access, { byName }: ToolIndex): void;
+export {};

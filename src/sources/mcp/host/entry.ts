@@ -1,7 +1,6 @@
 import { homedir } from "node:os";
 import { resolve } from "node:path";
-import { parseEnv } from "node:util";
-import { readText } from "../../../core/files.ts";
+import { readEnvFile } from "../../../core/env.ts";
 import { isObject, type JsonObject } from "../../../schema/json.ts";
 import type { SourceOptions } from "../../options.ts";
 import type { McpTarget, UrlTarget } from "../target.ts";
@@ -55,8 +54,8 @@ function fromHome(path: string): string {
 function readCommand(command: string, fields: Fields, server: ServerEntry, options: SourceOptions): Entry {
   const workspace = workspaceOf(server.file);
   const envFile = fields.text("envFile");
-  const fromFile = envFile ? parseEnv(readText(resolve(workspace, fromHome(envFile)), "bad_config")) : {};
-  const env = { ...(fromFile as Record<string, string>), ...fields.table("env", options.env) };
+  const fromFile = envFile ? readEnvFile(resolve(workspace, fromHome(envFile))) : {};
+  const env = { ...fromFile, ...fields.table("env", options.env) };
   const cwd = options.cwd ?? resolve(workspace, fromHome(fields.text("cwd") ?? ""));
   const target = { command: [fromHome(command), ...fields.list("args")], label: server.name };
   return { target, options: { ...options, env, cwd } };

@@ -1,10 +1,9 @@
 import { homedir } from "node:os";
 import { basename, dirname, resolve, sep } from "node:path";
+import { serverEnvironment } from "../../../core/env.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { isSecretName, learnSecret } from "../../../core/secrets.ts";
-import { getOwn, type JsonObject } from "../../../schema/json.ts";
-import { serverEnvironment } from "../environment.ts";
-import { stringOr } from "../protocol.ts";
+import { getOwn, type JsonObject, stringOr } from "../../../schema/json.ts";
 
 const VARIABLE = /\$\{([^{}]*)\}/g;
 

@@ -2,11 +2,11 @@ import { ToolpaneError } from "../../../core/errors.ts";
 import { checkHeaders } from "../../../core/headers.ts";
 import { excerptOf, learnUrl } from "../../../core/secrets.ts";
 import { decodePercents } from "../../../core/text.ts";
-import { isObject } from "../../../schema/json.ts";
+import { isObject, objectOr } from "../../../schema/json.ts";
 import { discardBody, fetchWithinOrigin, type HttpRequest, networkFailure } from "../../network.ts";
 import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
-import { describeError, objectOr, parseMessage } from "../protocol.ts";
+import { describeError, parseMessage } from "../protocol.ts";
 import type { UrlTarget } from "../target.ts";
 
 /** The first new token may be one that another process saved, and that has expired since. */

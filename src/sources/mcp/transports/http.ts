@@ -1,13 +1,12 @@
 /** Streamable HTTP: each message is a POST, and a request is answered with JSON or with a stream of its own. */
 
+import { ignore, pause, within } from "../../../core/async.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
-import { stringifyJson } from "../../../schema/json.ts";
+import { objectOr, stringifyJson } from "../../../schema/json.ts";
 import { EVENT_STREAM, POST_HEADERS, readBody } from "../../network.ts";
-import { type Message, MODERN_VERSION, objectOr, parseMessage } from "../protocol.ts";
-import { ignore, pause, within } from "../wait.ts";
+import { type Message, MODERN_VERSION, parseMessage, routingHeaders } from "../protocol.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { deliver, isEventStream, isMessageEvent, readEvents, type StreamPosition } from "./events.ts";
-import { routingHeaders } from "./headers.ts";
 import type { Receiver, Transport } from "./types.ts";
 
 /** The delay before a stream is resumed, and the bounds of the `retry` that a server may ask for. */

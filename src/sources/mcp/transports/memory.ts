@@ -1,6 +1,6 @@
 import { messageOf, ToolpaneError } from "../../../core/errors.ts";
-import { parseJson, stringifyJson } from "../../../schema/json.ts";
-import { INTERNAL_ERROR, objectOr } from "../protocol.ts";
+import { objectOr, parseJson, stringifyJson } from "../../../schema/json.ts";
+import { INTERNAL_ERROR } from "../protocol.ts";
 import type { LinkTarget, ServerSide } from "../target.ts";
 import type { Receiver, Transport } from "./types.ts";
 

@@ -1,4 +1,6 @@
 import { statSync } from "node:fs";
+import { ignore, LATE, within } from "../../../core/async.ts";
+import { serverEnvironment } from "../../../core/env.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { fileFailure } from "../../../core/files.ts";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
@@ -7,10 +9,8 @@ import { readLines } from "../../../core/streams.ts";
 import { stringifyJson } from "../../../schema/json.ts";
 import { tooLarge } from "../../network.ts";
 import type { SourceOptions } from "../../options.ts";
-import { serverEnvironment } from "../environment.ts";
 import { parseMessage } from "../protocol.ts";
 import type { CommandTarget } from "../target.ts";
-import { ignore, LATE, within } from "../wait.ts";
 import { watchFirstRead } from "./first-read.ts";
 import { type ProcessGroup, startGroup } from "./process-group.ts";
 import { followStderr, type ServerStderr } from "./stderr.ts";

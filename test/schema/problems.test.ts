@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
-import { findSchemaFaults } from "../../src/schema/faults.ts";
+import { findSchemaProblems } from "../../src/schema/problems.ts";
 
-const found = (schema) => findSchemaFaults(schema).map(({ kind, path }) => `${kind} ${path}`);
+const found = (schema) => findSchemaProblems(schema).map(({ kind, path }) => `${kind} ${path}`);
 const object = (properties, required = Object.keys(properties)) => ({ type: "object", properties, required });
 const self = { $ref: "#" };
 
@@ -39,7 +39,7 @@ test("a cycle is a fault only when nothing can end it", () => {
 
 test("a cycle is reported once, however many lead into it", () => {
   const $defs = { a: { $ref: "#/$defs/b" }, b: { $ref: "#/$defs/a" }, c: { $ref: "#/$defs/a" } };
-  expect(findSchemaFaults({ $ref: "#/$defs/c", $defs }).map(({ kind }) => kind)).toEqual(["ref-cycle"]);
+  expect(findSchemaProblems({ $ref: "#/$defs/c", $defs }).map(({ kind }) => kind)).toEqual(["ref-cycle"]);
 });
 
 test("what only looks like a schema is left alone", () => {

@@ -1,7 +1,7 @@
 /** Gives the server objects of Mastra, fastmcp and tmcp the `connect` of an SDK server, so that they can be linked. */
 import type { JsonObject } from "../../schema/json.ts";
-import { serverKindOf } from "../adapters/frameworks.ts";
 import type { ServerSide } from "../mcp/target.ts";
+import { serverKindOf } from "./frameworks.ts";
 
 interface Connectable {
   connect(side: ServerSide): Promise<unknown>;

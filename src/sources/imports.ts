@@ -1,7 +1,7 @@
 /** What a file imports and exports, read without running it. */
 import { dirname, extname } from "node:path";
-import { readText } from "../../core/files.ts";
-import { findUpwards, isUserFile } from "./locate.ts";
+import { readText } from "../core/files.ts";
+import { findUpwards, isUserFile } from "./faults.ts";
 
 export const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 

@@ -1,6 +1,6 @@
 import { ToolpaneError } from "../../core/errors.ts";
-import { isDecorated, toolsOfInstance } from "./classes.ts";
-import type { ToolInput } from "./types.ts";
+import { isDecorated, toolsOfInstance } from "../module/classes.ts";
+import type { ToolInput } from "../module/types.ts";
 
 /** Nest's record of one provider or controller. */
 interface Wrapper {

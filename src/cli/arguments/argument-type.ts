@@ -3,13 +3,13 @@ import type { Schema } from "../../schema/types.ts";
 import { toKebabCase } from "../grammar/flags.ts";
 
 /** The type of one argument, or of a part of one: every shape that its value may have. None of them is a union. */
-export interface Slot {
+export interface ArgumentType {
   root: Schema;
   shapes: Shape[];
   nullable: boolean;
 }
 
-export function slotOf(root: Schema, nodes: readonly Schema[] = [root]): Slot {
+export function argumentTypeOf(root: Schema, nodes: readonly Schema[] = [root]): ArgumentType {
   const whole = nodes.map((node) => shapeOf(root, node));
   const shapes = whole.flatMap((shape) =>
     shape.kind === "union" ? shape.branches.map((node) => shapeOf(root, node)) : shape,
@@ -17,17 +17,17 @@ export function slotOf(root: Schema, nodes: readonly Schema[] = [root]): Slot {
   return { root, shapes, nullable: whole.some((shape) => shape.nullable) };
 }
 
-export function allows({ shapes }: Slot, ...kinds: Shape["kind"][]): boolean {
+export function allows({ shapes }: ArgumentType, ...kinds: Shape["kind"][]): boolean {
   return shapes.some((shape) => kinds.includes(shape.kind));
 }
 
-export function choicesOf({ shapes }: Slot): unknown[] {
+export function choicesOf({ shapes }: ArgumentType): unknown[] {
   return [...new Set(shapes.flatMap((shape) => shape.choices.map(({ value }) => value)))];
 }
 
 /** `only`: it is a switch. `also`: it may be one, or take a value. */
-export function takesBoolean(slot: Slot): "only" | "also" | undefined {
-  const values = slot.shapes.flatMap((shape) =>
+export function takesBoolean(argType: ArgumentType): "only" | "also" | undefined {
+  const values = argType.shapes.flatMap((shape) =>
     shape.kind === "enum" ? shape.choices.map(({ value }) => typeof value) : shape.kind,
   );
   if (!values.includes("boolean")) return undefined;
@@ -35,7 +35,7 @@ export function takesBoolean(slot: Slot): "only" | "also" | undefined {
 }
 
 /** The schemas of each declared property, from every branch that has it. */
-export function propertiesOf({ shapes }: Slot): Map<string, Schema[]> {
+export function propertiesOf({ shapes }: ArgumentType): Map<string, Schema[]> {
   const properties = new Map<string, Schema[]>();
   for (const { name, node } of shapes.flatMap((shape) => shape.properties)) {
     properties.set(name, [...(properties.get(name) ?? []), node]);
@@ -43,23 +43,26 @@ export function propertiesOf({ shapes }: Slot): Map<string, Schema[]> {
   return properties;
 }
 
-export function childOf(slot: Slot, name: string): Slot {
-  const others = slot.shapes.flatMap((shape) => (shape.additional ? [shape.additional] : []));
-  return slotOf(slot.root, propertiesOf(slot).get(name) ?? (others.length > 0 ? others : [true]));
+export function childOf(argType: ArgumentType, name: string): ArgumentType {
+  const others = argType.shapes.flatMap((shape) => (shape.additional ? [shape.additional] : []));
+  return argumentTypeOf(argType.root, propertiesOf(argType).get(name) ?? (others.length > 0 ? others : [true]));
 }
 
-export function itemOf({ root, shapes }: Slot, index: number): Slot {
+export function itemOf({ root, shapes }: ArgumentType, index: number): ArgumentType {
   const lists = shapes.filter(({ kind }) => kind === "array" || kind === "tuple" || kind === "any");
-  return slotOf(
+  return argumentTypeOf(
     root,
     lists.map((shape) => shape.prefixItems[index] ?? shape.items),
   );
 }
 
-/** The slot that the text of one use of the flag fills: an item, for an array. */
-export function slotOfUse(slot: Slot): Slot {
-  if (!allows(slot, "array")) return slot;
-  return { ...slot, shapes: [...slot.shapes.filter(({ kind }) => kind !== "array"), ...itemOf(slot, 0).shapes] };
+/** The argType that the text of one use of the flag fills: an item, for an array. */
+export function typeOfOneUse(argType: ArgumentType): ArgumentType {
+  if (!allows(argType, "array")) return argType;
+  return {
+    ...argType,
+    shapes: [...argType.shapes.filter(({ kind }) => kind !== "array"), ...itemOf(argType, 0).shapes],
+  };
 }
 
 /** How a property is written as a flag: in kebab case, unless a sibling would be written the same. */
@@ -69,8 +72,8 @@ export function spellingsOf(names: Iterable<string>): Map<string, string> {
 }
 
 /** A property that `text` names, as it is declared or in any case style. */
-function matchProperty(slot: Slot, text: string): string | undefined {
-  const properties = propertiesOf(slot);
+function matchProperty(argType: ArgumentType, text: string): string | undefined {
+  const properties = propertiesOf(argType);
   if (properties.has(text)) return text;
   const [match, other] = [...properties.keys()].filter((name) => toKebabCase(name) === toKebabCase(text));
   return other === undefined ? match : undefined;
@@ -78,7 +81,7 @@ function matchProperty(slot: Slot, text: string): string | undefined {
 
 export interface ArgumentPath {
   path: string[];
-  slot: Slot;
+  argType: ArgumentType;
   /** Whether the schema has this key: by name, or through `additionalProperties` or as a free-form object. */
   expected: boolean;
   /** Whether the path begins with a declared property. */
@@ -86,27 +89,27 @@ export interface ArgumentPath {
 }
 
 /** An object that lists no properties is a map, but a tool that lists none takes no arguments. */
-function allowsOtherKeys(slot: Slot, nested: boolean): boolean {
+function allowsOtherKeys(argType: ArgumentType, nested: boolean): boolean {
   const isMap = (shape: Shape): boolean => shape.properties.length === 0 && shape.additional === undefined;
-  return slot.shapes.some(
+  return argType.shapes.some(
     (shape) => shape.additional || (nested && ["object", "any"].includes(shape.kind) && isMap(shape)),
   );
 }
 
 /** Follows a dotted name. A dot may be part of a property's name, and the rest of a name under a map is one key. */
-export function findPlace(slot: Slot, name: string, nested = false): ArgumentPath {
+export function resolveName(argType: ArgumentType, name: string, nested = false): ArgumentPath {
   for (let end = name.length; end >= 0; end = end === 0 ? -1 : name.lastIndexOf(".", end - 1)) {
-    const property = matchProperty(slot, name.slice(0, end));
+    const property = matchProperty(argType, name.slice(0, end));
     if (property === undefined) continue;
-    const child = childOf(slot, property);
-    if (end === name.length) return { path: [property], slot: child, expected: true, declared: true };
-    const rest = findPlace(child, name.slice(end + 1), true);
+    const child = childOf(argType, property);
+    if (end === name.length) return { path: [property], argType: child, expected: true, declared: true };
+    const rest = resolveName(child, name.slice(end + 1), true);
     return { ...rest, path: [property, ...rest.path], declared: true };
   }
-  const expected = allowsOtherKeys(slot, nested);
-  const value = childOf(slot, name);
+  const expected = allowsOtherKeys(argType, nested);
+  const value = childOf(argType, name);
   const dot = name.indexOf(".");
-  if (dot <= 0 || !allows(value, "object", "any")) return { path: [name], slot: value, expected, declared: false };
-  const rest = findPlace(value, name.slice(dot + 1), true);
+  if (dot <= 0 || !allows(value, "object", "any")) return { path: [name], argType: value, expected, declared: false };
+  const rest = resolveName(value, name.slice(dot + 1), true);
   return { ...rest, path: [name.slice(0, dot), ...rest.path], expected: expected && rest.expected, declared: false };
 }

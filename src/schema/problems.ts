@@ -1,8 +1,7 @@
 import { metaschemaValidator } from "./compile.ts";
 import { findEndlessCycles } from "./cycles.ts";
-import { isTooDeep, MAX_NESTING } from "./depth.ts";
 import { dialectAt, dialectOf } from "./dialect.ts";
-import { isObject, stringifyJson } from "./json.ts";
+import { isObject, isTooDeep, MAX_NESTING, stringifyJson } from "./json.ts";
 import { compilePattern } from "./pattern.ts";
 import { joinPointer } from "./pointer.ts";
 import { resolveRef, type Subschema } from "./resolve.ts";
@@ -20,10 +19,10 @@ export interface SchemaProblem {
 
 const known = new WeakMap<SchemaObject, readonly SchemaProblem[]>();
 
-function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaProblem[]): void {
+function findPatternProblems(node: SchemaObject, pointer: string, problems: SchemaProblem[]): void {
   const check = (source: string, path: string): void => {
     if (compilePattern(source)) return;
-    faults.push({ kind: "pattern", path, message: `the pattern ${JSON.stringify(source)} does not compile` });
+    problems.push({ kind: "pattern", path, message: `the pattern ${JSON.stringify(source)} does not compile` });
   };
   if (typeof node.pattern === "string") check(node.pattern, `${pointer}/pattern`);
   if (!isObject(node.patternProperties)) return;
@@ -31,26 +30,26 @@ function findPatternFaults(node: SchemaObject, pointer: string, faults: SchemaPr
     check(source, joinPointer(pointer, "patternProperties", source));
 }
 
-function toReferenceFault(reference: string, path: string): SchemaProblem {
+function toReferenceProblem(reference: string, path: string): SchemaProblem {
   const quoted = JSON.stringify(reference);
   return reference.startsWith("#")
     ? { kind: "dangling-ref", path, message: `the reference ${quoted} points at nothing in the schema` }
     : { kind: "remote-ref", path, message: `the reference ${quoted} points outside the schema, and is never fetched` };
 }
 
-function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaProblem[]): void {
+function findReferenceAndPatternProblems(root: SchemaObject, problems: SchemaProblem[]): void {
   const pointers = new Map<Schema, string>();
   const targets: Subschema[] = [];
   const visit = (node: Schema, pointer: string): void => {
     if (typeof node === "boolean" || pointers.has(node)) return;
     pointers.set(node, pointer);
-    findPatternFaults(node, pointer, faults);
+    findPatternProblems(node, pointer, problems);
     for (const keyword of ["$ref", "$dynamicRef"]) {
       const reference = node[keyword];
       if (typeof reference !== "string") continue;
       const target = resolveRef(root, reference, node);
       if (target) targets.push(target);
-      else if (!dialectAt(reference)) faults.push(toReferenceFault(reference, `${pointer}/${keyword}`));
+      else if (!dialectAt(reference)) problems.push(toReferenceProblem(reference, `${pointer}/${keyword}`));
     }
   };
   walkSchema(root, visit);
@@ -59,7 +58,7 @@ function findReferenceAndPatternFaults(root: SchemaObject, faults: SchemaProblem
   if (targets.length === 0) return;
   for (const node of findEndlessCycles(root, targets)) {
     const message = `the reference ${JSON.stringify(node.$ref)} is in a cycle that no value can satisfy`;
-    faults.push({ kind: "ref-cycle", path: `${pointers.get(node)}/$ref`, message });
+    problems.push({ kind: "ref-cycle", path: `${pointers.get(node)}/$ref`, message });
   }
 }
 
@@ -67,27 +66,27 @@ function inspect(schema: SchemaObject): SchemaProblem[] {
   if (isTooDeep(schema))
     return [{ kind: "depth", path: "", message: `it is nested more than ${MAX_NESTING} levels deep` }];
   const dialect = dialectOf(schema);
-  const faults: SchemaProblem[] = [];
+  const problems: SchemaProblem[] = [];
   if (!dialect) {
     const message = `the dialect ${stringifyJson(schema.$schema)} is not supported`;
-    faults.push({ kind: "dialect", path: "/$schema", message });
+    problems.push({ kind: "dialect", path: "/$schema", message });
   } else if (!isSurelyWellFormed(schema, dialect)) {
     // A metaschema can state one rule several times over, so one complaint a place is enough.
     const places = new Map(metaschemaValidator(dialect)(schema).map(({ path, message }) => [path, message]));
     for (const [path, message] of places)
-      faults.push({ kind: "metaschema", path, message: `${message} in ${dialect}` });
+      problems.push({ kind: "metaschema", path, message: `${message} in ${dialect}` });
   }
-  findReferenceAndPatternFaults(schema, faults);
-  return faults;
+  findReferenceAndPatternProblems(schema, problems);
+  return problems;
 }
 
 /** Everything that is broken in a schema. */
-export function findSchemaFaults(schema: Schema): readonly SchemaProblem[] {
+export function findSchemaProblems(schema: Schema): readonly SchemaProblem[] {
   if (typeof schema === "boolean") return [];
-  let faults = known.get(schema);
-  if (!faults) {
-    faults = inspect(schema);
-    known.set(schema, faults);
+  let problems = known.get(schema);
+  if (!problems) {
+    problems = inspect(schema);
+    known.set(schema, problems);
   }
-  return faults;
+  return problems;
 }

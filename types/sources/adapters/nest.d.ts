@@ -1,4 +1,4 @@
-import type { ToolInput } from "./types.ts";
+import type { ToolInput } from "../module/types.ts";
 /**
  * The `@tool` methods of a NestJS application's providers and controllers, bound to the instances that Nest made. A
  * request-scoped or transient one is resolved anew for each call.
