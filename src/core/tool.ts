@@ -96,8 +96,6 @@ export type CallEvent =
   | { type: "progress"; progress: number; total?: number; message?: string }
   | { type: "log"; level: LogLevel; data: unknown; logger?: string }
   | { type: "chunk"; chunk: JsonObject }
-  /** Only with `showsResult`: what the result of a tool that threw leaves out. */
-  | { type: "thrown"; heading: string; causedBy: string }
   | { type: "wire"; direction: "sent" | "received"; message: unknown };
 
 /** What a source gets for one call: a tool's context, and the parts that only sources use. */

@@ -42,7 +42,7 @@ export interface CodeLocation {
 const FRAME = /^\s*at (?:.*? \(|async )?(?:file:\/\/)?(.+?):(\d+)(?::(\d+))?\)?$/gm;
 
 /** Our sources, or the root of the compiled binary's own files. */
-const OUR_CODE = Bun.isStandaloneExecutable ? import.meta.dir : join(import.meta.dir, "../..") + sep;
+const OUR_CODE = Bun.isStandaloneExecutable ? import.meta.dir : join(import.meta.dir, "..") + sep;
 
 /** Whether a file is the user's own code: not ours, not a package's and not built in. */
 export function isUserFile(file: string): boolean {

@@ -92,12 +92,6 @@ export type CallEvent = {
 } | {
     type: "chunk";
     chunk: JsonObject;
-}
-/** Only with `showsResult`: what the result of a tool that threw leaves out. */
- | {
-    type: "thrown";
-    heading: string;
-    causedBy: string;
 } | {
     type: "wire";
     direction: "sent" | "received";

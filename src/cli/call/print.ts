@@ -1,7 +1,7 @@
 import { log } from "../../core/log.ts";
 import type { Hide } from "../../core/secrets.ts";
 import { toPlainText } from "../../core/text.ts";
-import type { CallEvent, CallToolResult, ContentBlock } from "../../core/tool.ts";
+import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
 import { getOwn, isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { callOptions } from "../grammar/command-options.ts";
 import type { Settings } from "../grammar/flags.ts";
@@ -61,25 +61,19 @@ function formatText(text: string): string {
   return isTerminal() && text !== "" ? toPlainText(endLine(text)) : text;
 }
 
-export type Thrown = Extract<CallEvent, { type: "thrown" }>;
-
 /** Prints a result and saves its files. The text of a failure goes to stderr, where a pipe does not take it for data. */
 export async function printResult(
   tool: string,
   result: CallToolResult,
   { format, output }: Settings<typeof callOptions>,
   hide: Hide,
-  thrown?: Thrown,
 ): Promise<void> {
   const { structuredContent, isError } = result;
   const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
   const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
-  const reason = text.trimEnd() || `${tool} failed, and gave no reason.`;
-  if (isError) log("error", thrown ? `${thrown.heading}: ${reason}${thrown.causedBy}` : reason, fields, hide);
-  // A middleware has made a success of it.
-  else if (thrown) log("warn", `${thrown.heading}${thrown.causedBy}.`);
+  if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields, hide);
   if (isStdoutPath(output) && media.length > 0) {
     if (text && !isError) log("info", text, undefined, hide);
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);

@@ -9,7 +9,7 @@ import { readInput } from "../arguments/input.ts";
 import { askApproval } from "../call/approval.ts";
 import { checkOutputPath } from "../call/media.ts";
 import { asksForHelp, type CallInvocation, type OpenTool, withTool } from "../call/open.ts";
-import { printResult, type Thrown } from "../call/print.ts";
+import { printResult } from "../call/print.ts";
 import { createDisplay } from "../call/progress.ts";
 import { warnOfIgnoredSettings } from "../config/ignored.ts";
 import { findConfigFile } from "../config/resolve.ts";
@@ -22,7 +22,6 @@ async function callTool(
   { invocation, tool, calls }: OpenTool,
   args: JsonObject,
   marked: Set<string>,
-  onThrown: (thrown: Thrown) => void,
 ): Promise<CallToolResult> {
   const { name } = tool.definition;
   const { autoApprove, validate } = invocation.settings;
@@ -38,7 +37,7 @@ async function callTool(
       elicit: (request, signal) =>
         runDialogue(async () => (await import("../call/elicit.ts")).askForInput(name, request, signal)),
       onStart: display.onStart,
-      onEvent: (event) => (event.type === "thrown" ? onThrown(event) : display.onEvent(event)),
+      onEvent: display.onEvent,
     });
   } finally {
     display.close();
@@ -75,16 +74,13 @@ async function callAndPrint(open: OpenTool, line: CommandLine): Promise<number> 
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
   const marked = new Set<string>();
   const hide: Hide = logSettings.format === "json" ? (text) => hideSecrets(text, marked) : hideCredentials;
-  let thrown: Thrown | undefined;
   const convertAndCall = async (): Promise<CallToolResult> =>
-    callTool(open, convertArguments(open, base, marked), marked, (event) => {
-      thrown = event;
-    });
+    callTool(open, convertArguments(open, base, marked), marked);
   const result = await convertAndCall().catch((error) => {
     if (error instanceof ToolpaneError) error.message = hide(error.message);
     throw error;
   });
-  await printResult(name, result, settings, hide, thrown);
+  await printResult(name, result, settings, hide);
   return result.isError ? 1 : 0;
 }
 

@@ -69,7 +69,7 @@ function createNotifier(conversation: Conversation): (event: CallEvent) => void 
     const { mcpReq } = conversation.round.context;
     if (event.type === "log") return mcpReq.log(event.level, toWire(event.data), event.logger);
     const progressToken = mcpReq._meta?.progressToken;
-    if (progressToken === undefined || event.type === "wire" || event.type === "thrown") return;
+    if (progressToken === undefined || event.type === "wire") return;
     // A chunk has no number of its own.
     const report = event.type === "chunk" ? { progress: (last ?? 0) + 1, message: stringifyJson(event.chunk) } : event;
     last = toRisingProgress(last, report.progress);

@@ -103,7 +103,8 @@ function logThrown(
   const isQuotable = !marksSecrets(inputSchema) && marked.size === 0 && context.chain.length === 0;
   const heading = `Tool "${name}" failed${atLocation(thrown) || atLocation(cause)}`;
   const fields = { tool: name, trace_id: context.traceId };
-  if (context.showsResult) context.emit({ type: "thrown", heading, causedBy: isQuotable ? causedBy : "" });
+  // The message follows as the result, so this line only adds what that lacks.
+  if (context.showsResult) log("info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
   else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });

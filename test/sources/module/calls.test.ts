@@ -57,7 +57,7 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
 
   test("a tool's error is shown once, with its line", async () => {
     const { stderr, code } = await call("boom");
-    expect([code, stderr]).toEqual([1, expect.stringMatching(/^Error: Tool "boom" failed at tools.ts:\d+: bang\n$/)]);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^Tool "boom" failed at tools.ts:\d+\.\nError: bang\n$/)]);
   });
 
   test("the log of a throw does not quote it when an argument is secret, however short", async () => {

@@ -148,7 +148,7 @@ describe.each([[[]], [["--sandbox"]]])("with flags %j", (flags) => {
     const call = (name) => runCli(["call", ...flags, "tools.ts", name], { cwd });
     expect(await call("fail")).toMatchObject({
       code: 1,
-      stderr: 'Error: Tool "fail" failed at lib.ts:3: quota\n',
+      stderr: 'Tool "fail" failed at lib.ts:3.\nError: quota\n',
     });
     expect(await call("stray")).toMatchObject({
       code: 0,
