@@ -111,14 +111,19 @@ export async function openDefaultSource(options: SourceOptions): Promise<Source>
   const { faultOf, sourceFailure } = await import("./faults.ts");
   const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here, nor a project with an MCP server.\nName a file, a folder or a URL, put a server's command after --, or start with toolpane init.`;
   let failure: unknown = sourceFailure({ message, kind: "no_source" });
+  let empty: Source | undefined;
   try {
-    if (path !== undefined) return await openSource(path, options);
+    empty = path === undefined ? undefined : await openSource(path, options);
+    if (empty && (!isFolder(path as string) || (await empty.list()).tools.length > 0)) return empty;
   } catch (error) {
-    // Many a server has a tools/ folder of its own, which only it can load.
     if (faultOf(error).kind !== "no_tools") throw error;
     failure = error;
   }
-  const opened = await (await import("./project/open.ts")).openWorkingProject(options);
+  // Many a server has a tools/ folder of its own, which only it can read.
+  const { hasServer, openWorkingProject } = await import("./project/open.ts");
+  if (empty && !(await hasServer())) return empty;
+  await empty?.close();
+  const opened = await openWorkingProject(options);
   if (!opened) throw failure;
   return openChosen(opened, options);
 }

@@ -114,6 +114,12 @@ test("--ci writes a workflow at the repository's root, for the project's package
   ]);
 });
 
+test("a lockfile outside the repository is not the project's", async () => {
+  const cwd = join(createProject({ "yarn.lock": "", "p/.git/HEAD": "", "p/package.json": {} }), "p");
+  await runCli(["init", "--ci"], { cwd });
+  expect(readYaml(cwd, WORKFLOW).jobs.check.steps).toContainEqual({ run: "npm install" });
+});
+
 test("without toolpane among the dependencies, the workflow stops until it is told where that is", async () => {
   const cwd = createProject();
   expect((await runCli(["init", "--ci"], { cwd })).stdout).toContain("Set the repository variable TOOLPANE_PACKAGE");

@@ -126,7 +126,7 @@ function planWorkflow(project: Project, { check, isBuild = false }: Plan): NewFi
   const text = toWorkflow({
     folder: relative(root, project.folder).replaceAll(sep, "/"),
     hasManifest: existsSync("package.json"),
-    manager: findPackageManager(project.folder),
+    manager: findPackageManager(project.folder, root),
     builds: isBuild && textsOf(project.manifest.scripts).some(([name]) => name === "build"),
     hasToolpane,
     check,

@@ -89,7 +89,8 @@ export async function describeLoadError(thrown: unknown, entry: string, advice: 
     const message = isUnreadableUtf16(file)
       ? "It is UTF-16 of a kind that Bun cannot run (big-endian, or without a byte-order mark). Save it as UTF-8."
       : `Syntax error: ${sentenceOf(error)} Correct it and try again.`;
-    return { message, file: showPath(file), line, kind: "bad_code" };
+    // tsc lets a file have both `import` and `module.exports`.
+    return { message, file: showPath(file), line, kind: message.includes("CommonJS-only") ? "needs_node" : "bad_code" };
   }
   if (error instanceof ToolpaneError && faultOf(error).file) return faultOf(error);
   const text = messageOf(thrown);

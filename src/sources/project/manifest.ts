@@ -51,13 +51,13 @@ export function dependsOn({ manifest }: Project, name: string): boolean {
   return [manifest.dependencies, manifest.devDependencies].some((field) => isObject(field) && name in field);
 }
 
-/** By the nearest lockfile. */
-export function findPackageManager(folder: string): PackageManager | undefined {
+/** By the nearest lockfile, in `folder` or above it, up to `root`. */
+export function findPackageManager(folder: string, root = ""): PackageManager | undefined {
   const found = LOCKFILES.map(([name, manager]) => ({
     manager,
     depth: findUpwards(folder, name)?.slice(0, -name.length).length ?? 0,
   }));
-  return found.filter(({ depth }) => depth > 0).sort((a, b) => b.depth - a.depth)[0]?.manager;
+  return found.filter(({ depth }) => depth > root.length).sort((a, b) => b.depth - a.depth)[0]?.manager;
 }
 
 export function installAdvice(folder: string): string {

@@ -1,10 +1,9 @@
 /** Opens a folder: as the server that it is the project of, or as a folder of modules. It installs and builds nothing. */
-import { statSync } from "node:fs";
+
 import { join } from "node:path";
 import { isFile, isFolder } from "../../core/files.ts";
-import { log, logAtStart } from "../../core/log.ts";
-import type { FaultKind, Source } from "../../core/source.ts";
-import { hasTools, kindOf, openCode } from "../code.ts";
+import type { Source } from "../../core/source.ts";
+import { kindOf } from "../code.ts";
 import { faultOf, findUpwards, realPathOf, showPath, sourceFailure } from "../faults.ts";
 import { mapListing } from "../filter.ts";
 import { scanImports } from "../imports.ts";
@@ -21,110 +20,10 @@ import {
   lacksSource,
 } from "./entries.ts";
 import { installAdvice, type Project, readProject, textsOf } from "./manifest.ts";
+import { openFirst } from "./try-entries.ts";
 
 /** A source, or several between which only the user can choose. */
 export type Opened = Source | Choice[];
-
-/** `call` and `init` may open one source twice. */
-const announced = new Set<string>();
-
-function logOnce(line: string): void {
-  if (!announced.has(line)) logAtStart(line);
-  announced.add(line);
-}
-
-/** A project's server expects its own folder, as under `npm start`. An installed one is started anywhere. */
-function cwdOf({ folder, isInstalled }: Project): string | undefined {
-  return isInstalled ? undefined : folder;
-}
-
-function announce(project: Project, entry: Entry, source: Source, { onFound }: SourceOptions): Source {
-  const transport = source.info.server?.transport;
-  const how =
-    { stdio: ", on stdio", http: ", over HTTP on a free port", sse: ", over SSE on a free port" }[transport ?? ""] ??
-    "";
-  logOnce(`Using ${showPath(entry.path)} (${entry.reason})${how}.`);
-  onFound?.({ ...entry, cwd: cwdOf(project), project: project.folder });
-  return source;
-}
-
-function openEntry(project: Project, entry: Entry, options: SourceOptions): Promise<Source> {
-  const { path, role, envFiles } = entry;
-  if (isFolder(path)) return openModule(path, options);
-  const { name } = project.manifest;
-  const cwd = options.cwd ?? cwdOf(project);
-  const args = options.args?.length ? options.args : entry.args;
-  const own = { cwd, args, env: { ...entry.env, ...options.env }, label: typeof name === "string" ? name : undefined };
-  return openCode(showPath(path), { ...options, ...own }, { role, envFiles });
-}
-
-function warnIfStale(source: string, build: string): void {
-  const changedAt = (file: string): number => statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0;
-  const newer = [...scanImports([source])].find((file) => changedAt(file) > changedAt(build));
-  if (newer)
-    log("warn", `${showPath(build)} is older than ${showPath(newer)}, so its tools may be stale. Build it again.`);
-}
-
-/**
- * Tries entries until one has tools. Another file is tried only when the one before has none: after a failure, a
- * sibling or an old build that still works would hide it.
- */
-async function openFirst(
-  project: Project,
-  entries: Iterable<Entry>,
-  options: SourceOptions,
-): Promise<Source | undefined> {
-  const tried = new Set<string>();
-  let empty: [Entry, Source] | undefined;
-  let failure: { entry: Entry; error: unknown } | undefined;
-
-  async function attempt(entry: Entry): Promise<Source | FaultKind | undefined> {
-    try {
-      const source = await openEntry(project, entry, options);
-      if (await hasTools(source)) return source;
-      if (empty) await source.close();
-      empty ??= [entry, source];
-      return "no_tools";
-    } catch (error) {
-      if (!failure || (faultOf(failure.error).kind === "no_tools" && faultOf(error).kind !== "no_tools"))
-        failure = { entry, error };
-      return faultOf(error).kind;
-    }
-  }
-
-  let onlyFile: string | undefined;
-  for (let entry of entries) {
-    const identity = JSON.stringify([
-      entry.path,
-      options.args?.length ? [] : (entry.args ?? []),
-      entry.env ?? {},
-      entry.envFiles ?? [],
-    ]);
-    if (tried.has(identity) || (onlyFile ?? entry.path) !== entry.path) continue;
-    tried.add(identity);
-    let outcome = await attempt(entry);
-    if (entry.build && (outcome === "no_tools" || outcome === "needs_node")) {
-      const why = outcome === "no_tools" ? "has no tools" : "does not run under Bun";
-      const built = { ...entry, path: entry.build, reason: `the build, since ${showPath(entry.path)} ${why}` };
-      const second = await attempt(built);
-      if (typeof second === "object") warnIfStale(entry.path, entry.build);
-      if (typeof second === "object") [entry, outcome] = [built, second];
-    }
-    if (typeof outcome === "object") {
-      await empty?.[1].close();
-      return announce(project, entry, outcome, options);
-    }
-    // It may only lack the arguments that a script gives it.
-    if (outcome === "exited") onlyFile = entry.path;
-    else if (outcome !== "no_tools") break;
-  }
-  const isBroken = failure !== undefined && faultOf(failure.error).kind !== "no_tools";
-  if (empty && !isBroken) return announce(project, ...empty, options);
-  await empty?.[1].close();
-  if (!failure) return undefined;
-  logOnce(`Tried ${showPath(failure.entry.path)} (${failure.entry.reason}).`);
-  throw failure.error;
-}
 
 interface Found {
   first: Entry[];
@@ -238,6 +137,11 @@ async function openLibrary(project: Project, options: SourceOptions): Promise<So
     throw sourceFailure({ message: installAdvice(folder) });
   }
   return openFirst(project, entries, options);
+}
+
+/** Whether the working directory is a server's project. */
+export async function hasServer(): Promise<boolean> {
+  return (await findServer(await readProject(realPathOf(".")))) !== undefined;
 }
 
 /** The project in the working directory, when no source is named. Nothing if it has no server and no tools. */

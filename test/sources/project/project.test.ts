@@ -187,6 +187,7 @@ describe("source and build", () => {
 
   test.each([
     ["has no tools", tinyServer([])],
+    ["does not run under Bun", `import "node:os"; module.exports = {}; ${server("source")}`],
     ["does not run under Bun", `const a: number = 1; throw new Error("x is not yet implemented"); ${server("source")}`],
   ])("the build is used where the source %s, with a warning when it is older", async (why, source) => {
     const cwd = createProject(files(source));
@@ -289,10 +290,19 @@ describe("modules", () => {
     expect((await list({ ...project, "tools/add.ts": "export function addTo(server) {}" })).names).toEqual(["served"]);
   });
 
+  test("a tools/ folder in the server's own format gives way to the server, and is reported where there is none", async () => {
+    const own = {
+      "tools/a.ts": 'export const a = { name: "a", description: "d", schema: { type: "object" }, handler() {} };',
+    };
+    expect((await list({ ...project, ...own })).names).toEqual(["served"]);
+    expect(await list(own)).toMatchObject({ names: [], stderr: expect.stringContaining('"a" is left out') });
+  });
+
   test.each([
     [{ main: "dist/index.js" }, "src/index.ts"],
     [{ bin: { demo: "src/all.ts" } }, "src/all.ts"],
     [{}, "src/tools/a.ts"],
+    [{}, "src/index.ts"],
   ])("a library's tools are found (%j)", async (manifest, file) => {
     expect((await list({ "package.json": manifest, [file]: tool("a") })).names).toEqual(["a"]);
   });
