@@ -337,10 +337,16 @@ test.each([
   ],
   ["process.exit(0);", /index.ts: It exports no tools, and it ended without serving MCP/],
   ['\nawait 1; throw new Error("no key");', /index.ts:2: Loading it threw: no key\. If it needs a variable/],
-  ["setInterval(() => {}, 1000);", /did not answer .* within 1 s.*neither reads stdin nor listens/],
 ])("a program that serves nothing says why (%#)", async (code, message) => {
-  const result = await list(code, "-e", "API_KEY=sk-12345678", "--connect-timeout", "1");
+  const result = await list(code, "-e", "API_KEY=sk-12345678");
   expect(result).toMatchObject({ code: 44, stdout: "", stderr: expect.stringMatching(message) });
+});
+
+test("a program that only keeps running is given up", async () => {
+  expect(await list("setInterval(() => {}, 1000);", "--connect-timeout", "1")).toMatchObject({
+    code: 44,
+    stderr: expect.stringMatching(/did not answer .* within 1 s.*neither reads stdin nor listens/),
+  });
 });
 
 test("--sandbox refuses a program, and never runs it unguarded", async () => {
