@@ -5,6 +5,11 @@ import { findUpwards, isUserFile } from "./faults.ts";
 
 export const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/;
 
+export const BINDING_FILE = /\.binding\.ya?ml$/i;
+
+/** The first line of a command that is JavaScript, whatever its name. */
+export const NODE_SHEBANG = /^#!.*\b(node|bun|tsx)\b/;
+
 /** The name of a package at the start of an import's path. */
 export const PACKAGE_NAME = /^(@[\w.-]+\/)?\w[\w.-]*(?=\/|$)/;
 
@@ -80,11 +85,15 @@ function importsOf(file: string, text: string): string[] {
   }
 }
 
+/** Whether Bun would download a package that is imported from this folder, as it does where there is no node_modules. */
+export function downloadsPackages(folder: string): boolean {
+  return !Bun.isStandaloneExecutable && !findUpwards(folder, "node_modules");
+}
+
 /** The file of the user's own that an import names. In an installed package, its own files count as well. */
 function resolveOwn(file: string, specifier: string): string | undefined {
-  // Where there is no node_modules, Bun would download a package to resolve it. Ours may be built in.
-  const mayDownload = (): boolean => !Bun.isStandaloneExecutable && !findUpwards(dirname(file), "node_modules");
-  if (specifier === "toolpane" || (PACKAGE_NAME.test(specifier) && mayDownload())) return undefined;
+  // Ours may be built in.
+  if (specifier === "toolpane" || (PACKAGE_NAME.test(specifier) && downloadsPackages(dirname(file)))) return undefined;
   try {
     const target = Bun.resolveSync(specifier, dirname(file));
     return isUserFile(target) || (specifier.startsWith(".") && !isUserFile(file)) ? target : undefined;

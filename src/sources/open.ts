@@ -7,11 +7,12 @@ import { isFile, isFolder, readText } from "../core/files.ts";
 import type { Source } from "../core/source.ts";
 import { nearest } from "../core/text.ts";
 import { DEFAULT_SOURCES, findDefaultSource } from "./default.ts";
+import { faultOf, sourceFailure } from "./faults.ts";
+import { BINDING_FILE, NODE_SHEBANG } from "./imports.ts";
 import type { Choice, SourceOptions } from "./options.ts";
 import { findSavedTools, fromSavedTools } from "./saved.ts";
 
 const CODE_FILE = /\.([cm]?[jt]s|[jt]sx)$/i;
-const BINDING_FILE = /\.binding\.ya?ml$/i;
 const SERVER_FILE = /\.(py|sh|jar|exe|rb|php)$/i;
 
 function linkTargetOf(path: string): string | undefined {
@@ -71,7 +72,7 @@ async function openFolder(path: string, options: SourceOptions): Promise<Source>
   const asProject = async (): Promise<Source> =>
     openChosen(await (await import("./project/open.ts")).openProjectFolder(path, options), options);
   if (existsSync(join(path, "package.json"))) return asProject();
-  const [{ openModule }, { faultOf }] = await Promise.all([import("./module/index.ts"), import("./faults.ts")]);
+  const { openModule } = await import("./module/index.ts");
   return openModule(path, options).catch((error) =>
     /no_tools|is_program/.test(faultOf(error).kind ?? "") ? asProject() : Promise.reject(error),
   );
@@ -79,9 +80,7 @@ async function openFolder(path: string, options: SourceOptions): Promise<Source>
 
 /** Such as a package's command in node_modules/.bin. */
 function isNodeScript(path: string): boolean {
-  return (
-    !basename(path).includes(".") && isFile(path) && /^#!.*\b(node|bun|tsx)\b/.test(readText(path, "source_failed"))
-  );
+  return !basename(path).includes(".") && isFile(path) && NODE_SHEBANG.test(readText(path, "source_failed"));
 }
 
 /** Opens a source as the user wrote it: a path or URL, or the words of a server's command. */
@@ -108,7 +107,6 @@ export async function openSource(spec: string | string[], options: SourceOptions
 export async function openDefaultSource(options: SourceOptions): Promise<Source> {
   warnOfIgnoredSettings();
   const path = findDefaultSource();
-  const { faultOf, sourceFailure } = await import("./faults.ts");
   const message = `No source was named, and there is no ${DEFAULT_SOURCES.join(" or ")} here, nor a project with an MCP server.\nName a file, a folder or a URL, put a server's command after --, or start with toolpane init.`;
   let failure: unknown = sourceFailure({ message, kind: "no_source" });
   let empty: Source | undefined;

@@ -39,7 +39,7 @@ interface Steps<Session> {
 }
 
 /** A running program. Its process belongs to the stdio peer, until a connection over HTTP takes it over. */
-class Program {
+class RunningProgram {
   readsStdin = false;
   thrown: unknown;
   readonly listeners: Listener[] = [];
@@ -110,8 +110,7 @@ class Program {
 
   async #closeFor(peer: Receiver): Promise<void> {
     if (this.#owner !== peer) return;
-    if (this.#speaksOver === "http" || !(this.hasStarted || this.listeners.length === 0))
-      this.stdio.process.stop(false);
+    if (this.#speaksOver === "http" || (!this.hasStarted && this.listeners.length > 0)) this.stdio.process.stop(false);
     await this.stdio.close();
   }
 
@@ -160,7 +159,7 @@ export async function connectProgram<Session extends { peer: Peer }>(
   const found = Promise.withResolvers<Session>();
   const tried = new Set<string>();
   const refused = new Set<string>();
-  let program!: Program;
+  let program!: RunningProgram;
   let refusal: string | undefined;
   let isSearching = false;
   let searchUntil = 0;
@@ -223,7 +222,7 @@ export async function connectProgram<Session extends { peer: Peer }>(
   }
 
   const overStdio = steps.overStdio((peer) => {
-    program = new Program(target, options, peer, onListen);
+    program = new RunningProgram(target, options, peer, onListen);
     return program.asStdioTransport();
   });
   overStdio.catch(ignore);

@@ -6,10 +6,8 @@ import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule } from "../adapters/apcore.ts";
 import { showPath, sourceFailure } from "../faults.ts";
-import { CODE_FILE, readCode, scanExports } from "../imports.ts";
+import { BINDING_FILE, CODE_FILE, readCode, scanExports } from "../imports.ts";
 import { canRun } from "./find.ts";
-
-export const BINDING_FILE = /\.binding\.ya?ml$/i;
 
 /** Private files, packages, declarations and tests. */
 const SKIPPED = /^[._]|^node_modules$|\.d\.[cm]?ts$|\.(test|spec)\./;

@@ -9,6 +9,7 @@ import { attempt } from "../../core/async.ts";
 import { readText } from "../../core/files.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { findUpwards, isUserFile, sourceMaps } from "../faults.ts";
+import { downloadsPackages, PACKAGE_NAME } from "../imports.ts";
 
 const OWN_SOURCE = /^(?!.*[\\/]node_modules[\\/]).*\.([cm]?tsx?|jsx)$/;
 
@@ -38,8 +39,7 @@ export function readCompilerOptions(config: string, seen = new Set<string>()): J
     for (const key of ["outDir", "rootDir"])
       if (typeof own[key] === "string") own[key] = resolve(dirname(config), own[key]);
     const inherit = (base: string): JsonObject => {
-      // Where there is no node_modules, Bun would download a package to resolve it.
-      if (!base.startsWith(".") && !findUpwards(dirname(config), "node_modules")) return {};
+      if (PACKAGE_NAME.test(base) && downloadsPackages(dirname(config))) return {};
       return orNothing(() => readCompilerOptions(Bun.resolveSync(base, dirname(config)), seen));
     };
     return Object.assign({}, ...[bases].flat().map(inherit), own);

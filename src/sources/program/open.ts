@@ -31,7 +31,7 @@ const HOW_TO_CONFIGURE = "If it needs a variable or an argument, give it with -e
 export interface Program {
   /** Its real, absolute path. */
   file: string;
-  /** Files of variables that the project's script loads, beside `.env`. */
+  /** Files of variables that the project's script loads, in place of `.env`. */
   envFiles?: string[];
   /** What its project says of it: that it is run, as `bin` and scripts say, or only that it is the server's entry. */
   role?: "command" | "entry";

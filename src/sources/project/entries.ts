@@ -1,9 +1,10 @@
 /** Finds the file that starts a project's server. It reads files, and runs none. */
+
 import { existsSync, realpathSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { isFile, isFolder } from "../../core/files.ts";
 import { isObject } from "../../schema/json.ts";
-import { CODE_FILE, readCode } from "../imports.ts";
+import { CODE_FILE, NODE_SHEBANG, readCode } from "../imports.ts";
 import { xmcpFolder } from "../module/providers.ts";
 import { readCompilerOptions } from "../module/tsconfig.ts";
 import { isServerCode, speaksRpcOnStdin } from "../program/detect.ts";
@@ -65,7 +66,7 @@ function locate(project: Project, named: Entry): Entry[] {
   const keeps = file !== undefined && (TYPESCRIPT.test(file) || project.isInstalled);
   const source = keeps ? undefined : findSource(project, file ?? written);
   if (source) return [{ ...named, path: realpathSync(source), reason: `the source of ${named.reason}`, build: file }];
-  const isScript = file && (CODE_FILE.test(file) || /^#!.*\b(node|bun|tsx)\b/.test(readCode(file) ?? ""));
+  const isScript = file && (CODE_FILE.test(file) || NODE_SHEBANG.test(readCode(file) ?? ""));
   return isScript ? [{ ...named, path: realpathSync(file) }] : [];
 }
 

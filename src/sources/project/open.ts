@@ -4,9 +4,9 @@ import { join } from "node:path";
 import { isFile, isFolder } from "../../core/files.ts";
 import type { Source } from "../../core/source.ts";
 import { kindOf } from "../code.ts";
-import { faultOf, findUpwards, realPathOf, showPath, sourceFailure } from "../faults.ts";
+import { faultOf, realPathOf, showPath, sourceFailure } from "../faults.ts";
 import { mapListing } from "../filter.ts";
-import { scanImports } from "../imports.ts";
+import { downloadsPackages, scanImports } from "../imports.ts";
 import { definesTools, listFiles } from "../module/folder.ts";
 import { openModule } from "../module/index.ts";
 import type { Choice, SourceOptions } from "../options.ts";
@@ -128,12 +128,7 @@ async function openLibrary(project: Project, options: SourceOptions): Promise<So
     const isModule = isFolder(entry.path) || /module|both/.test(await kindOf(entry.path));
     if (isModule && mayHaveTools(entry.path)) entries.push(entry);
   }
-  if (
-    entries.length > 0 &&
-    !Bun.isStandaloneExecutable &&
-    textsOf(manifest.dependencies).length > 0 &&
-    !findUpwards(folder, "node_modules")
-  ) {
+  if (entries.length > 0 && textsOf(manifest.dependencies).length > 0 && downloadsPackages(folder)) {
     throw sourceFailure({ message: installAdvice(folder) });
   }
   return openFirst(project, entries, options);

@@ -1,8 +1,7 @@
-import { statSync } from "node:fs";
 import { ignore, LATE, within } from "../../../core/async.ts";
 import { serverEnvironment } from "../../../core/env.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
-import { fileFailure } from "../../../core/files.ts";
+import { fileFailure, isFolder } from "../../../core/files.ts";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
 import { learnVariables, learnWords } from "../../../core/secrets.ts";
 import { readLines } from "../../../core/streams.ts";
@@ -46,7 +45,7 @@ function start(target: CommandTarget, options: SourceOptions, { label }: Receive
   const cannotStart = (reason: string, cause?: unknown): ToolpaneError =>
     new ToolpaneError("source_failed", `Cannot start ${label}: ${reason}`, { cause });
   if (!target.command[0]) throw new ToolpaneError("usage", "The command of the MCP server is empty.");
-  if (cwd !== undefined && !statSync(cwd, { throwIfNoEntry: false })?.isDirectory()) {
+  if (cwd !== undefined && !isFolder(cwd)) {
     throw cannotStart(`its working directory ${cwd} is not a folder.`);
   }
   const env = { ...serverEnvironment(), ...options.env };
