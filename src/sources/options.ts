@@ -32,11 +32,19 @@ export interface SourceOptions {
   endpoint?: string;
   /** Pins the protocol version. */
   protocol?: string;
+  /** Pins the transport of an MCP endpoint. */
+  transport?: "http" | "sse";
   connectTimeoutMs?: number;
   /** OAuth client credentials. */
   clientId?: string;
   clientSecret?: string;
+  /** The only authorization server that may get `clientSecret`. */
+  clientIssuer?: string;
   scope?: string;
+  /** The PEM files of a client certificate. */
+  tlsCert?: string;
+  tlsKey?: string;
+  tlsKeyPassword?: string;
   /** The source stays open, as for `serve`, so it listens for changes. A one-shot command opens no extra stream. */
   live?: boolean;
   watch?: boolean;

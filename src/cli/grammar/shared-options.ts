@@ -30,6 +30,7 @@ export const sourceOptions = {
   endpoint: { type: "string", value: "PATH", help: "Where a program serves MCP over HTTP, if that is not found" },
   cwd: { type: "string", value: "DIR", path: true, help: "The working directory of a program or a stdio server" },
   protocol: { type: "string", value: "VERSION", help: "Speak only this MCP version, such as 2025-11-25" },
+  transport: { type: "string", choices: ["http", "sse"], help: "Reach an MCP endpoint only this way" },
   connectTimeout: {
     type: "number",
     value: "SECONDS",
@@ -39,7 +40,11 @@ export const sourceOptions = {
   },
   clientId: { type: "string", value: "ID", help: "An OAuth client id" },
   clientSecret: { type: "string", value: "SECRET", help: "An OAuth client secret, to log in without a browser" },
+  clientIssuer: { type: "string", value: "URL", help: "The only authorization server that may get the client secret" },
   scope: { type: "string", value: "SCOPES", help: "The OAuth scopes to ask for" },
+  tlsCert: { type: "string", value: "FILE", path: true, help: "A client certificate for an https endpoint, in PEM" },
+  tlsKey: { type: "string", value: "FILE", path: true, help: "Its private key, if that is not in the same file" },
+  tlsKeyPassword: { type: "string", value: "PASSWORD", help: "The password of that key" },
   sandbox: { type: "boolean", help: "Run a module in a child process with a scrubbed environment" },
 } as const satisfies Options;
 

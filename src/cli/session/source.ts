@@ -22,9 +22,11 @@ function parseVariables(entries: string[]): Record<string, string> {
 }
 
 function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions {
-  const { server, cwd, protocol, clientId, clientSecret, scope, sandbox } = settings;
+  const { server, cwd, protocol, transport, sandbox } = settings;
+  const { clientId, clientSecret, clientIssuer, scope, tlsCert, tlsKey, tlsKeyPassword } = settings;
   return {
-    ...{ server, cwd, protocol, clientId, clientSecret, scope, sandbox },
+    ...{ server, cwd, protocol, transport, sandbox },
+    ...{ clientId, clientSecret, clientIssuer, scope, tlsCert, tlsKey, tlsKeyPassword },
     args: settings.arg,
     endpoint: settings.endpoint?.replace(/^\/*/, "/"),
     headers: parseHeaders(settings.header, "--header"),

@@ -101,7 +101,7 @@ export function createSessionOpener(
 
   async function connectUrl(server: UrlTarget): Promise<Session> {
     endpoint ??= (await import("./transports/endpoint.ts")).createEndpoint(server, options, label);
-    return connectEndpoint(endpoint, server.transport, (open) => open);
+    return connectEndpoint(endpoint, options.transport ?? server.transport, (open) => open);
   }
 
   async function connectChild(url: string, own: Record<string, string>, wrap: Wrap): Promise<Session> {
