@@ -20,6 +20,10 @@ export const RULES = {
   "example-invalid": { severity: "error", summary: "An example fails its own schema." },
   "example-failed": { severity: "error", summary: "An example failed when it was run." },
   "case-failed": { severity: "error", summary: "A case did not give what it expects." },
+  protocol: {
+    severity: "warning",
+    summary: "The server bends the MCP specification in how it connects, answers or pages; toolpane worked around it.",
+  },
   "annotations-null": { severity: "warning", summary: "A tool's annotations are null." },
   "default-invalid": { severity: "warning", summary: "A default fails its own schema." },
   "enum-invalid": { severity: "warning", summary: "An enum value or a const fails the keywords beside it." },
