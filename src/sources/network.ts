@@ -3,6 +3,7 @@ import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { MAX_MESSAGE_BYTES } from "../core/limits.ts";
 import { excerptOf, labelOfUrl } from "../core/secrets.ts";
 import { readUpTo } from "../core/streams.ts";
+import type { SourceOptions } from "./options.ts";
 
 export const EVENT_STREAM = "text/event-stream";
 
@@ -37,7 +38,10 @@ export function networkFailure(error: unknown, label: string): ToolpaneError {
   const code = String(Object(error).code);
   const known = NETWORK_FAILURES.find(([pattern]) => pattern.test(code))?.[1];
   // The engine's error holds the whole URL, so it is not kept as the cause.
-  return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error))}`);
+  const cause = { neverSent: known !== undefined && !/ECONNRESET|ConnectionClosed/.test(code) };
+  return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error))}`, {
+    cause,
+  });
 }
 
 export function tooLarge(label: string): ToolpaneError {
@@ -74,4 +78,32 @@ export async function fetchWithinOrigin(first: URL, request: HttpRequest, label:
     }
     current = next;
   }
+}
+
+export interface NetworkOptions extends Pick<SourceOptions, "tlsCert" | "tlsKey" | "tlsKeyPassword"> {
+  /** The server is a program that we started, so no proxy can reach it. */
+  isChild?: boolean;
+}
+
+/** How one server and its authorization server are reached: the proxy, the client certificate and the cookies. */
+export interface Network {
+  /** One request, with no redirect followed. `failure` puts what it throws into words. */
+  fetch(url: string | URL, init?: RequestInit): Promise<Response>;
+  /** Follows a redirect only within the server's origin, since the headers may hold credentials. */
+  fetchWithinOrigin(url: URL, request: HttpRequest, label: string): Promise<Response>;
+  /** The error for a request or a stream that broke. Its `cause` has `neverSent: true` if the server surely got nothing. */
+  failure(error: unknown, label: string): ToolpaneError;
+  /** For the end of a message about an HTTP refusal, which may be a proxy's: a space and a sentence, or nothing. */
+  describeRoute(url: URL): string;
+}
+
+/** Make one for each source, and share it between MCP and OAuth. */
+export function createNetwork(_server: URL, options: NetworkOptions = {}): Network {
+  const route = options.isChild ? { proxy: false as const } : {};
+  return {
+    fetch: (url, init) => fetch(url, { ...init, ...route, redirect: "manual", timeout: false }),
+    fetchWithinOrigin: (url, request, label) => fetchWithinOrigin(url, { ...request, ...route }, label),
+    failure: networkFailure,
+    describeRoute: () => "",
+  };
 }
