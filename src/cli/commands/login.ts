@@ -2,6 +2,7 @@ import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
 import { parseEndpointUrl } from "../../sources/mcp/transports/endpoint.ts";
+import { createNetwork } from "../../sources/network.ts";
 import { revokeLogin } from "../../sources/oauth/grants.ts";
 import { logIn } from "../../sources/oauth/login.ts";
 import { deleteLogin, loginFile, readLogin, writeLogin } from "../../sources/oauth/store.ts";
@@ -41,7 +42,7 @@ export async function runLogout({ operands }: Invocation<Options>): Promise<numb
   }
   const isRevoked =
     stored &&
-    (await revokeLogin(stored.login).catch((error) => {
+    (await revokeLogin(createNetwork(server), stored.login).catch((error) => {
       log("warn", `The tokens stay valid until they expire, since revoking them failed: ${messageOf(error)}`);
     }));
   log("info", `Logged out of ${label}. The tokens were ${isRevoked ? "revoked and deleted" : "deleted"}.`);

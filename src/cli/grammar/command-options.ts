@@ -139,12 +139,15 @@ export const exportOptions = {
   ...sourceOptions,
 } as const satisfies Options;
 
-const { clientId, clientSecret, scope } = sourceOptions;
+const { clientId, clientSecret, scope, tlsCert, tlsKey, tlsKeyPassword } = sourceOptions;
 
 export const loginOptions = {
   clientId,
   clientSecret,
   scope,
+  tlsCert,
+  tlsKey,
+  tlsKeyPassword,
   browser: { type: "boolean", help: "Log in as yourself in the browser, even with a client secret" },
   callbackPort: {
     type: "integer",

@@ -4,7 +4,7 @@ import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import { quoteWord } from "../../core/text.ts";
-import { discardBody } from "../network.ts";
+import { discardBody, type Network } from "../network.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Login, readLogin, writeLogin } from "./store.ts";
 
@@ -21,7 +21,12 @@ export function loginCommand(server: URL, scope?: string): string {
 }
 
 /** With `hasOwnHeader`, the user has given an Authorization header, and no login takes its place. */
-export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHeader: boolean): Authorizer {
+export function createAuthorizer(
+  server: URL,
+  network: Network,
+  options: SourceOptions,
+  hasOwnHeader: boolean,
+): Authorizer {
   const { clientId, clientSecret, scope } = options;
   const label = labelOfUrl(server);
   const isMachine = clientId !== undefined && clientSecret !== undefined;
@@ -71,7 +76,9 @@ export function createAuthorizer(server: URL, options: SourceOptions, hasOwnHead
     }
     const { grantToClient, renewLogin } = await import("./grants.ts");
     const client = { client_id: clientId ?? "", client_secret: clientSecret };
-    const grant = stored ? renewLogin(server, stored.login) : grantToClient(server, response, client, scope);
+    const grant = stored
+      ? renewLogin(server, network, stored.login)
+      : grantToClient(server, network, response, client, scope);
     const next = await grant.catch((error) => {
       throw unauthorized(excerptOf(messageOf(error)));
     });

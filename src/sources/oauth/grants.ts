@@ -17,7 +17,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
-import { networkFailure, readBody } from "../network.ts";
+import { type Network, readBody } from "../network.ts";
 import type { Login } from "./store.ts";
 
 /** A person at a browser, and the address that the authorization server sends them back to. */
@@ -29,17 +29,17 @@ export interface UserAgent {
 }
 
 /** The server names these URLs, and Bun's `fetch` would also read `file:` and `s3:` ones. */
-export async function fetchBounded(address: string | URL, init?: RequestInit): Promise<Response> {
+export async function fetchBounded(network: Network, address: string | URL, init?: RequestInit): Promise<Response> {
   const url = new URL(address);
   if (!/^https?:$/.test(url.protocol))
     throw new TypeError(`an OAuth URL has the scheme ${url.protocol}, and not https:`);
   const label = labelOfUrl(url);
   try {
-    const response = await fetch(url, { ...init, redirect: "manual", signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
+    const response = await network.fetch(url, { ...init, signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
     return new Response((await readBody(response, label)) || null, response);
   } catch (error) {
     // The SDK goes on to guess at other addresses after any other kind of error.
-    throw new TypeError(networkFailure(error, label).message);
+    throw new TypeError(network.failure(error, label).message);
   }
 }
 
@@ -76,25 +76,31 @@ function createProvider(draft: Partial<Login>, agent?: UserAgent): OAuthClientPr
   return provider;
 }
 
-function readChallenge(server: URL, challenge: Response | undefined, scope: string | undefined): AuthOptions {
+function readChallenge(
+  server: URL,
+  network: Network,
+  challenge: Response | undefined,
+  scope: string | undefined,
+): AuthOptions {
   const asked = challenge ? extractWWWAuthenticateParams(challenge) : {};
   const serverUrl = new URL(server.pathname, server.origin);
   return {
     serverUrl,
     resourceMetadataUrl: asked.resourceMetadataUrl,
     scope: scope ?? asked.scope,
-    fetchFn: fetchBounded,
+    fetchFn: (url, init) => fetchBounded(network, url, init),
   };
 }
 
 export async function grantToClient(
   server: URL,
+  network: Network,
   challenge: Response | undefined,
   client: StoredOAuthClientInformation,
   scope: string | undefined,
   discovery?: Login["discovery"],
 ): Promise<Login> {
-  const request = readChallenge(server, challenge, scope);
+  const request = readChallenge(server, network, challenge, scope);
   const draft: Partial<Login> = { grant: "client_credentials", client, scope: request.scope, discovery };
   await auth(createProvider(draft), request);
   return draft as Login;
@@ -115,12 +121,13 @@ async function discoverOwnIssuer({ serverUrl, ...rest }: AuthOptions, error: unk
 /** Without a `client`, one is registered. */
 export async function grantToUser(
   server: URL,
+  network: Network,
   challenge: Response | undefined,
   client: StoredOAuthClientInformation | undefined,
   scope: string | undefined,
   agent: UserAgent,
 ): Promise<Login> {
-  const request = readChallenge(server, challenge, scope);
+  const request = readChallenge(server, network, challenge, scope);
   const draft: Partial<Login> = { grant: "authorization_code", client };
   const provider = createProvider(draft, agent);
   await auth(provider, request).catch(async (error) => {
@@ -143,16 +150,17 @@ export async function grantToUser(
 }
 
 /** It goes to the issuer of the login and to no other, whatever the server names by now. */
-export async function renewLogin(server: URL, login: Login): Promise<Login> {
+export async function renewLogin(server: URL, network: Network, login: Login): Promise<Login> {
   const { client, tokens, discovery } = login;
-  if (login.grant === "client_credentials") return grantToClient(server, undefined, client, login.scope, discovery);
+  if (login.grant === "client_credentials")
+    return grantToClient(server, network, undefined, client, login.scope, discovery);
   if (!tokens.refresh_token) throw new Error("it has expired");
   const renewed = await refreshAuthorization(discovery.authorizationServerUrl, {
     metadata: discovery.authorizationServerMetadata,
     clientInformation: client,
     refreshToken: tokens.refresh_token,
     resource: discovery.resourceMetadata?.resource,
-    fetchFn: fetchBounded,
+    fetchFn: (url, init) => fetchBounded(network, url, init),
   });
   return { ...login, tokens: { scope: tokens.scope, ...renewed, issuer: tokens.issuer } };
 }
@@ -163,7 +171,7 @@ export function widerScope(response: Response, login: Login | undefined): string
 }
 
 /** RFC 7009. Whether the issuer took the token back: it need not offer that. */
-export async function revokeLogin({ client, tokens, discovery }: Login): Promise<boolean> {
+export async function revokeLogin(network: Network, { client, tokens, discovery }: Login): Promise<boolean> {
   const { revocation_endpoint: endpoint } = { ...discovery.authorizationServerMetadata } as {
     revocation_endpoint?: string;
   };
@@ -176,7 +184,7 @@ export async function revokeLogin({ client, tokens, discovery }: Login): Promise
     headers.set("authorization", `Basic ${btoa(`${client.client_id}:${client.client_secret}`)}`);
   else body.set("client_id", client.client_id);
   if (method === "client_secret_post") body.set("client_secret", client.client_secret ?? "");
-  const response = await fetchBounded(assertSecureTokenEndpoint(endpoint), { method: "POST", headers, body });
+  const response = await fetchBounded(network, assertSecureTokenEndpoint(endpoint), { method: "POST", headers, body });
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
   return true;
 }

@@ -3,7 +3,7 @@ import { checkHeaders } from "../../../core/headers.ts";
 import { excerptOf, learnUrl } from "../../../core/secrets.ts";
 import { decodePercents } from "../../../core/text.ts";
 import { isObject, objectOr } from "../../../schema/json.ts";
-import { discardBody, fetchWithinOrigin, type HttpRequest, networkFailure } from "../../network.ts";
+import { createNetwork, discardBody, type HttpRequest, type Network } from "../../network.ts";
 import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
 import { describeError, parseMessage } from "../protocol.ts";
@@ -15,6 +15,7 @@ const MAX_RENEWALS = 2;
 /** An MCP server's URL with the user's credentials, which go to its origin and nowhere else. */
 export interface Endpoint {
   readonly url: URL;
+  readonly network: Network;
   /** Throws when the server wants a login, or redirects to another origin. */
   fetch(url: URL, request: HttpRequest): Promise<Response>;
   /** The error for a response that is no answer. Its `cause` is `{status}`. */
@@ -40,17 +41,18 @@ function takeCredentials(url: URL, given: Record<string, string>): Record<string
 
 export function createEndpoint(target: UrlTarget, options: SourceOptions, label: string): Endpoint {
   const url = parseEndpointUrl(target.url);
-  const direct = target.isChild ? { proxy: false as const } : {};
+  const network = createNetwork(url, { ...options, isChild: target.isChild });
   const own = takeCredentials(url, options.headers ?? {});
-  const authorizer = createAuthorizer(url, options, "authorization" in own);
+  const authorizer = createAuthorizer(url, network, options, "authorization" in own);
 
   function send(to: URL, request: HttpRequest, token: string | undefined): Promise<Response> {
     const headers = { ...own, ...request.headers, ...(token !== undefined && { authorization: `Bearer ${token}` }) };
-    return fetchWithinOrigin(to, { ...request, ...direct, headers }, label);
+    return network.fetchWithinOrigin(to, { ...request, headers }, label);
   }
 
   return {
     url,
+    network,
     async fetch(target, request) {
       let token = await authorizer.token();
       let response = await send(target, request, token);
@@ -72,6 +74,6 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
       const message = `${label} answered ${what} with HTTP ${response.status}${detail && ` (${detail})`}.${advice}`;
       return new ToolpaneError("source_failed", message, { cause: { status: response.status } });
     },
-    failure: (error) => networkFailure(error, label),
+    failure: (error) => network.failure(error, label),
   };
 }
