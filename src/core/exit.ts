@@ -10,6 +10,9 @@ let isGuarded = false;
 /** Work that an exit would cut short. It runs before the `exit` listeners, which write out what it leaves. */
 export const beforeExit = new Set<() => void>();
 
+/** Endings of servers that nothing would finish after we have gone. The first signal waits for them. */
+export const beforeSignalExit = new Set<() => Promise<unknown>>();
+
 /** From now on the process ends with this code, whoever ends it. */
 export function settleExitCode(code: number): void {
   settled = code;

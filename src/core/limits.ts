@@ -15,6 +15,9 @@ export const MAX_PAGES = 1_000;
 /** Long enough for `npx` to download a server on its first run. */
 export const CONNECT_TIMEOUT_MS = 30_000;
 
+/** For a server to save and exit: once after its input has ended, and once more after SIGTERM. */
+export const SERVER_EXIT_MS = 2_000;
+
 /** For a call that shows no sign of life. Each progress report starts it again. */
 export const CALL_TIMEOUT_MS = 60_000;
 

@@ -47,6 +47,8 @@ export interface SourceOptions {
   tlsKeyPassword?: string;
   /** The source stays open, as for `serve`, so it listens for changes. A one-shot command opens no extra stream. */
   live?: boolean;
+  /** Once this resolves, closing need not wait for a server that something else will see to its end. */
+  leaving?: Promise<void>;
   watch?: boolean;
   sandbox?: boolean;
   /** Picks one of a folder's several sources, or throws. */

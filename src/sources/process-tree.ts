@@ -1,18 +1,22 @@
 /** Ends a child process together with everything that it has started. */
+import { readdirSync, readFileSync } from "node:fs";
 import type { Subprocess } from "bun";
-import { within } from "../core/async.ts";
+import { LATE, within } from "../core/async.ts";
+import { isFolder } from "../core/files.ts";
 
 /** Whether the system has process groups. A child that is spawned with this as `detached` leads one of its own. */
 export const HAS_GROUPS = process.platform !== "win32";
 
-const POLL_MS = 5;
+const MAX_POLL_MS = 50;
+
+export type EndingSignal = "SIGTERM" | "SIGKILL";
 
 export interface ProcessTree {
   /**
-   * Gives the child `exitMs` to leave by itself, then the whole tree `terminateMs` after SIGTERM, and kills what is
-   * left. With no `terminateMs` there is no SIGTERM.
+   * Gives the tree `exitMs` to leave by itself and `terminateMs` after SIGTERM, kills what is left, and tells the last
+   * signal that it sent. With no `terminateMs` there is no SIGTERM, and only the child itself is waited for.
    */
-  end(exitMs: number, terminateMs?: number): Promise<void>;
+  end(exitMs: number, terminateMs?: number): Promise<EndingSignal | undefined>;
 }
 
 /** For each tree that has not been ended, what kills it when we exit. */
@@ -23,7 +27,7 @@ function killAll(): void {
 }
 
 /** Whether the group had a process to signal. Windows has no groups, and ends the tree by force. */
-function signalTree(child: Subprocess, signal: "SIGTERM" | "SIGKILL" | 0): boolean {
+function signalTree(child: Subprocess, signal: EndingSignal | 0): boolean {
   try {
     if (HAS_GROUPS) return process.kill(-child.pid, signal);
     // The id of a process that has ended may be another's by now.
@@ -36,29 +40,61 @@ function signalTree(child: Subprocess, signal: "SIGTERM" | "SIGKILL" | 0): boole
   return false;
 }
 
-/** The tree ends with this process at the latest. `cleanUp` runs once it is gone, in either case. */
-export function trackTree(child: Subprocess, cleanUp?: () => void): ProcessTree {
+/** In a container whose first process collects no orphans, the dead stay in their group and still take signals. */
+function hasOnlyZombies(group: number): boolean {
+  const stateOf = (pid: string): string[] => {
+    try {
+      const stat = readFileSync(`/proc/${pid}/stat`, "latin1");
+      const [state = "", , ownGroup] = stat.slice(stat.lastIndexOf(")") + 2).split(" ");
+      return Number(ownGroup) === group ? [state] : [];
+    } catch {
+      return [];
+    }
+  };
+  if (process.platform !== "linux" || !isFolder("/proc")) return false;
+  const states = readdirSync("/proc").filter(Number).flatMap(stateOf);
+  return states.length > 0 && states.every((state) => state === "Z");
+}
+
+/** Whether the child, and all that it has started, are gone in time. */
+async function isGoneWithin(child: Subprocess, limitMs: number): Promise<boolean> {
+  const deadline = performance.now() + limitMs;
+  if ((await within(child.exited, limitMs)) === LATE) return false;
+  for (let pauseMs = 1; HAS_GROUPS && signalTree(child, 0) && !hasOnlyZombies(child.pid); pauseMs *= 2) {
+    if (performance.now() >= deadline) return false;
+    await Bun.sleep(Math.min(pauseMs, MAX_POLL_MS));
+  }
+  return true;
+}
+
+/** The tree is killed when we exit, unless `isEndedByOther` says so then. `cleanUp` runs at its end or at ours. */
+export function trackTree(child: Subprocess, cleanUp?: () => void, isEndedByOther?: () => boolean): ProcessTree {
   const kill = (): void => {
-    signalTree(child, "SIGKILL");
+    if (!isEndedByOther?.()) signalTree(child, "SIGKILL");
     cleanUp?.();
   };
   if (killers.size === 0) process.on("exit", killAll);
   killers.add(kill);
 
-  async function end(exitMs: number, terminateMs = 0): Promise<void> {
-    await within(child.exited, exitMs);
-    if (!killers.has(kill)) return;
-    const deadline = Date.now() + terminateMs;
-    let isAlive = terminateMs === 0 || signalTree(child, "SIGTERM");
-    while (isAlive && Date.now() < deadline) {
-      await Bun.sleep(POLL_MS);
-      isAlive = signalTree(child, 0);
+  async function signalUntilGone(exitMs: number, terminateMs: number): Promise<EndingSignal | undefined> {
+    if (terminateMs === 0) await within(child.exited, exitMs);
+    else if (await isGoneWithin(child, exitMs)) return undefined;
+    if (!killers.has(kill)) return undefined;
+    if (terminateMs > 0 && HAS_GROUPS) {
+      signalTree(child, "SIGTERM");
+      if (await isGoneWithin(child, terminateMs)) return "SIGTERM";
     }
-    if (isAlive) signalTree(child, "SIGKILL");
+    signalTree(child, "SIGKILL");
+    return "SIGKILL";
+  }
+
+  async function end(exitMs: number, terminateMs = 0): Promise<EndingSignal | undefined> {
+    const signal = await signalUntilGone(exitMs, terminateMs);
     await child.exited;
-    if (!killers.delete(kill)) return;
+    if (!killers.delete(kill)) return signal;
     if (killers.size === 0) process.off("exit", killAll);
     cleanUp?.();
+    return signal;
   }
 
   return { end };

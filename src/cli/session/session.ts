@@ -80,6 +80,14 @@ export async function withSession<T>(
   const options = toRuntimeOptions(settings);
   // Before the source, so that bad rules start nothing.
   const access = settings.acl === undefined ? undefined : await readAccess(settings.acl);
+  let mayHaveCalled = extraOptions.live === true;
+  const notingCalls = (runtime: Runtime): Runtime => {
+    const call: Runtime["calls"]["call"] = (name, args, options) => {
+      mayHaveCalled = true;
+      return runtime.calls.call(name, args, options);
+    };
+    return mayHaveCalled ? runtime : { ...runtime, calls: { ...runtime.calls, call } };
+  };
   return withSource(
     invocation,
     async (source) => {
@@ -88,11 +96,12 @@ export async function withSession<T>(
         drainMs: toMs(settings.drainTimeout),
       });
       try {
-        return await use(callers === "local" ? withLocalCaller(runtime, settings) : runtime);
+        return await use(notingCalls(callers === "local" ? withLocalCaller(runtime, settings) : runtime));
       } finally {
         await runtime.stop();
       }
     },
     extraOptions,
+    () => mayHaveCalled,
   );
 }

@@ -35,21 +35,27 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
   };
 }
 
-/** Opens the command's source for as long as `use` runs. */
+/**
+ * Opens the command's source for as long as `use` runs. It waits for a server's end only if `mustWait` says so by then:
+ * what a call has changed must be saved before the next command starts, and a command that only looks has no such need.
+ */
 export async function withSource<T>(
   invocation: SourceInvocation,
   use: (source: Source) => Promise<T>,
   extraOptions: SourceOptions = {},
+  mustWait?: () => boolean,
 ): Promise<T> {
   const choose: SourceOptions["choose"] = async (choices) =>
     (await import("./choose.ts")).chooseSource(choices, invocation);
-  const options = { choose, ...toSourceOptions(invocation.settings), ...extraOptions };
+  const leaving = Promise.withResolvers<void>();
+  const options = { choose, leaving: leaving.promise, ...toSourceOptions(invocation.settings), ...extraOptions };
   const source = await (invocation.source === undefined
     ? openDefaultSource(options)
     : openSource(invocation.source, options));
   try {
     return await use(source);
   } finally {
+    if (!mustWait?.()) leaving.resolve();
     await source.close();
   }
 }

@@ -1,6 +1,6 @@
 import type { CallPath } from "../../core/call.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
-import { exitWith, settleExitCode } from "../../core/exit.ts";
+import { beforeSignalExit, exitWith, settleExitCode } from "../../core/exit.ts";
 import { isLogged, log, logSettings } from "../../core/log.ts";
 import { describeIssues } from "../../core/result.ts";
 import type { Settings } from "../grammar/flags.ts";
@@ -20,10 +20,15 @@ let signalExitCode: number | undefined;
 
 function onSignal(signal: Signal): void {
   const code = SIGNAL_EXIT_CODES[signal];
-  if (!cancellation || signalExitCode) exitWith(code);
+  if (signalExitCode) exitWith(code);
   signalExitCode = code;
-  cancellation.abort();
-  setTimeout(() => exitWith(code), CANCEL_GRACE_MS);
+  const exit = (): void => {
+    if (beforeSignalExit.size === 0) exitWith(code);
+    void Promise.allSettled([...beforeSignalExit].map((end) => end())).then(() => exitWith(code));
+  };
+  cancellation?.abort();
+  if (cancellation) setTimeout(exit, CANCEL_GRACE_MS);
+  else exit();
 }
 
 function catchSignal(signal: Signal): void {

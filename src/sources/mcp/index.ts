@@ -18,6 +18,7 @@ import { describeAnswer, isListMethod, listAll, requestWithin } from "./requests
 import type { Session } from "./session.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
+import { outlastPredecessors } from "./transports/predecessor.ts";
 
 export type { McpTarget };
 
@@ -62,7 +63,8 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     try {
       return await from(idle ?? (await connection.connect()));
     } catch (error) {
-      if (!idle || idle.peer.ended !== error) throw error;
+      const isWorthRetrying = idle ? idle.peer.ended === error : await outlastPredecessors();
+      if (!isWorthRetrying) throw error;
       return from(await connection.connect());
     }
   }

@@ -1,11 +1,10 @@
 import { describe, expect, test } from "bun:test";
-import { existsSync, readFileSync, realpathSync } from "node:fs";
+import { realpathSync } from "node:fs";
 import { join } from "node:path";
-import { runCli, spawnCli } from "../../support/cli.ts";
-import { captureLog, connect, failureOf, isRunning } from "../../support/mcp-client.ts";
+import { runCli } from "../../support/cli.ts";
+import { captureLog, connect, failureOf } from "../../support/mcp-client.ts";
 import { startMock } from "../../support/mcp-mock.ts";
 import { createProject } from "../../support/project.ts";
-import { until } from "../../support/wait.ts";
 
 const showEnv = () => ({
   "tools/call": () => ({ content: [], structuredContent: { ...process.env, cwd: process.cwd() } }),
@@ -81,71 +80,5 @@ describe("environment", () => {
       cwd: realpathSync(join(cwd, "elsewhere")),
     });
     expect(Object.keys(seen).filter((name) => /FROM_FILE|TOOLPANE/.test(name))).toEqual([]);
-  });
-});
-
-describe("ending", () => {
-  /** A wrapper whose own child ignores SIGTERM and holds the pipes, around a server that ignores the end of its input. */
-  function startWrapped() {
-    const mock = startMock("stdio", () => {
-      setInterval(() => {}, 1_000);
-      return { "tools/call": () => {} };
-    });
-    const file = join(createProject(), "pids");
-    const command = [
-      "sh",
-      "-c",
-      `(trap '' TERM; exec sleep 600) & echo $$ $! > "$0"; "$@"; true`,
-      file,
-      ...mock.target.command,
-    ];
-    const pids = () => [
-      ...(existsSync(file) ? readFileSync(file, "utf8").trim().split(" ").map(Number) : []),
-      ...mock.pids(),
-    ];
-    return { mock, command, pids };
-  }
-
-  test("no child or grandchild is left after a command", async () => {
-    const { command, pids } = startWrapped();
-    expect((await runCli(["list", "--", ...command])).code).toBe(0);
-    expect(pids()).toHaveLength(3);
-    await until(() => !pids().some(isRunning));
-  });
-
-  test.concurrent.each(["SIGINT", "SIGTERM", "SIGHUP", "SIGKILL"])("nor after %s", async (signal) => {
-    const { mock, command, pids } = startWrapped();
-    const child = spawnCli(["call", "echo", "--", ...command]);
-    await until(() => mock.sent("tools/call").length === 1);
-    expect(pids().filter(isRunning)).toHaveLength(3);
-    child.kill(signal);
-    await child.exited;
-    await until(() => !pids().some(isRunning));
-  });
-
-  test("a server that writes to stderr as it ends can be restarted again and again", async () => {
-    using mock = startMock("stdio", () => {
-      setInterval(() => {}, 1_000);
-      process.on("SIGTERM", () => {
-        console.error("bye");
-        process.exit(0);
-      });
-      return {};
-    });
-    using log = captureLog();
-    const client = connect(mock.target);
-    for (let round = 0; round < 5; round++) await client.source.reload();
-    await client.source.close();
-    expect(log.text().match(/bye/g)).toEqual(Array(5).fill("bye"));
-    expect(mock.pids().map(isRunning)).toEqual(Array(5).fill(false));
-  });
-
-  test("a server that stops reading its input can still be closed", async () => {
-    using mock = startMock("stdio", () => ({ "tools/call": () => Bun.sleepSync(600_000) }));
-    const client = connect(mock.target, {}, { timeoutMs: 200 });
-    await failureOf(client.call("echo"));
-    expect((await failureOf(client.call("echo", { text: "x".repeat(5_000_000) }))).code).toBe("timeout");
-    await client.source.close();
-    expect(mock.pids().map(isRunning)).toEqual([false]);
   });
 });

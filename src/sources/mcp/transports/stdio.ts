@@ -52,7 +52,7 @@ function start(target: CommandTarget, options: SourceOptions, { label }: Receive
   learnVariables(env);
   learnWords(target.command.slice(1));
   try {
-    return startGroup(target.command, cwd, env);
+    return startGroup(target.command, { cwd, env, label, leaving: options.leaving });
   } catch (cause) {
     if ((cause as { code?: string }).code !== "ENOENT") throw cannotStart(`${fileFailure(cause)}.`, cause);
     const advice = /\s/.test(target.command[0])
@@ -146,8 +146,7 @@ export function openStdio(
     async close() {
       // The server sees the end of its input only when every copy of our end is closed.
       firstRead?.close();
-      await stop();
-      await ended;
+      if ((await stop()) === "ended") await ended;
     },
   };
 }
