@@ -1,5 +1,5 @@
 import { Elysia } from "elysia";
-import { keepParsedBody, readParams } from "./request.ts";
+import { joinPath, keepParsedBody, readParams } from "./request.ts";
 import { errorResponse } from "./respond.ts";
 import { createNotFound, createRoutes } from "./routes.ts";
 import type { Params, Route, Site } from "./types.ts";
@@ -13,10 +13,10 @@ function toParams(path: string, { url }: Request, given: Record<string, string |
 
 /** Adds routes under a prefix to an Elysia app, be it a whole server or a plugin for someone else's. */
 export function mount(app: Elysia, routes: readonly Route[], prefix?: string): Elysia {
-  for (const { method, path, handler } of routes) {
+  for (const { method, path, handler, isAbsolute } of routes) {
     app.route(
       method,
-      joinPath(prefix, path.replace(":", ":toolpane_")),
+      isAbsolute ? path : joinPath(prefix, path.replace(":", ":toolpane_")),
       // Elysia reads this function's source, and prepares only the members that it names.
       async ({ request, server, params, body }) => {
         if (request.bodyUsed) keepParsedBody(request, body);
@@ -29,19 +29,13 @@ export function mount(app: Elysia, routes: readonly Route[], prefix?: string): E
   return app;
 }
 
-/** The prefix may be written `a`, `/a` or `/a/`. */
-export function joinPath(prefix: string | undefined, path: string): string {
-  const base = prefix?.replace(/^\/+|\/+$/g, "");
-  return base ? `/${base}${path === "/" ? "" : path}` : path;
-}
-
 /** A whole app, which answers every request. Whoever serves its `fetch` sets its `server`. */
 export function createApp(site: Site, prefix?: string): Elysia {
   // By default, Elysia misreads the path after a host of under four characters, such as a container's name.
   const app = new Elysia({ handler: { standardHostname: false } });
   const notFound = createNotFound(site);
   app.onError(({ error, request }) => errorResponse(error, { request, server: app.server }));
-  mount(app, createRoutes(site), prefix);
+  mount(app, createRoutes(site, prefix), prefix);
   app.all("*", ({ request }) => notFound(request), { parse: "none" });
   return app;
 }

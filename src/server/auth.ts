@@ -1,11 +1,24 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
-import { isSameSecret } from "../core/secrets.ts";
+import { isSameSecret, learnSecret } from "../core/secrets.ts";
 import type { AuthHook, Identity, MaybePromise } from "../core/tool.ts";
 import { createThrottledWarning, errorResponse } from "./respond.ts";
 import type { Incoming, Site } from "./types.ts";
 
 type Guarded = (identity: Identity | undefined) => MaybePromise<Response>;
+
+/** RFC 7518, section 3.2. Anyone who has one signature can guess a shorter secret offline. */
+export const MIN_SECRET_BYTES = 32;
+
+export function readStateSecret(secret: string | undefined): string | undefined {
+  if (secret === undefined) return undefined;
+  if (Buffer.byteLength(String(secret)) < MIN_SECRET_BYTES) {
+    const message = `The state secret must have ${MIN_SECRET_BYTES} bytes or more. Make one with: openssl rand -hex 32`;
+    throw new ToolpaneError("bad_config", message);
+  }
+  learnSecret(String(secret));
+  return secret;
+}
 
 export function requireExecution(site: Site): void {
   if (!site.allowExecute) throw new ToolpaneError("execution_disabled", "Tool execution is disabled.");
@@ -55,6 +68,19 @@ export function authenticate(site: Site, incoming: Incoming, guarded: Guarded): 
     ? (outer) => runHook(moduleHook, incoming, (identity) => guarded(identity ?? outer))
     : guarded;
   return site.authHook ? runHook(site.authHook, incoming, inner) : inner(undefined);
+}
+
+/**
+ * For what is open to anyone. A token that is sent all the same must be good, or its client would not know to renew it.
+ * The module's hook is not asked: it guards only what runs something.
+ */
+export function refuseBadToken(
+  site: Site,
+  incoming: Incoming,
+  open: () => MaybePromise<Response>,
+): MaybePromise<Response> {
+  const hook = site.oauth?.issuer === undefined ? undefined : site.authHook;
+  return hook && bearerToken(incoming.request) !== undefined ? runHook(hook, incoming, open) : open();
 }
 
 export function bearerToken(request: Request): string | undefined {

@@ -7,7 +7,11 @@ export const HEARTBEAT_MS = 5_000;
 /** How much may wait for a client that has stopped reading. Past it, progress and logs are dropped. */
 export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
-const HEADERS = { "content-type": EVENT_STREAM, "cache-control": "no-store", "x-accel-buffering": "no" };
+export const EVENT_STREAM_HEADERS = {
+  "content-type": EVENT_STREAM,
+  "cache-control": "no-store",
+  "x-accel-buffering": "no",
+};
 
 export interface EventStream {
   response: Response;
@@ -67,7 +71,7 @@ export function createEventStream(request: Request): EventStream {
   if (request.method === "HEAD" || request.signal.aborted) cancel();
   else request.signal.addEventListener("abort", cancel);
   return {
-    response: new Response(body, { headers: HEADERS }),
+    response: new Response(body, { headers: EVENT_STREAM_HEADERS }),
     signal: gone.signal,
     get isBehind(): boolean {
       return (controller?.desiredSize ?? 0) <= 0;

@@ -14,21 +14,39 @@ function hostnameOf(host: string): string {
   return host.toLowerCase().replace(/^https?:\/\/|(:\d+)?\/?$/g, "");
 }
 
-function hostOf({ headers, url }: Request): string {
+/** A URL whose answers nobody on the way can change. */
+export function parseSecureUrl(text: string): URL | undefined {
+  const url = URL.parse(text);
+  return url?.protocol === "https:" || (url?.protocol === "http:" && isLoopback(url.hostname)) ? url : undefined;
+}
+
+export function hostOf({ headers, url }: Request): string {
   return headers.get("host")?.toLowerCase() ?? URL.parse(url)?.host ?? "";
 }
 
+function namesOf({ allowHosts = [], publicUrl }: Site): string[] {
+  return [...allowHosts, URL.parse(publicUrl ?? "")?.host ?? []].flat().map(hostnameOf);
+}
+
+/** Whether a host, with or without a port, is known to be ours. */
+export function createHostTest(site: Site): (host: string) => boolean {
+  const allowed = new Set(namesOf(site));
+  return (host) => {
+    const name = hostnameOf(host);
+    return isLoopback(name) || allowed.has(name) || (site.allowAddresses === true && ADDRESS.test(name));
+  };
+}
+
 /** An attacker's name can be made to resolve to us (DNS rebinding), and then only `Host` tells. An address cannot. */
-export function createHostGuard({ allowHosts, allowAddresses }: Site): (request: Request) => void {
-  if (!allowHosts) return () => {};
-  const allowed = new Set(allowHosts.map(hostnameOf));
+export function createHostGuard(site: Site): (request: Request) => void {
+  if (!site.allowHosts) return () => {};
+  const isAllowed = createHostTest(site);
   // Nearly every request has the same `Host` as the one before.
   let lastAccepted: string | undefined;
   return (request) => {
     const host = hostOf(request);
     if (host === lastAccepted) return;
-    const name = hostnameOf(host);
-    if (!isLoopback(name) && !allowed.has(name) && !(allowAddresses && ADDRESS.test(name))) {
+    if (!isAllowed(host)) {
       throw new ToolpaneError(
         "foreign_request",
         "This host name is not allowed. Behind a proxy, add it with --allow-host.",
@@ -42,12 +60,12 @@ export function createHostGuard({ allowHosts, allowAddresses }: Site): (request:
  * A browser says where a request comes from, and no page can change what it says. `Sec-Fetch-Site` comes first, since it
  * holds behind a proxy that rewrites `Host`. A request with neither header is not a page's.
  */
-export function createOriginGuard({ allowHosts = [] }: Site): (request: Request) => void {
-  const proxies = new Set(allowHosts.map(hostnameOf).filter((name) => !isLoopback(name)));
+export function createOriginGuard(site: Site): (request: Request) => void {
+  const proxies = new Set(namesOf(site).filter((name) => !isLoopback(name)));
   const isSameOrigin = (request: Request): boolean => {
     const { headers } = request;
-    const site = headers.get("sec-fetch-site");
-    if (site !== null) return site === "same-origin" || site === "none";
+    const relation = headers.get("sec-fetch-site");
+    if (relation !== null) return relation === "same-origin" || relation === "none";
     const origin = headers.get("origin");
     if (origin === null) return true;
     const from = URL.parse(origin);

@@ -1,10 +1,12 @@
 /** The key that tokens are checked with, and the algorithms that go with it. A bad one stops the start. */
 import type { JSONWebKeySet, JWTVerifyGetKey } from "jose";
 import { ToolpaneError } from "../core/errors.ts";
+import type { MaybePromise } from "../core/tool.ts";
 import { isObject } from "../schema/json.ts";
-import { isLoopback } from "./guards.ts";
+import { MIN_SECRET_BYTES } from "./auth.ts";
+import { parseSecureUrl } from "./guards.ts";
 
-/** Exactly one of these. */
+/** One of these, or none if the issuer publishes its keys. */
 export interface JwtKeyOptions {
   /** A shared secret of 32 bytes or more. */
   secret?: string;
@@ -19,11 +21,8 @@ export interface JwtKey {
   supported: readonly string[];
   /** The algorithms that are accepted unless the options name others. */
   defaults: readonly string[];
-  load(jose: typeof import("jose")): JWTVerifyGetKey;
+  load(jose: typeof import("jose")): MaybePromise<JWTVerifyGetKey>;
 }
-
-/** RFC 7518, section 3.2. Anyone who has one token can guess a shorter secret offline. */
-const MIN_SECRET_BYTES = 32;
 
 /** RFC 7518, section 3.3. */
 const MIN_RSA_BITS = 2048;
@@ -39,6 +38,8 @@ const ALGORITHMS = new Map([
   ["secp521r1", ["ES512"]],
   ["ed25519", EDWARDS],
 ]);
+
+const KEY_SET_ALGORITHMS = { supported: [...ALGORITHMS.values()].flat(), defaults: ["RS256", "ES256", ...EDWARDS] };
 
 export function throwBadConfig(problem: string): never {
   throw new ToolpaneError("bad_config", problem);
@@ -74,23 +75,33 @@ function fromPublicKey(pem: string): JwtKey {
 }
 
 function fromKeySet(jwks: NonNullable<JwtKeyOptions["jwks"]>): JwtKey {
-  const algorithms = { supported: [...ALGORITHMS.values()].flat(), defaults: ["RS256", "ES256", ...EDWARDS] };
   if (typeof jwks !== "string") {
     if (!Array.isArray(jwks?.keys) || jwks.keys.length === 0 || !jwks.keys.every(isObject)) {
       throwBadConfig('The JWKS must be {"keys": [...]}, with at least one key.');
     }
-    return { ...algorithms, load: (jose) => jose.createLocalJWKSet(jwks as JSONWebKeySet) };
+    return { ...KEY_SET_ALGORITHMS, load: (jose) => jose.createLocalJWKSet(jwks as JSONWebKeySet) };
   }
-  const url = URL.parse(jwks);
-  if (url?.protocol !== "https:" && !(url?.protocol === "http:" && isLoopback(url.hostname))) {
+  const url = parseSecureUrl(jwks);
+  if (!url) {
     throwBadConfig("The JWKS URL must start with https://. Over plain HTTP, anyone on the way could swap the keys.");
   }
-  return { ...algorithms, load: (jose) => jose.createRemoteJWKSet(url) };
+  return { ...KEY_SET_ALGORITHMS, load: (jose) => jose.createRemoteJWKSet(url) };
 }
 
-export function readJwtKey({ secret, publicKey, jwks }: JwtKeyOptions): JwtKey {
+function fromIssuer(issuer: URL): JwtKey {
+  const load: JwtKey["load"] = async (jose) => (await import("./issuer-keys.ts")).createIssuerKeySet(jose, issuer);
+  return { ...KEY_SET_ALGORITHMS, load };
+}
+
+export function readJwtKey(options: JwtKeyOptions & { issuer?: string }): JwtKey {
+  const { secret, publicKey, jwks } = options;
+  const issuer = parseSecureUrl(options.issuer ?? "");
+  // A key that is named and undefined is most likely a variable that was not set, and no other keys may take its place.
+  if (issuer && !["secret", "publicKey", "jwks"].some((name) => name in options)) return fromIssuer(issuer);
   if ([secret, publicKey, jwks].filter((key) => key !== undefined).length !== 1) {
-    throwBadConfig("JWT needs exactly one of a secret, a public key and a JWKS.");
+    throwBadConfig(
+      "JWT needs exactly one of a secret, a public key and a JWKS, or only an issuer that is an https URL.",
+    );
   }
   if (jwks !== undefined) return fromKeySet(jwks);
   return secret === undefined ? fromPublicKey(String(publicKey)) : fromSecret(String(secret));

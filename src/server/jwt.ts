@@ -9,7 +9,7 @@ import { type OptionTable, warnOfBadOptions } from "./options.ts";
 import { createThrottledWarning } from "./respond.ts";
 
 export interface JwtOptions extends JwtKeyOptions {
-  /** What `iss` must be. */
+  /** What `iss` must be. If it is a URL, MCP clients log in there, and without a key its published keys are used. */
   issuer?: string;
   /** What `aud` must hold. */
   audience?: string;
@@ -28,6 +28,16 @@ const OPTIONS: OptionTable<JwtOptions> = {
 
 /** The codes of a token that names no key of the set, which is its sender's fault. */
 const TOKEN_FAULT = /^ERR_(JWKS_(NO|MULTIPLE)_MATCHING_KEYS?|JOSE_NOT_SUPPORTED)$/;
+
+const NO_AUDIENCE =
+  "Without --jwt-audience (in the library, `audience`), a token that was signed for any other service with the same key is accepted here too.";
+
+const optionsByHook = new WeakMap<AuthHook, JwtOptions>();
+
+/** What a hook was made with, if `createJwtHook` made it. */
+export function jwtOptionsOf(hook: AuthHook | undefined): JwtOptions | undefined {
+  return hook && optionsByHook.get(hook);
+}
 
 /** A claim's own name may have dots, as a URL does. */
 function claimOf(claims: JWTPayload, name: string): unknown {
@@ -73,16 +83,17 @@ export function createJwtHook(options: JwtOptions): AuthHook {
   // Most likely a variable that was not set, and the check that it stood for must not be skipped.
   if (issuer === "" || audience === "")
     throwBadConfig("The JWT issuer or audience is empty. Give it a value, or leave it out.");
+  if (audience === undefined) log("warn", NO_AUDIENCE);
   const expected = { issuer, audience, algorithms, requiredClaims: ["exp", "sub"] };
 
   const load = async (): Promise<(token: string) => Promise<Identity>> => {
     const jose = await import("jose");
-    const getKey = warnOnFailure(key.load(jose));
+    const getKey = warnOnFailure(await key.load(jose));
     return async (token) => toIdentity((await jose.jwtVerify(token, getKey, expected)).payload, options);
   };
   let loading: ReturnType<typeof load> | undefined;
 
-  return async (request, next) => {
+  const hook: AuthHook = async (request, next) => {
     const token = bearerToken(request);
     if (token === undefined) return undefined;
     loading ??= load();
@@ -90,4 +101,6 @@ export function createJwtHook(options: JwtOptions): AuthHook {
     const identity = await verify(token).catch((error) => log("debug", `Refused a token: ${messageOf(error)}`));
     return identity && next(identity);
   };
+  optionsByHook.set(hook, { ...options });
+  return hook;
 }

@@ -6,9 +6,11 @@ import { createRuntime, type RuntimeOptions } from "../runtime/runtime.ts";
 import { isObject } from "../schema/json.ts";
 import { filterSource } from "../sources/filter.ts";
 import { fromTools, type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";
-import { createApp, joinPath, mount } from "./app.ts";
+import { createApp, mount } from "./app.ts";
+import { readStateSecret } from "./auth.ts";
+import { jwtOptionsOf } from "./jwt.ts";
 import { type OptionTable, warnOfBadOptions } from "./options.ts";
-import { readParams } from "./request.ts";
+import { joinPath, readParams } from "./request.ts";
 import { errorResponse } from "./respond.ts";
 import { createRoutes } from "./routes.ts";
 import type { Route, Site } from "./types.ts";
@@ -21,6 +23,12 @@ export interface ExplorerOptions extends RuntimeOptions {
   /** Off unless true. */
   allowExecute?: boolean;
   authHook?: AuthHook;
+  /** Where MCP clients log in, and the scopes that they ask for. An `authHook` from `createJwtHook` gives the issuer. */
+  oauth?: { issuer?: string; scopes?: readonly string[] };
+  /** Where clients reach these routes, prefix included, when a proxy is in between. */
+  publicUrl?: string;
+  /** Signs the `requestState` of MCP approvals and questions. Give replicas the same. */
+  stateSecret?: string;
   title?: string;
   /** The path that the routes stand under. */
   prefix?: string;
@@ -35,7 +43,7 @@ export interface ExplorerOptions extends RuntimeOptions {
   largeInput?: boolean;
 }
 
-export interface ExplorerRoute extends Omit<Route, "handler"> {
+export interface ExplorerRoute extends Pick<Route, "method" | "path"> {
   handler: FetchHandler;
 }
 
@@ -45,6 +53,7 @@ export type FetchHandler = (request: Request, server?: unknown) => Promise<Respo
 const OPTIONS: OptionTable<ExplorerOptions> = {
   ...{ tools: "checked", handleCall: "a function", expose: { tags: "a list of text", prefix: "text" } },
   ...{ allowExecute: "true or false", authHook: "a function", allowHosts: "a list of text" },
+  ...{ oauth: { issuer: "text", scopes: "a list of text" }, publicUrl: "text", stateSecret: "text" },
   ...{ title: "text", prefix: "text", projectName: "text", projectUrl: "text" },
   ...{ largeInput: "true or false", timeoutMs: "checked", maxTimeMs: "checked" },
   ...{ acl: "checked", approve: "checked", middleware: "checked", auditFile: "checked" },
@@ -72,11 +81,18 @@ function toSite(options: ExplorerOptions): Site {
   warnOfBadOptions("toolpane", options, OPTIONS);
   warnOfGuardsAmongTools(options);
   const { tools, handleCall, expose = {}, authHook, title, projectName, projectUrl, allowHosts, largeInput } = options;
+  const jwt = jwtOptionsOf(authHook);
+  const issuer = options.oauth?.issuer ?? jwt?.issuer;
+  if (options.oauth && !(issuer && authHook))
+    log("warn", "The option `oauth` is not in force. It needs an issuer, and an authHook that checks the tokens.");
   const runtime = createRuntime(filterSource(fromTools(tools, { handleCall }), expose), options);
   return {
     runtime,
     allowExecute: options.allowExecute === true,
     authHook,
+    oauth: authHook ? { issuer, audience: jwt?.audience, scopes: options.oauth?.scopes } : undefined,
+    publicUrl: options.publicUrl || undefined,
+    stateSecret: readStateSecret(options.stateSecret) ?? jwt?.secret,
     title,
     projectName,
     projectUrl,
@@ -95,8 +111,8 @@ function asBunServer(server: unknown): Bun.Server<unknown> | null {
  * The routes for someone else's router, which answer their own errors. Even in Elysia they must: the app's `onError` runs
  * before a plugin's and would turn a 401 into its own page, and with `aot: false` a plugin's never runs.
  */
-function createEmbeddedRoutes(options: ExplorerOptions): Route[] {
-  return createRoutes(toSite(options)).map(({ handler, ...route }) => ({
+function createEmbeddedRoutes(options: ExplorerOptions, prefix: string | undefined): Route[] {
+  return createRoutes(toSite(options), prefix).map(({ handler, ...route }) => ({
     ...route,
     handler: (context) => Promise.try(handler, context).catch((error) => errorResponse(error, context)),
   }));
@@ -117,14 +133,15 @@ export function createMount(options: ExplorerOptions): Elysia;
 export function createMount(prefix: string | undefined, options: ExplorerOptions): Elysia;
 export function createMount(first: string | undefined | ExplorerOptions, second?: ExplorerOptions): Elysia {
   const [prefix, options] = typeof first === "object" ? [undefined, first] : [first, second as ExplorerOptions];
-  return mount(new Elysia(), createEmbeddedRoutes(options), prefix ?? options.prefix ?? "/explorer");
+  const base = prefix ?? options?.prefix ?? "/explorer";
+  return mount(new Elysia(), createEmbeddedRoutes(options, base), base);
 }
 
 /** The routes one by one, to register or leave out as you like. Each has its guards within it. */
 export function buildRoutes(options: ExplorerOptions): ExplorerRoute[] {
-  return createEmbeddedRoutes(options).map(({ method, path, handler }) => ({
+  return createEmbeddedRoutes(options, options?.prefix).map(({ method, path, handler, isAbsolute }) => ({
     method,
-    path: joinPath(options.prefix, path),
+    path: isAbsolute ? path : joinPath(options.prefix, path),
     handler: async (request, server) =>
       handler({ request, server: asBunServer(server), params: readParams(path, request.url) }),
   }));

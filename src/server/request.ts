@@ -20,12 +20,22 @@ export function withoutIdleLimit<T>({ request, server }: Incoming, work: MaybePr
   return work.finally(() => server?.timeout(request, IDLE_SECONDS));
 }
 
+export function withoutEndSlash(path: string): string {
+  return path.endsWith("/") ? path.slice(0, -1) : path;
+}
+
+/** The prefix may be written `a`, `/a` or `/a/`. */
+export function joinPath(prefix: string | undefined, path: string): string {
+  const base = prefix?.replace(/^\/+|\/+$/g, "");
+  return base ? `/${base}${path === "/" ? "" : path}` : path;
+}
+
 /** Reads a route's parameters without a router. It counts segments from the end, so it is right under any prefix. */
 export function readParams(path: string, url: string): Params {
   const params = { name: "", id: "" };
   if (!path.includes(":")) return params;
   const pattern = path.split("/");
-  const segments = new URL(url).pathname.replace(/\/$/, "").split("/");
+  const segments = withoutEndSlash(new URL(url).pathname).split("/");
   for (const [index, part] of pattern.entries()) {
     if (part.startsWith(":"))
       params[part.slice(1) as keyof Params] = decodePercents(segments.at(index - pattern.length) ?? "");

@@ -1,4 +1,5 @@
 import { createHostGuard, createOriginGuard } from "./guards.ts";
+import { createProtectedResource, metadataRoutes, type ProtectedResource } from "./protected-resource.ts";
 import { IDLE_SECONDS, withoutIdleLimit } from "./request.ts";
 import { json } from "./respond.ts";
 import { callRoutes, resourceRoutes } from "./routes/calls.ts";
@@ -22,17 +23,18 @@ function createGuard(site: Site): (request: Request) => void {
 }
 
 /** The MCP endpoint. The SDK is loaded by the first request for it. */
-function mcpRoutes(site: Site): Route[] {
+function mcpRoutes(site: Site, resource: ProtectedResource | undefined): Route[] {
   let endpoint: Promise<Handler> | undefined;
   const handler: Handler = async (context) => {
-    endpoint ??= import("./mcp/http.ts").then(({ createEndpoint }) => createEndpoint(site));
+    endpoint ??= import("./mcp/http.ts").then(({ createEndpoint }) => createEndpoint(site, resource));
     return (await endpoint)(context);
   };
   return (["POST", "GET", "DELETE"] as const).map((method) => ({ method, path: "/mcp", handler }));
 }
 
 /** Every route, each with its guards inside it, so that none depends on how it is mounted. A refusal is thrown. */
-export function createRoutes(site: Site): Route[] {
+export function createRoutes(site: Site, prefix?: string): Route[] {
+  const resource = createProtectedResource(site);
   const guard = createGuard(site);
   const routes = [
     pageRoute(site),
@@ -40,11 +42,11 @@ export function createRoutes(site: Site): Route[] {
     ...callRoutes(site),
     ...resourceRoutes(site),
     ...statusRoutes(site),
-    ...mcpRoutes(site),
+    ...mcpRoutes(site, resource),
+    ...metadataRoutes(site, resource, prefix),
   ];
-  return routes.map(({ method, path, handler }) => ({
-    method,
-    path,
+  return routes.map(({ handler, ...route }) => ({
+    ...route,
     handler(context) {
       const { request, server } = context;
       guard(request);

@@ -92,12 +92,12 @@ describe("keys", () => {
   });
 
   test("a JWKS is fetched once it answers and then kept, and its failure is a 401 with one warning", async () => {
-    using log = captureLog();
     let [isDown, served] = [true, 0];
     const keys = ["RS256", "ES256"].map((kid) => ({ ...KEYS[kid].jwk, kid }));
     const fetch = () => (isDown ? new Response("", { status: 500 }) : Response.json({ keys, served: ++served }));
     await using server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
     const gate = createGate({ jwks: server.url.href });
+    using log = captureLog();
     const send = (kid) => gate(signWith(kid, {}, { kid }));
     expect([await send("RS256"), await send("RS256")]).toEqual([401, 401]);
     isDown = false;
@@ -111,6 +111,9 @@ describe("keys", () => {
 
   test.each([
     [{}, "exactly one"],
+    [{ issuer: "http://login.invalid" }, "https URL"],
+    [{ issuer: "https://login.invalid", secret: undefined }, "exactly one"],
+    [{ issuer: "https://login.invalid", algorithms: ["HS256"] }, '"HS256" does not fit'],
     [{ secret, publicKey: KEYS.ES256.pem }, "exactly one"],
     [{ secret: "" }, "32 bytes or more"],
     [{ secret: KEYS.ES256.pem }, "is a PEM key"],
@@ -123,6 +126,56 @@ describe("keys", () => {
     [{ jwks: { keys: [] } }, "at least one key"],
   ])("bad options %# stop the start", (options, message) => {
     expect(() => createJwtHook(options)).toThrow(message);
+  });
+});
+
+test.each([{ secret }, { publicKey: KEYS.ES256.pem }, { jwks: { keys: [KEYS.ES256.jwk] } }])(
+  "a key of kind %# is warned of without an audience",
+  (key) => {
+    using log = captureLog();
+    createJwtHook({ ...key, audience: "us" });
+    expect(log.text()).toBe("");
+    createJwtHook(key);
+    expect(log.text()).toMatch(/^Warning: Without --jwt-audience.*\n$/);
+  },
+);
+
+describe("an issuer without a key", () => {
+  /** Serves its metadata at one path, and a home page at all others. */
+  function startIssuer(path, changes = {}) {
+    const fetch = ({ url }) => {
+      const { origin, pathname } = new URL(url);
+      if (pathname === "/keys") return Response.json({ keys: [KEYS.ES256.jwk] });
+      if (pathname !== path) return new Response("<html>");
+      return Response.json({ issuer: `${origin}/tenant/`, jwks_uri: `${origin}/keys`, ...changes });
+    };
+    const server = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
+    const iss = `${server.url}tenant`;
+    const gate = createGate({ issuer: iss, audience: "us" });
+    const ask = (alg = "ES256") => gate(signWith(alg, { iss, aud: "us" }));
+    return { ask, [Symbol.asyncDispose]: () => server.stop(true) };
+  }
+
+  test.each([
+    "/.well-known/oauth-authorization-server/tenant",
+    "/.well-known/openid-configuration/tenant",
+    "/tenant/.well-known/openid-configuration",
+  ])("has its keys found from %s", async (path) => {
+    await using issuer = startIssuer(path);
+    expect([await issuer.ask(), await issuer.ask("RS256")]).toMatchObject([{ id: "ann" }, 401]);
+  });
+
+  test.each([
+    [{ jwks_uri: undefined }, "has no metadata with a jwks_uri"],
+    [{ issuer: "https://other.invalid" }, "for another issuer, https://other.invalid"],
+    [{ jwks_uri: "ftp://127.0.0.1/keys" }, "not https"],
+  ])("with %j has its tokens refused until that is mended", async (fault, reason) => {
+    const changes = { ...fault };
+    await using issuer = startIssuer("/tenant/.well-known/openid-configuration", changes);
+    using log = captureLog();
+    expect([await issuer.ask(), log.text()]).toEqual([401, expect.stringContaining(reason)]);
+    for (const key of Object.keys(fault)) delete changes[key];
+    expect(await issuer.ask()).toMatchObject({ id: "ann" });
   });
 });
 

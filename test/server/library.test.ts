@@ -122,6 +122,7 @@ test("options that are right or left out get no warning, and a JWT option that i
   createJwtHook({ secret: "s".repeat(32), issuer: "me", aud: "us" });
   expect(write.mock.calls).toEqual([
     [expect.stringContaining('no option "aud", and ignores it. Did you mean "audience"?')],
+    [expect.stringContaining("Without --jwt-audience")],
   ]);
 });
 

@@ -214,7 +214,7 @@ describe("the endpoint", () => {
     const url = serveTool((_args, { elicit }) => elicit({ mode: "url", message: "Open", url: "http://127.0.0.1/" }));
     for (const [modes, action] of [
       [{ url: {} }, "accept"],
-      [{}, "decline"],
+      [{}, "cancel"],
     ]) {
       const { call } = await connect(sdk, url, { modes, answer: () => ({ action: "accept" }) });
       expect((await call("t")).structuredContent).toEqual({ action });

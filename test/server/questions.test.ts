@@ -79,9 +79,11 @@ describe("in 2026-07-28, another caller's request state", () => {
     expect((await call("ann", "asks", requestState)).content[0].text).toBe("accept as ann");
   });
 
-  test("approves only a call of the sender's own", async () => {
+  test("approves nothing", async () => {
     const { requestState } = await call("ann", "marked");
-    expect((await call("bob", "marked", requestState)).content[0].text).toBe("ran as bob");
+    for (const who of ["bob", "ann/service"])
+      expect((await call(who, "marked", requestState))._meta["toolpane/error"]).toBe("access_denied");
+    expect((await call("ann", "marked", requestState)).content[0].text).toBe("ran as ann");
   });
 });
 

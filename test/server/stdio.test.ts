@@ -1,4 +1,4 @@
-import { expect, spyOn, test } from "bun:test";
+import { describe, expect, spyOn, test } from "bun:test";
 import { createRuntime } from "../../src/runtime/runtime.ts";
 import { serveOnStdio } from "../../src/server/mcp/stdio.ts";
 import { fromTools } from "../../src/sources/module/from-tools.ts";
@@ -6,6 +6,8 @@ import { until } from "../support/wait.ts";
 
 const MEGABYTE = "x".repeat(2 ** 20);
 const rpc = (id, method, params) => JSON.stringify({ jsonrpc: "2.0", id, method, params });
+const initialize = (protocolVersion) =>
+  rpc("hello", "initialize", { protocolVersion, capabilities: {}, clientInfo: { name: "test", version: "1" } });
 
 /** Serves in process. The client reads nothing until `reading` resolves. */
 function serve(source, input, { reading, maxMessageBytes = 1_000 } = {}) {
@@ -59,6 +61,83 @@ test("its requests wait until it reads again, and then all are answered", async 
   resolve();
   await ended;
   expect(written).toHaveLength(40);
+});
+
+test("requests that arrive in one piece wait too", async () => {
+  const lines = Array.from({ length: 40 }, (_, id) => `${rpc(id, "tools/call", { name: "t" })}\n`);
+  const { promise: reading, resolve } = Promise.withResolvers();
+  const source = fromTools([{ name: "t", execute: () => MEGABYTE }]);
+  const { written, ended } = serve(source, new Blob(lines).stream(), { reading });
+  await until(() => written.length >= 16);
+  await Bun.sleep(50);
+  expect(written.length).toBeLessThan(20);
+  resolve();
+  await ended;
+  expect(written).toHaveLength(40);
+});
+
+test("it is told once that the list has changed, however often that happens", async () => {
+  let change;
+  const onChange = (listener) => {
+    change = listener;
+  };
+  const source = { ...fromTools([{ name: "t", execute: () => MEGABYTE.repeat(16) }]), onChange };
+  const input = toChunks(initialize("2025-06-18"), rpc(2, "tools/call", { name: "t" }));
+  const { written } = serve(source, input, { reading: new Promise(() => {}) });
+  await until(() => written.length === 2);
+  for (let count = 0; count < 5; count++) change();
+  await Bun.sleep(1);
+  expect(written.slice(2)).toMatchObject([{ method: "notifications/tools/list_changed" }]);
+});
+
+describe("a batch", () => {
+  const batch = (...messages) => `[${messages.join(",")}]`;
+  const cancel = (requestId) => rpc(undefined, "notifications/cancelled", { requestId });
+  const tools = [
+    { name: "slow", execute: () => Bun.sleep(5).then(() => "done") },
+    { name: "hang", execute: () => new Promise(() => {}) },
+  ];
+  async function answersTo(version, ...lines) {
+    const input = toChunks(initialize(version), ...lines);
+    const { written, ended } = serve(fromTools(tools), input, { maxMessageBytes: 10_000 });
+    await ended;
+    return written.filter(({ id }) => id !== "hello");
+  }
+
+  test.each(["2024-11-05", "2025-03-26"])(
+    "of %s gets one array, with an error for each bad member",
+    async (version) => {
+      const members = ["5", rpc(1, "tools/call", { name: "slow" }), cancel(9), rpc(2, "ping"), rpc(1, "ping")];
+      expect(await answersTo(version, batch(...members))).toMatchObject([
+        [
+          { id: null, error: { code: -32600 } },
+          { id: 1, error: { code: -32600 } },
+          { id: 2, result: {} },
+          { id: 1, result: { content: [{ text: "done" }] } },
+        ],
+      ]);
+    },
+  );
+
+  test("gets no answer for a notification, and does not wait for a call that is cancelled", async () => {
+    const lines = [batch(rpc(1, "tools/call", { name: "hang" }), rpc(2, "ping")), batch(cancel(1))];
+    expect(await answersTo("2025-03-26", ...lines)).toMatchObject([[{ id: 2 }]]);
+  });
+
+  test.each([
+    ["2025-06-18", batch(rpc(1, "ping")), "no batches"],
+    [
+      "2025-03-26",
+      batch(rpc(1, "ping", { _meta: { "io.modelcontextprotocol/protocolVersion": "2026-07-28" } })),
+      "no batches",
+    ],
+    ["2025-03-26", batch(), "from 1 to 100"],
+    ["2025-03-26", batch(...Array(101).fill(rpc(1, "ping"))), "from 1 to 100"],
+    ["2025-03-26", batch(initialize("2025-03-26")), "initialize cannot"],
+  ])("that %s cannot have is refused whole (%#)", async (version, line, reason) => {
+    const error = { code: -32600, message: expect.stringContaining(reason) };
+    expect(await answersTo(version, line)).toMatchObject([{ id: null, error }]);
+  });
 });
 
 const large = { name: "t", arguments: { id: "inner", list: [{ id: 0 }], text: 'é\\"}]{"id":0,\\'.repeat(200) } };

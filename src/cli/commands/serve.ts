@@ -1,10 +1,10 @@
 import { readData } from "../../core/data.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { readText } from "../../core/files.ts";
-import { log, logAtStart } from "../../core/log.ts";
+import { logAtStart } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import type { AuthHook } from "../../core/tool.ts";
-import { createTokenHook } from "../../server/auth.ts";
+import { createTokenHook, readStateSecret } from "../../server/auth.ts";
 import type { JwtOptions } from "../../server/jwt.ts";
 import { listen } from "../../server/listen.ts";
 import type { serveOptions } from "../grammar/command-options.ts";
@@ -44,12 +44,9 @@ async function toJwtHook(settings: AuthSettings): Promise<AuthHook | undefined> 
     rolesClaim: settings.jwtRolesClaim,
     typeClaim: settings.jwtTypeClaim,
   };
-  if (Object.values(options).every((value) => value === undefined)) return undefined;
-  const hook = (await import("../../server/jwt.ts")).createJwtHook(options);
-  if (options.jwks !== undefined && options.audience === undefined) {
-    log("warn", "Without --jwt-audience, a token that these keys signed for any other service is accepted here too.");
-  }
-  return hook;
+  const given = Object.entries(options).filter(([, value]) => value !== undefined);
+  if (given.length === 0) return undefined;
+  return (await import("../../server/jwt.ts")).createJwtHook(Object.fromEntries(given));
 }
 
 /** Accepts the static token, a JWT, or either when both are set up. */
@@ -60,10 +57,17 @@ async function toAuthHook(settings: AuthSettings): Promise<AuthHook | undefined>
 
 export async function runServe(invocation: Invocation<typeof serveOptions>): Promise<number> {
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
-  const authHook = await toAuthHook(invocation.settings);
+  const { jwtIssuer, jwtAudience, jwtSecret, oauthScope, publicUrl, stateSecret } = invocation.settings;
+  const access = {
+    authHook: await toAuthHook(invocation.settings),
+    oauth: { issuer: jwtIssuer, audience: jwtAudience, scopes: oauthScope },
+    stateSecret: readStateSecret(stateSecret) ?? jwtSecret,
+    allowHosts: allowHost,
+    publicUrl,
+  };
 
   return withLiveSession(invocation, "remote", async (runtime, signalled, index) => {
-    const site = { runtime, allowExecute, authHook, title, projectName, projectUrl, largeInput, allowHosts: allowHost };
+    const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, ...access };
     const listener = listen(site, host, port);
     await writeOut(`${listener.url}\n`);
 

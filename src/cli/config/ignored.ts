@@ -23,10 +23,20 @@ interface Rule {
   reason: string;
 }
 
-const AUTH_KEYS: Key[] = ["token", "jwtSecret", "jwtPublicKey", "jwtJwks"];
+const JWT_KEYS = ["jwtSecret", "jwtPublicKey", "jwtJwks"] as const;
+const AUTH_KEYS: Key[] = ["token", ...JWT_KEYS, "jwtIssuer"];
 
 /** Settings that protect or check something, so that an empty or misspelt one is worth a warning. */
-const GUARD_KEYS: Key[] = [...AUTH_KEYS, "jwtIssuer", "jwtAudience", "acl", "sandbox", "rateLimit", "against", "cases"];
+const GUARD_KEYS: Key[] = [
+  ...AUTH_KEYS,
+  "jwtAudience",
+  "stateSecret",
+  "acl",
+  "sandbox",
+  "rateLimit",
+  "against",
+  "cases",
+];
 
 const RULES: Rule[] = [
   { keys: ["rateWindow"], isIgnored: ({ rateLimit }) => !rateLimit, reason: "without --rate-limit" },
@@ -50,10 +60,13 @@ const RULES: Rule[] = [
     isIgnored: ({ token }) => token === undefined,
     reason: "without --token: on a server it describes whoever has the token",
   },
+  { keys: ["oauthScope"], isIgnored: ({ jwtIssuer }) => !jwtIssuer, reason: "without --jwt-issuer" },
   {
     keys: AUTH_KEYS,
-    isIgnored: ({ allowExecute, activity, metrics, systemTools }) =>
-      !allowExecute && !activity && !metrics && !systemTools,
+    isIgnored: ({ allowExecute, activity, metrics, systemTools, ...settings }, key) =>
+      !(allowExecute || activity || metrics || systemTools) &&
+      // Beside a key, the issuer needs no warning of its own.
+      !(key === "jwtIssuer" && JWT_KEYS.some((name) => settings[name] !== undefined)),
     reason: "while execution is off: it guards calls, and the page and the tool list are public",
   },
   {

@@ -3,23 +3,32 @@ import type { CallOptions } from "../../core/call-types.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { APPROVAL_TIMEOUT_MS } from "../../core/limits.ts";
 import { describeRefusal, errorResult } from "../../core/result.ts";
-import type { Call, CallEvent, CallToolResult, InputRequest } from "../../core/tool.ts";
-import { canonicalJson, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import type { Call, CallEvent, CallToolResult, InputReply, InputRequest } from "../../core/tool.ts";
+import { type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { redact } from "../../schema/redact.ts";
 import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
-import { toToolpaneError } from "../respond.ts";
+import { createThrottledWarning, toToolpaneError } from "../respond.ts";
 import {
   type Conversation,
   canElicit,
   createConversation,
   type Hub,
+  INPUT_MODES,
   inputRequired,
   type Round,
   replyIn,
 } from "./conversation.ts";
 import { toWire } from "./publish.ts";
+import { createRequestStates, type RequestStates } from "./request-state.ts";
 
-const APPROVAL_STATE = "approval:";
+/** The subject of an approval's request state. That of any other question is its id. */
+const APPROVAL = "approval";
+
+/** Asks for an approval in 2026-07-28, or gives the answer that came with this round. */
+interface Approval {
+  states: RequestStates;
+  reply?: InputReply;
+}
 
 /** How much of the arguments an approval request quotes. */
 const MAX_QUOTED_CHARACTERS = 2_000;
@@ -34,19 +43,14 @@ function approvalRequest({ tool, args }: Call): InputRequest {
   };
 }
 
-/**
- * Nothing has run before the first approval, so its answer needs no stored state: any replica can take the second round.
- * That round is a call of its own, so whoever sends it approves only what runs under their own identity.
- */
-async function approve(conversation: Conversation, call: Call): Promise<boolean> {
-  const { round } = conversation;
-  if (!round.isModern || call.chain.length > 0) {
+/** Nothing has run before the first approval, so its answer needs no stored state: any replica can take the second round. */
+async function approve(conversation: Conversation, call: Call, approval?: Approval): Promise<boolean> {
+  if (!approval || call.chain.length > 0) {
     const until = AbortSignal.any([call.context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]);
     return (await conversation.ask(approvalRequest(call), until)).action === "accept";
   }
-  const state = APPROVAL_STATE + Bun.CryptoHasher.hash("sha256", canonicalJson([call.tool.name, call.args]), "hex");
-  if (round.context.mcpReq.requestState() === state) return replyIn(round).action === "accept";
-  round.resolve(inputRequired(approvalRequest(call), state));
+  if (approval.reply) return approval.reply.action === "accept";
+  conversation.round.resolve(inputRequired(approvalRequest(call), approval.states.sign(APPROVAL)));
   throw new ToolpaneError("approval_pending", `${call.tool.name} waits for approval.`);
 }
 
@@ -92,7 +96,12 @@ function toFailedResult(thrown: unknown): CallToolResult {
   return { ...errorResult(describeRefusal(error)), _meta: { "toolpane/error": error.code } };
 }
 
-async function runCall(hub: Hub, conversation: Conversation, params: JsonObject): Promise<CallToolResult> {
+async function runCall(
+  hub: Hub,
+  conversation: Conversation,
+  params: JsonObject,
+  approval?: Approval,
+): Promise<CallToolResult> {
   const { peer, context, server } = conversation.round;
   const { catalog, calls } = hub.runtime;
   const name = String(params.name);
@@ -106,7 +115,7 @@ async function runCall(hub: Hub, conversation: Conversation, params: JsonObject)
     onEvent: createNotifier(conversation),
     elicit: conversation.ask,
   };
-  if (canElicit(conversation.round)) options.approve = (call) => approve(conversation, call);
+  if (canElicit(conversation.round)) options.approve = (call) => approve(conversation, call, approval);
   try {
     const index = await catalog.load();
     const result = await calls.call(name, params.arguments ?? {}, { ...options, index });
@@ -119,26 +128,47 @@ async function runCall(hub: Hub, conversation: Conversation, params: JsonObject)
   }
 }
 
-function resumeCall(hub: Hub, round: Round, state: string): void {
-  try {
+function startCall(hub: Hub, round: Round, params: JsonObject, approval?: Approval): void {
+  const conversation = createConversation(hub, round, approval?.states);
+  runCall(hub, conversation, params, approval).then(
+    async (result) => (await conversation.end()).resolve(result),
+    async (error) => (await conversation.end()).reject(error),
+  );
+}
+
+const warnOfForeignState = createThrottledWarning();
+
+/** Takes a round of a 2026-07-28 client that can be asked, or that says it was. Throws to refuse its state. */
+function continueCall(hub: Hub, round: Round, params: JsonObject, state: string | undefined): void {
+  const { identity } = round.peer;
+  const states = createRequestStates(hub.stateSecret, identity, params);
+  const signed = state === undefined ? undefined : states.verify(state);
+  if (state !== undefined && !signed) {
+    warnOfForeignState(
+      "Refused a requestState of another caller or call, or of a replica with another --state-secret.",
+    );
+    const message =
+      "This requestState was not given to this caller for this tool and these arguments. Call without it.";
+    throw new ToolpaneError("access_denied", message);
+  }
+  if (!signed || signed.subject === APPROVAL) {
+    // An approval that comes too late is asked for again.
+    startCall(hub, round, params, { states, reply: signed && !signed.isExpired ? replyIn(round) : undefined });
+  } else if (signed.isExpired || !hub.retries.answer(signed.subject, identity, round)) {
     // Running the tool again would repeat what it did before it asked.
-    if (!hub.retries.answer(state, round.peer.identity, round))
-      round.resolve(errorResult("The call that asked for this input has ended."));
-  } catch (error) {
-    round.resolve(toFailedResult(error));
+    round.resolve(errorResult("The call that asked for this input has ended."));
   }
 }
 
 /** Answers a round of `tools/call`: it starts a call, or brings its answer to one that waits. */
 export function handleCall(hub: Hub, round: Round, params: JsonObject): void {
-  const state = round.isModern ? round.context.mcpReq.requestState() : undefined;
-  if (typeof state === "string" && !state.startsWith(APPROVAL_STATE)) {
-    resumeCall(hub, round, state);
-    return;
+  const given = round.isModern ? round.context.mcpReq.requestState() : undefined;
+  const state = typeof given === "string" ? given : undefined;
+  const hasRounds = round.isModern && (state !== undefined || INPUT_MODES.some((mode) => canElicit(round, mode)));
+  try {
+    if (hasRounds) continueCall(hub, round, params, state);
+    else startCall(hub, round, params);
+  } catch (error) {
+    round.resolve(toFailedResult(error));
   }
-  const conversation = createConversation(hub, round);
-  runCall(hub, conversation, params).then(
-    async (result) => (await conversation.end()).resolve(result),
-    async (error) => (await conversation.end()).reject(error),
-  );
 }

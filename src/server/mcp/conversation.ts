@@ -8,6 +8,7 @@ import type { Runtime } from "../../runtime/runtime.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { createQuestions, isReply, type Questions } from "../questions.ts";
 import { toWire } from "./publish.ts";
+import { RETRY_TIMEOUT_MS, type RequestStates } from "./request-state.ts";
 
 /** What the SDK servers of one endpoint share. Over HTTP each of them lives for one request. */
 export interface Hub {
@@ -16,6 +17,7 @@ export interface Hub {
   elicitations: Questions;
   /** Calls that wait for a 2026-07-28 client to call again with its answer. */
   retries: Questions<Round>;
+  stateSecret: string;
 }
 
 type InputMode = NonNullable<InputRequest["mode"]>;
@@ -36,16 +38,16 @@ export interface Peer {
   request?: Request;
   /** For an older client over HTTP, whose capabilities were given to another server instance. */
   inputModes?: readonly InputMode[];
-  /** Cancels the call, where the notice arrives in a request of its own. */
-  signal?: AbortSignal;
-  /** Whether the client has stopped reading, so that notifications would only pile up. */
+  /** Cancels each call by its request id, where the notice arrives in a request of its own. */
+  cancels?: ReadonlyMap<unknown, AbortController>;
+  /** Whether notifications would only pile up: the client has stopped reading, or takes no events. */
   isBehind?: () => boolean;
   /** Called once the request has been answered or given up. */
   onEnd?: () => void;
 }
 
-export function createHub(runtime: Runtime): Hub {
-  return { runtime, elicitations: createQuestions(), retries: createQuestions() };
+export function createHub(runtime: Runtime, stateSecret: string): Hub {
+  return { runtime, stateSecret, elicitations: createQuestions(), retries: createQuestions() };
 }
 
 function toReply(answer: unknown): InputReply {
@@ -85,9 +87,6 @@ export interface Conversation {
   end(): Promise<Round>;
 }
 
-/** Nothing tells us that a client between two rounds has gone, so its call is kept only this long. */
-const RETRY_TIMEOUT_MS = 600_000;
-
 const INPUT_KEY = "input";
 
 export function inputRequired(params: InputRequest, requestState: string): Outcome {
@@ -95,8 +94,10 @@ export function inputRequired(params: InputRequest, requestState: string): Outco
   return { resultType: "input_required", inputRequests, requestState };
 }
 
-export function replyIn({ context }: Round): InputReply {
-  return toReply(context.mcpReq.inputResponses?.[INPUT_KEY]);
+/** Nothing when the client has called again without an answer, and should be asked once more. */
+export function replyIn({ context }: Round): InputReply | undefined {
+  const answer = context.mcpReq.inputResponses?.[INPUT_KEY];
+  return answer === undefined ? undefined : toReply(answer);
 }
 
 export function canElicit({ server, context, peer, isModern }: Round, mode: InputMode = "form"): boolean {
@@ -105,7 +106,8 @@ export function canElicit({ server, context, peer, isModern }: Round, mode: Inpu
   return (!isModern && peer.inputModes ? peer.inputModes : inputModesOf(capabilities)).includes(mode);
 }
 
-export function createConversation(hub: Hub, first: Round): Conversation {
+/** `states` is for a 2026-07-28 client that can be asked. Any other is asked by a request, if at all. */
+export function createConversation(hub: Hub, first: Round, states?: RequestStates): Conversation {
   const cancel = new AbortController();
   const { identity } = first.peer;
   let round = first;
@@ -114,8 +116,9 @@ export function createConversation(hub: Hub, first: Round): Conversation {
   let hasEnded = false;
 
   function followCancellation(): () => void {
-    const { signal } = round.context.mcpReq;
-    const either = round.peer.signal ? AbortSignal.any([signal, round.peer.signal]) : signal;
+    const { signal, id } = round.context.mcpReq;
+    const notice = round.peer.cancels?.get(id)?.signal;
+    const either = notice ? AbortSignal.any([signal, notice]) : signal;
     const abort = (): void => cancel.abort();
     if (either.aborted) abort();
     either.addEventListener("abort", abort);
@@ -139,11 +142,11 @@ export function createConversation(hub: Hub, first: Round): Conversation {
     return toReply(reply);
   };
 
-  const askByRetry = async (params: InputRequest, signal: AbortSignal): Promise<InputReply> => {
+  const askByRetry = async (params: InputRequest, signal: AbortSignal, states: RequestStates): Promise<InputReply> => {
     stopFollowing();
     const next = await hub.retries.ask({
       identity,
-      send: (id) => round.resolve(inputRequired(params, id)),
+      send: (id) => round.resolve(inputRequired(params, states.sign(id))),
       signal: AbortSignal.any([signal, AbortSignal.timeout(RETRY_TIMEOUT_MS)]),
     });
     if (!next) {
@@ -152,7 +155,7 @@ export function createConversation(hub: Hub, first: Round): Conversation {
     }
     round = next;
     stopFollowing = followCancellation();
-    return replyIn(round);
+    return replyIn(round) ?? (hasEnded ? { action: "cancel" } : askByRetry(params, signal, states));
   };
 
   return {
@@ -163,9 +166,9 @@ export function createConversation(hub: Hub, first: Round): Conversation {
     ask(request, signal) {
       // One question at a time: a round carries only one.
       const asked = Promise.resolve(lastQuestion).then((): MaybePromise<InputReply> => {
-        if (hasEnded) return { action: "cancel" };
-        if (!canElicit(round, request.mode)) return { action: "decline" };
-        return (round.isModern ? askByRetry : askByRequest)(request, signal);
+        // "decline" would say that a person saw the question and refused.
+        if (hasEnded || !canElicit(round, request.mode)) return { action: "cancel" };
+        return states ? askByRetry(request, signal, states) : askByRequest(request, signal);
       });
       lastQuestion = asked;
       return asked;

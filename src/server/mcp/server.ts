@@ -7,6 +7,9 @@ import { handleCall } from "./call.ts";
 import type { Hub, Outcome, Peer } from "./conversation.ts";
 import { publishTools } from "./publish.ts";
 
+/** The methods that we answer in place of the SDK. */
+export const OWN_METHODS: readonly unknown[] = ["tools/list", "tools/call"];
+
 /** The SDK's server over our catalog. The SDK speaks the protocol; it neither holds tools nor validates for them. */
 export function createServer(hub: Hub, era: "legacy" | "modern", peer: Peer = {}, index?: ToolIndex): McpServer {
   const { catalog, source } = hub.runtime;
@@ -20,7 +23,8 @@ export function createServer(hub: Hub, era: "legacy" | "modern", peer: Peer = {}
   // With this, the SDK checks `Mcp-Param-*` headers against the arguments.
   mcp.toolInputSchemaJson = (name) => index?.byName.get(name)?.definition.inputSchema;
 
-  const list = async (): Promise<JsonObject> => {
+  const list = async ({ cursor }: JsonObject): Promise<JsonObject> => {
+    if (cursor) throw new ProtocolError(ProtocolErrorCode.InvalidParams, "Unknown cursor. The list has only one page.");
     try {
       return { tools: publishTools(await catalog.load()) };
     } catch (error) {
@@ -36,7 +40,7 @@ export function createServer(hub: Hub, era: "legacy" | "modern", peer: Peer = {}
   server.removeRequestHandler("tools/list");
   server.removeRequestHandler("tools/call");
   server.fallbackRequestHandler = async ({ method, params = {} }, context) => {
-    if (method === "tools/list") return list();
+    if (method === "tools/list") return list(params);
     if (method !== "tools/call") throw new ProtocolError(ProtocolErrorCode.MethodNotFound, "Method not found");
     if (typeof params.name !== "string")
       throw new ProtocolError(ProtocolErrorCode.InvalidParams, "tools/call needs a name");

@@ -11,10 +11,11 @@ import { log } from "../../core/log.ts";
 import { readLines } from "../../core/streams.ts";
 import type { Identity } from "../../core/tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { isObject, type JsonObject, parseJson, stringifyJson } from "../../schema/json.ts";
-import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
+import { isObject, type JsonObject, objectOr, parseJson } from "../../schema/json.ts";
+import { type Batch, createBatch, findBatchProblem, versionIn } from "./batches.ts";
 import { answerElicitation, createHub, isElicitationAnswer } from "./conversation.ts";
 import { createServer } from "./server.ts";
+import { createOutput } from "./stdio-output.ts";
 
 export interface StdioOptions {
   input: AsyncIterable<Uint8Array>;
@@ -24,6 +25,11 @@ export interface StdioOptions {
   identity?: Identity;
 }
 
+/** A request that waits for its answer. */
+interface Unanswered extends PromiseWithResolvers<void> {
+  addToBatch?: ReturnType<Batch["expect"]>;
+}
+
 /** After the input ends, how long its last requests get to be answered or to become calls in flight. */
 const LAST_ANSWERS_MS = 1_000;
 
@@ -31,9 +37,6 @@ const LAST_ANSWERS_MS = 1_000;
 const MAX_ENVELOPE_BYTES = 4_096;
 
 const [QUOTE, BACKSLASH, OPEN_BRACE, CLOSE_BRACE, OPEN_BRACKET, CLOSE_BRACKET] = Buffer.from('"\\{}[]');
-
-/** What a client that is behind can do without. */
-const DROPPABLE = new Set<unknown>(["notifications/progress", "notifications/message"]);
 
 interface EnvelopeReader {
   add(bytes: Uint8Array): void;
@@ -80,37 +83,6 @@ function isMalformedRequest(message: JsonObject): boolean {
   return "id" in message && "method" in message && !isJSONRPCRequest(message);
 }
 
-interface Output {
-  send(message: JsonObject): Promise<void>;
-  /** The input, held back while the client is behind, since each request would add an answer to the backlog. */
-  pace(input: AsyncIterable<Uint8Array>): AsyncIterable<Uint8Array>;
-}
-
-/** Bounds what waits in memory for a client that has stopped reading. */
-function createOutput(write: StdioOptions["write"]): Output {
-  let backlog = 0;
-  let onWritten: (() => void) | undefined;
-  return {
-    async send(message) {
-      if (backlog >= MAX_BACKLOG_BYTES && DROPPABLE.has(message.method)) return;
-      const line = `${stringifyJson(message)}\n`;
-      backlog += line.length;
-      try {
-        await write(line);
-      } finally {
-        backlog -= line.length;
-        onWritten?.();
-      }
-    },
-    async *pace(input) {
-      for await (const chunk of input) {
-        while (backlog >= MAX_BACKLOG_BYTES) await new Promise<void>((resolve) => (onWritten = resolve));
-        yield chunk;
-      }
-    },
-  };
-}
-
 /**
  * Serves MCP until the input ends. The transport is ours, since the SDK's rounds large integers, writes through a
  * `process.stdout` that now leads to stderr, and drops the answers to a script that has already closed its end.
@@ -121,42 +93,69 @@ export async function serveOnStdio(
 ): Promise<void> {
   if (runtime.source.authHook)
     log("warn", "The module's authHook guards HTTP only. On stdio, whoever starts toolpane can call every tool.");
-  const hub = createHub(runtime);
+  // There are no replicas, so the secret can be this process's own.
+  const hub = createHub(runtime, crypto.randomUUID());
   const output = createOutput(write);
-  const unanswered = new Map<unknown, PromiseWithResolvers<void>>();
+  const unanswered = new Map<unknown, Unanswered>();
   const onerror = (error: Error): void => log("debug", `MCP: ${error.message}`);
+  let version: string | undefined;
 
-  const send = (message: JsonObject): Promise<void> => {
-    if (!("method" in message)) {
-      unanswered.get(message.id)?.resolve();
-      unanswered.delete(message.id);
-    }
-    return output.send(message);
+  const take = (id: unknown): Unanswered | undefined => {
+    const request = unanswered.get(id);
+    unanswered.delete(id);
+    request?.resolve();
+    return request;
+  };
+  const send = async (message: JsonObject): Promise<void> => {
+    const addToBatch = "method" in message ? undefined : take(message.id)?.addToBatch;
+    return addToBatch ? addToBatch(message) : output.send(message);
   };
   const transport: Transport = { start: async () => {}, close: async () => transport.onclose?.(), send };
 
-  let lastError: Promise<void> | undefined;
+  let lastWrite: Promise<void> | undefined;
+  const sendOwn = (message: JsonObject | JsonObject[]): void => {
+    lastWrite = output.send(message).catch(onerror);
+  };
   /** Answers a message that cannot be served, so that neither its sender nor a call that it answers is left waiting. */
-  const sendError = (to: unknown, code: number, message: string): void => {
+  const sendError = (to: unknown, code: number, message: string, batch?: Batch): void => {
     if (isElicitationAnswer(hub, to)) answerElicitation(hub, { id: to.id }, identity);
-    lastError = send({ jsonrpc: "2.0", id: requestIdOf(to), error: { code, message } }).catch(onerror);
+    (batch?.expect() ?? sendOwn)({ jsonrpc: "2.0", id: requestIdOf(to), error: { code, message } });
   };
 
-  const receive = (message: unknown): void => {
+  const receive = (message: unknown, batch?: Batch): void => {
+    const refuse = (problem: string): void => sendError(message, -32600, `Invalid request: ${problem}`, batch);
     if (!isObject(message) || message.jsonrpc !== "2.0") {
-      sendError(message, -32600, "Invalid request: expected a JSON-RPC 2.0 object");
+      refuse("expected a JSON-RPC 2.0 object");
     } else if (isElicitationAnswer(hub, message)) {
       answerElicitation(hub, message, identity);
     } else if (isMalformedRequest(message)) {
-      sendError(message, -32600, "Invalid request: expected jsonrpc, an id, a method and at most an object of params");
+      refuse("expected jsonrpc, an id, a method and at most an object of params");
+    } else if ("method" in message && unanswered.has(message.id) && (batch || unanswered.get(message.id)?.addToBatch)) {
+      // Nothing would tell which of the two answers is the batch's.
+      refuse("its id is that of a request that is still running");
     } else {
+      // The latest counts: a probe for a newer version comes before the `initialize` that settles on an older one.
+      version = versionIn(message) ?? version;
       if ("id" in message && message.method !== undefined && message.method !== "subscriptions/listen") {
-        unanswered.set(message.id, Promise.withResolvers());
+        take(message.id);
+        unanswered.set(message.id, { ...Promise.withResolvers<void>(), addToBatch: batch?.expect() });
       }
-      if (message.method === "notifications/cancelled" && isObject(message.params))
-        unanswered.delete(message.params.requestId);
+      if (message.method === "notifications/cancelled") take(objectOr(message.params).requestId)?.addToBatch?.();
       transport.onmessage?.(message as JSONRPCMessage);
     }
+  };
+
+  const receiveBatch = (messages: unknown[]): void => {
+    const problem = findBatchProblem(messages, version);
+    if (problem) {
+      sendError(undefined, -32600, `Invalid request: ${problem}`);
+      return;
+    }
+    const batch = createBatch(sendOwn);
+    // Held open, or an error in its first message would complete it.
+    const release = batch.expect();
+    for (const message of messages) receive(message, batch);
+    release();
   };
 
   let latest: McpServer | undefined;
@@ -171,7 +170,10 @@ export async function serveOnStdio(
   const onLine = (line: string, isCut: boolean): void => {
     try {
       if (isCut) oversize.add(Buffer.from(line));
-      else if (line.trim() !== "") receive(parseJson(line.trim()));
+      if (isCut || line.trim() === "") return;
+      const parsed = parseJson(line.trim());
+      if (Array.isArray(parsed)) receiveBatch(parsed);
+      else receive(parsed);
     } catch (error) {
       sendError(undefined, -32700, `Parse error: ${messageOf(error)}`);
     }
@@ -184,6 +186,6 @@ export async function serveOnStdio(
   };
   await readLines(output.pace(input), maxMessageBytes, onLine, onRest);
 
-  const answered = Promise.all([lastError, ...[...unanswered.values()].map(({ promise }) => promise)]);
+  const answered = Promise.all([lastWrite, ...[...unanswered.values()].map(({ promise }) => promise)]);
   await Promise.race([answered, Bun.sleep(LAST_ANSWERS_MS)]);
 }
