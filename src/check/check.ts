@@ -52,9 +52,13 @@ export async function checkListing(
 ): Promise<Pick<Report, "tools" | "findings" | "hosts" | "hostsAsked" | "tokens">> {
   const tools = listing.tools.map(({ definition }, index) => viewTool(definition, index));
   const faults = (listing.faults ?? []).map(toFaultFinding);
+  const deviations = (listing.deviations ?? []).map((one) => toFinding("", { rule: "protocol", path: "", ...one }));
   const empty = tools.length === 0 ? [NO_TOOLS] : [];
   const byHost = checkHosts(hosts, tools, levels);
-  const findings = [...levels([...faults, ...empty, ...(await lintTools(tools)), ...callFindings]), ...byHost.findings];
+  const findings = [
+    ...levels([...faults, ...deviations, ...empty, ...(await lintTools(tools)), ...callFindings]),
+    ...byHost.findings,
+  ];
   return {
     tools: tools.map(({ label }) => label),
     findings: locate(worstFirst(findings), listing.tools),

@@ -95,7 +95,10 @@ class LocalContext extends BaseContext implements CallContext {
   }
 
   get elicit(): CallContext["elicit"] {
-    return (request) => this.untimed(async () => (await this.#call.options.elicit?.(request, this.signal)) ?? DECLINE);
+    return (request, withdrawn) => {
+      const signal = withdrawn ? AbortSignal.any([this.signal, withdrawn]) : this.signal;
+      return this.untimed(async () => (await this.#call.options.elicit?.(request, signal)) ?? DECLINE);
+    };
   }
 }
 

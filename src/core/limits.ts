@@ -9,7 +9,7 @@ export const MAX_MESSAGE_BYTES = 64 * 1024 * 1024;
 
 export const MAX_TOOLS = 100_000;
 
-/** Pages of one list, so that a server with endless cursors gives an error and not a hang. */
+/** Pages of one list, so that a server with endless cursors does not hang us. */
 export const MAX_PAGES = 1_000;
 
 /** Long enough for `npx` to download a server on its first run. */
@@ -23,6 +23,9 @@ export const CALL_TIMEOUT_MS = 60_000;
 
 /** For a whole call, so that one that reports progress for ever still ends. */
 export const MAX_CALL_TIME_MS = 3_600_000;
+
+/** For all the pauses that a server asks of one call with `Retry-After`. */
+export const MAX_RETRY_AFTER_MS = 30_000;
 
 /** Tools in one chain of `context.call`. */
 export const MAX_CALL_DEPTH = 32;

@@ -42,9 +42,17 @@ export interface SourceFault {
  */
 export type FaultKind = "no_source" | "no_tools" | "is_program" | "bad_code" | "type_import" | "exited" | "needs_node";
 
+/** A way in which a server bends the specification, and works all the same. */
+export interface Deviation {
+  message: string;
+  fix: string;
+}
+
 export interface Listing {
   tools: readonly ListedTool[];
   faults?: readonly SourceFault[];
+  /** It grows while the server is used. */
+  deviations?: readonly Deviation[];
 }
 
 export interface SourceInfo {

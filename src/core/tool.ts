@@ -115,7 +115,7 @@ export interface CallContext extends ToolContext {
   /** Progress and chunks restart the timeout. */
   readonly emit: (event: CallEvent) => void;
   /** Asks the caller for input, with the timeout paused. A caller that cannot ask anyone declines. */
-  readonly elicit: (request: InputRequest) => Promise<InputReply>;
+  readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
 }
 
 /**

@@ -1,6 +1,9 @@
 import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { log } from "../../core/log.ts";
 import type { SourceOptions } from "../options.ts";
+import type { Deviations } from "./deviations.ts";
+import { factsOf } from "./failures.ts";
 import { Peer } from "./peer.ts";
 import { createSessionOpener, type Session } from "./session.ts";
 import type { McpTarget } from "./target.ts";
@@ -10,6 +13,8 @@ interface ConnectionEvents {
   onConnect(session: Session): void;
   onToolsChanged(): void;
   onLost(error: ToolpaneError): void;
+  /** A server that could not be reached has come back by itself. */
+  onBack(): void;
 }
 
 /** Connects on first use, and again after a loss. */
@@ -26,8 +31,10 @@ export function createConnection(
   target: McpTarget,
   options: SourceOptions,
   label: string,
+  deviations: Deviations,
   events: ConnectionEvents,
 ): Connection {
+  const { onToolsChanged } = events;
   const peers = new Set<Peer>();
   let current: Session | undefined;
   let connecting: Promise<Session> | undefined;
@@ -36,17 +43,26 @@ export function createConnection(
   function onEnd(peer: Peer, error: ToolpaneError): void {
     if (peer !== current?.peer) return;
     current = undefined;
-    events.onLost(error);
+    if (factsOf(error).needsNewSession) {
+      log("warn", `${error.message} A new one is started, without what the server kept for the old one.`);
+      onToolsChanged();
+    } else events.onLost(error);
+  }
+
+  function onOutage(peer: Peer, error?: ToolpaneError): void {
+    if (peer !== current?.peer) return;
+    if (error) events.onLost(error);
+    else events.onBack();
   }
 
   function createPeer(open: (receiver: Receiver) => Transport): Peer {
     if (closed) throw closed;
-    const peer = new Peer({ label, onEnd, onToolsChanged: events.onToolsChanged }, open);
+    const peer = new Peer({ label, deviations, onEnd, onOutage, onToolsChanged }, open);
     peers.add(peer);
     peer.closed.catch(ignore).then(() => peers.delete(peer));
     return peer;
   }
-  const openSession = createSessionOpener(target, options, { label, createPeer });
+  const openSession = createSessionOpener(target, options, { label, createPeer, onToolsChanged });
 
   async function connect(): Promise<Session> {
     try {

@@ -65,21 +65,25 @@ function withDefaults(content: JsonObject, schema: JsonObject): JsonObject {
 }
 
 /** Puts the parameters of `elicitation/create` to the caller. */
-export async function elicit(params: JsonObject, context: CallContext): Promise<InputReply> {
+export async function elicit(params: JsonObject, context: CallContext, withdrawn?: AbortSignal): Promise<InputReply> {
   const message = stringOr(params.message) ?? "";
   if (params.mode === "url") {
     const url = stringOr(params.url) ?? "";
     if (!/^https?:$/.test(URL.parse(url)?.protocol ?? "")) return { action: "decline" };
-    return { action: (await context.elicit({ message, mode: "url", url })).action };
+    return { action: (await context.elicit({ message, mode: "url", url }, withdrawn)).action };
   }
   const requestedSchema = isObject(params.requestedSchema) ? params.requestedSchema : { type: "object" };
-  const { action, content = {} } = await context.elicit({ message, mode: "form", requestedSchema });
+  const { action, content = {} } = await context.elicit({ message, mode: "form", requestedSchema }, withdrawn);
   return action === "accept" ? { action, content: withDefaults(content, requestedSchema) } : { action };
 }
 
-export async function answerRequest({ method, params }: JsonObject, context: CallContext | undefined): Promise<Answer> {
+export async function answerRequest(
+  { method, params }: JsonObject,
+  context: CallContext | undefined,
+  withdrawn: AbortSignal,
+): Promise<Answer> {
   if (method === "ping") return { result: {} };
   if (method !== "elicitation/create") return { error: { code: METHOD_NOT_FOUND, message: "Method not found" } };
-  const reply = await (context && elicit(objectOr(params), context).catch(() => undefined));
+  const reply = await (context && elicit(objectOr(params), context, withdrawn).catch(() => undefined));
   return { result: { ...(reply ?? { action: "cancel" }) } };
 }

@@ -9,18 +9,24 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import type { ExtraMethod, ListedTool, Source, SourceInfo } from "../../core/source.ts";
-import type { CallContext, CallToolResult } from "../../core/tool.ts";
+import type { CallToolResult } from "../../core/tool.ts";
 import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
-import { callTool } from "./call.ts";
+import { callTool, sayWhetherItRan, type ToolCall } from "./call.ts";
 import { createConnection } from "./connection.ts";
-import { describeAnswer, isListMethod, listAll, requestWithin } from "./requests.ts";
+import { createDeviations } from "./deviations.ts";
+import { factsOf, serverFailure } from "./failures.ts";
+import { isListMethod, type ListMethod, listAll } from "./paging.ts";
+import { describeAnswer, requestWithin } from "./requests.ts";
 import type { Session } from "./session.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
 import { outlastPredecessors } from "./transports/predecessor.ts";
 
 export type { McpTarget };
+
+/** For a list with no cache hint, and the least for one with a hint: each call looks at the list, and must not fetch it. */
+const FRESH_MS = { unknown: 5_000, least: 1_000 };
 
 function describeServer({ peer, protocol, serverInfo, instructions, capabilities }: Session): Partial<SourceInfo> {
   const [name, version] = [stringOr(serverInfo.name), stringOr(serverInfo.version)];
@@ -30,50 +36,79 @@ function describeServer({ peer, protocol, serverInfo, instructions, capabilities
   };
 }
 
-/** Over HTTP a server may promise notices and have no stream to send them on. */
-function announcesChanges({ peer, capabilities }: Session): boolean {
-  return peer.transport.name !== "http" && objectOr(capabilities.tools).listChanged === true;
+/** How long a list is trusted: for the server's `ttlMs`, else until it announces a change, else for a while. */
+function freshMs(session: Session, ttlMs: number | undefined): number {
+  if (session.hearsChanges() && !(ttlMs && ttlMs > 0)) return Number.POSITIVE_INFINITY;
+  return ttlMs === undefined ? FRESH_MS.unknown : Math.max(ttlMs, FRESH_MS.least);
 }
 
 /** Returns at once, and connects on first use. */
 export function openMcp(target: McpTarget, options: SourceOptions): Source {
   const info: SourceInfo = { label: labelOf(target), remote: true };
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
-  const tools = createToolList(() => read(fetchTools), toTool);
-  const connection = createConnection(target, options, info.label, {
+  const deviations = createDeviations(info.label);
+  const tools = createToolList(() => read(fetchTools), toTool, deviations.all);
+  const connection = createConnection(target, options, info.label, deviations, {
     onConnect(session) {
       Object.assign(info, describeServer(session));
       log("debug", `Connected to ${info.label} over ${session.peer.transport.name}, on ${session.protocol}.`);
     },
     onToolsChanged: tools.changed,
     onLost: tools.lost,
+    onBack: tools.back,
   });
 
+  async function relist(name: unknown): Promise<unknown> {
+    tools.changed();
+    return (await tools.read()).tools.find(({ definition }) => objectOr(definition).name === name)?.definition;
+  }
+
+  /** A call that was refused because its session had ended goes once more, in a new one. */
+  async function callInSession(call: ToolCall, isRepeat: boolean): Promise<CallToolResult> {
+    let session = connection.current;
+    try {
+      session ??= await unlessAborted(connection.connect(), call.context.signal);
+      return await callTool(session, call);
+    } catch (error) {
+      if (session && !isRepeat && !call.hasBegun && factsOf(error).needsNewSession) return callInSession(call, true);
+      throw sayWhetherItRan(error, call, session !== undefined);
+    }
+  }
+
   function toTool(definition: unknown): ListedTool {
-    const call = async (args: unknown, context: CallContext): Promise<CallToolResult> => {
-      const session = connection.current ?? (await unlessAborted(connection.connect(), context.signal));
-      return callTool(session, definition, args, context);
-    };
+    const again = (): Promise<unknown> => relist(objectOr(definition).name);
+    const call: ListedTool["call"] = (args, context) =>
+      callInSession({ definition, args, context, relist: again }, false);
     return { definition, call, ...("file" in target && { file: target.file }) };
   }
 
-  /** Reading changes nothing, so it is tried once more when it finds that an idle connection has been lost. */
+  /** Reading changes nothing, so it is tried once more after a cut connection, an ended session or an idle server's loss. */
   async function read<T>(from: (session: Session) => Promise<T>): Promise<T> {
     const idle = connection.current;
+    let session = idle;
     try {
-      return await from(idle ?? (await connection.connect()));
+      session ??= await connection.connect();
+      return await from(session);
     } catch (error) {
-      const isWorthRetrying = idle ? idle.peer.ended === error : await outlastPredecessors();
-      if (!isWorthRetrying) throw error;
+      const { wasCut, needsNewSession } = factsOf(error);
+      const isPassing = session && (wasCut || needsNewSession);
+      if (!isPassing && !(idle ? idle.peer.ended === error : await outlastPredecessors())) throw error;
       return from(await connection.connect());
     }
   }
 
   async function fetchTools(session: Session): Promise<Fetched> {
-    const { tools } = await listAll(session, "tools/list", limitMs).catch((error) => {
-      throw error.code === "timeout" ? new ToolpaneError("source_failed", error.message) : error;
+    const { entries, ttlMs, gap } = await listAll(session, "tools/list", limitMs).catch((error) => {
+      throw error.code === "timeout" ? serverFailure(error.message) : error;
     });
-    return { definitions: tools as unknown[], mayChangeUnseen: options.live === true && !announcesChanges(session) };
+    const isStale = (ageMs: number): boolean => options.live === true && ageMs > freshMs(session, ttlMs);
+    return { definitions: entries, gap, isStale };
+  }
+
+  async function fetchList(session: Session, method: ListMethod, signal?: AbortSignal): Promise<JsonObject> {
+    const { key, entries, gap } = await listAll(session, method, limitMs, signal);
+    if (gap) log("warn", gap);
+    return { [key]: entries };
   }
 
   return {
@@ -87,7 +122,7 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     },
     request: (method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject> =>
       read(async (session) => {
-        if (isListMethod(method)) return listAll(session, method, limitMs, signal);
+        if (isListMethod(method)) return fetchList(session, method, signal);
         const { result, error } = await requestWithin(session, method, params, CALL_TIMEOUT_MS, signal);
         if (error) throw new ToolpaneError("failed", describeAnswer(session, method, error));
         return result;

@@ -4,8 +4,10 @@ import { log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
+import { PendingRequests } from "./answers.ts";
+import type { Deviations } from "./deviations.ts";
 import { answerRequest, findCallContext, reportNotification } from "./inbound.ts";
-import { type Answer, describeError, type Message } from "./protocol.ts";
+import type { Answer, Message } from "./protocol.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 
 /** More would only repeat the point. */
@@ -22,25 +24,28 @@ export interface RequestOptions {
   /** The call that this request makes. It hears the request's progress, logs and questions. */
   context?: CallContext;
   headers?: Record<string, string>;
-}
-
-interface Pending {
-  method: string;
-  context: CallContext | undefined;
-  resolve(answer: Answer): void;
-  reject(error: unknown): void;
+  /** Nobody waits for the answer, so an error without an id is not taken for it. */
+  isBackground?: boolean;
 }
 
 export interface PeerHooks {
   label: string;
+  deviations: Deviations;
   onToolsChanged(): void;
   /** Hears once that the peer takes no new requests. */
   onEnd(peer: Peer, error: ToolpaneError): void;
+  /** The server cannot be reached for now, or, without an error, can be again. */
+  onOutage(peer: Peer, error?: ToolpaneError): void;
 }
 
-/** JSON-RPC with one server over one transport: it pairs answers with requests, and never sends one twice. */
+function isCall({ method, result, error }: JsonObject): boolean {
+  return typeof method === "string" && method !== "" && (result ?? error ?? undefined) === undefined;
+}
+
+/** JSON-RPC with one server over one transport. It never sends a request twice. */
 export class Peer implements Receiver {
   readonly label: string;
+  readonly deviations: Deviations;
   readonly transport: Transport;
   /** Resolves once the transport is closed. */
   readonly closed: Promise<void>;
@@ -48,23 +53,36 @@ export class Peer implements Receiver {
   cancelsByClosingStream = false;
   /** Why the peer takes no new requests. */
   ended: ToolpaneError | undefined;
+  /** Hears which notices a modern server has agreed to send. */
+  onSubscribed: ((notifications: JsonObject) => void) | undefined;
 
   readonly #hooks: PeerHooks;
-  readonly #pending = new Map<number, Pending>();
+  readonly #pending: PendingRequests;
   readonly #notifications = new Set<Promise<unknown>>();
+  /** The server's requests that we are answering, by its id. Each can be withdrawn. */
+  readonly #questions = new Map<string, AbortController>();
   readonly #drained = Promise.withResolvers<void>();
   readonly #ending = new AbortController();
-  #lastId = 0;
   #strays = 0;
   #openAnswers = 0;
 
   constructor(hooks: PeerHooks, open: (receiver: Receiver) => Transport) {
     this.#hooks = hooks;
     this.label = hooks.label;
+    this.deviations = hooks.deviations;
+    this.#pending = new PendingRequests({
+      ...hooks,
+      onAnswer: ({ context }, message) => this.#show(context, "received", message),
+      onAbandon: (id) => this.transport.abandon?.(id),
+      onEmpty: () => this.ended && this.#drained.resolve(),
+    });
     this.transport = open(this);
     this.closed = this.#drained.promise
       .then(() => within(Promise.allSettled(this.#notifications), FLUSH_MS))
-      .then(() => this.transport.close());
+      .then(() => {
+        for (const question of this.#questions.values()) question.abort();
+        return this.transport.close();
+      });
   }
 
   /** Aborts when the peer ends, for a request that would otherwise keep it open for ever. */
@@ -74,17 +92,17 @@ export class Peer implements Receiver {
 
   /** The methods that wait for an answer. */
   get waitingFor(): string[] {
-    return [...this.#pending.values()].map(({ method }) => method);
+    return [...this.#pending.byId.values()].filter(({ isBackground }) => !isBackground).map(({ method }) => method);
   }
 
   /** With a `context`, the request asks for progress. It fails when the signal aborts or the server is lost. */
-  request(method: string, params: JsonObject, { signal, context, headers }: RequestOptions = {}): Promise<Answer> {
+  request(method: string, params: JsonObject, options: RequestOptions = {}): Promise<Answer> {
+    const { signal, context, headers, isBackground } = options;
     if (this.ended || signal?.aborted) return Promise.reject(this.ended ?? signal?.reason);
-    const id = ++this.#lastId;
-    if (context) params._meta = { ...objectOr(params._meta), progressToken: id };
     const { promise, resolve, reject } = Promise.withResolvers<Answer>();
-    this.#pending.set(id, { method, context, resolve, reject });
-    const fail = (error: unknown): void => this.#take(id)?.reject(error);
+    const id = this.#pending.add({ method, context, isBackground, resolve, reject });
+    if (context && params._meta) params._meta = { ...objectOr(params._meta), progressToken: id };
+    const fail = (error: unknown): void => this.#pending.fail(id, error);
     try {
       this.#send({ jsonrpc: "2.0", id, method, params }, context, headers)?.catch(fail);
     } catch (error) {
@@ -97,6 +115,7 @@ export class Peer implements Receiver {
   }
 
   async notify(method: string, params?: JsonObject, context?: CallContext): Promise<void> {
+    this.#pending.expectStray();
     const sent = Promise.resolve(this.#send({ jsonrpc: "2.0", method, ...(params && { params }) }, context));
     this.#notifications.add(sent);
     await sent.finally(() => this.#notifications.delete(sent));
@@ -104,29 +123,41 @@ export class Peer implements Receiver {
 
   /** Stops waiting for the handshake's requests that lost its race. These are never cancelled on the wire. */
   forgetPending(): void {
-    for (const id of [...this.#pending.keys()]) {
-      this.#take(id);
-      this.transport.abandon?.(id);
+    for (const id of [...this.#pending.byId.keys()]) {
+      this.#pending.giveUp(id);
+      this.#pending.expectStray();
     }
   }
 
+  /** What might explain that the newest request has no answer, as sentences to end a message with. */
+  explainSilence(id = [...this.#pending.byId.keys()].at(-1) ?? 0): string {
+    return this.#pending.explainSilence(id) + (this.transport.explainSilence?.(id) ?? "");
+  }
+
   isWaiting(id: number): boolean {
-    return this.#pending.has(id);
+    return this.#pending.byId.has(id);
   }
 
   receive(message: unknown, related?: number): void {
     // Protocol 2025-03-26 allowed batches.
     for (const one of Array.isArray(message) ? message : [message]) {
-      if (isObject(one) && typeof one.method === "string") this.#receiveCall(one, related);
-      else if (isObject(one) && ("result" in one || "error" in one)) this.#receiveAnswer(one, related);
-      else this.reportNonMessage(Bun.inspect(one, { compact: true, depth: 2 }));
+      if (isObject(one) && isCall(one)) this.#receiveCall(one, related);
+      else if (isObject(one) && this.#isAnswer(one, related)) this.#pending.receive(one, related);
+      else this.#warnOfText(Bun.inspect(one, { compact: true, depth: 2 }));
     }
   }
 
-  reportNonMessage(text: string): void {
-    if (++this.#strays > MAX_STRAY_WARNINGS) return;
-    const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
-    log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
+  reportNonMessage(text: string, related?: number): void {
+    this.#pending.receiveText(text, related);
+    this.#warnOfText(text);
+  }
+
+  reportUnfinished(message: JsonObject): void {
+    this.#pending.receiveUnfinished(message);
+  }
+
+  reportOutage(error?: ToolpaneError): void {
+    this.#hooks.onOutage(this, error);
   }
 
   retire(error: ToolpaneError): void {
@@ -134,12 +165,28 @@ export class Peer implements Receiver {
     this.ended = error;
     this.#hooks.onEnd(this, error);
     this.#ending.abort(error);
-    if (this.#pending.size === 0) this.#drained.resolve();
+    if (this.#pending.byId.size === 0) this.#drained.resolve();
   }
 
   lose(error: ToolpaneError): void {
     this.retire(error);
-    for (const id of [...this.#pending.keys()]) this.#take(id)?.reject(error);
+    for (const id of [...this.#pending.byId.keys()]) this.#pending.take(id)?.reject(error);
+  }
+
+  /** A logger's line of JSON may have an `error` or an `id` too. */
+  #isAnswer(message: JsonObject, related: number | undefined): boolean {
+    const hasOutcome = "result" in message || "error" in message;
+    if ("jsonrpc" in message) return hasOutcome || "id" in message;
+    return (
+      hasOutcome && (related !== undefined || (typeof message.id !== "object" && this.isWaiting(Number(message.id))))
+    );
+  }
+
+  #warnOfText(text: string): void {
+    this.deviations.add("nonMessage");
+    if (++this.#strays > MAX_STRAY_WARNINGS) return;
+    const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
+    log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
   }
 
   #show(context: CallContext | undefined, direction: "sent" | "received", message: unknown): void {
@@ -151,52 +198,49 @@ export class Peer implements Receiver {
     return this.transport.send(message, headers);
   }
 
-  #take(id: number): Pending | undefined {
-    const pending = this.#pending.get(id);
-    this.#pending.delete(id);
-    if (this.ended && this.#pending.size === 0) this.#drained.resolve();
-    return pending;
-  }
-
   #giveUp(id: number, reason: unknown): void {
-    const pending = this.#take(id);
+    const pending = this.#pending.byId.get(id);
     if (!pending) return;
     const { method, context, reject } = pending;
+    const isTimeout = reason instanceof ToolpaneError && reason.code === "timeout";
+    const silence =
+      isTimeout && `${reason.message} ${this.label} has not answered ${method}.${this.explainSilence(id)}`;
     if (!this.cancelsByClosingStream) this.notify("notifications/cancelled", { requestId: id }, context).catch(ignore);
-    this.transport.abandon?.(id);
-    if (reason instanceof ToolpaneError && reason.code === "timeout") {
-      const silence = `${this.label} has not answered ${method}.${this.transport.explainSilence?.() ?? ""}`;
-      reject(new ToolpaneError("timeout", `${reason.message} ${silence}`));
-    } else reject(reason);
+    this.#pending.giveUp(id);
+    reject(silence ? new ToolpaneError("timeout", silence) : reason);
   }
 
-  #receiveAnswer(message: JsonObject, related: number | undefined): void {
-    const { result, error } = message;
-    // A server that could not read a request answers without its id. Some turn a number into a string.
-    const id = message.id ?? related;
-    if (id === undefined) log("debug", `${this.label}: ${excerptOf(describeError(objectOr(error)))}`);
-    const pending = typeof id === "number" || typeof id === "string" ? this.#take(Number(id)) : undefined;
-    if (!pending) return;
-    this.#show(pending.context, "received", message);
-    if (error !== undefined && error !== null) pending.resolve({ error: isObject(error) ? error : { message: error } });
-    else if (isObject(result)) pending.resolve({ result });
-    else {
-      const complaint = `${this.label} answered ${pending.method} with a result that is not an object.`;
-      pending.reject(new ToolpaneError("source_failed", complaint));
+  /** The id is that of the server's own question, or on 2026-07-28 that of our subscription. */
+  #withdraw(id: unknown): void {
+    if (typeof id !== "number" && typeof id !== "string") return;
+    this.#questions.get(String(id))?.abort();
+    if (this.#pending.byId.get(Number(id))?.method !== "subscriptions/listen") return;
+    this.#pending.giveUp(Number(id))?.resolve({ result: {} });
+  }
+
+  async #answer(message: JsonObject, context: CallContext | undefined): Promise<void> {
+    const key = typeof message.id === "object" ? "" : String(message.id);
+    const withdrawn = new AbortController();
+    this.#questions.set(key, withdrawn);
+    this.#openAnswers++;
+    try {
+      const answer = await answerRequest(message, context, withdrawn.signal);
+      if (!withdrawn.signal.aborted) await this.#send({ jsonrpc: "2.0", id: message.id, ...answer }, context);
+    } finally {
+      this.#questions.delete(key);
+      this.#openAnswers--;
     }
   }
 
   #receiveCall(message: JsonObject, related: number | undefined): void {
-    const context = findCallContext(message, related, this.#pending);
+    const context = findCallContext(message, related, this.#pending.byId);
+    const params = objectOr(message.params);
     this.#show(context, "received", message);
     if (message.method === "notifications/tools/list_changed") this.#hooks.onToolsChanged();
-    else if (message.id === undefined) reportNotification(message, context, this.label);
-    else if (this.#openAnswers < MAX_OPEN_ANSWERS) {
-      this.#openAnswers++;
-      answerRequest(message, context)
-        .then((answer) => this.#send({ jsonrpc: "2.0", id: message.id, ...answer }, context))
-        .catch(ignore)
-        .finally(() => this.#openAnswers--);
-    }
+    else if (message.method === "notifications/cancelled") this.#withdraw(params.requestId);
+    else if (message.method === "notifications/subscriptions/acknowledged")
+      this.onSubscribed?.(objectOr(params.notifications));
+    else if (message.id === undefined || message.id === null) reportNotification(message, context, this.label);
+    else if (this.#openAnswers < MAX_OPEN_ANSWERS) this.#answer(message, context).catch(ignore);
   }
 }

@@ -10,6 +10,8 @@ import { hideCredentials } from "../../core/secrets.ts";
 import { isObject, objectOr, stringifyJson } from "../../schema/json.ts";
 import { sourceFailure } from "../faults.ts";
 import type { SourceOptions } from "../options.ts";
+import { isMisframed } from "./bad-answers.ts";
+import { factsOf } from "./failures.ts";
 import type { Peer } from "./peer.ts";
 import { type Listener, type Report, takeReport } from "./program-reports.ts";
 import type { ProgramTarget } from "./target.ts";
@@ -58,6 +60,9 @@ class RunningProgram {
     this.#owner = stdioPeer;
     const relay: Receiver = {
       label: stdioPeer.label,
+      deviations: stdioPeer.deviations,
+      reportUnfinished: (message) => stdioPeer.reportUnfinished(message),
+      reportOutage: ignore,
       isWaiting: (id) => stdioPeer.isWaiting(id),
       receive: (message) => this.#receive(message),
       reportNonMessage: (text) => this.#print(text),
@@ -90,6 +95,7 @@ class RunningProgram {
   }
 
   #print(text: string): void {
+    if (!this.#speaksOver && this.readsStdin && this.listeners.length === 0 && isMisframed(text)) this.#decide("stdio");
     if (this.#speaksOver === "stdio") this.stdioPeer.reportNonMessage(text);
     else if (this.#speaksOver === "http") this.stdio.stderr.add(text);
     else if (this.#held.push(text) > MAX_HELD_LINES) this.stdio.stderr.add(this.#held.shift() as string);
@@ -147,8 +153,8 @@ class RunningProgram {
 
 /** Whether a refusal only says that MCP is not at that path, or that the port has been closed again. */
 function isWrongPath(error: ToolpaneError): boolean {
-  const { status } = objectOr(error.cause);
-  return typeof status !== "number" || status < 400 || status === 404 || status === 405;
+  const { status } = factsOf(error);
+  return status === undefined || status < 400 || status === 404 || status === 405;
 }
 
 export async function connectProgram<Session extends { peer: Peer }>(
@@ -172,7 +178,7 @@ export async function connectProgram<Session extends { peer: Peer }>(
       try {
         return await steps.overHttp(origin + path, headers, program.wrapHttp);
       } catch (error) {
-        if (objectOr((error as Error).cause).status !== 403 || hosts.length === 0) throw error;
+        if (factsOf(error).status !== 403 || hosts.length === 0) throw error;
       }
     }
   }
@@ -187,13 +193,13 @@ export async function connectProgram<Session extends { peer: Peer }>(
       found.resolve(session);
       program.handOver(session.peer);
     } catch (error) {
-      if (objectOr((error as Error).cause).needsLogin) {
+      if (factsOf(error).needsLogin) {
         refusal ??= `It wants credentials at ${path}. Give them with -H 'Authorization: Bearer KEY'.`;
         searchUntil = 0;
       } else if (!isWrongPath(error as ToolpaneError)) {
         refusal ??= `At ${path}, ${(error as Error).message}`;
         // Asking again would only fill its log, unless it says that it is still starting.
-        if (objectOr((error as Error).cause).status !== 503) refused.add(listener.origin + path);
+        if (factsOf(error).status !== 503) refused.add(listener.origin + path);
       }
     }
   }

@@ -11,7 +11,16 @@ export const MODERN_VERSION = "2026-07-28";
 export const LEGACY_VERSIONS = ["2025-11-25", "2025-06-18", "2025-03-26", "2024-11-05", "2024-10-07"] as const;
 
 export const CLIENT_INFO = { name: "toolpane", version: VERSION };
-export const CLIENT_CAPABILITIES = { elicitation: { form: {}, url: {} } };
+const CLIENT_CAPABILITIES = { elicitation: { form: {}, url: {} } };
+
+/** From this version on, each HTTP request names it in a header. */
+export const VERSION_HEADER_SINCE = "2025-06-18";
+
+/** What we declare in a legacy version, and then ever less, for a server that refuses what it does not know. */
+export function capabilitiesFor(version: string): JsonObject[] {
+  const all = [CLIENT_CAPABILITIES, { elicitation: {} }, {}];
+  return all.slice(version >= "2025-11-25" ? 0 : version >= "2025-06-18" ? 1 : 2);
+}
 
 export const VERSION_KEY = "io.modelcontextprotocol/protocolVersion";
 export const SERVER_INFO_KEY = "io.modelcontextprotocol/serverInfo";
@@ -26,6 +35,10 @@ export const REQUEST_META: JsonObject = {
 
 export const METHOD_NOT_FOUND = -32601;
 export const INTERNAL_ERROR = -32603;
+export const HEADER_MISMATCH = -32020;
+
+/** Only a modern server gives these: for headers, for a capability that we lack, and for the version. */
+export const MODERN_ERRORS: unknown[] = [HEADER_MISMATCH, -32021, -32022];
 
 /** A message of ours: a request, a notification or an answer. */
 export interface Message {

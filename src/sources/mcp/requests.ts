@@ -1,14 +1,13 @@
-/** Requests in every protocol version: paged lists, and the `input_required` rounds of 2026-07-28. */
+/** Requests in every protocol version: time limits, and the `input_required` rounds of 2026-07-28. */
 
 import { pause } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
 import { excerptOf } from "../../core/secrets.ts";
-import { countOf } from "../../core/text.ts";
 import { type JsonObject, objectOr, setOwn, stringifyJson } from "../../schema/json.ts";
+import { heedRetryAfter, serverFailure } from "./failures.ts";
 import { elicit } from "./inbound.ts";
 import type { RequestOptions } from "./peer.ts";
-import { type Answer, describeError, METHOD_NOT_FOUND, REQUEST_META, SERVER_INFO_KEY } from "./protocol.ts";
+import { type Answer, describeError, REQUEST_META, SERVER_INFO_KEY } from "./protocol.ts";
 import type { Session } from "./session.ts";
 
 /** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
@@ -17,21 +16,13 @@ const MAX_INPUT_ROUNDS = 32;
 /** Retry delay after `input_required` with no questions. */
 const INPUT_POLL_MS = 250;
 
-const LIST_KEYS = {
-  "tools/list": "tools",
-  "resources/list": "resources",
-  "resources/templates/list": "resourceTemplates",
-  "prompts/list": "prompts",
-};
-
-export type ListMethod = keyof typeof LIST_KEYS;
-
-export function isListMethod(method: string): method is ListMethod {
-  return Object.hasOwn(LIST_KEYS, method);
+interface RoundOptions extends RequestOptions {
+  /** Hears that the server has taken the request, and needs more. */
+  onInput?(): void;
 }
 
 function protocolError({ peer }: Session, text: string): ToolpaneError {
-  return new ToolpaneError("source_failed", `${peer.label} ${text}`);
+  return serverFailure(`${peer.label} ${text}`);
 }
 
 async function answerQuestions(
@@ -62,7 +53,7 @@ async function requestWithInput(
   session: Session,
   method: string,
   params: JsonObject,
-  options: RequestOptions,
+  options: RoundOptions,
 ): Promise<Answer> {
   const _meta = { ...REQUEST_META, ...objectOr(params._meta) };
   let continuation: JsonObject = {};
@@ -75,6 +66,7 @@ async function requestWithInput(
       const name = excerptOf(stringifyJson(kind));
       throw protocolError(session, `answered ${method} with the result type ${name}, which we did not ask for.`);
     }
+    options.onInput?.();
     const questions = objectOr(result.inputRequests);
     const { requestState } = result;
     continuation = requestState === undefined ? {} : { requestState };
@@ -87,18 +79,12 @@ async function requestWithInput(
   throw protocolError(session, `still needs input for ${method} after ${MAX_INPUT_ROUNDS} rounds.`);
 }
 
-export function request(
-  session: Session,
-  method: string,
-  params: JsonObject,
-  options: RequestOptions,
-): Promise<Answer> {
+export function request(session: Session, method: string, params: JsonObject, options: RoundOptions): Promise<Answer> {
   if (session.isModern) return requestWithInput(session, method, params, options);
   return session.peer.request(method, params, options);
 }
 
-/** For a request that is no call, and so has no timeout from the call path. */
-export async function requestWithin(
+async function requestOnceWithin(
   session: Session,
   method: string,
   params: JsonObject,
@@ -117,43 +103,18 @@ export async function requestWithin(
   }
 }
 
-export function describeAnswer({ peer }: Session, method: string, error: JsonObject): string {
-  return `${peer.label} answered ${method} with "${excerptOf(describeError(error))}".`;
-}
-
-/** Every page of a list, joined, with the entries exactly as they came. `limitMs` holds for each page. */
-export async function listAll(
+/** For a request that only reads, and so has no timeout from the call path. */
+export function requestWithin(
   session: Session,
-  method: ListMethod,
+  method: string,
+  params: JsonObject,
   limitMs: number,
   signal?: AbortSignal,
-): Promise<JsonObject> {
-  const key = LIST_KEYS[method];
-  const entries: unknown[] = [];
-  const cursors = new Set<string>();
-  let params: JsonObject = {};
-  for (let page = 1; page <= MAX_PAGES; page++) {
-    const { result, error } = await requestWithin(session, method, params, limitMs, signal);
-    // A server may have prompts and no tools, or resources and no templates.
-    const isOffered = key === "tools" && session.capabilities.tools !== undefined;
-    if (error?.code === METHOD_NOT_FOUND && page === 1 && !isOffered) return { [key]: entries };
-    if (error) throw new ToolpaneError("source_failed", describeAnswer(session, method, error));
-    // Go writes an empty list as null.
-    const found = result[key] === null ? [] : result[key];
-    if (!Array.isArray(found)) throw protocolError(session, `answered ${method} without a "${key}" array.`);
-    if (entries.length + found.length > MAX_TOOLS) {
-      throw protocolError(session, `lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`);
-    }
-    for (const entry of found) entries.push(entry);
-    const cursor = result.nextCursor;
-    // An empty string is a cursor like any other.
-    if (cursor === undefined || cursor === null) return { [key]: entries };
-    if (typeof cursor !== "string")
-      throw protocolError(session, `answered ${method} with a cursor that is not a string.`);
-    if (cursors.has(cursor))
-      throw protocolError(session, `repeats a cursor of ${method}, so its pages would never end.`);
-    cursors.add(cursor);
-    params = { cursor };
-  }
-  throw protocolError(session, `has more than the limit of ${countOf(MAX_PAGES, "page")} of ${method}.`);
+): Promise<Answer> {
+  const patience = { budgetMs: limitMs, signal: AbortSignal.any([session.peer.ending, ...(signal ? [signal] : [])]) };
+  return heedRetryAfter(() => requestOnceWithin(session, method, params, limitMs, signal), patience);
+}
+
+export function describeAnswer({ peer }: Session, method: string, error: JsonObject): string {
+  return `${peer.label} answered ${method} with "${excerptOf(describeError(error))}".`;
 }

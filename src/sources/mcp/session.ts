@@ -1,46 +1,42 @@
 /** Opens a session: starts or reaches the server, picks the transport and makes the handshake. */
 
-import { ignore, LATE, within } from "../../core/async.ts";
-import { ToolpaneError } from "../../core/errors.ts";
+import { LATE, within } from "../../core/async.ts";
+import type { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { objectOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
-import { checkProtocol, type Handshake, runHandshake } from "./handshake.ts";
+import { factsOf, serverFailure, withSentence } from "./failures.ts";
+import { checkProtocol, type Greeting, type Handshake, runHandshake } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
-import { MODERN_VERSION, REQUEST_META } from "./protocol.ts";
+import { MODERN_ERRORS, MODERN_VERSION } from "./protocol.ts";
 import type { CommandTarget, McpTarget, ProgramTarget, UrlTarget } from "./target.ts";
 import type { Endpoint } from "./transports/endpoint.ts";
+import type { ServerExit } from "./transports/stdio.ts";
 import type { OpenTransport, Wrap } from "./transports/types.ts";
-
-/** How a server of the 2024-11-05 transport answers a POST to its stream's URL. */
-const SSE_HINTS: unknown[] = [400, 404, 405];
 
 /** A shell's codes for a command that it could not run, which no second start will change. */
 const COMMAND_NOT_RUN: unknown[] = [126, 127];
 
-/** Retry delay after a subscription has ended while the server still runs. */
-const RESUBSCRIBE_MS = 1_000;
+/** For a last try that is a long shot: after the connect timeout, or after a refusal that seems to mean what it says. */
+const LONG_SHOT_MS = 2_000;
 
 /** A transport on which the handshake has been made. */
 export interface Session extends Handshake {
   peer: Peer;
   isModern: boolean;
+  /** Whether a change of the tools would be announced right now. */
+  hearsChanges(): boolean;
+  /** Resolves once a legacy server has been asked for its logs. */
+  logsRequested?: Promise<unknown>;
 }
 
 export interface PeerFactory {
   label: string;
   createPeer(open: OpenTransport): Peer;
+  onToolsChanged(): void;
 }
 
-/** Has a modern server tell us of changes for as long as the connection lasts. */
-async function subscribe(peer: Peer): Promise<void> {
-  while (!peer.ended) {
-    const params = { notifications: { toolsListChanged: true }, _meta: REQUEST_META };
-    const answer = await peer.request("subscriptions/listen", params, { signal: peer.ending }).catch(ignore);
-    if (answer?.error) return;
-    await new Promise((resolve) => setTimeout(resolve, RESUBSCRIBE_MS).unref());
-  }
-}
+type OpensWith = Greeting["opensWith"];
 
 /** Gives a function that opens a new session each time. What it learns of the server makes the next one quicker. */
 export function createSessionOpener(
@@ -51,51 +47,99 @@ export function createSessionOpener(
   const { label } = peers;
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   let deadline = 0;
-  let exitsOnProbe = false;
+  let wasModern = false;
+  let commandOpensWith: OpensWith = options.protocol ? "initialize" : "probe";
   let endpoint: Endpoint | undefined;
+  /** Whether the latest process is known to have read its input. */
+  let hasRead = false;
 
-  async function attempt(open: OpenTransport, isLegacy: boolean): Promise<Session> {
+  function silenceOf(peer: Peer, refusal: ToolpaneError | undefined): ToolpaneError {
+    const silence = `${label} did not answer ${peer.waitingFor.at(-1) ?? "the handshake"} within ${limitMs / 1000} s.`;
+    if (refusal) return peer.waitingFor.length > 0 ? withSentence(refusal, silence) : refusal;
+    const advice = `If it is slow to start, raise --connect-timeout.${peer.explainSilence()}`;
+    return serverFailure(`${silence} ${advice}`, { wasSilent: true });
+  }
+
+  /** Over HTTP a legacy server may promise notices and have no stream to send them on. */
+  async function listenForChanges(peer: Peer, { protocol, capabilities }: Handshake): Promise<() => boolean> {
+    const announces = objectOr(capabilities.tools).listChanged === true;
+    if (options.live && protocol !== MODERN_VERSION) await peer.transport.listen?.();
+    if (!options.live || !announces || protocol !== MODERN_VERSION)
+      return () => announces && peer.transport.name !== "http";
+    const subscription = await (await import("./subscription.ts")).subscribe(peer, peers.onToolsChanged);
+    return () => subscription.hearsChanges;
+  }
+
+  async function attempt(open: OpenTransport, opensWith: OpensWith): Promise<Session> {
     const peer = peers.createPeer(open);
+    let refusal: ToolpaneError | undefined;
+    const onRefusal = (error: ToolpaneError): void => {
+      refusal = error;
+    };
+    hasRead = false;
+    void peer.transport.reading?.then(() => {
+      hasRead = !peer.ended;
+    });
     try {
-      const handshake = await within(runHandshake(peer, options.protocol, isLegacy), deadline - Date.now());
-      if (handshake === LATE) {
-        const silence = `${label} did not answer ${peer.waitingFor.at(-1) ?? "the handshake"} within ${limitMs / 1000} s.`;
-        const advice = `If it is slow to start, raise --connect-timeout.${peer.transport.explainSilence?.() ?? ""}`;
-        throw new ToolpaneError("source_failed", `${silence} ${advice}`);
-      }
-      const isModern = handshake.protocol === MODERN_VERSION;
-      if (options.live && !isModern) await peer.transport.listen?.();
-      else if (options.live && objectOr(handshake.capabilities.tools).listChanged) void subscribe(peer);
+      const greeting = { pinned: options.protocol, opensWith, wasModern, deadline, onRefusal };
+      const handshake = await within(runHandshake(peer, greeting), deadline - Date.now());
+      if (handshake === LATE) throw silenceOf(peer, refusal);
+      const hearsChanges = await listenForChanges(peer, handshake);
       if (peer.ended) throw peer.ended;
-      return { ...handshake, peer, isModern };
+      wasModern = handshake.protocol === MODERN_VERSION;
+      return { ...handshake, peer, isModern: wasModern, hearsChanges };
     } catch (error) {
       peer.lose(error as ToolpaneError);
       throw error;
     }
   }
 
-  async function startCommand(command: CommandTarget | ProgramTarget, isLegacy: boolean): Promise<Session> {
+  async function startCommand(command: CommandTarget | ProgramTarget, opensWith: OpensWith): Promise<Session> {
     if ("file" in command) {
       const { connectProgram } = await import("./program.ts");
-      return connectProgram(command, options, { overStdio: (open) => attempt(open, isLegacy), overHttp: connectChild });
+      return connectProgram(command, options, {
+        overStdio: (open) => attempt(open, opensWith),
+        overHttp: connectChild,
+      });
     }
     const [{ openStdio }, { withListenHint }] = await Promise.all([
       import("./transports/stdio.ts"),
       import("./transports/listen-hint.ts"),
     ]);
-    return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), isLegacy);
+    return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), opensWith);
+  }
+
+  /** An old server may exit, hang or refuse everything once it has read something that it does not know. */
+  function nextOpening(error: unknown, tried: OpensWith, earlier: unknown): OpensWith | undefined {
+    const { exitCode, neverRead, stderr } = factsOf(error) as Partial<ServerExit>;
+    const { wasSilent, rpcError } = factsOf(error);
+    if (tried === "plain" || options.protocol === MODERN_VERSION) return undefined;
+    if (wasSilent) return hasRead ? "plain" : undefined;
+    if (rpcError) return tried === "probe" && !MODERN_ERRORS.includes(rpcError.code) ? "initialize" : undefined;
+    if (exitCode === undefined || neverRead || COMMAND_NOT_RUN.includes(exitCode)) return undefined;
+    // The same last words after another greeting are about something else.
+    const isUnrelated = stderr !== "" && stderr === (factsOf(earlier) as Partial<ServerExit>).stderr;
+    return tried === "probe" ? "initialize" : isUnrelated ? undefined : "plain";
   }
 
   async function connectCommand(command: CommandTarget | ProgramTarget): Promise<Session> {
-    if (exitsOnProbe || options.protocol) return startCommand(command, true);
-    try {
-      return await startCommand(command, false);
-    } catch (error) {
-      const { exitCode, neverRead } = objectOr((error as Error).cause);
-      if (exitCode === undefined || neverRead || COMMAND_NOT_RUN.includes(exitCode)) throw error;
-      const session = await startCommand(command, true);
-      exitsOnProbe = true;
-      return session;
+    const failures: unknown[] = [];
+    for (let opensWith = commandOpensWith; ; ) {
+      try {
+        const session = await startCommand(command, opensWith);
+        const wasProbed = commandOpensWith === "probe";
+        if (failures.length > 0)
+          session.peer.deviations.add(wasProbed && failures.length === 1 ? "probeIsFatal" : "strictGreeting");
+        commandOpensWith = opensWith;
+        return session;
+      } catch (error) {
+        const next = nextOpening(error, opensWith, failures.at(-1));
+        failures.push(error);
+        // An exit over the probe says the least, and a long shot's failure adds nothing.
+        if (!next) throw failures.find((one) => factsOf(one).wasSilent) ?? failures[1] ?? error;
+        if (factsOf(error).wasSilent) deadline = Date.now() + Math.min(limitMs, 2 * LONG_SHOT_MS);
+        opensWith = next;
+      }
     }
   }
 
@@ -108,31 +152,37 @@ export function createSessionOpener(
     const { createEndpoint } = await import("./transports/endpoint.ts");
     const headers = { ...own, ...options.headers };
     const server = createEndpoint({ url, isChild: true }, { ...options, headers }, label);
-    return connectEndpoint(server, undefined, wrap);
+    return connectEndpoint(server, options.transport, wrap);
+  }
+
+  /** Only an `endpoint` event shows that a server has the older transport. Until one comes, `refusal` says more. */
+  async function connectSse(server: Endpoint, wrap: Wrap, refusal?: unknown): Promise<Session> {
+    const { openSse } = await import("./transports/sse.ts");
+    const { status, rpcError, speaksSse, wasSilent } = factsOf(refusal);
+    const isLikely = !refusal || speaksSse || (!rpcError && (status === 404 || status === 405));
+    if (wasSilent) deadline = Date.now() + Math.min(limitMs, LONG_SHOT_MS);
+    let isSse = false;
+    const onEndpoint = (): void => {
+      isSse = true;
+    };
+    const open: OpenTransport = (receiver) =>
+      openSse(server, receiver, onEndpoint, isLikely ? undefined : LONG_SHOT_MS);
+    return attempt(wrap(open), "initialize").catch((error) => {
+      throw isSse || factsOf(error).needsLogin ? error : (refusal ?? error);
+    });
   }
 
   async function connectEndpoint(server: Endpoint, transport: UrlTarget["transport"], wrap: Wrap): Promise<Session> {
+    if (transport === "sse") return connectSse(server, wrap);
     const { openHttp } = await import("./transports/http.ts");
-    const overSse = async (): Promise<Session> => {
-      const { openSse } = await import("./transports/sse.ts");
-      return attempt(
-        wrap((receiver) => openSse(server, receiver)),
-        true,
-      );
-    };
-    if (transport === "sse") return overSse();
-    try {
-      return await attempt(
-        wrap((receiver) => openHttp(server, receiver)),
-        false,
-      );
-    } catch (error) {
-      if (transport || !SSE_HINTS.includes(objectOr((error as Error).cause).status)) throw error;
-      return overSse().catch((second) => {
-        // When it has no stream either, the first refusal says more.
-        throw objectOr(second.cause).status === undefined ? second : error;
-      });
-    }
+    const open: OpenTransport = (receiver) => openHttp(server, receiver);
+    return attempt(wrap(open), "probe").catch((error) => {
+      const { status, wasCut, wasSilent, speaksSse, rpcError } = factsOf(error);
+      const mayBeSse =
+        speaksSse || wasCut || wasSilent || (status !== undefined && !MODERN_ERRORS.includes(rpcError?.code));
+      if (transport || !mayBeSse || (Date.now() >= deadline && !wasSilent)) throw error;
+      return connectSse(server, wrap, error);
+    });
   }
 
   return async () => {
@@ -141,6 +191,6 @@ export function createSessionOpener(
     if ("url" in target) return connectUrl(target);
     if ("command" in target) return connectCommand(target);
     const { openMemory } = await import("./transports/memory.ts");
-    return attempt((receiver) => openMemory(target, receiver), true);
+    return attempt((receiver) => openMemory(target, receiver), "initialize");
   };
 }

@@ -7,12 +7,12 @@ import { stringifyJson } from "../../schema/json.ts";
 /** Notices of change within this time cost one new list. */
 const CHANGE_DELAY_MS = 50;
 
-/** How long a list that may change unseen is trusted. After that, a request has it fetched again in the background. */
-const FRESH_MS = 5_000;
-
 export interface Fetched {
   definitions: readonly unknown[];
-  mayChangeUnseen: boolean;
+  /** Why tools may be missing. */
+  gap: string | undefined;
+  /** A request that finds the list stale has it fetched again in the background. */
+  isStale(ageMs: number): boolean;
 }
 
 /** A server's tools, fetched once and again after each change. */
@@ -20,6 +20,7 @@ export interface ToolList {
   read(): MaybePromise<Listing>;
   changed(): void;
   lost(error: ToolpaneError): void;
+  back(): void;
   onChange(listener: (lost?: SourceFault) => void): () => void;
   close(): void;
 }
@@ -34,21 +35,26 @@ function fingerprintOf(definition: unknown): string | undefined {
 }
 
 /** Validators are cached by identity, so a tool that has not changed stays the same object, and so does the list. */
-function keepUnchanged(previous: Listing, tools: ListedTool[]): Listing {
+function keepUnchanged(previous: Listing, fetched: Listing): Listing {
+  const { tools, faults } = fetched;
   const before = previous.tools.map((tool) => fingerprintOf(tool.definition));
   const after = tools.map((tool) => fingerprintOf(tool.definition));
   const isSame = after.length === before.length && after.every((print, index) => print && print === before[index]);
-  if (isSame) return previous;
+  if (isSame && faults?.[0]?.message === previous.faults?.[0]?.message) return previous;
   const known = new Map(previous.tools.map((tool, index) => [before[index], tool]));
   known.delete(undefined);
-  return { tools: tools.map((tool, index) => known.get(after[index]) ?? tool) };
+  return { ...fetched, tools: tools.map((tool, index) => known.get(after[index]) ?? tool) };
 }
 
-export function createToolList(fetch: () => Promise<Fetched>, toTool: (definition: unknown) => ListedTool): ToolList {
+export function createToolList(
+  fetch: () => Promise<Fetched>,
+  toTool: (definition: unknown) => ListedTool,
+  deviations: Listing["deviations"],
+): ToolList {
   const listeners = new Set<(lost?: SourceFault) => void>();
   /** Counts the events that outdate a list. A list is current if its fetch began after the last of them. */
   let epoch = 0;
-  let held: { listing: Listing; epoch: number; freshUntil: number } | undefined;
+  let held: { listing: Listing; epoch: number; at: number; isStale: Fetched["isStale"] } | undefined;
   let fetching: { listing: Promise<Listing>; epoch: number } | undefined;
   let isLost = false;
   let timer: Timer | undefined;
@@ -59,11 +65,11 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
 
   async function fetchListing(startEpoch: number): Promise<Listing> {
     try {
-      const { definitions, mayChangeUnseen } = await fetch();
-      const tools = definitions.map(toTool);
-      const listing = held ? keepUnchanged(held.listing, tools) : { tools };
+      const { definitions, gap, isStale } = await fetch();
+      const fetched = { tools: definitions.map(toTool), deviations, ...(gap && { faults: [{ message: gap }] }) };
+      const listing = held ? keepUnchanged(held.listing, fetched) : fetched;
       const isNews = isLost || (held !== undefined && listing !== held.listing);
-      held = { listing, epoch: startEpoch, freshUntil: mayChangeUnseen ? Date.now() + FRESH_MS : Infinity };
+      held = { listing, epoch: startEpoch, at: Date.now(), isStale };
       isLost = false;
       if (isNews) queueMicrotask(notifyListeners);
       return listing;
@@ -84,7 +90,7 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
   function read(): MaybePromise<Listing> {
     // A fetch that began before the last change may have missed it.
     if (held?.epoch !== epoch) return fetching && fetching.epoch !== epoch ? fetching.listing.then(refresh) : refresh();
-    if (!fetching && Date.now() > held.freshUntil) refresh().catch(ignore);
+    if (!fetching && held.isStale(Date.now() - held.at)) refresh().catch(ignore);
     return held.listing;
   }
 
@@ -106,6 +112,9 @@ export function createToolList(fetch: () => Promise<Fetched>, toTool: (definitio
       epoch++;
       isLost = true;
       notifyListeners({ message });
+    },
+    back() {
+      refresh().catch(ignore);
     },
     onChange(listener) {
       listeners.add(listener);

@@ -77,7 +77,7 @@ export class Generation {
     if (this.#last?.from === from && this.#last.fault === fault) return this.#last.listing;
     const tools = from.tools.map((tool) => this.#tools.getOrInsertComputed(tool, () => this.#track(tool)));
     const faults = fault ? [fault, ...(from.faults ?? [])] : from.faults;
-    this.#last = { from, fault, listing: faults ? { tools, faults } : { tools } };
+    this.#last = { from, fault, listing: { ...from, tools, ...(faults && { faults }) } };
     return this.#last.listing;
   }
 

@@ -102,11 +102,11 @@ test.each([
 });
 
 test("a server that never answers runs into the connect timeout, which is not the call's", async () => {
-  using mock = startMock("http", () => ({ "server/discover": () => {} }));
+  using mock = startMock("http", () => ({ "server/discover": () => {}, initialize: () => {} }));
   await using client = connect(mock.target, { connectTimeoutMs: 300 }, { timeoutMs: 10 });
   expect(await failureOf(client.call("echo"))).toMatchObject({
     code: "source_failed",
-    message: "mock did not answer server/discover within 0.3 s. If it is slow to start, raise --connect-timeout.",
+    message: "mock did not answer initialize within 0.3 s. If it is slow to start, raise --connect-timeout.",
   });
 });
 

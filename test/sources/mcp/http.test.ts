@@ -53,16 +53,14 @@ describe("streams and sessions", () => {
     );
   });
 
-  test.each([404, 400])("a session that is gone (%d) fails one call, and costs a read nothing", async (status) => {
+  test.each([404, 400])("a session that is gone (%d) costs a call and a read nothing", async (status) => {
     using mock = startWithSessions(status);
     await using client = connect(mock.target);
     await client.names();
     mock.state.session++;
-    expect((await failureOf(client.call("echo"))).message).toBe(
-      "mock has ended our session. Try again to start a new one.",
-    );
     expect((await client.call("echo")).isError).toBe(false);
-    expect(mock.sent("tools/call")).toHaveLength(2);
+    const calls = mock.requests.filter(({ message }) => isCall(message));
+    expect(calls.map(({ headers }) => headers["mcp-session-id"])).toEqual(["s1", "s3"]);
     mock.state.session++;
     expect(await client.source.request("prompts/list", {})).toEqual({ prompts: [] });
   });
@@ -118,7 +116,9 @@ describe("streams and sessions", () => {
     };
     using server = Bun.listen({ hostname: "127.0.0.1", port: 0, socket: { data } });
     await using client = connect({ url: `http://127.0.0.1:${server.port}/`, label: "mock" });
-    expect((await failureOf(client.call("echo"))).message).toBe("Cannot reach mock: it closed the connection.");
+    expect((await failureOf(client.call("echo"))).message).toBe(
+      "Cannot reach mock: it closed the connection. The tool may have run.",
+    );
     expect(calls).toBe(1);
   });
 });
@@ -137,10 +137,20 @@ describe("answers", () => {
   test.each([
     [
       () => new Response("upstream\n  down", { status: 502 }),
-      "mock answered tools/call with HTTP 502 (upstream down).",
+      "mock answered tools/call with HTTP 502 (upstream down). The tool may have run.",
     ],
-    [() => new Response("", { status: 202 }), "mock answered tools/call with HTTP 202."],
-    [() => new Response("{broken"), "mock answered tools/call with HTTP 200 ({broken)."],
+    [
+      () => new Response("", { status: 202 }),
+      "mock answered tools/call with HTTP 202. That is no answer, and none came on a GET stream. The tool may have run.",
+    ],
+    [
+      () => new Response("{broken"),
+      "mock answered tools/call with text that is not JSON (JSON Parse error: Expected '}'): {broken\nThe tool may have run.",
+    ],
+    [
+      () => new Response("too big", { status: 413 }),
+      "mock answered tools/call with HTTP 413 (too big). The tool did not run.",
+    ],
   ])("what is no answer fails the call at once (%#)", async (respond, message) => {
     using mock = intercepting((_request, sent) => isCall(sent) && respond());
     await using client = connect(mock.target);
@@ -194,7 +204,7 @@ describe("credentials", () => {
     }, "sse");
     await using client = connect(mock.target, { headers });
     expect((await failureOf(client.names())).message).toBe(
-      "mock asks for its messages at another origin, which is refused.",
+      `mock asks for its messages at another origin, ${new URL(other.url).origin}, which is refused. If that is the same server, use that origin in its URL.`,
     );
     expect(other.requests).toEqual([]);
   });

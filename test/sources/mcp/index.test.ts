@@ -26,11 +26,13 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     const error = await failureOf(client.call("echo", { die: true }));
     expect(error.code).toBe("source_failed");
     expect(error.message).toBe(
-      {
-        stdio: "mock exited with code 3.",
-        http: "mock ended its stream without an answer to tools/call.",
-        sse: "mock closed its event stream.",
-      }[transport],
+      `${
+        {
+          stdio: "mock exited with code 3.",
+          http: "mock ended its stream without an answer to tools/call.",
+          sse: "mock closed its event stream.",
+        }[transport]
+      } The tool may have run.`,
     );
     expect((await client.call("echo")).isError).toBe(false);
     expect(mock.sent("tools/call").map(({ params }) => params.arguments)).toEqual([{ die: true }, {}]);
@@ -71,7 +73,7 @@ describe.each(TRANSPORTS)("over %s", (transport) => {
     await using client = connect(mock.target);
     expect(textOf(await client.call("echo"))).toBe("fine");
     expect(log.text()).toMatch(/^Warning: mock sent text that is not an MCP message.*: \\u001b\[2Jbooting\n/);
-    expect(log.text().trim().split("\n")).toHaveLength(5);
+    expect(log.text().trim().split("\n")).toHaveLength(6);
   });
 });
 
@@ -129,7 +131,7 @@ describe("results", () => {
     using mock = answering(() => "done");
     await using client = connect(mock.target);
     expect((await failureOf(client.call("sum"))).message).toBe(
-      "mock answered tools/call with a result that is not an object.",
+      "mock answered tools/call with a result that is not an object. The tool may have run.",
     );
   });
 });
@@ -209,7 +211,7 @@ describe("questions", () => {
   ])("a modern server that asks %j gives an error", async (inputRequests, message) => {
     using mock = modern(() => ({ resultType: "input_required", inputRequests }));
     await using client = connect(mock.target);
-    expect((await failureOf(client.call("echo"))).message).toBe(message);
+    expect((await failureOf(client.call("echo"))).message).toBe(`${message} The tool may have run.`);
   });
 });
 

@@ -75,7 +75,7 @@ test("a missing scope names the wider login, which then takes effect", async () 
   await logInto(server);
   await using client = connect(server.target);
   expect((await failureOf(client.call("echo"))).message).toEndWith(
-    `Run: toolpane login ${server.url} --scope 'read write'`,
+    `Run: toolpane login ${server.url} --scope 'read write'\nThe tool did not run.`,
   );
   await logInto(server, { scope: "read write" });
   expect((await client.call("echo")).isError).toBe(false);

@@ -2,15 +2,25 @@
 
 import { ignore, pause, within } from "../../../core/async.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
-import { objectOr, stringifyJson } from "../../../schema/json.ts";
-import { EVENT_STREAM, POST_HEADERS, readBody } from "../../network.ts";
-import { type Message, MODERN_VERSION, parseMessage, routingHeaders } from "../protocol.ts";
+import { objectOr } from "../../../schema/json.ts";
+import { discardBody, readBody } from "../../network.ts";
+import { backoffMs, mayPass, serverFailure, WAITING_BACKOFF_MS, withSentence } from "../failures.ts";
+import { type Message, MODERN_VERSION, parseMessage } from "../protocol.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { deliver, isEventStream, isMessageEvent, readEvents, type StreamPosition } from "./events.ts";
+import {
+  deliver,
+  EventParser,
+  isEventStream,
+  looksLikeEvents,
+  readEvents,
+  type ServerEvent,
+  type StreamPosition,
+} from "./events.ts";
+import { HttpSession } from "./http-session.ts";
 import type { Receiver, Transport } from "./types.ts";
 
-/** The delay before a stream is resumed, and the bounds of the `retry` that a server may ask for. */
-const RETRY_MS = { usual: 1_000, least: 50, most: 30_000 };
+/** The delay before a stream is resumed, unless the server names one. */
+const RESUME_MS = 1_000;
 
 /** For a server to end a stream after its answer. Cutting it at once would cost the kept-alive connection. */
 const LINGER_MS = 1_000;
@@ -18,125 +28,139 @@ const LINGER_MS = 1_000;
 /** For the GET stream to open. Some servers send its headers only with the first event. */
 const LISTEN_MS = 200;
 
-/** For the server to hear that the session is over. It is a courtesy, so it must not hold up our exit. */
-const END_SESSION_MS = 500;
+/** For an answer to come on the GET stream, after the request's own has ended without one. */
+const OTHER_STREAM_MS = 1_000;
+
+/** One request, from its POST to its answer. */
+interface Exchange {
+  id: number;
+  method: string;
+  stop: AbortController;
+  /** What it is waiting for, as a sentence for a timeout. */
+  note?: string;
+}
 
 export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
-  const { label } = receiver;
-  const closing = new AbortController();
-  const requests = new Map<number, AbortController>();
-  /** The session and the protocol version, once there are any. */
-  const state: Record<string, string> = {};
-  let isListening = false;
+  const { label, deviations } = receiver;
+  const session = new HttpSession(endpoint, receiver);
+  const exchanges = new Map<number, Exchange>();
 
-  /** The specification says 404 for a session that is gone, and many servers say 400. */
-  function isSessionGone({ status }: Response, body: string): boolean {
-    return "mcp-session-id" in state && (status === 404 || (status === 400 && /session/i.test(body)));
+  function toEventReader({ id, stop }: Exchange): (event: ServerEvent) => void {
+    let _linger: Timer | undefined;
+    return (event) => {
+      if (event.event === "endpoint" && !session.version) {
+        const message = `${label} has the SSE transport of 2024-11-05. Use --transport sse.`;
+        throw serverFailure(message, { status: 200, speaksSse: true });
+      }
+      deliver(event, receiver, id);
+      if (!receiver.isWaiting(id)) _linger ??= setTimeout(() => stop.abort(), LINGER_MS).unref();
+    };
   }
 
-  function toHttpError(response: Response, body: string, what: string): ToolpaneError {
-    if (!isSessionGone(response, body)) return endpoint.refusal(response, body, what);
-    const error = new ToolpaneError("source_failed", `${label} has ended our session. Try again to start a new one.`);
-    delete state["mcp-session-id"];
-    receiver.retire(error);
-    return error;
-  }
-
-  function fail(error: unknown, signal: AbortSignal): ToolpaneError {
-    const failure = endpoint.failure(error);
-    // Before the version is agreed, the handshake decides what a failure means.
-    if (failure !== error && !signal.aborted && state["mcp-protocol-version"]) receiver.retire(failure);
-    return failure;
-  }
-
-  function openStream({ lastId }: StreamPosition, signal: AbortSignal): Promise<Response> {
-    const headers = { ...state, accept: EVENT_STREAM, ...(lastId && { "last-event-id": lastId }) };
-    return endpoint.fetch(endpoint.url, { method: "GET", headers, signal });
-  }
-
-  function waitToResume({ retryMs = RETRY_MS.usual }: StreamPosition, signal: AbortSignal): Promise<void> {
-    return pause(Math.min(Math.max(retryMs, RETRY_MS.least), RETRY_MS.most), signal);
-  }
-
-  /** A server may end a stream early and have us fetch the rest by event id, which runs nothing again. */
-  async function readAnswerStream(first: Response, id: number, request: AbortController): Promise<void> {
-    const position: StreamPosition = {};
-    let linger: Timer | undefined;
-    for (let response = first; isEventStream(response); response = await openStream(position, request.signal)) {
-      const canResume = (): boolean =>
-        position.lastId !== undefined && state["mcp-protocol-version"] !== MODERN_VERSION;
-      await readEvents(response, label, position, (event) => {
-        if (isMessageEvent(event)) deliver(event.data, receiver, id);
-        if (!receiver.isWaiting(id)) linger ??= setTimeout(() => request.abort(), LINGER_MS).unref();
-      }).catch((error) => {
-        if (error instanceof ToolpaneError || !canResume()) throw error;
-      });
-      clearTimeout(linger);
-      if (!receiver.isWaiting(id) || !canResume()) return;
-      await waitToResume(position, request.signal);
+  /** Fetches the rest of a stream by event id, which runs nothing again. It keeps trying until the request is given up. */
+  async function resume(exchange: Exchange, position: StreamPosition): Promise<Response> {
+    const { signal } = exchange.stop;
+    let delayMs = position.retryMs ?? RESUME_MS;
+    for (let failures = 1; ; failures++) {
+      exchange.note ??= ` It ended its stream, to be resumed after ${delayMs / 1000} s.`;
+      await pause(delayMs, signal);
+      const outcome = await session.openStream(position, signal).catch((error: ToolpaneError) => error);
+      exchange.note = undefined;
+      if (outcome instanceof Response) return outcome;
+      const failure = `${label} ended its stream without an answer to ${exchange.method}, and it cannot be resumed.`;
+      // The facts of this GET say nothing about whether the request has run.
+      if (!mayPass(outcome) || signal.aborted) throw serverFailure(`${failure} ${outcome.message}`);
+      exchange.note = ` Resuming its stream fails: ${outcome.message}`;
+      delayMs = Math.max(backoffMs(failures, outcome, WAITING_BACKOFF_MS), position.retryMs ?? 0);
     }
   }
 
-  function post(message: Message, extra: Record<string, string> | undefined, signal: AbortSignal): Promise<Response> {
-    const headers = { ...POST_HEADERS, ...state, ...routingHeaders(message), ...extra };
-    return endpoint.fetch(endpoint.url, { method: "POST", headers, body: stringifyJson(message), signal });
+  async function readAnswerStream(first: Response, exchange: Exchange): Promise<void> {
+    const position: StreamPosition = {};
+    const canResume = (): boolean => position.lastId !== undefined && session.version !== MODERN_VERSION;
+    for (let response = first; ; response = await resume(exchange, position)) {
+      await readEvents(response, label, position, toEventReader(exchange)).catch((error) => {
+        if (error instanceof ToolpaneError) throw error;
+        if (canResume()) return;
+        throw serverFailure(`${label} closed the connection before it had answered ${exchange.method}.`, {
+          wasCut: true,
+        });
+      });
+      if (!receiver.isWaiting(exchange.id) || !canResume()) return;
+    }
+  }
+
+  /** Some servers send every answer on the GET stream. This returns when the request has ended, or the stream for good. */
+  async function waitOnOtherStream(exchange: Exchange, limitMs?: number): Promise<void> {
+    if (exchange.method === "server/discover" || session.version === MODERN_VERSION) return;
+    exchange.note = " It has accepted the request, and has not sent the answer on its GET stream.";
+    const wait = session.listenUntil(() => !receiver.isWaiting(exchange.id), exchange.stop.signal);
+    await (limitMs === undefined ? wait : within(wait, limitMs));
+  }
+
+  function receiveBody(response: Response, body: string, exchange: Exchange): void {
+    const answer = parseMessage(body);
+    if (!answer && looksLikeEvents(body)) {
+      const parser = new EventParser(label, {}, toEventReader(exchange));
+      parser.feed(body.replace(/^\ufeff/, ""));
+      parser.flush();
+      if (response.ok && !receiver.isWaiting(exchange.id)) deviations.add("contentType");
+      return;
+    }
+    const { id, error, result } = objectOr(answer);
+    // An overloaded server's "come back later" is no answer, unless a tool may have given it.
+    const isBusy = response.headers.has("retry-after") && exchange.method !== "tools/call";
+    const isRpc = Array.isArray(answer) || (id ?? error ?? result ?? undefined) !== undefined;
+    const isAnswer = response.ok ? isRpc : String(id) === String(exchange.id) && !isBusy;
+    if (isAnswer) receiver.receive(answer, exchange.id);
+  }
+
+  async function exchangeWith(
+    message: Message,
+    extra: Record<string, string> | undefined,
+    exchange: Exchange,
+  ): Promise<void> {
+    const { id, method, stop } = exchange;
+    const response = await session.post(message, extra, stop.signal);
+    if (isEventStream(response)) {
+      await readAnswerStream(response, exchange);
+      if (receiver.isWaiting(id))
+        await waitOnOtherStream(exchange, response.status === 202 ? undefined : OTHER_STREAM_MS);
+      if (!receiver.isWaiting(id)) return;
+      throw serverFailure(`${label} ended its stream without an answer to ${method}.`, { status: response.status });
+    }
+    const body = await readBody(response, label);
+    await session.throwIfGone(response, body, id);
+    receiveBody(response, body, exchange);
+    const isAccepted = response.status === 202 || (response.ok && body.trim() === "");
+    if (receiver.isWaiting(id) && isAccepted)
+      await waitOnOtherStream(exchange, response.status === 202 ? undefined : OTHER_STREAM_MS);
+    if (!receiver.isWaiting(id)) return;
+    const refusal = session.refusal(response, body, method);
+    throw isAccepted ? withSentence(refusal, "That is no answer, and none came on a GET stream.") : refusal;
   }
 
   async function postRequest(message: Message, extra: Record<string, string> | undefined): Promise<void> {
     const { id, method } = message as { id: number; method: string };
-    const request = new AbortController();
-    requests.set(id, request);
+    const exchange: Exchange = { id, method, stop: new AbortController() };
+    exchanges.set(id, exchange);
     try {
-      const response = await post(message, extra, request.signal);
-      const session = method === "initialize" && response.ok && response.headers.get("mcp-session-id");
-      if (session) state["mcp-session-id"] = session;
-      if (isEventStream(response)) {
-        await readAnswerStream(response, id, request);
-        if (!receiver.isWaiting(id)) return;
-        throw new ToolpaneError("source_failed", `${label} ended its stream without an answer to ${method}.`);
-      }
-      const body = await readBody(response, label);
-      const answer = parseMessage(body);
-      const isAnswer = response.ok || (objectOr(answer).id === id && !isSessionGone(response, body));
-      if (answer && isAnswer) receiver.receive(answer, id);
-      if (receiver.isWaiting(id)) throw toHttpError(response, body, method);
+      await exchangeWith(message, extra, exchange);
     } catch (error) {
-      if (receiver.isWaiting(id)) throw fail(error, request.signal);
+      exchange.stop.abort();
+      if (receiver.isWaiting(id)) throw session.failure(error);
     } finally {
-      requests.delete(id);
-      if (receiver.isWaiting(id)) request.abort();
+      exchanges.delete(id);
     }
   }
 
   async function postMessage(message: Message): Promise<void> {
     try {
-      const response = await post(message, undefined, closing.signal);
-      if (isEventStream(response)) return await response.body?.cancel();
-      const body = await readBody(response, label);
-      if (!response.ok) throw toHttpError(response, body, message.method ?? "our answer");
+      const response = await session.post(message, undefined, session.closing);
+      if (response.ok) return isEventStream(response) ? discardBody(response) : void (await readBody(response, label));
+      throw session.refusal(response, await readBody(response, label), message.method ?? "our answer");
     } catch (error) {
-      throw fail(error, closing.signal);
-    }
-  }
-
-  /** It comes back whenever the stream ends, which is also how a server that went away is noticed. */
-  async function listen(onOpen: () => void): Promise<void> {
-    const position: StreamPosition = {};
-    for (let isFirst = true; ; isFirst = false) {
-      const response = await openStream(position, closing.signal);
-      onOpen();
-      if (!isEventStream(response)) {
-        const body = await readBody(response, label);
-        // A server need not offer this stream, and says so in many ways.
-        if (!isFirst) toHttpError(response, body, "GET");
-        return;
-      }
-      isListening = true;
-      await readEvents(response, label, position, (event) => {
-        if (isMessageEvent(event)) deliver(event.data, receiver);
-      }).catch(ignore);
-      isListening = false;
-      await waitToResume(position, closing.signal);
+      throw session.failure(error);
     }
   }
 
@@ -144,26 +168,17 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     name: "http",
     send: (message, extra) =>
       message.method && message.id !== undefined ? postRequest(message, extra) : postMessage(message),
-    abandon: (id) => requests.get(id)?.abort(),
-    onHandshake(version) {
-      state["mcp-protocol-version"] = version;
-      if (version === MODERN_VERSION) delete state["mcp-session-id"];
-    },
-    async listen() {
-      const opened = Promise.withResolvers<void>();
-      listen(opened.resolve).catch((error) => fail(error, closing.signal));
-      await within(opened.promise, LISTEN_MS);
-    },
-    explainSilence: () =>
-      isListening ? " Our GET stream to it is open, which blocks a server that takes one request at a time." : "",
-    async close() {
-      closing.abort();
-      for (const request of requests.values()) request.abort();
-      if (!state["mcp-session-id"]) return;
-      const ending = new AbortController();
-      const sent = endpoint.fetch(endpoint.url, { method: "DELETE", headers: state, signal: ending.signal });
-      await within(sent.catch(ignore), END_SESSION_MS);
-      ending.abort();
+    abandon: (id) => exchanges.get(id)?.stop.abort(),
+    onHandshake: (version) => session.agreeOn(version),
+    listen: () => within(session.listen(), LISTEN_MS).then(ignore),
+    explainSilence: (id) =>
+      exchanges.get(id)?.note ??
+      (session.isListening
+        ? " Our GET stream to it is open, which blocks a server that takes one request at a time."
+        : ""),
+    close() {
+      for (const { stop } of exchanges.values()) stop.abort();
+      return session.close();
     },
   };
 }

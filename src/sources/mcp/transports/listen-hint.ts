@@ -74,9 +74,9 @@ export function withListenHint(transport: StdioTransport, label: string): Transp
       hasAnswered = true;
       clearInterval(timer);
     },
-    explainSilence() {
+    explainSilence(id) {
       const hint = hasAnswered ? undefined : describePorts(pid);
-      return `${transport.explainSilence?.() ?? ""}${hint ? `\n${hint}` : ""}`;
+      return `${transport.explainSilence?.(id) ?? ""}${hint ? `\n${hint}` : ""}`;
     },
     close() {
       clearInterval(timer);

@@ -5,7 +5,7 @@ import { fileFailure, isFolder } from "../../../core/files.ts";
 import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
 import { learnVariables, learnWords } from "../../../core/secrets.ts";
 import { readLines } from "../../../core/streams.ts";
-import { stringifyJson } from "../../../schema/json.ts";
+import { isObject, objectOr, stringifyJson } from "../../../schema/json.ts";
 import { tooLarge } from "../../network.ts";
 import type { SourceOptions } from "../../options.ts";
 import { parseMessage } from "../protocol.ts";
@@ -22,6 +22,11 @@ const DRAIN_MS = 200;
 const EXIT_MS = 1_000;
 
 const MESSAGE_START = /\{\s*"(?:jsonrpc|id|result|method|error)"/;
+
+const SERVER_REQUEST = /^(?:ping|elicitation\/create|sampling\/createMessage|roots\/list)$/;
+const OWN_NOTIFICATION = /^notifications\/(?:initialized|cancelled)$/;
+const KEPT_ANSWERS = 8;
+const FIRST_LINE_LENGTH = 100_000;
 
 /** The `cause` of the error for a server that ended. */
 export interface ServerExit {
@@ -71,14 +76,35 @@ export function describeExit({ exitCode, signal }: ServerExit): string {
   return exitCode === null ? "closed its stdout" : `exited with code ${exitCode}`;
 }
 
+/** A server that prints what it receives, as in `got: {...}`, does not mean that as a message of its own. */
+function isEcho(message: object, ownAnswers: readonly string[]): boolean {
+  const { id, method } = objectOr(message);
+  if (typeof method !== "string") return ownAnswers.includes(stringifyJson(message));
+  return id === undefined ? OWN_NOTIFICATION.test(method) : !SERVER_REQUEST.test(method);
+}
+
 /** A print without a newline ends up in front of the next message, which must not be lost with it. */
-function findMessage(line: string, receiver: Receiver): object | undefined {
+function findMessage(line: string, receiver: Receiver, ownAnswers: readonly string[]): object | undefined {
   const whole = parseMessage(line);
   if (whole || line.trim() === "") return whole;
   const start = line.search(MESSAGE_START);
-  const message = start > 0 ? parseMessage(line.slice(start)) : undefined;
+  const found = start > 0 ? parseMessage(line.slice(start)) : undefined;
+  const message = found && !isEcho(found, ownAnswers) ? found : undefined;
   receiver.reportNonMessage(message ? line.slice(0, start) : line);
   return message;
+}
+
+/** Passes the output on, and tells of a first message that no line break follows: the reader would wait for ever. */
+async function* watchFirstLine(stdout: AsyncIterable<Uint8Array>, receiver: Receiver): AsyncIterable<Uint8Array> {
+  let start: string | undefined = "";
+  for await (const chunk of stdout) {
+    yield chunk;
+    if (start === undefined) continue;
+    start += Buffer.from(chunk).toString();
+    const message = parseMessage(start.slice(start.lastIndexOf("\n") + 1));
+    if (isObject(message) && !/content-length:/i.test(start)) receiver.reportUnfinished(message);
+    if (start.length > FIRST_LINE_LENGTH || start.includes("}\n")) start = undefined;
+  }
 }
 
 /** Lines of one turn of the event loop leave in one write, since the system call is most of what a quick call costs. */
@@ -111,8 +137,10 @@ export function openStdio(
   const write = createWriter(child.stdin, firstRead?.beforeWrite);
   const stderr = followStderr(child.stderr, label, interceptStderr);
 
-  const stdoutEnded = readLines(child.stdout, MAX_MESSAGE_BYTES, (line, isCut) => {
-    const message = isCut ? undefined : findMessage(line, receiver);
+  const ownAnswers: string[] = [];
+
+  const stdoutEnded = readLines(watchFirstLine(child.stdout, receiver), MAX_MESSAGE_BYTES, (line, isCut) => {
+    const message = isCut ? undefined : findMessage(line, receiver, ownAnswers);
     if (isCut) receiver.lose(tooLarge(label));
     if (!message) return;
     stderr.release();
@@ -139,7 +167,11 @@ export function openStdio(
     name: "stdio",
     process: group,
     stderr,
-    send: (message) => write(`${stringifyJson(message)}\n`),
+    send(message) {
+      const text = stringifyJson(message);
+      if (message.method === undefined && ownAnswers.push(text) > KEPT_ANSWERS) ownAnswers.shift();
+      return write(`${text}\n`);
+    },
     explainSilence: () => describeStderr(stderr.tail()),
     reading: firstRead?.done,
     onHandshake: () => firstRead?.close(),

@@ -1,13 +1,20 @@
 import type { ToolpaneError } from "../../../core/errors.ts";
+import type { JsonObject } from "../../../schema/json.ts";
+import type { Deviations } from "../deviations.ts";
 import type { Message } from "../protocol.ts";
 
 /** The side of the client that a transport reports to. */
 export interface Receiver {
   readonly label: string;
+  readonly deviations: Deviations;
   /** `related` is the id of our request, where the transport knows that the message belongs to it. */
   receive(message: unknown, related?: number): void;
   /** Text that came where a message should have. */
-  reportNonMessage(text: string): void;
+  reportNonMessage(text: string, related?: number): void;
+  /** A whole message whose line has not been ended. */
+  reportUnfinished(message: JsonObject): void;
+  /** The server cannot be reached, but its session may live on. Without an error: it is back. */
+  reportOutage(error?: ToolpaneError): void;
   isWaiting(id: number): boolean;
   /** The server is gone, and no request will get its answer. */
   lose(error: ToolpaneError): void;
@@ -28,7 +35,7 @@ export interface Transport {
   /** Opens the stream on which a legacy server speaks unasked, where that needs opening. */
   listen?(): Promise<void>;
   /** What might explain a missing answer, as sentences to end a message with. */
-  explainSilence?(): string;
+  explainSilence?(id: number): string;
   close(): Promise<void>;
 }
 
