@@ -79,3 +79,16 @@ test("a server without OAuth needs no login, and what is no URL is refused", asy
     stderr: expect.stringContaining("http or https URL"),
   });
 });
+
+test("a login takes a header, and a callback host that is loopback", async () => {
+  using server = startProtected();
+  server.state.onServer = (request) => !request.headers.has("x-gate") && new Response("", { status: 403 });
+  const run = createRunner();
+  expect((await run("login", server.url)).code).toBe(77);
+  const flags = ["-H", "X-Gate: 1", "--callback-host"];
+  expect((await run("login", server.url, ...flags, "example.com")).code).toBe(2);
+  expect((await run("login", server.url, ...flags, "localhost")).code).toBe(0);
+  expect(server.formsAt("/authorize")).toMatchObject([
+    { redirect_uri: expect.stringMatching(/^http:..localhost:\d+/) },
+  ]);
+});

@@ -1,4 +1,6 @@
 /** An MCP mock behind OAuth, and its authorization server. Only the 401 says where the metadata is. */
+import { logIn } from "../../src/sources/oauth/login.ts";
+import { writeLogin } from "../../src/sources/oauth/store.ts";
 import { startMock } from "./mcp-mock.ts";
 import { createProject } from "./project.ts";
 
@@ -9,13 +11,20 @@ export function loginEnv() {
   return { XDG_STATE_HOME: createProject(), TOOLPANE_CREDENTIAL_STORE: "file", BROWSER: "curl -sL -o /dev/null" };
 }
 
+/** Logs in within this process, as a person who agrees to everything. */
+export async function logInto({ url }, request = {}) {
+  const login = await logIn(new URL(url), { open: (address) => fetch(address), ...request });
+  await writeLogin(new URL(url), login, "file");
+  return login;
+}
+
 function startIssuer(state) {
   const codes = new Map();
   const refreshable = new Map();
   let count = 0;
 
   function issue(scope, isRefreshable) {
-    const tokens = { access_token: `access-${++count}`, token_type: "Bearer", scope };
+    const tokens = { access_token: `access-${++count}`, token_type: "Bearer", scope, ...state.tokens };
     state.valid.set(tokens.access_token, scope);
     if (!isRefreshable) return Response.json(tokens);
     refreshable.set(`refresh-${count}`, scope);
@@ -28,7 +37,7 @@ function startIssuer(state) {
     const grant = form.get("grant_type");
     state.grants.push(grant);
     if (grant === "client_credentials") {
-      return authorization === `Basic ${btoa(`${CLIENT.id}:${CLIENT.secret}`)}`
+      return authorization === `Basic ${btoa(`${CLIENT.id}:${state.secret}`)}`
         ? issue(form.get("scope"))
         : refuse("invalid_client");
     }
@@ -44,6 +53,15 @@ function startIssuer(state) {
   }
 
   async function fetch(request) {
+    const { pathname: path, searchParams: query } = new URL(request.url);
+    const body = await request.clone().text();
+    const form = Object.fromEntries(body ? new URLSearchParams(body) : query);
+    const seen = { path, body, form, headers: request.headers.toJSON() };
+    state.asked.push(seen);
+    return (await state.onIssuer?.(seen, () => answer(request))) || answer(request);
+  }
+
+  async function answer(request) {
     const { pathname, searchParams, origin } = new URL(request.url);
     if (pathname === "/register") return Response.json({ ...(await request.json()), client_id: "registered" });
     if (pathname === "/token")
@@ -72,15 +90,24 @@ function startIssuer(state) {
   return Bun.serve({ hostname: "127.0.0.1", port: 0, fetch });
 }
 
-/** Use it with `using`. Tests steer it through `state`. */
+/**
+ * Use it with `using`. Tests steer it through `state`. `onIssuer(seen, usual)` and `onServer(request, message)` may
+ * answer in the mock's place. With `isOpen`, a stranger is refused only calls, and sees only the tool `public`.
+ */
 export function startProtected(transport = "http") {
-  const state = { valid: new Map(), grants: [], revoked: [], callScope: "read" };
+  const state = { valid: new Map(), grants: [], revoked: [], asked: [], callScope: "read", secret: CLIENT.secret };
   const issuer = startIssuer(state);
   state.issuer = issuer.url.origin;
-  function intercept(request, message) {
+  async function intercept(request, message) {
+    const own = await state.onServer?.(request, message);
+    if (own) return own;
     const { pathname, origin } = new URL(request.url);
-    if (pathname === "/team/meta")
-      return Response.json({ resource: state.resource ?? `${origin}/mcp`, authorization_servers: [state.issuer] });
+    if (pathname === "/team/meta" || (state.isWellKnown && pathname === "/.well-known/oauth-protected-resource/mcp"))
+      return Response.json({
+        resource: state.resource ?? `${origin}/mcp`,
+        authorization_servers: [state.issuer],
+        ...state.resourceMetadata,
+      });
     if (pathname.startsWith("/.well-known")) return new Response("", { status: 404 });
     const challenge = (status, rest) =>
       new Response("", {
@@ -90,10 +117,15 @@ export function startProtected(transport = "http") {
         },
       });
     const granted = state.valid.get(request.headers.get("authorization")?.slice("Bearer ".length));
+    if (!granted && state.isOpen && message?.method !== "tools/call") {
+      const tools = [{ name: "public", inputSchema: { type: "object" } }];
+      return message?.method === "tools/list" && Response.json({ jsonrpc: "2.0", id: message.id, result: { tools } });
+    }
     if (!granted) return challenge(401, 'scope="read"');
     const lacksScope = message?.method === "tools/call" && !granted.includes(state.callScope);
     return lacksScope && challenge(403, `error="insufficient_scope", scope="${state.callScope}"`);
   }
   const mock = startMock(transport, undefined, { intercept });
-  return { ...mock, state, [Symbol.dispose]: () => [mock.stop(), issuer.stop(true)] };
+  const formsAt = (path) => state.asked.filter((seen) => seen.path === path).map(({ form }) => form);
+  return { ...mock, state, formsAt, [Symbol.dispose]: () => [mock.stop(), issuer.stop(true)] };
 }

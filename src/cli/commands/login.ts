@@ -1,13 +1,12 @@
-import { messageOf } from "../../core/errors.ts";
+import { parseHeaders } from "../../core/headers.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
 import { parseEndpointUrl } from "../../sources/mcp/transports/endpoint.ts";
-import { createNetwork } from "../../sources/network.ts";
-import { revokeLogin } from "../../sources/oauth/grants.ts";
-import { logIn } from "../../sources/oauth/login.ts";
-import { deleteLogin, loginFile, readLogin, writeLogin } from "../../sources/oauth/store.ts";
-import type { loginOptions } from "../grammar/command-options.ts";
-import type { Invocation, Options } from "../grammar/flags.ts";
+import { withLoginLock } from "../../sources/oauth/lock.ts";
+import { logIn, logOut } from "../../sources/oauth/login.ts";
+import { loginFile, writeLogin } from "../../sources/oauth/store.ts";
+import type { loginOptions, logoutOptions } from "../grammar/command-options.ts";
+import type { Invocation } from "../grammar/flags.ts";
 import { openBrowser } from "../terminal/browser.ts";
 
 function openLoginPage(url: URL): void {
@@ -20,31 +19,24 @@ function openLoginPage(url: URL): void {
 export async function runLogin({ settings, operands }: Invocation<typeof loginOptions>): Promise<number> {
   const server = parseEndpointUrl(operands[0] ?? "");
   const label = labelOfUrl(server);
-  const login = await logIn(server, { ...settings, open: openLoginPage });
+  const headers = parseHeaders(settings.header, "--header");
+  const login = await logIn(server, { ...settings, headers, open: openLoginPage });
   if (!login) {
     log("info", `${label} asks for no login and offers none, so nothing was saved.`);
     return 0;
   }
-  const store = await writeLogin(server, login, settings.credentialStore);
+  // A refresh in flight would write the old login over this one.
+  const store = await withLoginLock(server, () => writeLogin(server, login, settings.credentialStore));
   const location = store === "system" ? "the system's secret store" : `${loginFile(server)}, which only you can read`;
   log("info", `Logged in to ${label}. The tokens are in ${location}.`);
   return 0;
 }
 
-export async function runLogout({ operands }: Invocation<Options>): Promise<number> {
+export async function runLogout({ settings, operands }: Invocation<typeof logoutOptions>): Promise<number> {
   const server = parseEndpointUrl(operands[0] ?? "");
   const label = labelOfUrl(server);
-  const stored = await readLogin(server);
-  // Our copy goes first, so that an issuer that hangs cannot keep it here.
-  if (!(await deleteLogin(server))) {
-    log("info", `There is no login to ${label}.`);
-    return 0;
-  }
-  const isRevoked =
-    stored &&
-    (await revokeLogin(createNetwork(server), stored.login).catch((error) => {
-      log("warn", `The tokens stay valid until they expire, since revoking them failed: ${messageOf(error)}`);
-    }));
-  log("info", `Logged out of ${label}. The tokens were ${isRevoked ? "revoked and deleted" : "deleted"}.`);
+  const outcome = await logOut(server, { ...settings, headers: parseHeaders(settings.header ?? [], "--header") });
+  const tokens = outcome === "revoked" ? "revoked and deleted" : "deleted";
+  log("info", outcome ? `Logged out of ${label}. The tokens were ${tokens}.` : `There is no login to ${label}.`);
   return 0;
 }

@@ -139,22 +139,30 @@ export const exportOptions = {
   ...sourceOptions,
 } as const satisfies Options;
 
-const { clientId, clientSecret, scope, tlsCert, tlsKey, tlsKeyPassword } = sourceOptions;
+const { clientId, clientSecret, clientIssuer, scope, header, tlsCert, tlsKey, tlsKeyPassword } = sourceOptions;
+
+export const logoutOptions = { header, tlsCert, tlsKey, tlsKeyPassword } as const satisfies Options;
 
 export const loginOptions = {
   clientId,
   clientSecret,
+  clientIssuer,
   scope,
-  tlsCert,
-  tlsKey,
-  tlsKeyPassword,
+  ...logoutOptions,
   browser: { type: "boolean", help: "Log in as yourself in the browser, even with a client secret" },
+  callbackHost: {
+    type: "string",
+    choices: ["127.0.0.1", "localhost", "::1"],
+    default: "127.0.0.1",
+    help: "The host of http://HOST:PORT/callback, for a client that is registered with one",
+  },
   callbackPort: {
     type: "integer",
     value: "PORT",
     schema: { minimum: 0, maximum: 65_535 },
-    help: "The port of http://127.0.0.1:PORT/callback, for a client that is registered with one",
+    help: "The port of http://HOST:PORT/callback, for a client that is registered with one",
   },
+  assumePkce: { type: "boolean", help: "Log in even though the issuer's metadata does not mention PKCE" },
   credentialStore: {
     type: "string",
     choices: ["auto", "system", "file"],

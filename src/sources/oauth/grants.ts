@@ -1,24 +1,25 @@
-/** Getting tokens, through the SDK: discovery, registration, PKCE and the checks of issuer and resource are its work. */
+/** The ways to a login: as a client, as a person at a browser, or from the login before it. */
 
+import { startAuthorization, validateAuthorizationResponseIssuer } from "@modelcontextprotocol/client";
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { excerptOf, labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import {
-  type AuthOptions,
-  assertSecureTokenEndpoint,
-  auth,
-  computeScopeUnion,
-  discoverOAuthServerInfo,
-  extractWWWAuthenticateParams,
-  IssuerMismatchError,
-  type OAuthClientProvider,
-  refreshAuthorization,
-  type StoredOAuthClientInformation,
-  selectClientAuthMethod,
-} from "@modelcontextprotocol/client";
-import { ToolpaneError } from "../../core/errors.ts";
-import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
-import { log } from "../../core/log.ts";
-import { labelOfUrl } from "../../core/secrets.ts";
-import { type Network, readBody } from "../network.ts";
-import type { Login } from "./store.ts";
+  type Answer,
+  describeAnswer,
+  describeError,
+  isSuccess,
+  isTemporary,
+  OAuthFailure,
+  readString,
+} from "./answers.ts";
+import { joinScopes } from "./challenge.ts";
+import { resourceOf, USE_A_TOKEN } from "./discovery.ts";
+import { expectedIss, isKnownToCheckPkce } from "./issuer.ts";
+import { type Route, send } from "./requests.ts";
+import type { Client, Discovery, Login } from "./store.ts";
+import { issuerOf, refreshTokens, requestTokens } from "./tokens.ts";
+
+const USE_A_CLIENT = "If you have registered a client, pass --client-id. A key goes in -H, with no login.";
 
 /** A person at a browser, and the address that the authorization server sends them back to. */
 export interface UserAgent {
@@ -28,163 +29,139 @@ export interface UserAgent {
   visit(url: URL): Promise<URLSearchParams>;
 }
 
-/** The server names these URLs, and Bun's `fetch` would also read `file:` and `s3:` ones. */
-export async function fetchBounded(network: Network, address: string | URL, init?: RequestInit): Promise<Response> {
-  const url = new URL(address);
-  if (!/^https?:$/.test(url.protocol))
-    throw new TypeError(`an OAuth URL has the scheme ${url.protocol}, and not https:`);
-  const label = labelOfUrl(url);
-  try {
-    const response = await network.fetch(url, { ...init, signal: AbortSignal.timeout(CONNECT_TIMEOUT_MS) });
-    return new Response((await readBody(response, label)) || null, response);
-  } catch (error) {
-    // The SDK goes on to guess at other addresses after any other kind of error.
-    throw new TypeError(network.failure(error, label).message);
+export interface Grant {
+  discovery: Discovery;
+  /** Without it, the scopes that the server's metadata lists. */
+  scope?: string;
+}
+
+function termsOf({ server }: Route, { discovery, scope }: Grant): Pick<Login, "discovery" | "scope" | "resource"> {
+  const { resource = resourceOf(server), scopes_supported: listed } = discovery.resourceMetadata ?? {};
+  return { discovery, scope: scope || listed?.join(" "), resource };
+}
+
+export async function grantToClient(route: Route, grant: Grant, given: Client): Promise<Login> {
+  const client = { ...given, issuer: issuerOf(grant.discovery) };
+  const draft = { grant: "client_credentials", client, ...termsOf(route, grant) } as const;
+  return { ...draft, tokens: await requestTokens(route, draft, { grant_type: draft.grant, scope: draft.scope }) };
+}
+
+/** RFC 7591. We ask to be a public client, and take a secret from an issuer that has no such clients. */
+async function register(route: Route, { discovery, scope }: Grant, redirectUrl: string): Promise<Client> {
+  const { authorizationServerUrl, authorizationServerMetadata: metadata } = discovery;
+  const endpoint = metadata ? metadata.registration_endpoint : new URL("/register", authorizationServerUrl);
+  if (!endpoint) throw new OAuthFailure("its issuer has no registration for new clients", { advice: USE_A_CLIENT });
+  const asked = {
+    client_name: "toolpane",
+    application_type: "native",
+    redirect_uris: [redirectUrl],
+    grant_types: ["authorization_code", "refresh_token"],
+    response_types: ["code"],
+    scope,
+  };
+  const ask = (token_endpoint_auth_method: string): Promise<Answer> => {
+    const body = JSON.stringify({ ...asked, token_endpoint_auth_method });
+    return send(route, endpoint, { method: "POST", headers: { "content-type": "application/json" }, body });
+  };
+  const methods = metadata?.token_endpoint_auth_methods_supported ?? [];
+  const withSecret = methods.includes("none")
+    ? undefined
+    : methods.find((each) => /^client_secret_(basic|post)$/.test(each));
+  let answer = await ask("none");
+  if (answer.status === 400 && withSecret) answer = await ask(withSecret);
+  const { fields = {} } = answer;
+  const [client_id, client_secret] = [readString(fields.client_id), readString(fields.client_secret)];
+  learnSecret(client_secret);
+  if (isSuccess(answer) && client_id !== undefined) {
+    const method = client_secret === undefined ? "none" : readString(fields.token_endpoint_auth_method);
+    return { ...asked, client_id, client_secret, token_endpoint_auth_method: method };
   }
+  const reason = describeAnswer(answer);
+  const problem = `${metadata ? "" : "no OAuth metadata was found, and "}the registration of a client failed (${reason})`;
+  if (isTemporary(answer)) throw new OAuthFailure(problem, { isTemporary: true });
+  const hint = /redirect/i.test(reason) ? "The issuer may want another --callback-host. " : "";
+  throw new OAuthFailure(problem, { advice: hint + USE_A_CLIENT });
 }
 
-/** It keeps everything in `draft`, so that a login that fails halfway leaves the stored one whole. */
-function createProvider(draft: Partial<Login>, agent?: UserAgent): OAuthClientProvider & { destination?: URL } {
-  let verifier = "";
-  const debug = (message: unknown): void => log("debug", String(message));
-  const provider: OAuthClientProvider & { destination?: URL } = {
-    redirectUrl: agent?.redirectUrl,
-    clientMetadata: {
-      client_name: "toolpane",
-      redirect_uris: agent ? [agent.redirectUrl] : [],
-      grant_types: agent ? ["authorization_code", "refresh_token"] : ["client_credentials"],
-      response_types: agent ? ["code"] : [],
-      token_endpoint_auth_method: agent && "none",
+/** An issuer that does not know PKCE ignores it, and a stolen code would then be enough. 2025-03-26 has no way to ask. */
+function checkPkce(
+  { authorizationServerUrl, authorizationServerMetadata, resourceMetadata }: Discovery,
+  isAssumed: boolean,
+): void {
+  const methods = authorizationServerMetadata?.code_challenge_methods_supported;
+  if (methods?.some((method) => method.toUpperCase() === "S256")) return;
+  if (methods) throw new OAuthFailure("its issuer does not support PKCE with S256", { advice: USE_A_TOKEN });
+  const isUndescribed = !authorizationServerMetadata && !resourceMetadata?.authorization_servers;
+  if (isAssumed || isUndescribed || isKnownToCheckPkce(authorizationServerUrl)) return;
+  const lack = authorizationServerMetadata ? "no code_challenge_methods_supported" : "no metadata";
+  throw new OAuthFailure(
+    `its issuer ${labelOfUrl(authorizationServerUrl)} does not say that it supports PKCE (it has ${lack})`,
+    {
+      advice: "If you know that it does, add --assume-pkce.",
     },
-    sdkLogger: { warn: debug },
-    state: () => agent?.state ?? "",
-    clientInformation: () => draft.client,
-    saveClientInformation: (client) => void Object.assign(draft, { client }),
-    tokens: () => undefined,
-    saveTokens: (tokens) => void Object.assign(draft, { tokens }),
-    discoveryState: () => draft.discovery,
-    saveDiscoveryState: (discovery) => void Object.assign(draft, { discovery }),
-    redirectToAuthorization: (destination) => void Object.assign(provider, { destination }),
-    codeVerifier: () => verifier,
-    saveCodeVerifier(value) {
-      verifier = value;
-    },
-  };
-  if (!agent)
-    provider.prepareTokenRequest = (scope) =>
-      new URLSearchParams({ grant_type: "client_credentials", ...(scope && { scope }) });
-  return provider;
+  );
 }
 
-function readChallenge(
-  server: URL,
-  network: Network,
-  challenge: Response | undefined,
-  scope: string | undefined,
-): AuthOptions {
-  const asked = challenge ? extractWWWAuthenticateParams(challenge) : {};
-  const serverUrl = new URL(server.pathname, server.origin);
-  return {
-    serverUrl,
-    resourceMetadataUrl: asked.resourceMetadataUrl,
-    scope: scope ?? asked.scope,
-    fetchFn: (url, init) => fetchBounded(network, url, init),
-  };
-}
-
-export async function grantToClient(
-  server: URL,
-  network: Network,
-  challenge: Response | undefined,
-  client: StoredOAuthClientInformation,
-  scope: string | undefined,
-  discovery?: Login["discovery"],
-): Promise<Login> {
-  const request = readChallenge(server, network, challenge, scope);
-  const draft: Partial<Login> = { grant: "client_credentials", client, scope: request.scope, discovery };
-  await auth(createProvider(draft), request);
-  return draft as Login;
-}
-
-/**
- * A server of 2025-03-26 is its own authorization server, with the metadata at its root even when the issuer has a
- * path. That one mismatch is accepted: on its own origin, a server can pass itself off as nobody else.
- */
-async function discoverOwnIssuer({ serverUrl, ...rest }: AuthOptions, error: unknown): Promise<Login["discovery"]> {
-  if (!(error instanceof IssuerMismatchError)) throw error;
-  const found = await discoverOAuthServerInfo(serverUrl, { ...rest, skipIssuerMetadataValidation: true });
-  const issuer = URL.parse(found.authorizationServerMetadata?.issuer ?? "");
-  if (found.resourceMetadata || issuer?.origin !== new URL(serverUrl).origin) throw error;
-  return found;
+/** The issuer is checked first (RFC 9207): what another one says, even an error, is not shown. */
+function readCode(server: URL, { authorizationServerMetadata: metadata }: Discovery, answer: URLSearchParams): string {
+  const iss = answer.get("iss") || undefined;
+  try {
+    validateAuthorizationResponseIssuer({
+      iss,
+      expectedIssuer: metadata && expectedIss(metadata.issuer, iss),
+      issParameterSupported: metadata?.authorization_response_iss_parameter_supported === true,
+    });
+  } catch (error) {
+    throw new OAuthFailure(excerptOf(messageOf(error)), { advice: `Its answer was not used. ${USE_A_TOKEN}` });
+  }
+  const [code, error] = [answer.get("code"), answer.get("error")];
+  if (code && !error) return code;
+  const reason = describeError(error ?? undefined, answer.get("error_description")) || "no code came back";
+  const advice = /redirect/i.test(reason)
+    ? " Give the client's registered address with --callback-host and --callback-port."
+    : "";
+  throw new ToolpaneError("unauthorized", `The login to ${labelOfUrl(server)} was refused (${reason}).${advice}`);
 }
 
 /** Without a `client`, one is registered. */
 export async function grantToUser(
-  server: URL,
-  network: Network,
-  challenge: Response | undefined,
-  client: StoredOAuthClientInformation | undefined,
-  scope: string | undefined,
+  route: Route,
+  grant: Grant & { client?: Client; assumePkce?: boolean },
   agent: UserAgent,
 ): Promise<Login> {
-  const request = readChallenge(server, network, challenge, scope);
-  const draft: Partial<Login> = { grant: "authorization_code", client };
-  const provider = createProvider(draft, agent);
-  await auth(provider, request).catch(async (error) => {
-    draft.discovery = await discoverOwnIssuer(request, error);
-    await auth(provider, request);
+  const { authorizationServerUrl, authorizationServerMetadata: metadata } = grant.discovery;
+  const { redirectUrl, state } = agent;
+  const authorization_endpoint = metadata
+    ? metadata.authorization_endpoint
+    : new URL("/authorize", authorizationServerUrl).href;
+  if (!authorization_endpoint || metadata?.response_types_supported.includes("code") === false)
+    throw new OAuthFailure("its issuer has no login for a browser", {
+      advice: "Pass --client-id and --client-secret.",
+    });
+  checkPkce(grant.discovery, grant.assumePkce ?? false);
+  const terms = termsOf(route, grant);
+  // An OpenID provider gives a refresh token only when it is asked to.
+  if (terms.scope && metadata?.scopes_supported?.includes("offline_access"))
+    terms.scope = joinScopes(terms.scope, "offline_access");
+  const client = {
+    ...(grant.client ?? (await register(route, terms, redirectUrl))),
+    issuer: issuerOf(grant.discovery),
+  };
+  const { authorizationUrl, codeVerifier } = await startAuthorization(authorizationServerUrl, {
+    metadata: { issuer: client.issuer, authorization_endpoint, token_endpoint: "", response_types_supported: ["code"] },
+    clientInformation: client,
+    ...{ redirectUrl, state, scope: terms.scope, resource: terms.resource },
   });
-  const destination = provider.destination as URL;
-  draft.scope = destination.searchParams.get("scope") ?? undefined;
-  const answer = await agent.visit(destination);
-  const authorizationCode = answer.get("code");
-  if (!authorizationCode) {
-    const reason = [answer.get("error"), answer.get("error_description")].filter(Boolean).join(": ");
-    throw new ToolpaneError(
-      "unauthorized",
-      `The login to ${labelOfUrl(server)} was refused (${reason || "no code came back"}).`,
-    );
-  }
-  await auth(provider, { ...request, authorizationCode, iss: answer.get("iss") ?? undefined });
-  return draft as Login;
+  const code = readCode(route.server, grant.discovery, await agent.visit(authorizationUrl));
+  const draft = { grant: "authorization_code", client, ...terms } as const;
+  const form = { grant_type: draft.grant, code, code_verifier: codeVerifier, redirect_uri: redirectUrl };
+  return { ...draft, tokens: await requestTokens(route, draft, form) };
 }
 
 /** It goes to the issuer of the login and to no other, whatever the server names by now. */
-export async function renewLogin(server: URL, network: Network, login: Login): Promise<Login> {
-  const { client, tokens, discovery } = login;
+export async function renewLogin(route: Route, login: Login): Promise<Login> {
   if (login.grant === "client_credentials")
-    return grantToClient(server, network, undefined, client, login.scope, discovery);
-  if (!tokens.refresh_token) throw new Error("it has expired");
-  const renewed = await refreshAuthorization(discovery.authorizationServerUrl, {
-    metadata: discovery.authorizationServerMetadata,
-    clientInformation: client,
-    refreshToken: tokens.refresh_token,
-    resource: discovery.resourceMetadata?.resource,
-    fetchFn: (url, init) => fetchBounded(network, url, init),
-  });
-  return { ...login, tokens: { scope: tokens.scope, ...renewed, issuer: tokens.issuer } };
-}
-
-/** What a 403 asks for, on top of what the login has: a new token replaces the old one. */
-export function widerScope(response: Response, login: Login | undefined): string | undefined {
-  return computeScopeUnion(login?.tokens.scope ?? login?.scope, extractWWWAuthenticateParams(response).scope);
-}
-
-/** RFC 7009. Whether the issuer took the token back: it need not offer that. */
-export async function revokeLogin(network: Network, { client, tokens, discovery }: Login): Promise<boolean> {
-  const { revocation_endpoint: endpoint } = { ...discovery.authorizationServerMetadata } as {
-    revocation_endpoint?: string;
-  };
-  if (!endpoint) return false;
-  const body = new URLSearchParams({ token: tokens.refresh_token ?? tokens.access_token });
-  const headers = new Headers();
-  const methods = discovery.authorizationServerMetadata?.token_endpoint_auth_methods_supported ?? [];
-  const method = selectClientAuthMethod(client, methods);
-  if (method === "client_secret_basic")
-    headers.set("authorization", `Basic ${btoa(`${client.client_id}:${client.client_secret}`)}`);
-  else body.set("client_id", client.client_id);
-  if (method === "client_secret_post") body.set("client_secret", client.client_secret ?? "");
-  const response = await fetchBounded(network, assertSecureTokenEndpoint(endpoint), { method: "POST", headers, body });
-  if (!response.ok) throw new Error(`HTTP ${response.status}`);
-  return true;
+    return { ...login, tokens: await requestTokens(route, login, { grant_type: login.grant, scope: login.scope }) };
+  if (!login.tokens.refresh_token) throw new OAuthFailure("it has expired");
+  return { ...login, tokens: await refreshTokens(route, login) };
 }

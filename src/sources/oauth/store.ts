@@ -3,30 +3,76 @@
  * a server without a login never costs a call to that store, or a prompt from it.
  */
 
-import { existsSync, rmSync } from "node:fs";
+import { existsSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
-import type {
-  OAuthDiscoveryState,
-  StoredOAuthClientInformation,
-  StoredOAuthTokens,
-} from "@modelcontextprotocol/client";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { readText, stateFolder, writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
-import { labelOfUrl } from "../../core/secrets.ts";
-import { objectOr } from "../../schema/json.ts";
+import { labelOfUrl, learnSecret } from "../../core/secrets.ts";
+import { objectOr, stringOr } from "../../schema/json.ts";
+import type { Challenge } from "./challenge.ts";
 
 const FORMAT_VERSION = 1;
 const SERVICE = "toolpane";
 
-/** The client and the tokens each name their issuer, and are never shown to another. */
+/** An older refusal may no longer be what the server wants. */
+const CHALLENGE_LIFETIME_MS = 86_400_000;
+
+export interface Client {
+  client_id: string;
+  client_secret?: string;
+  token_endpoint_auth_method?: string;
+  issuer?: string;
+}
+
+export interface Tokens {
+  access_token: string;
+  token_type: string;
+  expires_in?: number;
+  /** In milliseconds since 1970. */
+  expires_at?: number;
+  /** The scopes that were granted. */
+  scope?: string;
+  refresh_token?: string;
+  issuer?: string;
+}
+
+export interface ResourceMetadata {
+  resource: string;
+  authorization_servers?: string[];
+  scopes_supported?: string[];
+}
+
+export interface IssuerMetadata {
+  issuer: string;
+  authorization_endpoint?: string;
+  token_endpoint?: string;
+  registration_endpoint?: string;
+  revocation_endpoint?: string;
+  response_types_supported: string[];
+  code_challenge_methods_supported?: string[];
+  token_endpoint_auth_methods_supported?: string[];
+  scopes_supported?: string[];
+  authorization_response_iss_parameter_supported?: boolean;
+}
+
+export interface Discovery {
+  authorizationServerUrl: string;
+  authorizationServerMetadata?: IssuerMetadata;
+  resourceMetadataUrl?: string;
+  resourceMetadata?: ResourceMetadata;
+}
+
+/** The client and the tokens each name their issuer, and are never shown to another. Members are only ever added. */
 export interface Login {
   grant: "authorization_code" | "client_credentials";
-  client: StoredOAuthClientInformation;
-  tokens: StoredOAuthTokens;
+  client: Client;
+  tokens: Tokens;
   /** The scopes that were asked for. */
   scope?: string;
-  discovery: OAuthDiscoveryState;
+  /** The resource that was asked for. Without it, that is the one in the metadata, if any. */
+  resource?: string;
+  discovery: Discovery;
 }
 
 export interface StoredLogin {
@@ -45,6 +91,18 @@ export function loginFile(server: URL): string {
   return join(stateFolder(), "logins", `${idOf(server)}.json`);
 }
 
+export function lockFile(server: URL): string {
+  return join(stateFolder(), "locks", `${idOf(server)}.lock`);
+}
+
+function challengeFile(server: URL): string {
+  return join(stateFolder(), "challenges", `${idOf(server)}.json`);
+}
+
+export function hasLogin(server: URL): boolean {
+  return existsSync(loginFile(server));
+}
+
 function readEntry(file: string): Record<string, unknown> {
   return objectOr(JSON.parse(readText(file, "bad_config")));
 }
@@ -60,6 +118,8 @@ export async function readLogin(server: URL, vault?: Vault): Promise<StoredLogin
     const login = objectOr(secret ? JSON.parse(secret) : inFile);
     const isWhole = typeof objectOr(login.tokens).access_token === "string" && login.client && login.discovery;
     if (!isWhole) throw new Error("its tokens are missing");
+    const { tokens, client } = login as unknown as Login;
+    for (const value of [tokens.access_token, tokens.refresh_token, client.client_secret]) learnSecret(stringOr(value));
     return { login: login as unknown as Login, store: secret ? "system" : "file" };
   } catch (error) {
     // The parser's message may quote a part of a token.
@@ -117,6 +177,31 @@ export async function deleteLogin(server: URL, vault?: Vault): Promise<boolean> 
   const file = loginFile(server);
   if (!existsSync(file)) return false;
   if (isInVault(file)) await deleteFromVault(server, vault);
-  rmSync(file);
+  rmSync(file, { force: true });
   return true;
+}
+
+/** Keeps what the server last asked for, for a `login` that follows. */
+export function saveChallenge(server: URL, { metadataUrl, scope }: Challenge): void {
+  try {
+    writeAtomically(challengeFile(server), `${JSON.stringify({ metadataUrl, scope })}\n`, 0o600);
+  } catch (error) {
+    log("debug", messageOf(error));
+  }
+}
+
+export function savedChallenge(server: URL): Challenge | undefined {
+  const file = challengeFile(server);
+  try {
+    if (Date.now() - statSync(file).mtimeMs > CHALLENGE_LIFETIME_MS) return undefined;
+    const { metadataUrl, scope } = readEntry(file);
+    return { metadataUrl: URL.parse(String(metadataUrl))?.href, scope: stringOr(scope) };
+  } catch {
+    // There is none, or it is damaged, and the next refusal writes it again.
+    return undefined;
+  }
+}
+
+export function forgetChallenge(server: URL): void {
+  if (existsSync(challengeFile(server))) rmSync(challengeFile(server), { force: true });
 }

@@ -1,14 +1,9 @@
 import { expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { loginCommand } from "../../../src/sources/oauth/authorizer.ts";
-import { logIn } from "../../../src/sources/oauth/login.ts";
-import { loginFile, readLogin, writeLogin } from "../../../src/sources/oauth/store.ts";
+import { loginFile, readLogin } from "../../../src/sources/oauth/store.ts";
 import { connect, failureOf } from "../../support/mcp-client.ts";
-import { CLIENT, startProtected } from "../../support/mcp-oauth.ts";
-
-async function logInto({ url }, request = {}) {
-  await writeLogin(new URL(url), await logIn(new URL(url), { open: (address) => fetch(address), ...request }), "file");
-}
+import { CLIENT, logInto, startProtected } from "../../support/mcp-oauth.ts";
 
 test("a running source picks up a login that is made later", async () => {
   using server = startProtected();

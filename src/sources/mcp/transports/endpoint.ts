@@ -1,3 +1,4 @@
+import { unlessAborted } from "../../../core/async.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { checkHeaders } from "../../../core/headers.ts";
 import { excerptOf, learnUrl } from "../../../core/secrets.ts";
@@ -43,7 +44,11 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
   const url = parseEndpointUrl(target.url);
   const network = createNetwork(url, { ...options, isChild: target.isChild });
   const own = takeCredentials(url, options.headers ?? {});
-  const authorizer = createAuthorizer(url, network, options, "authorization" in own);
+  const { authorization, ...others } = own;
+  const authorizer = createAuthorizer(
+    { server: url, network, headers: others },
+    { ...options, hasOwnHeader: authorization !== undefined, isChild: target.isChild },
+  );
 
   function send(to: URL, request: HttpRequest, token: string | undefined): Promise<Response> {
     const headers = { ...own, ...request.headers, ...(token !== undefined && { authorization: `Bearer ${token}` }) };
@@ -54,15 +59,15 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
     url,
     network,
     async fetch(target, request) {
-      let token = await authorizer.token();
+      let token = await unlessAborted(authorizer.token(), request.signal);
       let response = await send(target, request, token);
-      for (let count = 0; response.status === 401 && count < MAX_RENEWALS; count++) {
+      for (let count = 0; authorizer.wantsToken(response) && count < MAX_RENEWALS; count++) {
         // The server has refused to read the request, so this is not a second run.
         discardBody(response);
-        token = await authorizer.renew(response, token);
+        token = await unlessAborted(authorizer.renew(response, token), request.signal);
         response = await send(target, request, token);
       }
-      await authorizer.check(response);
+      authorizer.check(response);
       return response;
     },
     refusal(response, body, what) {
