@@ -61,6 +61,9 @@ let spellings: Spellings | undefined;
 /** The marked values of the latest calls, with their spellings, for a log line that belongs to no call. */
 const recentlyMarked = new Map<string, string[]>();
 
+/** The last two values of each cookie. Some change with every response, and would push our tokens out of `credentials`. */
+const cookieValues = new Map<string, string[]>();
+
 let variablesSeen = 0;
 let isEnvironmentRead = false;
 
@@ -86,6 +89,18 @@ export function learnSecret(value: string | undefined, isGuess = false): void {
   // The first were given at launch, and the last are the tokens in use.
   if (credentials.size >= MAX_KNOWN) credentials.delete([...credentials.keys()][MAX_KNOWN / 2] as string);
   credentials.set(secret, !isGuess && UNLIKE_A_WORD.test(secret));
+  spellings = undefined;
+}
+
+/** A cookie that a server has set. `key` tells it from all others, and stays the same when its value changes. */
+export function learnCookie(key: string, name: string, quoted: string): void {
+  const value = quoted.replace(/^"(.*)"$/, "$1");
+  const [latest] = cookieValues.get(key) ?? [];
+  const isSecret = value.length >= (isSecretName(name) || /sess|sid$/i.test(name) ? MIN_LENGTH : KEY_LENGTH);
+  if (!isSecret || value === latest) return;
+  cookieValues.delete(key);
+  cookieValues.set(key, latest === undefined ? [value] : [value, latest]);
+  if (cookieValues.size > MAX_KNOWN) cookieValues.delete(cookieValues.keys().next().value as string);
   spellings = undefined;
 }
 
@@ -115,6 +130,8 @@ export function learnVariables(variables: Readonly<Record<string, string | undef
 
 export function learnHeaders(headers: Readonly<Record<string, string>>): void {
   learnVariables(headers);
+  for (const [, name = "", value = ""] of (headers.cookie ?? "").matchAll(/([^\s;=]+)=([^;]*)/g))
+    learnCookie(name, name, value);
   for (const value of Object.values(headers).map((text) => text.replace(/^\w+ +/, ""))) {
     if (value.length >= KEY_LENGTH) learnSecret(value, true);
   }
@@ -180,7 +197,10 @@ function knownSpellings(): Spellings {
   }
   const spell = (isWanted: (isCertain: boolean) => boolean): string[] =>
     [...credentials].flatMap(([secret, isCertain]) => (isWanted(isCertain) ? spellingsOf(secret) : []));
-  spellings ??= { all: spell(() => true), certain: spell(Boolean) };
+  spellings ??= {
+    all: [...spell(() => true), ...[...cookieValues.values()].flat().flatMap(spellingsOf)],
+    certain: spell(Boolean),
+  };
   return spellings;
 }
 

@@ -3,6 +3,7 @@ import { ToolpaneError } from "../core/errors.ts";
 import type { Source } from "../core/source.ts";
 import { didYouMean } from "../core/text.ts";
 import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
+import { warnOfUnusedCertificate } from "./client-certificate.ts";
 import type { SourceOptions } from "./options.ts";
 
 /** The objects that hold `servers` and `inputs`. VS Code's settings have them under `mcp`. */
@@ -53,5 +54,6 @@ export async function openHostConfig(data: unknown, file: string, options: Sourc
   const inputs = sectionsOf(config).flatMap((section) => (Array.isArray(section.inputs) ? section.inputs : []));
   const [{ readEntry }, { openMcp }] = await Promise.all([import("./mcp/host/entry.ts"), import("./mcp/index.ts")]);
   const entry = readEntry(serversOf(data).get(name), { file, name, inputs: inputs.filter(isObject) }, options);
+  if ("command" in entry.target) warnOfUnusedCertificate(options, name);
   return openMcp(entry.target, entry.options);
 }

@@ -1,9 +1,13 @@
 /** Requests to a server that is not ours, for MCP and for OAuth alike: redirects, sizes, and failures in words. */
-import { messageOf, ToolpaneError } from "../core/errors.ts";
+import { ToolpaneError } from "../core/errors.ts";
 import { MAX_MESSAGE_BYTES } from "../core/limits.ts";
-import { excerptOf, labelOfUrl } from "../core/secrets.ts";
+import { labelOfUrl } from "../core/secrets.ts";
 import { readUpTo } from "../core/streams.ts";
+import { type CertificateOptions, readClientCertificate, warnOfUnusedCertificate } from "./client-certificate.ts";
+import { createCookieJar } from "./cookies.ts";
+import { type Explanation, explainFailure, investigateFailure, type Route } from "./network-failure.ts";
 import type { SourceOptions } from "./options.ts";
+import { describeProxy, findProxy, toFetchOption } from "./proxy.ts";
 
 export const EVENT_STREAM = "text/event-stream";
 
@@ -12,36 +16,25 @@ export const POST_HEADERS = { "content-type": "application/json", accept: `appli
 
 const MAX_REDIRECTS = 5;
 
-const NETWORK_FAILURES: [RegExp, string][] = [
-  [/ConnectionRefused|ECONNREFUSED|FailedToOpenSocket/, "the connection was refused. Is the server running?"],
-  [/ENOTFOUND|EAI_AGAIN|DNS/i, "its host name was not found."],
-  [/ECONNRESET|ConnectionClosed/, "it closed the connection."],
-  [/CERT|SELF_SIGNED|UNABLE_TO_VERIFY/, "its certificate is not trusted. Name a private CA in NODE_EXTRA_CA_CERTS."],
-];
+/**
+ * A server closes an idle connection after a while: 2 s in Gunicorn, 5 s in Node and Uvicorn. A POST that crosses that
+ * close fails like one that has run, and cannot be sent again. So we drop our idle connections first: after a pause, and
+ * in a busy time too, when some of them may have gone unused.
+ */
+const MAX_PAUSE_MS = 1_500;
+const MAX_POOL_AGE_MS = 4_000;
 
 export interface HttpRequest {
   method: "GET" | "POST" | "DELETE";
   headers: Record<string, string>;
   body?: string;
   signal: AbortSignal;
-  proxy?: false;
 }
 
 /** The same origin, or its upgrade to https. */
 export function isSameServer(from: URL, to: URL): boolean {
   const isUpgrade = to.protocol === "https:" && to.hostname === from.hostname && !from.port && !to.port;
   return to.origin === from.origin ? to.protocol === from.protocol : isUpgrade;
-}
-
-export function networkFailure(error: unknown, label: string): ToolpaneError {
-  if (error instanceof ToolpaneError) return error;
-  const code = String(Object(error).code);
-  const known = NETWORK_FAILURES.find(([pattern]) => pattern.test(code))?.[1];
-  // The engine's error holds the whole URL, so it is not kept as the cause.
-  const cause = { neverSent: known !== undefined && !/ECONNRESET|ConnectionClosed/.test(code) };
-  return new ToolpaneError("source_failed", `Cannot reach ${label}: ${known ?? excerptOf(messageOf(error))}`, {
-    cause,
-  });
 }
 
 export function tooLarge(label: string): ToolpaneError {
@@ -61,26 +54,7 @@ export function discardBody(response: Response): void {
   response.body?.cancel().catch(() => {});
 }
 
-/** Follows a redirect only within the server's origin, since the headers may hold credentials. */
-export async function fetchWithinOrigin(first: URL, request: HttpRequest, label: string): Promise<Response> {
-  for (let [current, count] = [first, 0]; ; count++) {
-    // Our own timeouts apply, and Bun's would end a silent call or stream after five minutes.
-    const response = await fetch(current, { ...request, redirect: "manual", timeout: false });
-    const location = response.status >= 300 && response.status < 400 ? response.headers.get("location") : null;
-    const next = location === null ? null : URL.parse(location, current);
-    if (!next) return response;
-    discardBody(response);
-    // After any other redirect a POST may have run already, and must not be sent again.
-    const keepsMethod = request.method === "GET" || response.status === 307 || response.status === 308;
-    if (!keepsMethod || !isSameServer(current, next) || count === MAX_REDIRECTS) {
-      const message = `${label} redirects to ${labelOfUrl(next)}, which is not followed.`;
-      throw new ToolpaneError("source_failed", `${message} If that is the server you want, use its URL.`);
-    }
-    current = next;
-  }
-}
-
-export interface NetworkOptions extends Pick<SourceOptions, "tlsCert" | "tlsKey" | "tlsKeyPassword"> {
+export interface NetworkOptions extends CertificateOptions, Pick<SourceOptions, "clientIssuer"> {
   /** The server is a program that we started, so no proxy can reach it. */
   isChild?: boolean;
 }
@@ -97,13 +71,110 @@ export interface Network {
   describeRoute(url: URL): string;
 }
 
+/** It stands in for the engine's error, which holds the whole URL. */
+class RequestFailure extends TypeError {
+  constructor(readonly explanation: Explanation) {
+    super(explanation.reason);
+  }
+}
+
+/** A server behind a proxy that ends TLS sees plain HTTP, and writes that into its own addresses. */
+export function keepHttps(from: URL, to: URL): URL {
+  if (from.protocol !== "https:" || to.protocol !== "http:") return to;
+  const origin = to.hostname === from.hostname ? from.origin : `https://${to.host}`;
+  return new URL(origin + to.pathname + to.search);
+}
+
+/** Where a redirect leads, or nothing for another response. It throws for one that is not followed. */
+function redirectOf(response: Response, from: URL, method: string, label: string): URL | undefined {
+  const location = response.status >= 300 && response.status < 400 ? response.headers.get("location") : null;
+  const named = location === null ? null : URL.parse(location, from);
+  if (!named) return undefined;
+  discardBody(response);
+  const next = keepHttps(from, named);
+  const refusal = (problem: string): ToolpaneError => new ToolpaneError("source_failed", `${label} ${problem}`);
+  if (!/^https?:$/.test(next.protocol)) throw refusal("redirects to an address that is not HTTP. Check its URL.");
+  if (next !== named && next.href === from.href) {
+    throw refusal("redirects from https to plain HTTP, which is never followed. Have its owner correct the redirect.");
+  }
+  // After any other redirect a POST may have run already, and must not be sent again.
+  const keepsMethod = method === "GET" || response.status === 307 || response.status === 308;
+  if (keepsMethod && isSameServer(from, next)) return next;
+  const advice = next === named ? "use its URL" : `try ${labelOfUrl(next)}`;
+  const place = next === named ? labelOfUrl(next) : "plain HTTP";
+  throw refusal(`redirects to ${place}, which is not followed. If that is the server you want, ${advice}.`);
+}
+
+/** Gives the pool of connections for a request that starts now. */
+function createPool(): () => Bun.FetchSession {
+  const session = new Bun.FetchSession();
+  let usedAt = Date.now();
+  let emptiedAt = usedAt;
+  return () => {
+    const now = Date.now();
+    if (now - usedAt > MAX_PAUSE_MS || now - emptiedAt > MAX_POOL_AGE_MS) {
+      session.close();
+      emptiedAt = now;
+    }
+    usedAt = now;
+    return session;
+  };
+}
+
 /** Make one for each source, and share it between MCP and OAuth. */
-export function createNetwork(_server: URL, options: NetworkOptions = {}): Network {
-  const route = options.isChild ? { proxy: false as const } : {};
+export function createNetwork(server: URL, options: NetworkOptions = {}): Network {
+  const certificate = options.isChild ? undefined : readClientCertificate(options);
+  if (certificate && server.protocol !== "https:") warnOfUnusedCertificate(options, labelOfUrl(server));
+  const issuer = URL.parse(options.clientIssuer ?? "");
+  const cookies = createCookieJar();
+  const pool = createPool();
+  const answered = new Set<string>();
+
+  function routeTo(url: URL): Route {
+    // A server can name any host as its issuer, and must not make us log in there. So only the user's own names count.
+    const isNamed = url.protocol === "https:" && (isSameServer(server, url) || url.origin === issuer?.origin);
+    return { url, proxy: options.isChild ? undefined : findProxy(url), certificate: isNamed ? certificate : undefined };
+  }
+
+  async function fetchOnce(address: string | URL, init: RequestInit = {}): Promise<Response> {
+    const url = new URL(address);
+    const route = routeTo(url);
+    const headers = new Headers(init.headers);
+    const cookie = cookies.headerFor(url, headers.get("cookie"));
+    if (cookie !== null) headers.set("cookie", cookie);
+    const settings = { headers, proxy: toFetchOption(route.proxy), tls: route.certificate, session: pool() } as const;
+    try {
+      // Our own timeouts apply, and Bun's would end a silent call or stream after five minutes.
+      const response = await fetch(url, { ...init, ...settings, redirect: "manual", timeout: false });
+      answered.add(url.origin);
+      cookies.store(url, response.headers.getSetCookie());
+      return response;
+    } catch (error) {
+      if (init.signal?.aborted) throw error;
+      const explain = options.isChild || answered.has(url.origin) ? explainFailure : investigateFailure;
+      throw new RequestFailure(await explain(error, route));
+    }
+  }
+
   return {
-    fetch: (url, init) => fetch(url, { ...init, ...route, redirect: "manual", timeout: false }),
-    fetchWithinOrigin: (url, request, label) => fetchWithinOrigin(url, { ...request, ...route }, label),
-    failure: networkFailure,
-    describeRoute: () => "",
+    fetch: fetchOnce,
+    async fetchWithinOrigin(first, request, label) {
+      for (let [url, count] = [first, 0]; count <= MAX_REDIRECTS; count++) {
+        const response = await fetchOnce(url, request);
+        const next = redirectOf(response, url, request.method, label);
+        if (!next) return response;
+        url = next;
+      }
+      const message = `${label} redirects more than ${MAX_REDIRECTS} times in a row. Check its URL.`;
+      throw new ToolpaneError("source_failed", message);
+    },
+    failure(error, label) {
+      if (error instanceof ToolpaneError) return error;
+      const isOfRequest = error instanceof RequestFailure;
+      const { reason, neverSent } = isOfRequest ? error.explanation : explainFailure(error, routeTo(server));
+      const cause = { neverSent: isOfRequest && neverSent };
+      return new ToolpaneError("source_failed", `Cannot reach ${label}: ${reason}`, { cause });
+    },
+    describeRoute: (url) => describeProxy(routeTo(url).proxy),
   };
 }

@@ -6,6 +6,7 @@ import { ToolpaneError } from "../core/errors.ts";
 import { isFile, isFolder, readText } from "../core/files.ts";
 import type { Source } from "../core/source.ts";
 import { nearest } from "../core/text.ts";
+import { warnOfUnusedCertificate } from "./client-certificate.ts";
 import { DEFAULT_SOURCES, findDefaultSource } from "./default.ts";
 import { faultOf, sourceFailure } from "./faults.ts";
 import { BINDING_FILE, NODE_SHEBANG } from "./imports.ts";
@@ -55,13 +56,17 @@ async function openDataFile(path: string, options: SourceOptions): Promise<Sourc
 
 async function openServer(spec: string | string[], options: SourceOptions): Promise<Source> {
   requireNoSandbox(options);
+  if (Array.isArray(spec)) warnOfUnusedCertificate(options, "a command");
   if (Array.isArray(spec) && options.watch) return (await import("./watch/watch.ts")).watchCommand(spec, options);
   const { openMcp } = await import("./mcp/index.ts");
   return openMcp(Array.isArray(spec) ? { command: spec } : { url: spec }, options);
 }
 
 async function openChosen(opened: Source | Choice[], options: SourceOptions): Promise<Source> {
-  if (!Array.isArray(opened)) return opened;
+  if (!Array.isArray(opened)) {
+    warnOfUnusedCertificate(options, opened.info.label);
+    return opened;
+  }
   const names = opened.map(({ source }) => source).join(", ");
   if (!options.choose) throw new ToolpaneError("source_failed", `There are several servers here. Name one: ${names}.`);
   const { source, server } = await options.choose(opened);
@@ -73,8 +78,9 @@ async function openFolder(path: string, options: SourceOptions): Promise<Source>
     openChosen(await (await import("./project/open.ts")).openProjectFolder(path, options), options);
   if (existsSync(join(path, "package.json"))) return asProject();
   const { openModule } = await import("./module/index.ts");
-  return openModule(path, options).catch((error) =>
-    /no_tools|is_program/.test(faultOf(error).kind ?? "") ? asProject() : Promise.reject(error),
+  return openModule(path, options).then(
+    (source) => openChosen(source, options),
+    (error) => (/no_tools|is_program/.test(faultOf(error).kind ?? "") ? asProject() : Promise.reject(error)),
   );
 }
 
@@ -92,8 +98,10 @@ export async function openSource(spec: string | string[], options: SourceOptions
     throw new ToolpaneError("source_failed", `An MCP endpoint's URL starts with http or https, not ${scheme}.`);
   if (!existsSync(spec)) throw notFound(spec);
   if (isFolder(spec)) return openFolder(spec, options);
+  const isCode = CODE_FILE.test(spec) || isNodeScript(spec);
+  if (isCode || BINDING_FILE.test(spec)) warnOfUnusedCertificate(options, spec);
   if (BINDING_FILE.test(spec)) return (await import("./module/index.ts")).openModule(spec, options);
-  if (CODE_FILE.test(spec) || isNodeScript(spec)) return (await import("./code.ts")).openCode(spec, options);
+  if (isCode) return (await import("./code.ts")).openCode(spec, options);
   if (SERVER_FILE.test(spec)) {
     throw new ToolpaneError(
       "source_failed",

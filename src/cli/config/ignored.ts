@@ -53,6 +53,7 @@ const RULES: Rule[] = [
   },
   { keys: ["auditFile"], isIgnored: ({ audit }) => !audit, reason: "while the audit log is off. Add --audit" },
   { keys: ["clientSecret"], isIgnored: ({ clientId }) => !clientId, reason: "without --client-id" },
+  { keys: ["tlsKey", "tlsKeyPassword"], isIgnored: ({ tlsCert }) => !tlsCert, reason: "without --tls-cert" },
   { keys: ["against", "cases"], isIgnored: (settings, key) => settings[key] === "", reason: "when empty. Name a file" },
   {
     keys: ["caller", "callerRole", "callerType"],

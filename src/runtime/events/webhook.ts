@@ -2,6 +2,8 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { checkHeaders } from "../../core/headers.ts";
 import { learnUrl } from "../../core/secrets.ts";
 import { stringifyJson } from "../../schema/json.ts";
+import { explainFailure } from "../../sources/network-failure.ts";
+import { describeProxy, findProxy, type ProxyServer, toFetchOption } from "../../sources/proxy.ts";
 import type { EventOptions } from "../options.ts";
 
 const ANSWER_MS = 5_000;
@@ -19,7 +21,8 @@ export function createWebhook(
   { url, headers: given }: NonNullable<EventOptions["webhook"]>,
   closed: AbortSignal,
 ): (event: object) => Promise<void> {
-  if (!/^https?:$/.test(URL.parse(url)?.protocol ?? "")) {
+  const target = URL.parse(url);
+  if (!target || !/^https?:$/.test(target.protocol)) {
     throw new ToolpaneError("bad_config", "The events webhook must be a URL that starts with http:// or https://.");
   }
   learnUrl(url);
@@ -27,15 +30,20 @@ export function createWebhook(
 
   const post = async (body: string): Promise<Failure | undefined> => {
     const signal = AbortSignal.any([closed, AbortSignal.timeout(ANSWER_MS)]);
+    let proxy: ProxyServer | undefined;
     try {
+      proxy = findProxy(target);
+      const request = { method: "POST", headers, body, signal, proxy: toFetchOption(proxy) };
       // A redirect would take the headers to a host that nobody named.
-      const response = await fetch(url, { method: "POST", headers, body, signal, redirect: "manual" });
+      const response = await fetch(url, { ...request, redirect: "manual" });
       await response.body?.cancel();
       const { ok, status } = response;
-      return ok ? undefined : { reason: `it answered ${status}`, isRetryable: status === 429 || status >= 500 };
+      if (ok) return undefined;
+      return { reason: `it answered ${status}.${describeProxy(proxy)}`, isRetryable: status === 429 || status >= 500 };
     } catch (error) {
-      const { code = "no connection" } = error as { code?: unknown };
-      const reason = signal.aborted ? `it gave no answer in ${ANSWER_MS / 1000} s` : `it cannot be reached (${code})`;
+      const reason = signal.aborted
+        ? `it gave no answer in ${ANSWER_MS / 1000} s.${describeProxy(proxy)}`
+        : `it cannot be reached: ${explainFailure(error, { url: target, proxy }).reason}`;
       return { reason, isRetryable: true };
     }
   };
@@ -48,6 +56,6 @@ export function createWebhook(
       await Bun.sleep(pause);
       failure = await post(body);
     }
-    if (failure && !closed.aborted) throw new ToolpaneError("failed", `${failure.reason}.`);
+    if (failure && !closed.aborted) throw new ToolpaneError("failed", failure.reason);
   };
 }
