@@ -1,9 +1,9 @@
-import { expect, test } from "bun:test";
+import { describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli } from "../../support/cli.ts";
 import { connect, failureOf } from "../../support/mcp-client.ts";
-import { startMock } from "../../support/mcp-mock.ts";
+import { eventStream, startMock } from "../../support/mcp-mock.ts";
 import { listNames, sdk2 } from "../../support/programs.ts";
 import { createProject } from "../../support/project.ts";
 
@@ -121,4 +121,168 @@ test("a 2026-07-28 server that is slow to start gets no second handshake", async
     await Bun.sleep(700); serveStdio(build, { onerror: console.error });`;
   const cwd = createProject({ "index.ts": server }, { packages: true });
   expect(await listNames(["--", process.execPath, "index.ts"], { cwd })).toMatchObject({ names: ["ping"], stderr: "" });
+});
+
+const refusal = (message, code, text, status = 400, data = undefined) =>
+  Response.json({ jsonrpc: "2.0", id: message.id, error: { code, message: text, data } }, { status });
+const DISCOVERED = { supportedVersions: ["2026-07-28"], capabilities: { tools: {} } };
+const TOO_OLD = [-32022, "Unsupported protocol version", 400, { supported: ["2026-07-28"] }];
+
+describe("the probe", () => {
+  test.each([
+    ["401", () => new Response("", { status: 401 })],
+    ["202", () => new Response("", { status: 202 })],
+    ["503 and a long pause", () => new Response("", { status: 503, headers: { "retry-after": "20" } })],
+    ["a redirect", () => Response.redirect("http://example.invalid/login", 302)],
+    ["a page", () => new Response("<html>", { headers: { "content-type": "text/html" } })],
+    ["a modern error", (message) => refusal(message, -32020, "Header mismatch")],
+    ["an error with no id", () => refusal({ id: null }, -32000, "No", 200)],
+  ])("is not final when it gets %s", async (_name, respond) => {
+    const intercept = (_request, message) => message?.method === "server/discover" && respond(message);
+    using mock = startMock("http", undefined, { intercept });
+    await using client = connect(mock.target);
+    expect(await client.names()).toEqual(["echo"]);
+    expect((await client.source.list()).deviations).toEqual([]);
+  });
+
+  test("may answer long after initialize was refused as too old", async () => {
+    const refused = Promise.withResolvers();
+    const script = () => ({
+      "server/discover": () => refused.promise.then(() => Bun.sleep(600)).then(() => DISCOVERED),
+    });
+    const intercept = (_request, message) =>
+      message?.method === "initialize" && (refused.resolve() ?? refusal(message, ...TOO_OLD));
+    using mock = startMock("http", script, { intercept });
+    await using client = connect(mock.target, { connectTimeoutMs: 3_000 });
+    await client.names();
+    expect(client.source.info.server.protocol).toBe("2026-07-28");
+  });
+
+  test.each([
+    ["is tried again after a failure that passes", 1, undefined],
+    ["gives the error when the failure stays", 99, "mock answered server/discover with HTTP 503 (starting)."],
+  ])("of a modern server %s", async (_name, failures, expected) => {
+    let probes = 0;
+    using mock = startMock("http", () => ({ "server/discover": () => DISCOVERED }), {
+      intercept(_request, message) {
+        if (message?.method === "initialize") return refusal(message, ...TOO_OLD);
+        return (
+          message?.method === "server/discover" && ++probes <= failures && new Response("starting", { status: 503 })
+        );
+      },
+    });
+    await using client = connect(mock.target, { connectTimeoutMs: 1_000 });
+    expect(
+      await client.names().then(
+        () => undefined,
+        ({ message }) => message,
+      ),
+    ).toBe(expected);
+  });
+
+  test("is all that a stdio server gets which is slow to answer it", async () => {
+    using mock = startMock("stdio", () => ({
+      "server/discover": () => Bun.sleep(1_000).then(() => ({ supportedVersions: ["2026-07-28"] })),
+    }));
+    await using client = connect(mock.target);
+    await client.names();
+    expect(mock.sent("initialize")).toEqual([]);
+  });
+
+  test("is left out in a second start of a server that hangs after it", async () => {
+    using mock = startMock("stdio", () => {
+      let isStuck = false;
+      return {
+        "server/discover"() {
+          isStuck = true;
+        },
+        initialize: ({ protocolVersion }) => (isStuck ? undefined : { protocolVersion }),
+      };
+    });
+    await using client = connect(mock.target, { connectTimeoutMs: 1_500 });
+    expect(await client.names()).toEqual(["echo"]);
+    expect((await client.source.list()).deviations[0].message).toContain("stops working after a request");
+  });
+});
+
+describe("initialize", () => {
+  test.each([
+    ["2025-11-25", { elicitation: { form: {}, url: {} } }],
+    ["2025-06-18", { elicitation: {} }],
+    ["2025-03-26", {}],
+  ])("declares for %s what that version has", async (protocol, capabilities) => {
+    using mock = startMock("http");
+    await using client = connect(mock.target, { protocol });
+    await client.names();
+    expect(mock.sent("initialize")[0].params.capabilities).toEqual(capabilities);
+  });
+
+  test.each(["stdio", "http", "sse"])("offers less to a strict server on %s", async (transport) => {
+    using mock = startMock(transport, () => ({
+      initialize({ protocolVersion, capabilities }, { fail }) {
+        if (capabilities.elicitation?.form) return fail(-32603, 'Unrecognized field "form"');
+        return protocolVersion > "2025-06-18" ? fail(-32602, "Unsupported protocol version") : { protocolVersion };
+      },
+    }));
+    await using client = connect(mock.target);
+    await client.names();
+    expect(mock.sent("initialize").at(-1).params).toMatchObject({
+      protocolVersion: "2025-06-18",
+      capabilities: { elicitation: {} },
+    });
+  });
+
+  test("offers the version that the probe's refusal names", async () => {
+    const supported = ["2024-11-05", "2025-03-26"];
+    using mock = startMock("http", () => ({
+      "server/discover": (_params, { fail }) => fail(-32022, "No", { supported }),
+    }));
+    await using client = connect(mock.target);
+    await client.names();
+    expect(mock.sent("initialize").map(({ params }) => params.protocolVersion)).toEqual(["2025-03-26"]);
+  });
+
+  test("goes on when its notification is refused", async () => {
+    const intercept = (_request, message) => message && message.id === undefined && new Response("", { status: 400 });
+    using mock = startMock("http", undefined, { intercept });
+    await using client = connect(mock.target);
+    expect((await client.source.list()).deviations[0].message).toBe("mock refuses notifications/initialized.");
+  });
+});
+
+describe("the SSE transport", () => {
+  const withEndpoint = () => {
+    const { response, write } = eventStream();
+    write("event: endpoint\ndata: /messages?session=0\n\n");
+    return response;
+  };
+
+  test.each([
+    ...[403, 411, 500, 501].map((status) => [status, () => new Response("", { status })]),
+    ["its own stream", withEndpoint],
+  ])("is found when a POST gets %s", async (_name, respond) => {
+    const intercept = ({ method, url }) => method === "POST" && url.endsWith("/mcp") && respond();
+    using mock = startMock("sse", undefined, { intercept });
+    await using client = connect(mock.target);
+    await client.names();
+    expect(client.source.info.server.transport).toBe("sse");
+  });
+
+  test("is not taken for granted: without an endpoint event, the first refusal is the error", async () => {
+    using mock = startMock("http", undefined, {
+      intercept: (_request, message) =>
+        message ? refusal({ id: null }, -32000, "X-Tenant is missing") : eventStream().response,
+    });
+    await using client = connect(mock.target, { connectTimeoutMs: 700 });
+    expect((await failureOf(client.names())).message).toBe(
+      "mock answered initialize with HTTP 400 (MCP error -32000: X-Tenant is missing).",
+    );
+  });
+
+  test("can be pinned either way", async () => {
+    using mock = startMock("sse");
+    expect((await runCli(["list", mock.url, "--transport", "sse"])).code).toBe(0);
+    expect(mock.requests[0].method).toBe("GET");
+    expect((await runCli(["list", mock.url, "--transport", "http"])).stderr).toContain("initialize with HTTP 405");
+  });
 });

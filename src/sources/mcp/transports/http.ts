@@ -127,7 +127,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
       if (receiver.isWaiting(id))
         await waitOnOtherStream(exchange, response.status === 202 ? undefined : OTHER_STREAM_MS);
       if (!receiver.isWaiting(id)) return;
-      throw serverFailure(`${label} ended its stream without an answer to ${method}.`, { status: response.status });
+      throw serverFailure(`${label} ended its stream without an answer to ${method}.`, { wasCut: true });
     }
     const body = await readBody(response, label);
     await session.throwIfGone(response, body, id);

@@ -102,8 +102,11 @@ async function* watchFirstLine(stdout: AsyncIterable<Uint8Array>, receiver: Rece
     if (start === undefined) continue;
     start += Buffer.from(chunk).toString();
     const message = parseMessage(start.slice(start.lastIndexOf("\n") + 1));
-    if (isObject(message) && !/content-length:/i.test(start)) receiver.reportUnfinished(message);
-    if (start.length > FIRST_LINE_LENGTH || start.includes("}\n")) start = undefined;
+    if (start.length > FIRST_LINE_LENGTH || /\}\r?\n|content-length:/i.test(start)) start = undefined;
+    else if (isObject(message)) {
+      receiver.reportUnfinished(message);
+      start = "";
+    }
   }
 }
 
