@@ -13,7 +13,16 @@ function sectionsOf(data: JsonObject): JsonObject[] {
   return [data, data.mcp, project].filter(isObject);
 }
 
+/** A plugin's `.mcp.json` may be the table itself. */
+function isBareTable(data: JsonObject): boolean {
+  const isServer = (entry: unknown): boolean => isObject(entry) && typeof (entry.command ?? entry.url) === "string";
+  const entries = Object.values(data);
+  return entries.length > 0 && entries.every(isServer);
+}
+
 function tablesOf(data: JsonObject): JsonObject[] {
+  const { $schema, ...table } = data;
+  if (isBareTable(table)) return [table];
   return sectionsOf(data)
     .flatMap(({ mcpServers, servers }) => [servers, mcpServers])
     .filter(isObject);

@@ -137,3 +137,30 @@ test.each([
   const message = `${place.file}: the server "a" ${problem}`;
   expect(() => readEntry(entry, place, {})).toThrow(expect.objectContaining({ code: "bad_config", message }));
 });
+
+test.each([
+  [".mcp.json", (notes) => ({ mcpServers: { notes } })],
+  [".mcp.json", (notes) => ({ $schema: "s", notes })],
+  [".claude-plugin/plugin.json", (notes) => ({ name: "plugin", mcpServers: { notes } })],
+])("a plugin's %s knows the plugin's folder", async (name, wrap) => {
+  using mock = startMock("stdio", () => ({
+    "tools/call": () => ({
+      content: [],
+      structuredContent: { all: [...process.argv.slice(2), process.env.CLAUDE_PLUGIN_ROOT, process.cwd()] },
+    }),
+  }));
+  const folder = realpathSync(createProject({ ".claude-plugin/plugin.json": "{}" }));
+  const { command, args } = entryOf(mock);
+  const config = wrap({ command, args: [...args, ...["CLAUDE_PLUGIN_ROOT", "PLUGIN_ROOT", "extensionPath"].map(v)] });
+  expect(isHostConfig(config)).toBe(true);
+  await using client = useSource(await openHostConfig(config, join(folder, name), {}));
+  expect((await client.call("echo")).structuredContent.all).toEqual(Array(5).fill(folder));
+});
+
+test("a plugin's folder can still be given, and other JSON is no bare table of servers", () => {
+  expect(createExpander(place, { PLUGIN_ROOT: "/given" })(v("PLUGIN_ROOT"))).toBe("/given");
+  expect([{}, { name: "package", repository: { url: "https://example.test" } }].map(isHostConfig)).toEqual([
+    false,
+    false,
+  ]);
+});

@@ -4,7 +4,7 @@ import { readEnvFile } from "../../../core/env.ts";
 import { isObject, type JsonObject } from "../../../schema/json.ts";
 import type { SourceOptions } from "../../options.ts";
 import type { McpTarget, UrlTarget } from "../target.ts";
-import { configError, createExpander, type ServerEntry, workspaceOf } from "./variables.ts";
+import { configError, createExpander, pluginVariablesOf, type ServerEntry, workspaceOf } from "./variables.ts";
 
 /** VS Code falls back from `http` to SSE, so only `sse` pins the transport. */
 const URL_TYPES = /^(?:sse|http|streamable[-_]?http)$/i;
@@ -55,7 +55,7 @@ function readCommand(command: string, fields: Fields, server: ServerEntry, optio
   const workspace = workspaceOf(server.file);
   const envFile = fields.text("envFile");
   const fromFile = envFile ? readEnvFile(resolve(workspace, fromHome(envFile))) : {};
-  const env = { ...fromFile, ...fields.table("env", options.env) };
+  const env = { ...pluginVariablesOf(server.file), ...fromFile, ...fields.table("env", options.env) };
   const cwd = options.cwd ?? resolve(workspace, fromHome(fields.text("cwd") ?? ""));
   const target = { command: [fromHome(command), ...fields.list("args")], label: server.name };
   return { target, options: { ...options, env, cwd } };

@@ -1,5 +1,6 @@
+import { existsSync } from "node:fs";
 import { homedir } from "node:os";
-import { basename, dirname, resolve, sep } from "node:path";
+import { basename, dirname, join, resolve, sep } from "node:path";
 import { serverEnvironment } from "../../../core/env.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { isSecretName, learnSecret } from "../../../core/secrets.ts";
@@ -9,6 +10,12 @@ const VARIABLE = /\$\{([^{}]*)\}/g;
 
 /** `NAME`, `env:NAME`, and either with `:-fallback`. */
 const ENVIRONMENT_VARIABLE = /^(?:env:)?([A-Za-z_]\w*)(?::-(.*))?$/s;
+
+/** Where a plugin keeps its manifest, such as `.claude-plugin`. */
+const MANIFEST_FOLDER = /^\.(?:\w+-)?plugin$/;
+
+/** What hosts call the folder of a plugin or an extension. */
+const PLUGIN_ROOT = /^(?:(?:CLAUDE_|CURSOR_)?PLUGIN_ROOT|extensionPath)$/;
 
 /** One server of a host's config. */
 export interface ServerEntry {
@@ -22,9 +29,21 @@ export function configError({ file, name }: ServerEntry, problem: string): Toolp
   return new ToolpaneError("bad_config", `${file}: the server "${name}" ${problem}`);
 }
 
+function pluginRootOf(file: string): string {
+  const folder = dirname(resolve(file));
+  return MANIFEST_FOLDER.test(basename(folder)) ? dirname(folder) : folder;
+}
+
+/** Claude Code also puts the folder in the environment of a plugin's server, whose scripts rely on that. */
+export function pluginVariablesOf(file: string): Record<string, string> {
+  const root = pluginRootOf(file);
+  if (!existsSync(join(root, ".claude-plugin"))) return {};
+  return { CLAUDE_PLUGIN_ROOT: process.env.CLAUDE_PLUGIN_ROOT ?? root };
+}
+
 /** The project that a config belongs to. A config of the user's own belongs to wherever they work. */
 export function workspaceOf(file: string): string {
-  const folder = dirname(resolve(file));
+  const folder = pluginRootOf(file);
   const project = /^\.(?:vscode|cursor)$/.test(basename(folder)) ? dirname(folder) : folder;
   const isPersonal =
     project === homedir() || basename(folder) === "User" || basename(file) === "claude_desktop_config.json";
@@ -70,6 +89,7 @@ export function createExpander(server: ServerEntry, given: Record<string, string
     const value = stringOr(getOwn(env, variable) ?? getOwn(builtIn, variable));
     const chosen = fallback === undefined ? value : value || fallback;
     if (chosen !== undefined) return chosen;
+    if (PLUGIN_ROOT.test(variable)) return pluginRootOf(server.file);
     throw configError(server, `needs the variable ${variable}. Set it, or pass -e ${variable}=VALUE.`);
   }
 
