@@ -25,7 +25,7 @@ type OffsetFinder = (tool: { label: string; index: number }, path: string) => nu
 /** A name where code or YAML gives one to a tool: `name: "add"`, `registerTool("add"` or `module_id: add`. */
 const NAMING = /(?:\b(?:name|id|module_id)["']?[ \t]*[:=]|[tT]ool\()\s*(?:(["'`])(.+?)\1|([\w./-]+)[ \t]*\r?$)/gm;
 
-/** As CI services want it: from the working folder, with forward slashes. */
+/** From the working folder, with forward slashes. */
 export function toReportPath(file: string): string {
   return showPath(file).replaceAll(sep, "/");
 }

@@ -1,6 +1,7 @@
 /** Workflow commands, which GitHub Actions shows as annotations on the changed files. */
 import type { Report } from "../report.ts";
 import { describeEntry, type Entry, entriesOf, toLine } from "./entries.ts";
+import { createPathFromRoot } from "./repository.ts";
 import { describeHost, describeTokens, describeVerdict } from "./summary.ts";
 
 const COMMANDS = { error: "error", warning: "warning", info: "notice" };
@@ -16,8 +17,9 @@ function toCommand(entry: Entry): string {
 
 export function toGithub(report: Report): string {
   const { hosts = [], tokens } = report;
+  const fromRoot = createPathFromRoot();
   const lines = [
-    ...entriesOf(report).map(toCommand),
+    ...entriesOf(report).map((entry) => toCommand({ ...entry, file: entry.file && fromRoot(entry.file) })),
     ...hosts.map((summary) => `${summary.host} ${describeHost(summary)}.`),
     ...(tokens ? [describeTokens(tokens)] : []),
     describeVerdict(report),

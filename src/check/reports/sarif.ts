@@ -8,6 +8,7 @@ import { HOSTS } from "../hosts/names.ts";
 import type { Report } from "../report.ts";
 import { RULES } from "../rules/table.ts";
 import { describeEntry, type Entry, entriesOf } from "./entries.ts";
+import { createPathFromRoot } from "./repository.ts";
 
 const SCHEMA = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
 
@@ -35,8 +36,8 @@ function toUri(file: string): string {
   return isAbsolute(file) ? pathToFileURL(file).href : file.toWellFormed().split("/").map(encodeURIComponent).join("/");
 }
 
-function toResult(entry: Entry, ruleIndex: number, anchor: string): JsonObject {
-  const { tool, path, rule, severity, file = anchor, line = 1 } = entry;
+function toResult(entry: Entry, ruleIndex: number, file: string): JsonObject {
+  const { tool, path, rule, severity, line = 1 } = entry;
   const physicalLocation = { artifactLocation: { uri: toUri(file) }, region: { startLine: line } };
   return {
     ruleId: rule,
@@ -53,6 +54,9 @@ export function toSarif(report: Report): string {
   const entries = entriesOf(report);
   const ids = [...new Set(entries.map(({ rule }) => rule))];
   const driver = { name: "toolpane", version: VERSION, rules: describeRules(ids) };
-  const results = entries.map((entry) => toResult(entry, ids.indexOf(entry.rule), report.anchor));
+  const fromRoot = createPathFromRoot();
+  const results = entries.map((entry) =>
+    toResult(entry, ids.indexOf(entry.rule), fromRoot(entry.file ?? report.anchor)),
+  );
   return `${stringifyJson({ $schema: SCHEMA, version: "2.1.0", runs: [{ tool: { driver }, results }] }, 2)}\n`;
 }
