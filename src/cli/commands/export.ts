@@ -7,6 +7,7 @@ import { log } from "../../core/log.ts";
 import type { Source } from "../../core/source.ts";
 import { countOf, toPlainText } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
+import { isVisibleToModel } from "../../core/visibility.ts";
 import { toOpenApi } from "../../export/openapi/document.ts";
 import { PROVIDERS, type Provider } from "../../export/providers.ts";
 import { type Original, toProviderTools } from "../../export/tools.ts";
@@ -58,6 +59,13 @@ function toRenamings([name, original]: [string, Original]): ExportNote[] {
   return name === tool ? parameters : [{ tool, path: "/name", message: `Exported as "${name}".` }, ...parameters];
 }
 
+function keepForModels(definitions: ToolDefinition[]): ToolDefinition[] {
+  const names = definitions.filter((definition) => !isVisibleToModel(definition)).map(({ name }) => name);
+  if (names.length > 0)
+    log("info", toOneLine(`Left out, as _meta.ui.visibility hides them from models: ${names.join(", ")}.`));
+  return definitions.filter(isVisibleToModel);
+}
+
 function exportTools(definitions: ToolDefinition[], provider: Provider, settings: ExportSettings): unknown {
   const { tools, originals, notes, strictCount } = toProviderTools(definitions, provider, settings.strict);
   warn(notes);
@@ -103,7 +111,8 @@ export async function runExport(invocation: Invocation<typeof exportOptions>): P
         problems.map((problem) => ({ tool: definition.name, ...problem })),
       ),
     );
-    const definitions = index.tools.map(({ definition }) => definition);
+    const all = index.tools.map(({ definition }) => definition);
+    const definitions = format === "openapi" ? all : keepForModels(all);
     if (definitions.length === 0) log("warn", "There are no tools to export.");
     const exported =
       format === "openapi"
