@@ -1,5 +1,6 @@
-/** Headers as a user writes them. No error quotes one, since it may hold a secret. */
+/** HTTP headers, as a user or a server writes them. No error quotes one, since it may hold a secret. */
 import { ToolpaneError } from "./errors.ts";
+import { MAX_DELAY_MS } from "./limits.ts";
 import { learnHeaders } from "./secrets.ts";
 
 /** RFC 9110, section 5.6.2. */
@@ -32,4 +33,12 @@ export function parseHeaders(entries: readonly string[], flag: string): Record<s
     throw new ToolpaneError("usage", `${which} is not written as 'Name: value', in Latin letters on one line.`);
   });
   return checkHeaders(Object.fromEntries(pairs));
+}
+
+/** A response's `Retry-After` in milliseconds. It is written as seconds or as a date (RFC 9110, section 10.2.3). */
+export function retryAfterOf(headers: Headers): number | undefined {
+  const value = headers.get("retry-after")?.trim() ?? "";
+  const untilDate = /[a-z]/i.test(value) ? Date.parse(value) - Date.now() : Number.NaN;
+  const ms = /^\d+(\.\d+)?$/.test(value) ? Number(value) * 1000 : untilDate;
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), MAX_DELAY_MS);
 }

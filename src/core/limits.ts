@@ -32,3 +32,6 @@ export const MAX_CALL_DEPTH = 32;
 
 /** For a person to answer an approval request. */
 export const APPROVAL_TIMEOUT_MS = 60_000;
+
+/** The most that a timer holds. */
+export const MAX_DELAY_MS = 2 ** 31 - 1;

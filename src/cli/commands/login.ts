@@ -35,7 +35,7 @@ export async function runLogin({ settings, operands }: Invocation<typeof loginOp
 export async function runLogout({ settings, operands }: Invocation<typeof logoutOptions>): Promise<number> {
   const server = parseEndpointUrl(operands[0] ?? "");
   const label = labelOfUrl(server);
-  const outcome = await logOut(server, { ...settings, headers: parseHeaders(settings.header ?? [], "--header") });
+  const outcome = await logOut(server, { ...settings, headers: parseHeaders(settings.header, "--header") });
   const tokens = outcome === "revoked" ? "revoked and deleted" : "deleted";
   log("info", outcome ? `Logged out of ${label}. The tokens were ${tokens}.` : `There is no login to ${label}.`);
   return 0;

@@ -7,6 +7,7 @@ import {
   initOptions,
   listOptions,
   loginOptions,
+  logoutOptions,
   mcpOptions,
   readOptions,
   serveOptions,
@@ -136,7 +137,7 @@ export const COMMANDS: readonly Command[] = [
     name: "logout",
     summary: "Forget the login to an MCP endpoint",
     operands: ["URL"],
-    options: {},
+    options: logoutOptions,
   },
   {
     name: "completion",

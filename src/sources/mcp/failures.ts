@@ -39,9 +39,6 @@ const BACKOFF_MS = { first: 250, most: 30_000 };
 /** The longest delay while somebody waits for the outcome. */
 export const WAITING_BACKOFF_MS = 2_000;
 
-/** A timer holds at most 2^31 ms. */
-export const MAX_DELAY_MS = 2 ** 31 - 1;
-
 export function serverFailure(message: string, facts?: FailureFacts): ToolpaneError {
   return new ToolpaneError("source_failed", message, { cause: facts });
 }
@@ -64,15 +61,6 @@ export function wasNotHandled(error: unknown): boolean {
 export function mayPass(error: unknown): boolean {
   const { neverSent, wasCut, status } = factsOf(error);
   return Boolean(neverSent || wasCut) || PASSING.includes(status);
-}
-
-/** `Retry-After` is seconds or a date (RFC 9110, 10.2.3). */
-export function retryAfterOf({ headers }: Response): number | undefined {
-  const value = headers.get("retry-after")?.trim() ?? "";
-  const ms = /^\d+(\.\d+)?$/.test(value)
-    ? Number(value) * 1000
-    : /[a-z]/i.test(value) && Date.parse(value) - Date.now();
-  return ms === false || Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), MAX_DELAY_MS);
 }
 
 /** The delay after so many failures in a row: it doubles, with a little chance in it, and is never less than the server asks. */

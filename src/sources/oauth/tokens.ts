@@ -1,6 +1,7 @@
 /** Requests that a client makes in its own name: for a token, and to revoke one. */
 
 import { assertSecureTokenEndpoint, selectClientAuthMethod } from "@modelcontextprotocol/client";
+import { retryAfterOf } from "../../core/headers.ts";
 import { labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import {
   type Answer,
@@ -66,9 +67,8 @@ function proofsOf(client: Client, { authorizationServerMetadata: metadata }: Dis
 /** How long to wait, if the issuer has turned the request away unread. After another failure it may have been used. */
 function retryDelayOf({ status, headers }: Answer): number | undefined {
   if (status !== 429 && status !== 503) return undefined;
-  const after = headers.get("retry-after") ?? "";
-  const askedMs = /^\d+$/.test(after) ? Number(after) * 1000 : Date.parse(after) - Date.now();
-  return askedMs > MAX_RETRY_MS ? undefined : Math.max(askedMs || 0, RETRY_MS);
+  const askedMs = retryAfterOf(headers) ?? 0;
+  return askedMs > MAX_RETRY_MS ? undefined : Math.max(askedMs, RETRY_MS);
 }
 
 async function post(route: Route, endpoint: URL, proof: Proof, form: Form): Promise<Answer> {

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
+import { retryAfterOf } from "../../../src/core/headers.ts";
 import { textOf } from "../../../src/core/result.ts";
-import { backoffMs, retryAfterOf } from "../../../src/sources/mcp/failures.ts";
+import { backoffMs } from "../../../src/sources/mcp/failures.ts";
 import { captureLog, connect, failureOf } from "../../support/mcp-client.ts";
 import { eventStream, startMock } from "../../support/mcp-mock.ts";
 import { until } from "../../support/wait.ts";
@@ -133,7 +134,7 @@ describe("Retry-After", () => {
   });
 
   test("is seconds or a date, and the least that a back-off waits", () => {
-    const read = (value) => retryAfterOf(busy(429, value));
+    const read = (value) => retryAfterOf(busy(429, value).headers);
     expect(["2", "soon", "-1", "Mon, 01 Jan 2001 00:00:00 GMT"].map(read)).toEqual([2_000, undefined, undefined, 0]);
     expect(read(new Date(Date.now() + 60_000).toUTCString())).toBeWithin(50_000, 60_001);
     expect(backoffMs(3)).toBeWithin(800, 1_001);

@@ -1,13 +1,12 @@
 import { unlessAborted } from "../../../core/async.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { checkHeaders } from "../../../core/headers.ts";
-import { excerptOf, learnUrl } from "../../../core/secrets.ts";
+import { learnUrl } from "../../../core/secrets.ts";
 import { decodePercents } from "../../../core/text.ts";
-import { isObject, objectOr } from "../../../schema/json.ts";
 import { createNetwork, discardBody, type HttpRequest, type Network } from "../../network.ts";
 import { createAuthorizer } from "../../oauth/authorizer.ts";
 import type { SourceOptions } from "../../options.ts";
-import { describeError, parseMessage } from "../protocol.ts";
+import { factsOf, serverFailure } from "../failures.ts";
 import type { UrlTarget } from "../target.ts";
 
 /** The first new token may be one that another process saved, and that has expired since. */
@@ -19,8 +18,6 @@ export interface Endpoint {
   readonly network: Network;
   /** Throws when the server wants a login, or redirects to another origin. */
   fetch(url: URL, request: HttpRequest): Promise<Response>;
-  /** The error for a response that is no answer. Its `cause` is `{status}`. */
-  refusal(response: Response, body: string, what: string): ToolpaneError;
   /** The error for a request or a stream that broke. */
   failure(error: unknown): ToolpaneError;
 }
@@ -70,15 +67,10 @@ export function createEndpoint(target: UrlTarget, options: SourceOptions, label:
       authorizer.check(response);
       return response;
     },
-    refusal(response, body, what) {
-      const { error } = objectOr(parseMessage(body));
-      const isPage = response.headers.get("content-type")?.includes("html");
-      const detail = isPage ? "a web page" : excerptOf(isObject(error) ? describeError(error) : body);
-      const isElsewhere = isPage || response.status === 404 || response.status === 405;
-      const advice = isElsewhere && response.status < 500 ? " Is this the MCP endpoint? Its path is often /mcp." : "";
-      const message = `${label} answered ${what} with HTTP ${response.status}${detail && ` (${detail})`}.${advice}`;
-      return new ToolpaneError("source_failed", message, { cause: { status: response.status } });
+    failure(error) {
+      const failure = network.failure(error, label);
+      const isCut = failure !== error && !factsOf(failure).neverSent;
+      return isCut ? serverFailure(failure.message, { ...factsOf(failure), wasCut: true }) : failure;
     },
-    failure: (error) => network.failure(error, label),
   };
 }

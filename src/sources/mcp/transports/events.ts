@@ -2,9 +2,8 @@
  * Reads server-sent events (the HTML standard, 9.2.6). The usual parsers drop an id that comes without data, which MCP
  * resumes by, and cannot give up an event whose blank line never comes.
  */
-import { MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
+import { MAX_DELAY_MS, MAX_MESSAGE_BYTES } from "../../../core/limits.ts";
 import { EVENT_STREAM, tooLarge } from "../../network.ts";
-import { MAX_DELAY_MS } from "../failures.ts";
 import { parseMessage } from "../protocol.ts";
 import type { Receiver } from "./types.ts";
 

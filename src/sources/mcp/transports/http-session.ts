@@ -9,7 +9,7 @@ import { type Message, MODERN_VERSION, routingHeaders } from "../protocol.ts";
 import { keepOpen, type StreamEnd } from "../reopen.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { deliver, isEventStream, readEvents, type StreamPosition } from "./events.ts";
-import { saysSessionIsGone, sessionGone, toNetworkFailure, toRefusal } from "./refusal.ts";
+import { saysSessionIsGone, sessionGone, toRefusal } from "./refusal.ts";
 import type { Receiver } from "./types.ts";
 
 /** For the server to hear that the session is over. It is a courtesy, so it must not hold up our exit. */
@@ -80,7 +80,7 @@ export class HttpSession {
    * keeps none may come back as another, and gets a new handshake.
    */
   failure(error: unknown): ToolpaneError {
-    const failure = toNetworkFailure(this.endpoint, error);
+    const failure = this.endpoint.failure(error);
     if (!factsOf(failure).neverSent || !this.version || this.closing.aborted) return failure;
     if (!this.#id) this.receiver.retire(failure);
     else if (!this.#isOut) this.receiver.reportOutage(failure);

@@ -1,10 +1,11 @@
 /** An HTTP response that is not the answer to a request: what it says, and whether it means that our session is over. */
 
 import type { ToolpaneError } from "../../../core/errors.ts";
+import { retryAfterOf } from "../../../core/headers.ts";
 import { excerptOf } from "../../../core/secrets.ts";
 import { isObject, objectOr } from "../../../schema/json.ts";
 import { describeNonJson } from "../bad-answers.ts";
-import { factsOf, retryAfterOf, serverFailure } from "../failures.ts";
+import { serverFailure } from "../failures.ts";
 import { describeError, parseMessage } from "../protocol.ts";
 import type { Endpoint } from "./endpoint.ts";
 
@@ -23,7 +24,7 @@ export function toRefusal(
   const { status, ok, headers } = response;
   const { error } = objectOr(parseMessage(body));
   const rpcError = isObject(error) ? error : undefined;
-  const retryAfterMs = retryAfterOf(response);
+  const retryAfterMs = retryAfterOf(headers);
   const isPage = headers.get("content-type")?.includes("html") && !parseMessage(body) && /^\s*(<|$)/.test(body);
   const detail = isPage ? "a web page" : excerptOf(rpcError ? describeError(rpcError) : body);
   const isOpening = OPENINGS.includes(what);
@@ -53,11 +54,4 @@ export function saysSessionIsGone({ status }: Response, body: string, id?: numbe
 
 export function sessionGone(label: string): ToolpaneError {
   return serverFailure(`${label} has ended our session.`, { needsNewSession: true });
-}
-
-/** The error for a request or a stream that broke. */
-export function toNetworkFailure(endpoint: Endpoint, error: unknown): ToolpaneError {
-  const failure = endpoint.failure(error);
-  const isCut = failure !== error && !factsOf(failure).neverSent;
-  return isCut ? serverFailure(failure.message, { ...factsOf(failure), wasCut: true }) : failure;
 }

@@ -7,7 +7,7 @@ import { serverFailure } from "../failures.ts";
 import { type Message, parseMessage, VERSION_HEADER_SINCE } from "../protocol.ts";
 import type { Endpoint } from "./endpoint.ts";
 import { deliver, isEventStream, readEvents } from "./events.ts";
-import { saysSessionIsGone, sessionGone, toNetworkFailure, toRefusal } from "./refusal.ts";
+import { saysSessionIsGone, sessionGone, toRefusal } from "./refusal.ts";
 import type { Receiver, Transport } from "./types.ts";
 
 /** `endpointMs` is how long the server has to name its address. Without it, the connect timeout holds. */
@@ -51,7 +51,7 @@ export function openSse(
     });
     throw serverFailure(`${label} closed its event stream.`);
   }
-  read().catch((error) => receiver.lose(toNetworkFailure(endpoint, error)));
+  read().catch((error) => receiver.lose(endpoint.failure(error)));
 
   async function post(message: Message): Promise<void> {
     const body = stringifyJson(message);
@@ -77,7 +77,7 @@ export function openSse(
     name: "sse",
     send: (message) =>
       post(message).catch((error) => {
-        throw toNetworkFailure(endpoint, error);
+        throw endpoint.failure(error);
       }),
     onHandshake(version) {
       hasHandshake = true;
