@@ -22,6 +22,9 @@ const UNKNOWN_HOST = /ENOTFOUND|EAI_|DNS/i;
 const CLOSED = /ECONNRESET|ConnectionClosed|EPIPE/;
 const HANDSHAKE_FAILED = /EPROTO/;
 
+/** As Bun reports it for https. For plain HTTP it hands the proxy's response on as if it were the server's. */
+export const PROXY_WANTS_LOGIN = { code: "ERR_PROXY_TUNNEL", status: 407 };
+
 const GIVE_CERTIFICATE = "Give one with --tls-cert and --tls-key.";
 
 /** Each of these comes before the first byte of a request. */
@@ -47,7 +50,7 @@ function blameProxy(error: unknown, proxy: ProxyServer): string | undefined {
   const code = codeOf(error);
   if (REFUSED.test(code)) return "refused the connection. Check its address";
   if (UNKNOWN_HOST.test(code)) return "was not found. Check its address";
-  if (code !== "ERR_PROXY_TUNNEL") return undefined;
+  if (code !== PROXY_WANTS_LOGIN.code) return undefined;
   const { status } = Object(error);
   if (status !== 407) return `answered HTTP ${status} when asked for a tunnel to it. Check the server's address`;
   return proxy.url.username

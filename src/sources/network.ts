@@ -5,7 +5,13 @@ import { labelOfUrl } from "../core/secrets.ts";
 import { readUpTo } from "../core/streams.ts";
 import { type CertificateOptions, readClientCertificate, warnOfUnusedCertificate } from "./client-certificate.ts";
 import { createCookieJar } from "./cookies.ts";
-import { type Explanation, explainFailure, investigateFailure, type Route } from "./network-failure.ts";
+import {
+  type Explanation,
+  explainFailure,
+  investigateFailure,
+  PROXY_WANTS_LOGIN,
+  type Route,
+} from "./network-failure.ts";
 import type { SourceOptions } from "./options.ts";
 import { describeProxy, findProxy, toFetchOption } from "./proxy.ts";
 
@@ -146,6 +152,10 @@ export function createNetwork(server: URL, options: NetworkOptions = {}): Networ
     try {
       // Our own timeouts apply, and Bun's would end a silent call or stream after five minutes.
       const response = await fetch(url, { ...init, ...settings, redirect: "manual", timeout: false });
+      if (response.status === 407 && route.proxy) {
+        discardBody(response);
+        throw PROXY_WANTS_LOGIN;
+      }
       answered.add(url.origin);
       cookies.store(url, response.headers.getSetCookie());
       return response;

@@ -94,6 +94,16 @@ describe("with a proxy", () => {
     expect(message).not.toMatch(/ann:|proxy-password/);
   });
 
+  test.each([
+    [407, "(HTTP_PROXY) wants a login"],
+    [502, "The request went through the proxy"],
+  ])("its %d to plain HTTP names it", async (status, words) => {
+    using proxy = await startProxy({ status });
+    using _env = useProxyEnv({ HTTP_PROXY: proxy.url });
+    await using client = connect({ url: "http://mcp.example.test/mcp" });
+    expect((await failureOf(client.names())).message).toContain(words);
+  });
+
   test("a webhook on loopback goes direct, and another's failure names the proxy", async () => {
     using receiver = Bun.serve({ hostname: "127.0.0.1", port: 0, fetch: () => new Response() });
     using proxy = await startProxy({ status: 403 });
