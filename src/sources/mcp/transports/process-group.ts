@@ -54,9 +54,12 @@ export function startGroup(command: string[], { cwd, env, label, leaving }: Grou
     warnOfSignal(label, await tree.end(readsInput ? SERVER_EXIT_MS : 0, SERVER_EXIT_MS), readsInput);
     beforeSignalExit.delete(stop);
     mark.remove();
-    watchdog?.kill("SIGKILL");
-    watchdog?.ref();
-    await watchdog?.exited;
+    // From here it no longer counts as watching, or a mark could be set that nothing would remove.
+    const dismissed = watchdog;
+    watchdog = undefined;
+    dismissed?.kill("SIGKILL");
+    dismissed?.ref();
+    await dismissed?.exited;
     return "ended";
   }
 
