@@ -1,3 +1,5 @@
+import type { JsonObject } from "../schema/json.ts";
+
 /** One of several sources that a folder offers. */
 export interface Choice {
   source: string;
@@ -34,6 +36,8 @@ export interface SourceOptions {
   protocol?: string;
   /** Pins the transport of an MCP endpoint. */
   transport?: "http" | "sse";
+  /** What the callers can answer, as MCP's client capabilities. Without it, everything is declared. */
+  capabilities?: JsonObject;
   connectTimeoutMs?: number;
   /** OAuth client credentials. */
   clientId?: string;

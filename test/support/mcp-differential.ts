@@ -103,7 +103,7 @@ async function runSdk({ create, Stdio, web }, { target, args }) {
 
 /** Our own limits are wider than the trial's, so that waiting shows as such, whatever error would end it. */
 async function runOurs({ target, args }) {
-  await using client = connect({ ...target, label: "mock" });
+  await using client = connect({ ...target, label: "mock" }, { capabilities: { elicitation: { form: {}, url: {} } } });
   const names = await limited(client.names(), LIMIT_MS.ours);
   return toOutcome(names, await limited(client.call("greet", args), LIMIT_MS.ours));
 }

@@ -39,6 +39,8 @@ function errorOf({ error, result }: JsonObject): JsonObject | undefined {
 
 export class PendingRequests {
   readonly byId = new Map<number, Pending>();
+  /** Whether the server writes `jsonrpc` in its answers, so that JSON without it is no answer. */
+  namesVersion = false;
   readonly #hooks: Hooks;
   readonly #checkFraming = createFramingCheck();
   readonly #endedMethods = new Set<string>();
@@ -97,9 +99,9 @@ export class PendingRequests {
 
   receive(message: JsonObject, related: number | undefined): void {
     const { deviations, label } = this.#hooks;
-    const given = message.id ?? related;
-    const id = typeof given === "number" || typeof given === "string" ? Number(given) : Number.NaN;
     const error = errorOf(message);
+    const given = message.id ?? (error ? undefined : related);
+    const id = typeof given === "number" || typeof given === "string" ? Number(given) : Number.NaN;
     if (!this.byId.has(id)) {
       this.#receiveStray(message, id, related);
       return;
@@ -114,7 +116,7 @@ export class PendingRequests {
     const pending = this.take(id) as Pending;
     this.#hasAnswered = true;
     if (id > this.#unasked.afterId) this.#unasked.count = 0;
-    // An error has no id when the request could not be read.
+    this.namesVersion ||= message.jsonrpc !== undefined;
     if (!error && message.id !== id) deviations.add(typeof message.id === "string" ? "idAsText" : "idMissing");
     if (!error && message.jsonrpc === undefined) deviations.add("noVersionMember");
     this.#hooks.onAnswer(pending, message);
@@ -125,7 +127,10 @@ export class PendingRequests {
 
   receiveText(text: string, related: number | undefined): void {
     const found = this.#checkFraming(text, !this.#hasAnswered);
-    const ids = this.#candidates(related).filter((id) => related !== undefined || (found?.ids?.includes(id) ?? true));
+    const named = found?.ids?.filter((id) => id >= 1 && id <= this.#lastId) ?? [];
+    const ids = this.#candidates(related).filter(
+      (id) => related !== undefined || named.length === 0 || named.includes(id),
+    );
     if (found) this.#bad.add({ reason: found.reason, ids });
     else if (related !== undefined) this.#bad.add({ reason: describeNonJson(text), ids, isDoubtful: true });
   }
@@ -171,8 +176,10 @@ export class PendingRequests {
       this.#endWith(only, bad);
       return;
     }
-    this.#hooks.deviations.add("strayAnswer");
-    this.#bad.add({ ...bad, isDoubtful: error ? isForUnasked : fitting.length === 0 });
+    // An error has no id when the request could not be read.
+    if (!error || hasId || related === undefined) this.#hooks.deviations.add("strayAnswer");
+    const isText = hasId && typeof message.result === "string";
+    this.#bad.add({ ...bad, isDoubtful: error ? isForUnasked : fitting.length === 0 && !isText });
   }
 
   #endWith(id: number, { reason, error }: BadAnswer): void {

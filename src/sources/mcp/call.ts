@@ -7,7 +7,14 @@ import { hideCredentials, hideInJson } from "../../core/secrets.ts";
 import type { CallContext, CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
 import { heedRetryAfter, serverFailure, wasNotHandled, withSentence } from "./failures.ts";
-import { type Answer, describeError, HEADER_MISMATCH, LOG_LEVEL_KEY, parameterHeaders } from "./protocol.ts";
+import {
+  type Answer,
+  describeError,
+  HEADER_MISMATCH,
+  INVALID_REQUEST,
+  LOG_LEVEL_KEY,
+  parameterHeaders,
+} from "./protocol.ts";
 import { request } from "./requests.ts";
 import type { Session } from "./session.ts";
 
@@ -46,7 +53,7 @@ function toResult(result: JsonObject): CallToolResult {
 async function requestLogs({ peer }: Session): Promise<void> {
   const options = { signal: peer.ending, isBackground: true };
   await within(peer.request("logging/setLevel", { level: "debug" }, options).catch(ignore), SET_LEVEL_MS);
-  if (peer.ended && peer.transport.name === "stdio") peer.deviations.add("logLevelIsFatal");
+  if (peer.ended && peer.transport.name !== "http") peer.deviations.add("logLevelIsFatal");
 }
 
 function send(session: Session, call: ToolCall, definition = call.definition): Promise<Answer> {
@@ -75,6 +82,17 @@ function send(session: Session, call: ToolCall, definition = call.definition): P
   });
 }
 
+/** A tool may give "invalid params" too, after it has run. So the error must name our `_meta`, or come for a list as well. */
+async function isAboutMeta(session: Session, { args, context }: ToolCall, error: JsonObject): Promise<boolean> {
+  if (!INVALID_REQUEST.includes(error.code)) return false;
+  if (OUR_META.test(stringifyJson([error.message, error.data]))) return !OUR_META.test(stringifyJson(args));
+  if (session.takesMeta) return false;
+  const params = { _meta: { traceparent: context.traceparent, progressToken: 0 } };
+  const listed = await session.peer.request("tools/list", params, { signal: context.signal }).catch(ignore);
+  session.takesMeta = listed?.error?.code !== error.code;
+  return !session.takesMeta;
+}
+
 /** These two errors are about the request's form, so the tool has not run. */
 async function sendCorrected(session: Session, call: ToolCall, error: JsonObject): Promise<Answer> {
   if (call.hasBegun) return { error };
@@ -87,10 +105,7 @@ async function sendCorrected(session: Session, call: ToolCall, error: JsonObject
       : { error };
   }
   const { deviations } = session.peer;
-  const isInvalid = error.code === -32602 || error.code === -32600 || error.code === -32700;
-  const isAboutMeta =
-    OUR_META.test(stringifyJson([error.message, error.data])) && !OUR_META.test(stringifyJson(call.args));
-  if (session.isModern || !isInvalid || !isAboutMeta || deviations.has("refusesMeta")) return { error };
+  if (session.isModern || deviations.has("refusesMeta") || !(await isAboutMeta(session, call, error))) return { error };
   deviations.add("refusesMeta");
   return send(session, call);
 }
@@ -105,6 +120,7 @@ export async function callTool(session: Session, call: ToolCall): Promise<CallTo
   if (peer.ended) throw serverFailure(peer.ended.message, { needsNewSession: true });
   const first = await send(session, call);
   const { result, error } = first.error ? await sendCorrected(session, call, first.error) : first;
+  if (result) session.takesMeta = true;
   if (result) return toResult(result);
   const details = error.data === undefined || error.data === null ? [] : [stringifyJson(hideInJson(error.data), 2)];
   return failure(hideCredentials(describeError(error)), ...details);

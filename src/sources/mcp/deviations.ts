@@ -40,6 +40,7 @@ const DEVIATIONS = {
     "refuses a call that has _meta, so calls go without progress or a trace",
     "Accept _meta in the parameters of every request.",
   ],
+  refusesEmptyParams: ["refuses a list request with empty params", "Take {} as no parameters."],
   logLevelIsFatal: [
     "offers logging, and stops on logging/setLevel",
     "Answer logging/setLevel, or leave the logging capability out.",

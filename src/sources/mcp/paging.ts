@@ -5,7 +5,7 @@ import { MAX_PAGES, MAX_TOOLS } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 import { factsOf, serverFailure } from "./failures.ts";
-import { METHOD_NOT_FOUND } from "./protocol.ts";
+import { INVALID_REQUEST, METHOD_NOT_FOUND } from "./protocol.ts";
 import { describeAnswer, requestWithin } from "./requests.ts";
 import type { Session } from "./session.ts";
 
@@ -58,7 +58,13 @@ export async function listAll(
   const tooMany = `${label} lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`;
 
   async function fetchPage(params: JsonObject): Promise<Page> {
-    const { result, error } = await requestWithin(session, method, params, limitMs, signal);
+    let answer = await requestWithin(session, method, params, limitMs, signal);
+    // The official clients leave empty parameters out, and a server may have been tested with nothing else.
+    if (cursors.size === 0 && !session.isModern && INVALID_REQUEST.includes(answer.error?.code)) {
+      answer = await requestWithin(session, method, undefined, limitMs, signal);
+      if (answer.result) deviations.add("refusesEmptyParams");
+    }
+    const { result, error } = answer;
     // A server may have prompts and no tools, or resources and no templates.
     const isOffered = key === "tools" && session.capabilities.tools !== undefined;
     const isAbsent = error?.code === METHOD_NOT_FOUND && cursors.size === 0 && !isOffered;

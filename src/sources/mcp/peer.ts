@@ -96,12 +96,12 @@ export class Peer implements Receiver {
   }
 
   /** With a `context`, the request asks for progress. It fails when the signal aborts or the server is lost. */
-  request(method: string, params: JsonObject, options: RequestOptions = {}): Promise<Answer> {
+  request(method: string, params: JsonObject | undefined, options: RequestOptions = {}): Promise<Answer> {
     const { signal, context, headers, isBackground } = options;
     if (this.ended || signal?.aborted) return Promise.reject(this.ended ?? signal?.reason);
     const { promise, resolve, reject } = Promise.withResolvers<Answer>();
     const id = this.#pending.add({ method, context, isBackground, resolve, reject });
-    if (context && params._meta) params._meta = { ...objectOr(params._meta), progressToken: id };
+    if (context && params?._meta) params._meta = { ...objectOr(params._meta), progressToken: id };
     const fail = (error: unknown): void => this.#pending.fail(id, error);
     try {
       this.#send({ jsonrpc: "2.0", id, method, params }, context, headers)?.catch(fail);
@@ -177,9 +177,10 @@ export class Peer implements Receiver {
   #isAnswer(message: JsonObject, related: number | undefined): boolean {
     const hasOutcome = "result" in message || "error" in message;
     if ("jsonrpc" in message) return hasOutcome || "id" in message;
-    return (
-      hasOutcome && (related !== undefined || (typeof message.id !== "object" && this.isWaiting(Number(message.id))))
-    );
+    if (hasOutcome && related !== undefined) return true;
+    const isOurs = typeof message.id !== "object" && this.isWaiting(Number(message.id));
+    if (isOurs && isObject(message.result ?? message.error)) return true;
+    return !this.#pending.namesVersion && "id" in message && (hasOutcome || Object.keys(message).length === 1);
   }
 
   #warnOfText(text: string): void {

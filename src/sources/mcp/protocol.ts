@@ -37,6 +37,9 @@ export const METHOD_NOT_FOUND = -32601;
 export const INTERNAL_ERROR = -32603;
 export const HEADER_MISMATCH = -32020;
 
+/** How a server refuses a request for its form: it cannot be parsed, is no request, or has wrong parameters. */
+export const INVALID_REQUEST: unknown[] = [-32700, -32600, -32602];
+
 /** Only a modern server gives these: for headers, for a capability that we lack, and for the version. */
 export const MODERN_ERRORS: unknown[] = [HEADER_MISMATCH, -32021, -32022];
 

@@ -52,10 +52,10 @@ function unwrap({ resultType: _type, _meta, ...result }: JsonObject): JsonObject
 async function requestWithInput(
   session: Session,
   method: string,
-  params: JsonObject,
+  params: JsonObject | undefined,
   options: RoundOptions,
 ): Promise<Answer> {
-  const _meta = { ...REQUEST_META, ...objectOr(params._meta) };
+  const _meta = { ...REQUEST_META, ...objectOr(params?._meta) };
   let continuation: JsonObject = {};
   for (let round = 0; round <= MAX_INPUT_ROUNDS; round++) {
     const { result, error } = await session.peer.request(method, { ...params, ...continuation, _meta }, options);
@@ -79,7 +79,12 @@ async function requestWithInput(
   throw protocolError(session, `still needs input for ${method} after ${MAX_INPUT_ROUNDS} rounds.`);
 }
 
-export function request(session: Session, method: string, params: JsonObject, options: RoundOptions): Promise<Answer> {
+export function request(
+  session: Session,
+  method: string,
+  params: JsonObject | undefined,
+  options: RoundOptions,
+): Promise<Answer> {
   if (session.isModern) return requestWithInput(session, method, params, options);
   return session.peer.request(method, params, options);
 }
@@ -87,7 +92,7 @@ export function request(session: Session, method: string, params: JsonObject, op
 async function requestOnceWithin(
   session: Session,
   method: string,
-  params: JsonObject,
+  params: JsonObject | undefined,
   limitMs: number,
   signal?: AbortSignal,
 ): Promise<Answer> {
@@ -107,7 +112,7 @@ async function requestOnceWithin(
 export function requestWithin(
   session: Session,
   method: string,
-  params: JsonObject,
+  params: JsonObject | undefined,
   limitMs: number,
   signal?: AbortSignal,
 ): Promise<Answer> {

@@ -1,6 +1,7 @@
 /** Opens a session: starts or reaches the server, picks the transport and makes the handshake. */
 
 import { LATE, within } from "../../core/async.ts";
+import { asksQuestions } from "../../core/capabilities.ts";
 import type { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { objectOr } from "../../schema/json.ts";
@@ -28,6 +29,8 @@ export interface Session extends Handshake {
   hearsChanges(): boolean;
   /** Resolves once a legacy server has been asked for its logs. */
   logsRequested?: Promise<unknown>;
+  /** It is known not to refuse a request for its `_meta`. */
+  takesMeta?: boolean;
 }
 
 export interface PeerFactory {
@@ -158,7 +161,7 @@ export function createSessionOpener(
   /** Only an `endpoint` event shows that a server has the older transport. Until one comes, `refusal` says more. */
   async function connectSse(server: Endpoint, wrap: Wrap, refusal?: unknown): Promise<Session> {
     const { openSse } = await import("./transports/sse.ts");
-    const { status, rpcError, speaksSse, wasSilent } = factsOf(refusal);
+    const { status, rpcError, speaksSse, wasSilent, needsLogin } = factsOf(refusal);
     const isLikely = !refusal || speaksSse || (!rpcError && (status === 404 || status === 405));
     if (wasSilent) deadline = Date.now() + Math.min(limitMs, LONG_SHOT_MS);
     let isSse = false;
@@ -168,18 +171,17 @@ export function createSessionOpener(
     const open: OpenTransport = (receiver) =>
       openSse(server, receiver, onEndpoint, isLikely ? undefined : LONG_SHOT_MS);
     return attempt(wrap(open), "initialize").catch((error) => {
-      throw isSse || factsOf(error).needsLogin ? error : (refusal ?? error);
+      throw isSse || (factsOf(error).needsLogin && !rpcError && !needsLogin) ? error : (refusal ?? error);
     });
   }
 
   async function connectEndpoint(server: Endpoint, transport: UrlTarget["transport"], wrap: Wrap): Promise<Session> {
     if (transport === "sse") return connectSse(server, wrap);
     const { openHttp } = await import("./transports/http.ts");
-    const open: OpenTransport = (receiver) => openHttp(server, receiver);
+    const open: OpenTransport = (receiver) => openHttp(server, receiver, asksQuestions(options.capabilities));
     return attempt(wrap(open), "probe").catch((error) => {
-      const { status, wasCut, wasSilent, speaksSse, rpcError } = factsOf(error);
-      const mayBeSse =
-        speaksSse || wasCut || wasSilent || (status !== undefined && !MODERN_ERRORS.includes(rpcError?.code));
+      const { neverSent, wasSilent, rpcError } = factsOf(error);
+      const mayBeSse = error.code === "source_failed" && !neverSent && !MODERN_ERRORS.includes(rpcError?.code);
       if (transport || !mayBeSse || (Date.now() >= deadline && !wasSilent)) throw error;
       return connectSse(server, wrap, error);
     });

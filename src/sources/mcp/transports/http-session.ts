@@ -1,6 +1,6 @@
 /** What outlasts one request over Streamable HTTP: the session's id, the agreed version, and the GET stream. */
 
-import { ignore, LATE, unlessAborted, within } from "../../../core/async.ts";
+import { ignore, LATE, within } from "../../../core/async.ts";
 import type { ToolpaneError } from "../../../core/errors.ts";
 import { stringifyJson } from "../../../schema/json.ts";
 import { discardBody, EVENT_STREAM, POST_HEADERS, readBody } from "../../network.ts";
@@ -8,7 +8,7 @@ import { factsOf, mayPass, serverFailure } from "../failures.ts";
 import { type Message, MODERN_VERSION, routingHeaders } from "../protocol.ts";
 import { keepOpen, type StreamEnd } from "../reopen.ts";
 import type { Endpoint } from "./endpoint.ts";
-import { deliver, isEventStream, readEvents, type StreamPosition } from "./events.ts";
+import { isEventStream, readEvents, type ServerEvent, type StreamPosition } from "./events.ts";
 import { saysSessionIsGone, sessionGone, toRefusal } from "./refusal.ts";
 import type { Receiver } from "./types.ts";
 
@@ -18,22 +18,29 @@ const END_SESSION_MS = 500;
 /** For the ping that shows whether the session is still there. */
 const PING_MS = 5_000;
 
+interface GetStream {
+  /** After the first try, whatever came of it. */
+  opened: Promise<unknown>;
+  /** When there is no stream to be had. */
+  ended: Promise<unknown>;
+}
+
 export class HttpSession {
   version: string | undefined;
   isListening = false;
   readonly #closing = new AbortController();
   readonly #position: StreamPosition = {};
-  /** Requests that wait for their answer on the GET stream. Each looks after every event. */
-  readonly #waiting = new Set<() => void>();
   #id: string | undefined;
   #isGone = false;
-  #stream: { opened: Promise<unknown>; ended: Promise<unknown> } | undefined;
+  #stream: GetStream | undefined;
+  #interrupt: AbortController | undefined;
   #hasListened = false;
   #isOut = false;
 
   constructor(
     private readonly endpoint: Endpoint,
     private readonly receiver: Receiver,
+    private readonly onEvent: (event: ServerEvent) => void,
   ) {}
 
   get closing(): AbortSignal {
@@ -49,6 +56,8 @@ export class HttpSession {
 
   agreeOn(version: string): void {
     this.version = version;
+    // A server may refuse the stream until the handshake is over.
+    if (!this.isListening) void this.#stream?.ended.then(() => this.#forgetStream());
     if (version === MODERN_VERSION) this.#id = undefined;
   }
 
@@ -131,8 +140,10 @@ export class HttpSession {
   async #listenOnce(onOpen: () => void): Promise<StreamEnd> {
     const { receiver } = this;
     const position = this.#position;
+    const interrupt = new AbortController();
+    this.#interrupt = interrupt;
     try {
-      const response = await this.openStream(position, this.closing);
+      const response = await this.openStream(position, AbortSignal.any([this.closing, interrupt.signal]));
       if (this.#isOut) receiver.reportOutage();
       [this.isListening, this.#hasListened, this.#isOut] = [true, true, false];
       onOpen();
@@ -140,11 +151,11 @@ export class HttpSession {
         if (event.event === "endpoint" && !this.version) {
           receiver.lose(serverFailure(`${receiver.label} has the SSE transport of 2024-11-05.`, { speaksSse: true }));
         }
-        deliver(event, receiver);
-        for (const look of this.#waiting) look();
+        this.onEvent(event);
       });
       return { retryMs: position.retryMs };
     } catch (error) {
+      if (interrupt.signal.aborted) return {};
       const { status, needsLogin, needsNewSession } = factsOf(error);
       if (this.#isGone || needsNewSession || (factsOf(error).neverSent && !this.#id)) return { isFinal: true };
       if (!needsLogin && (status === undefined || mayPass(error)))
@@ -159,39 +170,26 @@ export class HttpSession {
     }
   }
 
-  /** Opens the stream on which the server speaks unasked, and keeps it open. Resolves after the first try. */
-  listen(): Promise<unknown> {
-    if (this.#stream) return this.#stream.opened;
+  /** Opens the stream on which the server speaks unasked, and keeps it open. */
+  listen(): GetStream {
+    if (this.#stream) return this.#stream;
     const opened = Promise.withResolvers<void>();
     const open = (onOpen: () => void): Promise<StreamEnd> =>
       this.#listenOnce(() => {
         onOpen();
         opened.resolve();
       }).finally(opened.resolve);
-    const ended = keepOpen(this.receiver.label, open, this.closing).catch(ignore);
-    this.#stream = { opened: opened.promise, ended };
-    // A later request may try again, as after a new login.
-    void ended.then(() => {
-      this.#stream = undefined;
-    });
-    return opened.promise;
+    this.#stream = { opened: opened.promise, ended: keepOpen(this.receiver.label, open, this.closing).catch(ignore) };
+    return this.#stream;
   }
 
-  /** Listens until `isAnswered`, or until there is no stream to be had. */
-  async listenUntil(isAnswered: () => boolean, signal: AbortSignal): Promise<void> {
-    const answered = Promise.withResolvers<void>();
-    const look = (): void => {
-      if (!isAnswered()) return;
-      this.receiver.deviations.add("otherStream");
-      answered.resolve();
-    };
-    this.#waiting.add(look);
-    void this.listen();
-    try {
-      await unlessAborted(Promise.race([answered.promise, this.#stream?.ended]), signal);
-    } finally {
-      this.#waiting.delete(look);
-    }
+  #forgetStream(): void {
+    this.#stream = undefined;
+  }
+
+  /** Closes the GET stream for a moment, so that a server that is busy with it gets to the next request. */
+  interruptStream(): void {
+    if (this.isListening) this.#interrupt?.abort();
   }
 
   async close(): Promise<void> {

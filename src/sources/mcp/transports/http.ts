@@ -1,6 +1,6 @@
 /** Streamable HTTP: each message is a POST, and a request is answered with JSON or with a stream of its own. */
 
-import { ignore, pause, within } from "../../../core/async.ts";
+import { pause, unlessAborted, within } from "../../../core/async.ts";
 import { ToolpaneError } from "../../../core/errors.ts";
 import { objectOr } from "../../../schema/json.ts";
 import { discardBody, readBody } from "../../network.ts";
@@ -31,29 +31,49 @@ const LISTEN_MS = 200;
 /** For an answer to come on the GET stream, after the request's own has ended without one. */
 const OTHER_STREAM_MS = 1_000;
 
+/** After this long without an answer, the GET stream is opened too. */
+const LATE_ANSWER_MS = 1_000;
+
 /** One request, from its POST to its answer. */
 interface Exchange {
   id: number;
   method: string;
   stop: AbortController;
+  hasResponse?: boolean;
   /** What it is waiting for, as a sentence for a timeout. */
   note?: string;
 }
 
-export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
+/**
+ * A server that takes one request at a time is blocked by the GET stream, so a one-shot command opens it only when it has
+ * to: for a late answer, and with `expectsQuestions` before a call, since a question that finds no stream is lost.
+ */
+export function openHttp(endpoint: Endpoint, receiver: Receiver, expectsQuestions: boolean): Transport {
   const { label, deviations } = receiver;
-  const session = new HttpSession(endpoint, receiver);
   const exchanges = new Map<number, Exchange>();
+  const session = new HttpSession(endpoint, receiver, deliverFromGetStream);
+  let listensForGood = false;
+
+  function deliverFromGetStream(event: ServerEvent): void {
+    const waiting = [...exchanges.values()].filter(({ id }) => receiver.isWaiting(id));
+    deliver(event, receiver);
+    for (const { stop } of waiting.filter(({ id }) => !receiver.isWaiting(id))) {
+      deviations.add("otherStream");
+      stop.abort();
+    }
+  }
 
   function toEventReader({ id, stop }: Exchange): (event: ServerEvent) => void {
-    let _linger: Timer | undefined;
+    let isLingering = false;
     return (event) => {
       if (event.event === "endpoint" && !session.version) {
         const message = `${label} has the SSE transport of 2024-11-05. Use --transport sse.`;
         throw serverFailure(message, { status: 200, speaksSse: true });
       }
       deliver(event, receiver, id);
-      if (!receiver.isWaiting(id)) _linger ??= setTimeout(() => stop.abort(), LINGER_MS).unref();
+      if (isLingering || receiver.isWaiting(id)) return;
+      isLingering = true;
+      setTimeout(() => stop.abort(), LINGER_MS).unref();
     };
   }
 
@@ -94,7 +114,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
   async function waitOnOtherStream(exchange: Exchange, limitMs?: number): Promise<void> {
     if (exchange.method === "server/discover" || session.version === MODERN_VERSION) return;
     exchange.note = " It has accepted the request, and has not sent the answer on its GET stream.";
-    const wait = session.listenUntil(() => !receiver.isWaiting(exchange.id), exchange.stop.signal);
+    const wait = unlessAborted(session.listen().ended, exchange.stop.signal);
     await (limitMs === undefined ? wait : within(wait, limitMs));
   }
 
@@ -122,6 +142,7 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
   ): Promise<void> {
     const { id, method, stop } = exchange;
     const response = await session.post(message, extra, stop.signal);
+    exchange.hasResponse = true;
     if (isEventStream(response)) {
       await readAnswerStream(response, exchange);
       if (receiver.isWaiting(id))
@@ -140,16 +161,27 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
     throw isAccepted ? withSentence(refusal, "That is no answer, and none came on a GET stream.") : refusal;
   }
 
+  /** The answer may be waiting for the GET stream, or the request may be waiting behind it. */
+  function onLate({ id, hasResponse }: Exchange): void {
+    if (!receiver.isWaiting(id) || session.version === MODERN_VERSION) return;
+    if (!hasResponse) session.interruptStream();
+    session.listen();
+  }
+
   async function postRequest(message: Message, extra: Record<string, string> | undefined): Promise<void> {
     const { id, method } = message as { id: number; method: string };
     const exchange: Exchange = { id, method, stop: new AbortController() };
     exchanges.set(id, exchange);
+    const mayListen = !listensForGood && method !== "server/discover" && session.version !== MODERN_VERSION;
+    const late = mayListen ? setTimeout(onLate, LATE_ANSWER_MS, exchange).unref() : undefined;
     try {
+      if (mayListen && expectsQuestions && method === "tools/call") await within(session.listen().opened, LISTEN_MS);
       await exchangeWith(message, extra, exchange);
     } catch (error) {
       exchange.stop.abort();
       if (receiver.isWaiting(id)) throw session.failure(error);
     } finally {
+      clearTimeout(late);
       exchanges.delete(id);
     }
   }
@@ -170,7 +202,10 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver): Transport {
       message.method && message.id !== undefined ? postRequest(message, extra) : postMessage(message),
     abandon: (id) => exchanges.get(id)?.stop.abort(),
     onHandshake: (version) => session.agreeOn(version),
-    listen: () => within(session.listen(), LISTEN_MS).then(ignore),
+    async listen() {
+      listensForGood = true;
+      await within(session.listen().opened, LISTEN_MS);
+    },
     explainSilence: (id) =>
       exchanges.get(id)?.note ??
       (session.isListening
