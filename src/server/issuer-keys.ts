@@ -54,10 +54,18 @@ async function findKeySetUrl(issuer: URL): Promise<URL> {
 export function createIssuerKeySet(jose: typeof import("jose"), issuer: URL): JWTVerifyGetKey {
   let keySet: Promise<JWTVerifyGetKey> | undefined;
   return async (header, token) => {
-    keySet ??= findKeySetUrl(issuer).then(jose.createRemoteJWKSet, (error) => {
-      keySet = undefined;
-      throw error;
-    });
+    keySet ??= findKeySetUrl(issuer).then(
+      (url) => createRemoteKeySet(jose, url),
+      (error) => {
+        keySet = undefined;
+        throw error;
+      },
+    );
     return (await keySet)(header, token);
   };
+}
+
+/** Fetched as our other requests are, so that loopback goes through no proxy. */
+export function createRemoteKeySet(jose: typeof import("jose"), url: URL): JWTVerifyGetKey {
+  return jose.createRemoteJWKSet(url, { [jose.customFetch]: createNetwork(url).fetch });
 }

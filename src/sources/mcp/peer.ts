@@ -53,6 +53,8 @@ export class Peer implements Receiver {
   cancelsByClosingStream = false;
   /** Why the peer takes no new requests. */
   ended: ToolpaneError | undefined;
+  /** Whether the server has sent anything at all. */
+  hasSpoken = false;
   /** Hears which notices a modern server has agreed to send. */
   onSubscribed: ((notifications: JsonObject) => void) | undefined;
 
@@ -139,6 +141,7 @@ export class Peer implements Receiver {
   }
 
   receive(message: unknown, related?: number): void {
+    this.hasSpoken = true;
     // Protocol 2025-03-26 allowed batches.
     for (const one of Array.isArray(message) ? message : [message]) {
       if (isObject(one) && isCall(one)) this.#receiveCall(one, related);

@@ -21,6 +21,9 @@ const COMMAND_NOT_RUN: unknown[] = [126, 127];
 /** For a last try that is a long shot: after the connect timeout, or after a refusal that seems to mean what it says. */
 const LONG_SHOT_MS = 2_000;
 
+/** For a server that has read the handshake to say anything at all. */
+const DEAF_MS = 3_000;
+
 /** A transport on which the handshake has been made. */
 export interface Session extends Handshake {
   peer: Peer;
@@ -73,12 +76,13 @@ export function createSessionOpener(
     return () => subscription.hearsChanges;
   }
 
-  async function attempt(open: OpenTransport, opensWith: OpensWith): Promise<Session> {
+  async function attempt(open: OpenTransport, opensWith: OpensWith, onPeer?: (peer: Peer) => void): Promise<Session> {
     const peer = peers.createPeer(open);
     let refusal: ToolpaneError | undefined;
     const onRefusal = (error: ToolpaneError): void => {
       refusal = error;
     };
+    onPeer?.(peer);
     hasRead = false;
     void peer.transport.reading?.then(() => {
       hasRead = !peer.ended;
@@ -97,7 +101,11 @@ export function createSessionOpener(
     }
   }
 
-  async function startCommand(command: CommandTarget | ProgramTarget, opensWith: OpensWith): Promise<Session> {
+  async function startCommand(
+    command: CommandTarget | ProgramTarget,
+    opensWith: OpensWith,
+    onPeer?: (peer: Peer) => void,
+  ): Promise<Session> {
     if ("file" in command) {
       const { connectProgram } = await import("./program.ts");
       return connectProgram(command, options, {
@@ -109,7 +117,31 @@ export function createSessionOpener(
       import("./transports/stdio.ts"),
       import("./transports/listen-hint.ts"),
     ]);
-    return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), opensWith);
+    return attempt((receiver) => withListenHint(openStdio(command, options, receiver), label), opensWith, onPeer);
+  }
+
+  /**
+   * A process that has read the probe and then says nothing at all may have choked on it, or be a slow wrapper. So a
+   * second one is started without the probe, and the first of them to answer is kept.
+   */
+  async function startWithProbe(command: CommandTarget): Promise<Session> {
+    const started: Peer[] = [];
+    const isDeaf = Promise.withResolvers<typeof LATE>();
+    const first = startCommand(command, "probe", (peer) => {
+      started.push(peer);
+      void peer.transport.reading?.then(() => setTimeout(isDeaf.resolve, DEAF_MS, LATE).unref());
+    });
+    if ((await Promise.race([first, isDeaf.promise])) !== LATE || started[0]?.hasSpoken) return first;
+    const second = startCommand(command, "initialize", (peer) => started.push(peer));
+    const session = await Promise.race([first, second.catch(() => first)]).catch((error: ToolpaneError) => error);
+    const winner = session instanceof Error ? undefined : session.peer;
+    for (const peer of started) if (peer !== winner) peer.lose(serverFailure(`Another start of ${label} came first.`));
+    if (session instanceof Error) throw session;
+    if (winner !== started[0]) {
+      session.peer.deviations.add("probeIsFatal");
+      commandOpensWith = "initialize";
+    }
+    return session;
   }
 
   /** An old server may exit, hang or refuse everything once it has read something that it does not know. */
@@ -129,10 +161,12 @@ export function createSessionOpener(
     const failures: unknown[] = [];
     for (let opensWith = commandOpensWith; ; ) {
       try {
-        const session = await startCommand(command, opensWith);
+        const session = await (opensWith === "probe" && !("file" in command)
+          ? startWithProbe(command)
+          : startCommand(command, opensWith));
+        if (failures.length === 0) return session;
         const wasProbed = commandOpensWith === "probe";
-        if (failures.length > 0)
-          session.peer.deviations.add(wasProbed && failures.length === 1 ? "probeIsFatal" : "strictGreeting");
+        session.peer.deviations.add(wasProbed && failures.length === 1 ? "probeIsFatal" : "strictGreeting");
         commandOpensWith = opensWith;
         return session;
       } catch (error) {

@@ -206,11 +206,14 @@ export function openHttp(endpoint: Endpoint, receiver: Receiver, expectsQuestion
       listensForGood = true;
       await within(session.listen().opened, LISTEN_MS);
     },
-    explainSilence: (id) =>
-      exchanges.get(id)?.note ??
-      (session.isListening
+    explainSilence(id) {
+      const exchange = exchanges.get(id);
+      const isBlocking = session.isListening && listensForGood;
+      const stream = isBlocking
         ? " Our GET stream to it is open, which blocks a server that takes one request at a time."
-        : ""),
+        : "";
+      return (exchange?.note ?? stream) + endpoint.network.describeRoute(endpoint.url);
+    },
     close() {
       for (const { stop } of exchanges.values()) stop.abort();
       return session.close();

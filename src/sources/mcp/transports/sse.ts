@@ -1,7 +1,7 @@
 /** The transport of 2024-11-05: every answer comes on one GET stream, whose first event says where to POST. */
 import { excerptOf } from "../../../core/secrets.ts";
 import { isObject, objectOr, stringifyJson } from "../../../schema/json.ts";
-import { EVENT_STREAM, isSameServer, readBody } from "../../network.ts";
+import { EVENT_STREAM, isSameServer, keepHttps, readBody } from "../../network.ts";
 import { isResultOf } from "../bad-answers.ts";
 import { serverFailure } from "../failures.ts";
 import { type Message, parseMessage, VERSION_HEADER_SINCE } from "../protocol.ts";
@@ -31,10 +31,9 @@ export function openSse(
     clearTimeout(timer);
     hasAddress = true;
     onEndpoint();
-    const url = URL.parse(text, endpoint.url);
-    if (!url) throw serverFailure(`${label} asks for its messages at "${excerptOf(text)}", which is no URL.`);
-    // A server behind a TLS proxy names itself with the scheme that it sees.
-    if (endpoint.url.protocol === "https:" && url.protocol === "http:") url.protocol = "https:";
+    const named = URL.parse(text, endpoint.url);
+    if (!named) throw serverFailure(`${label} asks for its messages at "${excerptOf(text)}", which is no URL.`);
+    const url = keepHttps(endpoint.url, named);
     if (!isSameServer(endpoint.url, url)) {
       const problem = `${label} asks for its messages at another origin, ${excerptOf(url.origin)}, which is refused.`;
       throw serverFailure(`${problem} If that is the same server, use that origin in its URL.`);
@@ -84,9 +83,10 @@ export function openSse(
       if (version >= VERSION_HEADER_SINCE) headers["mcp-protocol-version"] = version;
     },
     explainSilence: () =>
-      hasAddress
+      (hasAddress
         ? " Its event stream is open; a proxy that buffers it holds the answers back."
-        : " It has sent no endpoint event, so it may not have the SSE transport, or a proxy buffers its stream.",
+        : " It has sent no endpoint event, so it may not have the SSE transport, or a proxy buffers its stream.") +
+      endpoint.network.describeRoute(endpoint.url),
     async close() {
       clearTimeout(timer);
       closing.abort();
