@@ -85,7 +85,10 @@ function fromKeySet(jwks: NonNullable<JwtKeyOptions["jwks"]>): JwtKey {
   if (!url) {
     throwBadConfig("The JWKS URL must start with https://. Over plain HTTP, anyone on the way could swap the keys.");
   }
-  return { ...KEY_SET_ALGORITHMS, load: (jose) => createRemoteKeySet(jose, url) };
+  return {
+    ...KEY_SET_ALGORITHMS,
+    load: async (jose) => (await import("./issuer-keys.ts")).createRemoteKeySet(jose, url),
+  };
 }
 
 function fromIssuer(issuer: URL): JwtKey {
