@@ -3,6 +3,7 @@ import { MAX_NESTING } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import { findHiddenText, findPoorMetadata } from "./rules/advice.ts";
 import { findBadConstraints } from "./rules/constraints.ts";
+import { findForeignSyntax } from "./rules/foreign.ts";
 import { findBadHeaders } from "./rules/headers.ts";
 import { findMisspelt } from "./rules/keywords.ts";
 import type { ValidatorCache } from "./rules/node-validators.ts";
@@ -32,6 +33,7 @@ async function runRules(tool: ToolView, cache: ValidatorCache): Promise<RuleFind
   const broken = [...findMalformed(tool), ...tool.schemas.flatMap(findBrokenSchema)];
   return [
     ...mergeSdkRejections(broken, await findSdkV1Rejections(tool)),
+    ...tool.schemas.flatMap(findForeignSyntax),
     ...findBadHeaders(tool),
     ...findBadValues(tool, cache),
     ...findBadConstraints(tool),

@@ -6,7 +6,7 @@
 import { isObject, type JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import { andThen, attempt } from "./async.ts";
-import type { CallOptions, CallPolicy } from "./call-types.ts";
+import type { CallOptions, CallPolicy, Surface } from "./call-types.ts";
 import { type Catalog, findTool, type Tool } from "./catalog.ts";
 import { createTrace, type NestedCall, RunningCall } from "./context.ts";
 import { requiresApproval } from "./definition.ts";
@@ -19,7 +19,7 @@ import { checkContent, describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
 import { cancelled, createInFlight, stopped, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise } from "./tool.ts";
-import { checkOutput, invalidArguments, parseArguments } from "./validation.ts";
+import { checkOutput, invalidArguments, type Judge, parseArguments } from "./validation.ts";
 
 export interface CallPath {
   /** A tool's own failure is a result with `isError: true`. Every other is a `ToolpaneError`, thrown or rejected. */
@@ -57,9 +57,14 @@ function toFailure(error: unknown): CallToolResult {
   return errorResult(hideCredentials(messageOf(error)));
 }
 
-function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): MaybePromise<CallToolResult> {
+function validateAndRun(
+  tool: Tool,
+  args: JsonObject,
+  running: RunningCall,
+  judge: Judge,
+): MaybePromise<CallToolResult> {
   return andThen(
-    running.options.skipValidation ? { value: args } : parseArguments(tool, args, running.context),
+    running.options.skipValidation ? { value: args } : parseArguments(tool, args, judge, running.context),
     (parsed) => {
       if (parsed.issues) throw invalidArguments(tool, parsed.issues);
       running.throwIfAborted();
@@ -70,13 +75,15 @@ function validateAndRun(tool: Tool, args: JsonObject, running: RunningCall): May
         (result) => result,
         toFailure,
       );
-      return andThen(outcome, (result) => checkOutput(tool, result));
+      return andThen(outcome, (result) => checkOutput(tool, result, judge));
     },
   );
 }
 
 export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallPath {
   const inFlight = createInFlight();
+  const judgeFor = (surface?: Surface): Judge =>
+    catalog.source.info.remote && surface !== "check" ? "server" : "toolpane";
 
   const admitAndRun = (tool: Tool, args: unknown, running: RunningCall): MaybePromise<CallToolResult> => {
     const { options, name } = running;
@@ -91,12 +98,12 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     if (options.skipValidation && !remote) {
       throw new ToolpaneError("usage", "Validation can be skipped only for an MCP server, which has its own.");
     }
+    const run = (given: JsonObject): MaybePromise<CallToolResult> =>
+      validateAndRun(tool, given, running, judgeFor(options.surface));
     const proceed = (): MaybePromise<CallToolResult> =>
       policy.middleware?.length
-        ? runMiddleware(policy.middleware, call, (given) => validateAndRun(tool, given, running), running.marked).catch(
-            toFailure,
-          )
-        : validateAndRun(tool, args, running);
+        ? runMiddleware(policy.middleware, call, run, running.marked).catch(toFailure)
+        : run(args);
     const isDestructive = options.approveDestructive && tool.definition.annotations?.destructiveHint;
     if (!isDestructive && !requiresApproval(tool.definition)) return proceed();
     return askApproval(call, running, policy.approve ?? options.approve).then(proceed);
@@ -182,7 +189,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
   return {
     call: (name, args, options) =>
       start(new RunningCall(name, options, createTrace(options.traceparent), NO_CHAIN, callNested), args),
-    validate: async (tool, args) => (await parseArguments(tool, args)).issues ?? [],
+    validate: async (tool, args) => (await parseArguments(tool, args, judgeFor())).issues ?? [],
     drain: inFlight.drain,
   };
 }

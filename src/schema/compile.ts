@@ -2,10 +2,9 @@ import { Check, Compile, Errors, Meta } from "typebox/schema";
 import { Settings } from "typebox/system";
 import { spend, withBudget } from "./budget.ts";
 import { type Dialect, dialectAt } from "./dialect.ts";
-import { type Flattened, flattenSchema } from "./flatten.ts";
+import { type Flattened, type FlattenOptions, flattenSchema } from "./flatten.ts";
 import { toIssues } from "./issues.ts";
 import { isObject } from "./json.ts";
-import { compilePattern } from "./pattern.ts";
 import { refinement } from "./refinements.ts";
 import type { Schema, SchemaObject, ValidationIssue, Validator } from "./types.ts";
 
@@ -54,12 +53,7 @@ function countValues(value: unknown): number {
 }
 
 /** Returns a function that replaces each pattern of `patternProperties` with a plain list: of the keys that it matches, or of the others if they are fewer. */
-function createKeyMatcher(node: SchemaObject): (keys: string[]) => void {
-  const rules = Object.entries(node.patternProperties as SchemaObject).map(([source, schema]) => {
-    const pattern = compilePattern(source);
-    if (!pattern) throw new SyntaxError(`the pattern ${JSON.stringify(source)} does not compile`);
-    return { pattern, schema };
-  });
+function createKeyMatcher({ node, rules }: Flattened["patternNodes"][number]): (keys: string[]) => void {
   return (keys) => {
     const distinct = [...new Set(keys)];
     const entries = rules.map(({ pattern, schema }, index) => {
@@ -116,10 +110,14 @@ function createInterpreted({ schema, patternNodes }: Flattened): (value: unknown
   };
 }
 
-/** Compiles a schema that is known to fit its metaschema. Throws when a reference or a pattern in it is broken. */
-export function compileSchema(root: SchemaObject, dialect: Dialect, assertFormats = true): Validator {
+/** Without `leniency`, the schema must fit its metaschema, and a broken reference or pattern in it throws. */
+export function compileSchema(
+  root: SchemaObject,
+  dialect: Dialect,
+  { assertFormats = true, leniency }: Partial<Pick<FlattenOptions, "assertFormats" | "leniency">> = {},
+): Validator {
   const isSchemaOf = (other: Dialect, value: unknown): boolean => metaschemaValidator(other)(value).length === 0;
-  const options = { dialect, assertFormats, isSchemaOf };
+  const options = { dialect, assertFormats, leniency, isSchemaOf };
   const flattenForInterpreter = (): Flattened => flattenSchema(root, { ...options, link: interpretedLink });
   const { schema, patternNodes, namesInherited, tracksEvaluation } = flattenSchema(root, {
     ...options,
@@ -155,7 +153,7 @@ export function metaschemaValidator(dialect: Dialect): Validator {
   let validator = metaschemaValidators.get(dialect);
   if (!validator) {
     const [, metaschema] = Object.entries(Meta).find(([uri]) => dialectAt(uri) === dialect) as [string, SchemaObject];
-    validator = compileSchema(metaschema, dialect, false);
+    validator = compileSchema(metaschema, dialect, { assertFormats: false });
     metaschemaValidators.set(dialect, validator);
   }
   return validator;

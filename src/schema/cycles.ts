@@ -14,7 +14,7 @@ export function findEndlessCycles(root: SchemaObject, targets: readonly Subschem
 
   /** The references to open targets that keep a value from ending: none when it can end. */
   const blockers = (node: unknown, outerType?: unknown): SchemaObject[] => {
-    if (!isObject(node)) return [];
+    if (!isObject(node) || keywordsOf(document, node).nullable === true) return [];
     const {
       type = outerType,
       allOf,

@@ -34,13 +34,18 @@ export function fitsUriInParts(format: string, text: string): boolean {
   return !FAULT_AFTER_AUTHORITY.test(rest) && fits(format, `${start}/`);
 }
 
-/** Replaces, in place, the `format` of one node. An unknown one passes. */
+/** An unknown format passes, and so does a value that is not a string. */
+export function fitsFormat(format: string, value: unknown): boolean {
+  if (typeof value !== "string" || !Format.Has(format)) return true;
+  const isLongUri = value.length > ENGINE_GROUP_CHARACTERS && (format === "uri" || format === "uri-reference");
+  return (isLongUri ? fitsUriInParts : fits)(format, value);
+}
+
+/** Replaces, in place, the `format` of one node. */
 export function budgetFormat(node: SchemaObject): void {
   const { format } = node;
   delete node.format;
   if (typeof format !== "string" || !Format.Has(format)) return;
-  const fitsLong = format === "uri" || format === "uri-reference" ? fitsUriInParts : fits;
-  const check = (value: unknown): boolean =>
-    typeof value !== "string" || (value.length > ENGINE_GROUP_CHARACTERS ? fitsLong : fits)(format, value);
+  const check = (value: unknown): boolean => fitsFormat(format, value);
   node["~refine"] = [node["~refine"] ?? [], refinement("format", `must match format "${format}"`, check)].flat();
 }

@@ -51,6 +51,10 @@ function repeatsGroup(node: AST.Element | AST.Pattern): boolean {
   return "alternatives" in node && node.alternatives.some(({ elements }) => elements.some(repeatsGroup));
 }
 
+export function compilesAsUnicode(source: string): boolean {
+  return toRegExp(source)?.unicode ?? false;
+}
+
 /** Unicode mode, as JSON Schema asks, else the older syntax, in which `\_` and `[\w-.]` are legal. */
 function toRegExp(source: string): RegExp | undefined {
   for (const flags of ["u", ""]) {

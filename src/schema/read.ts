@@ -1,8 +1,9 @@
 /**
- * The one reader of JSON Schema dialects: which keywords of a node count, what the older spellings mean, and which
- * schemas apply to a value and to its parts. Validation, flags, forms, redaction, diff and export all ask here.
+ * The one reader of JSON Schema dialects: which keywords of a node count, what older and foreign spellings mean,
+ * and which schemas apply to a value and to its parts. Validation, flags, forms, redaction, diff and export all ask here.
  */
 import { CONSTRAINT_KEYWORDS, type Dialect, dialectOf, refStandsAlone } from "./dialect.ts";
+import { standardize } from "./foreign/keywords.ts";
 import { getOwn, isNumeric, isObject } from "./json.ts";
 import { joinPointer } from "./pointer.ts";
 import { resolveRef, type Subschema } from "./resolve.ts";
@@ -100,12 +101,13 @@ function readKeywords(dialect: Dialect, node: SchemaObject): SchemaObject {
 
 /**
  * A node as 2020-12 would write it, without the constraints that its dialect ignores. Annotations and references stay,
- * and so do its children, unread. A node that needs no change is returned itself.
+ * and so do its children, unread. A node that needs no change is returned itself. If it still has `nullable: true`,
+ * it takes null whatever else it says.
  */
 export function keywordsOf({ dialect, keywords }: Document, node: SchemaObject): SchemaObject {
   let known = keywords.get(node);
   if (!known) {
-    known = readKeywords(dialect, node);
+    known = readKeywords(dialect, standardize(node));
     keywords.set(node, known);
   }
   return known;

@@ -45,6 +45,8 @@ export function mergeParts(parts: Schema[]): SchemaObject {
   for (const part of parts) {
     for (const [written, given] of Object.entries(part)) {
       if (COMBINATORS.has(written) || given === undefined) continue;
+      // An inner part cannot let in the null that an outer one has ruled out.
+      if (written === "nullable" && ![merged.type ?? "null"].flat().includes("null")) continue;
       const [keyword, value] = written === "const" ? ["enum", [given]] : [written, given];
       const earlier = getOwn(merged, keyword);
       setOwn(merged, keyword, earlier === undefined ? value : combine(keyword, earlier, value));

@@ -124,11 +124,10 @@ function createShape(root: Schema, node: Schema): Shape {
   const choices = new Map<string, Shape["choices"][number]>();
   const typed: SchemaObject[] = [];
   const listed: SchemaObject[] = [];
-  let nullable = false;
+  let nullable = outer.nullable === true;
   for (const alternative of alternativesOf(document, node) ?? []) {
     const own = withoutInherited(alternative, outer);
     const values = listOf(own.enum);
-    // OpenAPI's spelling, which generated tools carry over.
     nullable ||= own.nullable === true;
     for (const [index, value] of values.entries()) {
       const title = asText(listOf(own.enumNames)[index] ?? (values.length === 1 ? own.title : undefined));

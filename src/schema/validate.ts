@@ -9,7 +9,7 @@ const ANNOTATION = /(?<!\/properties)\/(title|description|examples|deprecated|re
 
 const NOTHING_ALLOWED: ValidationIssue = { path: "", message: "is not allowed", keyword: "false" };
 
-const TOO_DEEP: ValidationIssue = {
+export const TOO_DEEP: ValidationIssue = {
   path: "",
   message: `must not be nested more than ${MAX_NESTING} levels deep`,
   keyword: "depth",
@@ -17,9 +17,13 @@ const TOO_DEEP: ValidationIssue = {
 
 const validators = new WeakMap<SchemaObject, Validator>();
 
+export function isAboutAnnotation(path: string): boolean {
+  return ANNOTATION.test(path);
+}
+
 /** A bad description stops no validation, and nor does a bad reference or pattern in a definition that nothing uses. */
 function stopsValidation({ kind, path }: SchemaProblem): boolean {
-  if (kind === "metaschema") return !ANNOTATION.test(path);
+  if (kind === "metaschema") return !isAboutAnnotation(path);
   return kind === "dialect" || kind === "depth" || kind === "ref-cycle";
 }
 

@@ -347,7 +347,7 @@ describe("what no value can show", () => {
     ["a new default", integer(), integer({ default: 1 }), "compatible"],
     ["a narrower unchecked format", integer({ format: "int64" }), integer({ format: "int32" }), "unknown"],
     ["a wider unchecked format", integer({ format: "int32" }), integer({ format: "int64" }), "compatible"],
-    ["OpenAPI's nullable dropped", string({ nullable: true }), string(), "unknown"],
+    ["a list of types made OpenAPI's nullable", { type: ["string", "null"] }, string({ nullable: true }), "unknown"],
     ["OpenAPI's nullable made standard", string({ nullable: true }), { type: ["string", "null"] }, "compatible"],
     ["a new header", string(), string({ "x-mcp-header": "Zone" }), "unknown"],
     ["a back-reference that widens", string({ pattern: "^(a|b)\\1$" }), string({ pattern: "^(a|b|c)\\1$" }), "unknown"],

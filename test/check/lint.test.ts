@@ -104,7 +104,7 @@ describe("what is sound gives none", () => {
     ["a branch that requires its parent's property", withProperty({}, { oneOf: [{ required: ["a"] }] })],
     ["a free-form object with a required key", withProperty({ type: "object", required: ["id"] })],
     ["equal bounds", withProperty({ type: "integer", minimum: 1, maximum: 1 })],
-    ["extensions", withProperty({ type: "string", nullable: true, example: "x", "x-format": "y", enumNames: [] })],
+    ["extensions", withProperty({ type: "string", nullable: false, example: "x", "x-format": "y", enumNames: [] })],
     ["properties named like slips", withRoot(JSON.parse('{"properties":{"typ":{},"min":{},"__proto__":{}}}'))],
     ["a nested header", withProperty({ type: "object", properties: { zone: header("Zone") } })],
     ["emoji and joining scripts", tool({ description: "⚠️ 👩🏽‍💻 ❤️‍🔥 1️⃣ 🏴󠁧󠁢󠁳󠁣󠁴󠁿 می‌خواهم क्‍ष\r\n\tok" })],

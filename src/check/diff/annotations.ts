@@ -6,7 +6,6 @@ import { type Document, isConstraint, isInForce } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
 import { all } from "../../schema/solve/constraint.ts";
 import { FORMATS } from "../../schema/solve/formats.ts";
-import { NO } from "../../schema/solve/holds.ts";
 import { STRUCTURE } from "../../schema/solve/normal-form.ts";
 import { quote } from "../quote.ts";
 import { COMPATIBLE, type Comparison, UNKNOWN, type ValueLocation } from "./comparison.ts";
@@ -62,7 +61,7 @@ function findRisk(
   keyword: string,
   values: Pair<unknown>,
 ): string | undefined {
-  const { role, sender, forms } = comparison;
+  const { role, sender } = comparison;
   const acceptor = OTHER[sender];
   if (keyword === "default") {
     const wasUsed = role === "input" && values.before !== undefined && !location.isRequired;
@@ -72,13 +71,15 @@ function findRisk(
     return role === "input" && values.after !== undefined ? "over HTTP, callers must send that header" : undefined;
   }
   const isTighter =
-    keyword === "nullable"
-      ? values[sender] === true &&
-        comparison.holds(all(location.subschemas[acceptor].map(forms[acceptor].constraintOf)), null) === NO
-      : values[acceptor] !== undefined &&
-        (CONTENT_KEYWORDS.includes(keyword) || isConstraint(keyword)) &&
-        !(keyword === "format" && isWiderFormat(values[sender], values[acceptor]));
+    values[acceptor] !== undefined &&
+    (CONTENT_KEYWORDS.includes(keyword) || isConstraint(keyword)) &&
+    !(keyword === "format" && isWiderFormat(values[sender], values[acceptor]));
   return isTighter ? "the schema does not enforce this, but the other end may" : undefined;
+}
+
+function differsOnNull({ holds, forms }: Comparison, { subschemas }: ValueLocation): boolean {
+  const takesNull = onBoth((side) => holds(all(subschemas[side].map(forms[side].constraintOf)), null));
+  return takesNull.before !== takesNull.after;
 }
 
 export function compareAnnotations(comparison: Comparison, location: ValueLocation, nodes: Pair<Subschema[]>): void {
@@ -94,6 +95,8 @@ export function compareAnnotations(comparison: Comparison, location: ValueLocati
       const values = onBoth((one) => pair[one]?.value);
       // Generators write this for an optional nullable property, and it says no more than leaving it out.
       if (keyword === "default" && (values.before ?? values.after ?? null) === null) continue;
+      // That is a change of the values, and is reported as one.
+      if (keyword === "nullable" && differsOnNull(comparison, location)) continue;
       const risk = findRisk(comparison, location, keyword, values);
       // An annotation that came or went with a whole branch or definition is not reported separately.
       const hasCounterpart = nodes[OTHER[side]].some(

@@ -1,4 +1,6 @@
 /** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
+import { standardizeAll } from "../../schema/foreign/keywords.ts";
+import { findSchemaProblems } from "../../schema/problems.ts";
 import type { Subschema } from "../../schema/resolve.ts";
 import { all, type Constraint, items, not, OBJECT, ofKind, property } from "../../schema/solve/constraint.ts";
 import { NO } from "../../schema/solve/holds.ts";
@@ -6,7 +8,7 @@ import type { NormalForm } from "../../schema/solve/keywords.ts";
 import { toNormalForm } from "../../schema/solve/normal-form.ts";
 import { isFound } from "../../schema/solve/search.ts";
 import { createSolver, type Solver } from "../../schema/solve/solver.ts";
-import type { Schema } from "../../schema/types.ts";
+import type { Schema, Validator } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { quote } from "../quote.ts";
 import { onlyDeclared } from "./declared.ts";
@@ -77,6 +79,7 @@ export interface Comparison extends Solver {
   /** The verdict on the two schemas as wholes. */
   overall: VerdictWithEvidence;
   constraints: Pair<Constraint>;
+  validate(side: Side, value: unknown): ReturnType<Validator>;
   /** The verdict on these whole values, which the accepting side is taken to reject. */
   verdictFor(rejected: Constraint): VerdictWithEvidence;
   /** Reports a difference, given the values at the location that only each side allows. With none, it reports nothing. */
@@ -110,7 +113,8 @@ export function toWholeValue({ parent, wrap }: ValueLocation, constraint: Constr
   return parent ? toWholeValue(parent, wrap(constraint)) : constraint;
 }
 
-export function createComparison(role: Role, schemas: Pair<Schema>): Comparison {
+/** With `isNewlyFaulty`, the new schema is not read generously: nobody can tell whether a keyword that is malformed will count. */
+export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFaulty = false): Comparison {
   const solver = createSolver();
   const forms = onBoth((side) => toNormalForm(schemas[side]));
   const constraints = onBoth((side) => forms[side].constraintOf({ schema: schemas[side], pointer: "" }));
@@ -124,10 +128,20 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
   const confirmed = new Map<unknown, boolean>();
   let unanswered = 0;
 
+  const validatorOf = (side: Side): Validator => {
+    const isFaulty = !isNewlyFaulty && findSchemaProblems(schemas[side]).length > 0;
+    return createValidator(isFaulty ? standardizeAll(schemas[side]) : schemas[side]);
+  };
+  let validators: Pair<Validator> | undefined;
+  const validate: Comparison["validate"] = (side, value) => {
+    validators ??= onBoth(validatorOf);
+    return validators[side](value);
+  };
+
   function isWitness(value: unknown): boolean {
     return confirmed.getOrInsertComputed(value, () => {
       if (unanswered >= MAX_UNANSWERED) return false;
-      const issues = onBoth((side) => createValidator(schemas[side])(value));
+      const issues = onBoth((side) => validate(side, value));
       const hasNoAnswer = [...issues.before, ...issues.after].some(({ keyword }) => NO_ANSWER.includes(keyword));
       if (hasNoAnswer) unanswered++;
       return !hasNoAnswer && issues[sender].length === 0 && issues[OTHER[sender]].length > 0;
@@ -176,6 +190,7 @@ export function createComparison(role: Role, schemas: Pair<Schema>): Comparison 
     sender,
     overall,
     constraints,
+    validate,
     verdictFor,
     judge,
     report,

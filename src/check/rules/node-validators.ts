@@ -25,7 +25,8 @@ export function declaresValues({ schema }: SchemaNode): boolean {
 function constraintsOf(schema: SchemaObject, root: SchemaObject, skipped: ReadonlySet<string>): SchemaObject {
   const constraints: SchemaObject = root.$schema === undefined ? {} : { $schema: root.$schema };
   for (const keyword of Object.keys(schema)) {
-    if (KEYWORDS.has(keyword) && !skipped.has(keyword)) constraints[keyword] = schema[keyword];
+    if ((KEYWORDS.has(keyword) || keyword === "nullable") && !skipped.has(keyword))
+      constraints[keyword] = schema[keyword];
   }
   return constraints;
 }

@@ -2,6 +2,7 @@
 import { ToolSchema } from "@modelcontextprotocol/sdk/types.js";
 import { messageOf } from "../../core/errors.ts";
 import { stringifyJson } from "../../schema/json.ts";
+import { compilesAsUnicode } from "../../schema/pattern.ts";
 import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
@@ -25,14 +26,6 @@ function findRefusedFields({ raw }: ToolView): RuleFinding[] {
         : "Give it the type that MCP asks for, or leave it out.";
     return { ...finding, message: `${DROPS} over ${quote(value)} here (${issue.message}).`, fix };
   });
-}
-
-function compilesAsUnicode(pattern: string): boolean {
-  try {
-    return Boolean(new RegExp(pattern, "u"));
-  } catch {
-    return false;
-  }
 }
 
 /** Ajv ignores an extension, but looks for ids inside one that is an object. */

@@ -1,11 +1,12 @@
 /** What makes a definition or one of its schemas unusable. */
 import { readDefinition } from "../../core/definition.ts";
 import { type Dialect, dialectOf } from "../../schema/dialect.ts";
-import { isObject } from "../../schema/json.ts";
+import { equalJson, isObject } from "../../schema/json.ts";
 import { getPointer, splitPointer } from "../../schema/pointer.ts";
 import type { SchemaProblem } from "../../schema/problems.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { SchemaView, ToolView } from "../view.ts";
+import { fixForPattern, fixForRespelling, PHP_HINT, patternAt } from "./foreign.ts";
 import type { RuleFinding, RuleId } from "./table.ts";
 
 const OLD_DIALECTS: (Dialect | undefined)[] = ["draft-06", "draft-04"];
@@ -26,6 +27,7 @@ const ROOT_FIX = 'Write {"type": "object", "properties": {...}}, with each argum
 function fixForCommonMistake(keyword: string, value: unknown): string | undefined {
   if (value === null) return `Leave "${keyword}" out, in place of null.`;
   if (keyword === "type") return "Use string, number, integer, boolean, object, array or null.";
+  if (keyword === "items" && equalJson(value, [])) return `Write "items": {}. ${PHP_HINT}`;
   if (keyword === "items" && Array.isArray(value)) return 'Write a tuple with "prefixItems".';
   if (typeof value !== "boolean") return undefined;
   if (keyword === "required") return 'List the property\'s name in the "required" of the object that holds it.';
@@ -35,9 +37,10 @@ function fixForCommonMistake(keyword: string, value: unknown): string | undefine
 function toRuleFinding({ kind, path, message }: SchemaProblem, view: SchemaView): RuleFinding {
   const [rule, fix] = PROBLEM_RULES[kind];
   const finding = { rule, path: view.path + path, message: toSentence(message), fix };
+  if (kind === "pattern") return { ...finding, fix: fixForPattern(patternAt(view.schema, path)) ?? fix };
   if (kind !== "metaschema") return finding;
   const value = getPointer(view.schema, path);
-  const specificFix = fixForCommonMistake(splitPointer(path).at(-1) ?? "", value);
+  const specificFix = fixForRespelling(view, path) ?? fixForCommonMistake(splitPointer(path).at(-1) ?? "", value);
   return { ...finding, message: `The value ${quote(value)} ${message}.`, fix: specificFix ?? fix };
 }
 
@@ -55,12 +58,14 @@ export function findMalformed({ raw, name, input }: ToolView): RuleFinding[] {
   const findings = [...readDefinition(raw).problems, ...renamed].map(({ path, message: problem }): RuleFinding => {
     const message = toSentence(problem);
     if (path === "/name") return { rule: "name-missing", path, message, fix: 'Give the tool a "name".' };
-    if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX };
+    const hint =
+      /must be an object, not a list/.test(problem) && equalJson(getPointer(raw, path), []) ? ` ${PHP_HINT}` : "";
+    if (path === "/inputSchema") return { rule: "input-root", path, message, fix: ROOT_FIX + hint };
     if (path === "") return { rule: "name-missing", path, message, fix: "Remove the entry, or make it a tool." };
     // A list that was saved through the Python SDK has this null even when the server never sent it.
     const rule =
       path === "/annotations" && getPointer(raw, path) === null ? "annotations-null" : "definition-malformed";
-    return { rule, path, message, fix: "Correct the field, or leave it out." };
+    return { rule, path, message, fix: `Correct the field, or leave it out.${hint}` };
   });
   if (!input || input.schema.type === "object") return findings;
   const { type } = input.schema;

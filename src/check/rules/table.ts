@@ -30,6 +30,11 @@ export const RULES = {
   "required-unknown": { severity: "warning", summary: "A required name is not a property." },
   "bounds-impossible": { severity: "warning", summary: "No value fits between a schema's bounds." },
   "keyword-misspelt": { severity: "warning", summary: "A keyword or a field looks like a slip for a real one." },
+  "pattern-foreign": {
+    severity: "warning",
+    summary: "A pattern has syntax that JSON Schema lacks or reads differently.",
+  },
+  "nullable-keyword": { severity: "warning", summary: "OpenAPI's nullable is not JSON Schema." },
   "name-advice": { severity: "warning", summary: "A name is outside what MCP advises." },
   "description-missing": { severity: "warning", summary: "A tool has no description." },
   "annotations-contradictory": { severity: "warning", summary: "A tool claims to be read-only and destructive." },

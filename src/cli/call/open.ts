@@ -30,6 +30,8 @@ export interface OpenTool {
   tool: Tool;
   calls: CallPath;
   words: ToolWords;
+  /** Whether the source is an MCP server, to which validation can be left. */
+  isRemote: boolean;
 }
 
 /** What a session is opened with, and cannot be changed afterwards. */
@@ -99,7 +101,8 @@ export async function withTool(line: CommandLine, use: (open: OpenTool) => Promi
       // --help has to work even when the other words are wrong.
       const words = readToolWords(tool.definition.inputSchema, asksForHelp(line) ? [] : line.toolWords);
       const invocation = asksForHelp(line) ? guess : await resolveWith(line, words.flags);
-      if (needsSameSession(guess, invocation)) return use({ invocation, tool, calls, words });
+      if (needsSameSession(guess, invocation))
+        return use({ invocation, tool, calls, words, isRemote: catalog.source.info.remote });
       if (!isRetry) return invocation;
       throw new ToolpaneError("usage", `It is not clear which options are toolpane's. Write them before ${name}.`);
     };

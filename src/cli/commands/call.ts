@@ -77,7 +77,9 @@ async function callAndPrint(open: OpenTool, line: CommandLine): Promise<number> 
   const convertAndCall = async (): Promise<CallToolResult> =>
     callTool(open, convertArguments(open, base, marked), marked);
   const result = await convertAndCall().catch((error) => {
-    if (error instanceof ToolpaneError) error.message = hide(error.message);
+    if (!(error instanceof ToolpaneError)) throw error;
+    const canSkip = error.code === "invalid_arguments" && open.isRemote && settings.validate;
+    error.message = hide(error.message) + (canSkip ? " (--no-validate leaves this to the server)" : "");
     throw error;
   });
   await printResult(name, result, settings, hide);

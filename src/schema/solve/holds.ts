@@ -1,6 +1,7 @@
 import { divides, toRatio } from "../decimal.ts";
+import { compileMeaning } from "../foreign/pattern-read.ts";
 import { canonicalJson, type JsonObject, type Numeric } from "../json.ts";
-import { compilePattern, type Pattern } from "../pattern.ts";
+import type { Pattern } from "../pattern.ts";
 import { type Atom, type Constraint, kindOf } from "./constraint.ts";
 import { matchesFormat } from "./formats.ts";
 
@@ -13,9 +14,9 @@ export type Evaluator = (constraint: Constraint, value: unknown) => number;
 
 const patterns = new Map<string, Pattern | undefined>();
 
-/** Undefined for a pattern that does not compile. */
+/** Undefined for a pattern that cannot be read. */
 export function matchesPattern(source: string, text: string): boolean | undefined {
-  return patterns.getOrInsertComputed(source, compilePattern)?.test(text);
+  return patterns.getOrInsertComputed(source, compileMeaning)?.test(text);
 }
 
 function every<T>(list: readonly T[], truthOf: (item: T) => number): number {

@@ -1,3 +1,4 @@
+import { standardize } from "../foreign/keywords.ts";
 import { canonicalJson, isObject } from "../json.ts";
 import { childAt, isInForce, itemsAt, keywordsOf, read, targetOf, toDocument } from "../read.ts";
 import type { Subschema } from "../resolve.ts";
@@ -11,6 +12,7 @@ import {
   any,
   type Constraint,
   entries,
+  exactly,
   hint,
   isScalar,
   items,
@@ -94,8 +96,8 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
     const strip = (schema: Schema): Schema => {
       if (typeof schema === "boolean") return schema;
       for (const target of targetOf(form, { schema })) targets.getOrInsert(target.pointer, target.schema);
-      const kept = Object.entries(schema).filter(
-        ([key]) => isInForce(form.dialect, schema, key) || STRUCTURE.test(key),
+      const kept = Object.entries(standardize(schema)).filter(
+        ([key]) => isInForce(form.dialect, schema, key) || STRUCTURE.test(key) || key === "nullable",
       );
       return mapChildren(Object.fromEntries(kept), strip);
     };
@@ -119,6 +121,9 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
       else if (reader) constraints.set(keyword, reader(value, subschema, form, keyword) ?? unreadable(keyword));
       else if (UNEVALUATED.includes(keyword))
         constraints.set(keyword, readUnevaluated(form, subschema, keyword) ?? unreadable(keyword));
+    }
+    if (keywordsOf(form, schema).nullable === true) {
+      for (const [keyword, constraint] of constraints) constraints.set(keyword, any([exactly([null]), constraint]));
     }
     if (hints) constraints.set("default", hint(suggestions(schema)));
     keywordConstraints.set(schema, constraints);

@@ -1,4 +1,5 @@
 import { type AST, RegExpParser, visitRegExpAST } from "@eslint-community/regexpp";
+import { readPattern } from "../foreign/pattern-read.ts";
 import { type Accepts, EDGE, EVERY_TEXT, type Term, type Terms } from "./regex-terms.ts";
 
 /** Reads patterns as terms, and notes what a search through them needs to know. */
@@ -20,6 +21,21 @@ export function isWord(character: string): boolean {
   return /\w/.test(character);
 }
 
+const propertyEdges = new Map<string, number[]>();
+
+/** The code points at which a Unicode property begins and ceases to hold. */
+function edgesOf(property: string): number[] {
+  return propertyEdges.getOrInsertComputed(property, () => {
+    const regexp = new RegExp(property, "u");
+    const edges: number[] = [];
+    for (let code = 0; code <= MAX_CODE_POINT; code++) {
+      const isInside = edges.length % 2 === 1;
+      if (regexp.test(String.fromCodePoint(code)) !== isInside) edges.push(code);
+    }
+    return edges;
+  });
+}
+
 function parse(source: string, unicode: boolean): AST.Pattern | undefined {
   try {
     return new RegExpParser().parsePattern(source, 0, source.length, { unicode });
@@ -31,6 +47,7 @@ function parse(source: string, unicode: boolean): AST.Pattern | undefined {
 export function createPatternParser(terms: Terms): PatternParser {
   const tests = new Map<string, Accepts>([["\\w", isWord]]);
   const named = new Set<number>();
+  const propertyCodes = new Set<number>();
 
   function literal(text: string, next: Term): Term {
     named.add(text.codePointAt(0) as number);
@@ -55,13 +72,20 @@ export function createPatternParser(terms: Terms): PatternParser {
     return term;
   }
 
-  function ofPattern(source: string): Term {
+  function ofPattern(written: string): Term {
+    const { source, isExact } = readPattern(written);
+    if (source === undefined) return approximate(EVERY_TEXT);
     const unicodeTree = parse(source, true);
     const tree = unicodeTree ?? parse(source, false);
     if (!tree) return approximate(EVERY_TEXT);
-    // The older syntax counts UTF-16 units, and a Unicode property has more edges than we can list.
-    if (!unicodeTree || /\\p\{/i.test(source)) parser.isExact = false;
-    visitRegExpAST(tree, { onCharacterEnter: ({ value }) => named.add(value) });
+    // The older syntax counts UTF-16 units.
+    if (!unicodeTree || !isExact) parser.isExact = false;
+    visitRegExpAST(tree, {
+      onCharacterEnter: ({ value }) => named.add(value),
+      onCharacterSetEnter: ({ kind, raw }) => {
+        if (kind === "property") for (const code of edgesOf(raw)) propertyCodes.add(code);
+      },
+    });
 
     const choice = (alternatives: AST.Alternative[], next: Term): Term => {
       const options = alternatives.map(({ elements }) =>
@@ -114,7 +138,7 @@ export function createPatternParser(terms: Terms): PatternParser {
   }
 
   function alphabet(preferred: string): string[] {
-    const edges = [...named, ...[...NON_ASCII_SAMPLES].map((character) => character.codePointAt(0) as number)];
+    const edges = [...named, ...[...NON_ASCII_SAMPLES].map((character) => character.codePointAt(0) as number), ...propertyCodes];
     const codes = [...Array(128).keys(), ...edges.flatMap((code) => [code, code + 1, code - 1])];
     const characters = codes
       .filter((code) => code >= 0 && code <= MAX_CODE_POINT)
