@@ -10,7 +10,7 @@ import { joinPointer } from "./pointer.ts";
 import { findSchemaProblems } from "./problems.ts";
 import { toDocument } from "./read.ts";
 import type { SchemaObject, ValidationIssue, Validator } from "./types.ts";
-import { isAboutAnnotation, TOO_DEEP } from "./validate.ts";
+import { createValidator, isAboutAnnotation, TOO_DEEP } from "./validate.ts";
 
 export interface LenientVerdict {
   issues: readonly ValidationIssue[];
@@ -142,4 +142,11 @@ export function createLenientValidator(schema: SchemaObject, side: Side): Lenien
     if (side === "input") return (value) => (isTooDeep(value) ? { issues: [TOO_DEEP], doubts: [] } : validate(value));
     return (value) => (isTooDeep(value) ? { issues: VALID, doubts: [UNDECIDED] } : validateResult(validate, value));
   });
+}
+
+/** For the answer to a server's question. MCP has the client check its formats, and a person can simply type again. */
+export function validateAnswer(schema: SchemaObject, answer: unknown): ValidationIssue[] {
+  const formats = createValidator(schema)(answer).filter(({ keyword }) => keyword === "format");
+  const { issues } = createLenientValidator(schema, "input")(answer);
+  return [...issues, ...formats];
 }

@@ -57,7 +57,9 @@ export function compilesAsUnicode(source: string): boolean {
 
 /** Unicode mode, as JSON Schema asks, else the older syntax, in which `\_` and `[\w-.]` are legal. */
 function toRegExp(source: string): RegExp | undefined {
-  for (const flags of ["u", ""]) {
+  // The engine takes `\é` in Unicode mode, although the standard, the parser and other validators do not.
+  const escapesNonAscii = /\\[^\p{ASCII}]/u.test(source.replaceAll("\\\\", ""));
+  for (const flags of escapesNonAscii ? [""] : ["u", ""]) {
     try {
       return new RegExp(source, flags);
     } catch {

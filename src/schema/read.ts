@@ -8,6 +8,7 @@ import { getOwn, isNumeric, isObject } from "./json.ts";
 import { joinPointer } from "./pointer.ts";
 import { resolveRef, type Subschema } from "./resolve.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
+import { mapChildren } from "./walk.ts";
 
 /** A root schema while it is being read. It must not change meanwhile. */
 export interface Document {
@@ -111,6 +112,17 @@ export function keywordsOf({ dialect, keywords }: Document, node: SchemaObject):
     keywords.set(node, known);
   }
   return known;
+}
+
+/** A copy of the whole schema, with each node as `keywordsOf` reads it. */
+export function toStandardSchema(root: Schema): Schema {
+  const document = toDocument(root);
+  const convert = (node: Schema): Schema => {
+    if (!isObject(node)) return node;
+    const { $schema: _dialect, ...keywords } = keywordsOf(document, node);
+    return mapChildren(keywords, convert);
+  };
+  return convert(root);
 }
 
 /** The schema for the item at `index`, from the result of `keywordsOf`. */

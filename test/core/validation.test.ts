@@ -28,7 +28,9 @@ test("a server gets a call that is in doubt, with one warning however often it i
   expect([await validate(args), log.text()]).toEqual([[], ""]);
   for (let round = 0; round < 3; round++) expect(await call(args)).toMatchObject({ isError: false });
   expect(log.text().trim().split("\n")).toEqual([
-    expect.stringContaining('input schema of plan, at /properties/a/format: the value is not in the format "date-time"'),
+    expect.stringContaining(
+      'input schema of plan, at /properties/a/format: the value is not in the format "date-time"',
+    ),
     expect.stringContaining("output schema of plan"),
   ]);
   expect(await failureOf(call({ a: 1 }))).toMatchObject({ code: "invalid_arguments" });
@@ -63,7 +65,11 @@ test("an error about arguments names --no-validate, where that would work", asyn
   const tools = [{ name: "t", inputSchema: holding({ type: "integer", minimum: 1 }) }];
   using mock = startMock("http", (tools) => ({ "tools/list": () => ({ tools }) }), { data: tools });
   const cwd = createProject({ "tools.ts": `export default [{ ...${JSON.stringify(tools[0])}, execute() {} }];` });
-  const runs = [[...mock.args, "t", "a=0"], [...mock.args, "t", "a=x"], ["tools.ts", "t", "a=0"]];
+  const runs = [
+    [...mock.args, "t", "a=0"],
+    [...mock.args, "t", "a=x"],
+    ["tools.ts", "t", "a=0"],
+  ];
   const outcomes = await Promise.all(runs.map((words) => runCli(["call", ...words], { cwd })));
   expect(outcomes.map(({ code, stderr }) => [code, stderr.includes("--no-validate")])).toEqual([
     [45, true],

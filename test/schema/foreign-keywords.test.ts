@@ -60,9 +60,12 @@ describe("nullable", () => {
     expect([isValid(toInput(a), { a: null }), shapeOf(toInput(a), a).nullable]).toEqual([false, false]);
   });
 
-  test.each([[{ nullable: true }], [{ type: ["string", "null"], nullable: true }]])("is no finding in %j", async (a) => {
-    expect(await lintTool({ name: "t", description: "d", inputSchema: toInput(a) })).toEqual([]);
-  });
+  test.each([[{ nullable: true }], [{ type: ["string", "null"], nullable: true }]])(
+    "is no finding in %j",
+    async (a) => {
+      expect(await lintTool({ name: "t", description: "d", inputSchema: toInput(a) })).toEqual([]);
+    },
+  );
 
   test("allows a default of null, and ends a cycle", async () => {
     const findings = await lintTool({ name: "t", description: "d", inputSchema: toInput({ ...text, default: null }) });

@@ -52,7 +52,10 @@ test("a standard pattern means the same to the engine, the automaton and the tra
     // So short a pattern and text cannot keep the engine long.
     const source = textOf(random, pieces, 8);
     if (!compilesAsUnicode(source) || /\\1|--/.test(source)) continue;
-    const automaton = createAutomaton(new RegExpParser().parsePattern(source, 0, source.length, { unicode: true }), true);
+    const automaton = createAutomaton(
+      new RegExpParser().parsePattern(source, 0, source.length, { unicode: true }),
+      true,
+    );
     const translation = new RegExp(translatePattern(source, "plain", true).source, "u");
     for (const text of [sampleOf(random), sampleOf(random), sampleOf(random)]) {
       const expected = new RegExp(source, "u").test(text);
@@ -76,24 +79,28 @@ test.each(["(", "(?>", "[", "[a&&[", "(?i)[ -\\x{ffff}]", "\\Q", "(?:a++)+", "\\
 
 test("no value of any keyword makes a reader throw, or a server's tool uncallable", async () => {
   const random = createRandom(3);
-  const keywords = `type type enum const nullable required properties properties patternProperties additionalProperties items
+  const keywords =
+    `type type enum const nullable required properties properties patternProperties additionalProperties items
     prefixItems additionalItems allOf anyOf oneOf not if then $ref $defs $id $schema minimum exclusiveMinimum multipleOf
-    maxLength pattern format contains minContains uniqueItems dependencies dependentRequired unevaluatedProperties default`.split(/\s+/);
+    maxLength pattern format contains minContains uniqueItems dependencies dependentRequired unevaluatedProperties default`.split(
+      /\s+/,
+    );
   const scalars = [null, true, true, false, 0, -1, 1.5, 2n ** 64n, "", "5", "a", "INT", "object", "(", "#", "#/x"];
-  const valueOf = (depth) => {
+  const randomValue = (depth) => {
     const roll = depth === 0 ? 0 : random.int(0, 4);
     if (roll < 2) return random.pick(scalars);
-    if (roll === 2) return Array.from({ length: random.int(0, 2) }, () => valueOf(depth - 1));
+    if (roll === 2) return Array.from({ length: random.int(0, 2) }, () => randomValue(depth - 1));
     return roll === 3 ? nodeOf(depth - 1) : { [random.pick(["a", "0", "__proto__"])]: nodeOf(depth - 1) };
   };
   const nodeOf = (depth) =>
-    Object.fromEntries(Array.from({ length: random.int(0, 3) }, () => [random.pick(keywords), valueOf(depth)]));
+    Object.fromEntries(Array.from({ length: random.int(0, 3) }, () => [random.pick(keywords), randomValue(depth)]));
   for (let round = 0; round < 400 * SCALE; round++) {
     const [schema, other] = [nodeOf(2), nodeOf(2)].map((a) => ({ type: "object", properties: { a } }));
     const validate = createLenientValidator(schema, "input");
     const { issues, doubts } = validate({});
-    if (issues.length > 0 || doubts.some(({ path }) => path === "")) expect({ schema, issues, doubts }).toBeUndefined();
-    validate({ a: valueOf(2) });
+    if ((issues.length > 0 && schema.properties.a.required !== true) || doubts.some(({ path }) => path === ""))
+      expect({ schema, issues, doubts }).toBeUndefined();
+    validate({ a: randomValue(2) });
     shapeOf(schema, schema.properties.a);
     diffSchema("input", schema, other);
     await lintTool({ name: "t", inputSchema: schema });
@@ -102,7 +109,8 @@ test("no value of any keyword makes a reader throw, or a server's tool uncallabl
 
 function jsonOf(random, depth) {
   const digits = (longest) => textOf(random, [..."01234567899"], longest);
-  const integer = () => `${random.pick(["", "-"])}${random.pick([`${random.int(1, 9)}${digits(24)}`, `900719925474099${random.int(0, 9)}`])}`;
+  const integer = () =>
+    `${random.pick(["", "-"])}${random.pick([`${random.int(1, 9)}${digits(24)}`, `900719925474099${random.int(0, 9)}`])}`;
   const string = () => `"${textOf(random, ["a", "\\\\", '\\"', "\\ud83d", "é", "1e999,", integer()], 3)}"`;
   const list = (member) => Array.from({ length: random.int(0, 3) }, member).join(random.pick([",", " ,\n"]));
   const writers = [
@@ -114,7 +122,8 @@ function jsonOf(random, depth) {
     () => `${random.int(1, 9)}${"0".repeat(random.int(200, 320))}${random.pick(["", ".5", "e9", "e99"])}`,
     () => random.pick(["null", "true", "0"]),
     () => `[${list(() => jsonOf(random, depth - 1))}]`,
-    () => `{${list((_, index) => `${index === 0 ? '"__proto__"' : `"${index}${string().slice(1)}`}:${jsonOf(random, depth - 1)}`)}}`,
+    () =>
+      `{${list((_, index) => `${index === 0 ? '"__proto__"' : `"${index}${string().slice(1)}`}:${jsonOf(random, depth - 1)}`)}}`,
   ];
   return random.pick(depth > 0 ? [...writers, ...writers.slice(-2)] : writers.slice(0, -2))();
 }
@@ -134,7 +143,7 @@ test("JSON is read as JSON.parse reads it, but for the digits, and survives bein
   for (let round = 0; round < 6_000 * SCALE; round++) {
     const whole = jsonOf(random, 3);
     const cut = random.int(0, whole.length);
-    const text = random.chance(0.3) ? whole.slice(0, cut) + random.pick([..."-.e0,]\" "]) + whole.slice(cut + 1) : whole;
+    const text = random.chance(0.3) ? whole.slice(0, cut) + random.pick([...'-.e0,]" ']) + whole.slice(cut + 1) : whole;
     const [ours, theirs] = [outcomeOf(() => parseJson(text)), outcomeOf(() => JSON.parse(text))];
     if (theirs.error) {
       expect(ours.error).toBeInstanceOf(SyntaxError);

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "bun:test";
-import { createLenientValidator } from "../../src/schema/lenient.ts";
+import { createLenientValidator, validateAnswer } from "../../src/schema/lenient.ts";
 import { createValidator } from "../../src/schema/validate.ts";
 import { createRandom } from "../support/random.ts";
 
@@ -26,7 +26,7 @@ describe.each([
     ["as the one branch that matches", { oneOf: [doubtful, { type: "number" }] }, "é"],
     ["as the branch that does not", { oneOf: [doubtful, { type: "string" }] }, "é"],
     ["as a condition that holds", { if: doubtful, else: false }, "é"],
-    ["as one that does not", { if: doubtful, then: false }, "é"],
+    ["as one that does not", { if: { not: doubtful }, else: false }, "é"],
     ["in contains", { contains: doubtful, maxContains: 1 }, ["é", "ü"]],
     ["in propertyNames", { propertyNames: doubtful }, { é: 1 }],
     ["behind a reference under not", { $defs: { x: doubtful }, not: { $ref: "#/properties/a/$defs/x" } }, "é"],
@@ -102,7 +102,9 @@ test("[] in a result is an empty object where the schema has one", () => {
   expect(judge(schema, { a: rows([]) }, "output")).toMatchObject({ issues: [], repaired: { a: rows({}) } });
   expect(judge(schema, { a: rows([1]) }, "output").issues).not.toEqual([]);
   expect(judge(schema, { a: rows([]) }, "input").issues).not.toEqual([]);
-  expect(judge({ type: "object", required: ["b"] }, { a: [] }, "output").issues).toMatchObject([{ keyword: "required" }]);
+  expect(judge({ type: "object", required: ["b"] }, { a: [] }, "output").issues).toMatchObject([
+    { keyword: "required" },
+  ]);
 });
 
 test("whatever a server means by what we cannot read, a value that it takes is not refused", () => {
@@ -122,7 +124,7 @@ test("whatever a server means by what we cannot read, a value that it takes is n
     (a, b) => ({ oneOf: [a, b] }),
     (a, b) => ({ anyOf: [a, b] }),
     (a, b) => ({ allOf: [a, b], unevaluatedProperties: false }),
-    (a, b, c) => ({ if: a, then: b, else: c }),
+    (...parts) => Object.fromEntries(["if", "then", "else"].map((keyword, index) => [keyword, parts[index]])),
     (a, b) => ({ properties: { a }, additionalProperties: b }),
     (a) => ({ contains: a, maxContains: 1 }),
     (a) => ({ propertyNames: a }),
@@ -142,4 +144,10 @@ test("whatever a server means by what we cannot read, a value that it takes is n
     }
   }
   expect(refused).toBeGreaterThan(300);
+});
+
+test("an answer to a server's question is held to its format, and not to a pattern that is in doubt", () => {
+  const schema = { properties: { name: { pattern: "^\\w+$" }, mail: { format: "email" } } };
+  expect(validateAnswer(schema, { name: "José", mail: "a@example.com" })).toEqual([]);
+  expect(validateAnswer(schema, { name: "a b", mail: "a" }).map(({ path }) => path)).toEqual(["/name", "/mail"]);
 });

@@ -59,6 +59,7 @@ test("back-references work while they are cheap, and give up when they are not",
 test("the older syntax is accepted, and nonsense is not", () => {
   expect(compilePattern("^[\\w-.]+\\_$").test("a-b._")).toBe(true);
   expect(compilePattern("^\\p{L}$").test("é")).toBe(true);
+  expect(compilePattern("^\\é$").test("é")).toBe(true);
   expect(compilePattern("(?P<name>a)")).toBeUndefined();
 });
 

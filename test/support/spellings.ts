@@ -3,7 +3,12 @@ const NULL = { type: "null" };
 const TEXT = { $ref: "#/$defs/text" };
 const OBJECT = { type: "object" };
 
-export const toInput = (a) => ({ type: "object", properties: { a }, required: ["a"], $defs: { text: STRING, count: { type: "integer" } } });
+export const toInput = (a) => ({
+  type: "object",
+  properties: { a },
+  required: ["a"],
+  $defs: { text: STRING, count: { type: "integer" } },
+});
 
 const row = (written, meant, good, bad, fix) => ({ written, meant, good, bad, fix });
 const nullable = (schema, bad, fix) => row({ ...schema, nullable: true }, { anyOf: [schema, NULL] }, null, bad, fix);
@@ -25,14 +30,26 @@ export const SPELLINGS = {
     "anyOf",
   ),
   "[] as properties": row({ ...OBJECT, properties: [] }, OBJECT, {}, 1, '"properties": {}'),
-  "[] as a property": row({ ...OBJECT, properties: { b: [] } }, { ...OBJECT, properties: { b: {} } }, { b: 1 }, 1, "Write {}."),
+  "[] as a property": row(
+    { ...OBJECT, properties: { b: [] } },
+    { ...OBJECT, properties: { b: {} } },
+    { b: 1 },
+    1,
+    "Write {}.",
+  ),
   "[] as $defs": row({ ...STRING, $defs: [] }, STRING, "x", 1, "stdClass"),
   "[] as items": row({ type: "array", items: [] }, { type: "array" }, [1], 1, '"items": {}'),
   "[] as additionalProperties": row({ ...OBJECT, additionalProperties: [] }, OBJECT, { b: 1 }, 1, "{}"),
   "{} as required": row({ ...OBJECT, required: {} }, OBJECT, {}, 1, '"required": []'),
   "a list with gaps": row({ enum: { 0: "x", 2: "y" } }, { enum: ["x", "y"] }, "y", "z", '"enum": ["x","y"]'),
   "an empty anyOf": row({ ...STRING, anyOf: [] }, STRING, "x", 1, 'Leave "anyOf" out'),
-  "null for what is unset": row({ ...OBJECT, required: null, enum: null, $ref: null }, OBJECT, {}, 1, "in place of null"),
+  "null for what is unset": row(
+    { ...OBJECT, required: null, enum: null, $ref: null },
+    OBJECT,
+    {},
+    1,
+    "in place of null",
+  ),
   "required on a property": row(
     { ...OBJECT, properties: { b: { ...TEXT, required: true }, c: { required: false } } },
     { ...OBJECT, properties: { b: STRING, c: {} }, required: ["b"] },

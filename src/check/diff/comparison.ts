@@ -1,6 +1,7 @@
 /** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
-import { standardizeAll } from "../../schema/foreign/keywords.ts";
+
 import { findSchemaProblems } from "../../schema/problems.ts";
+import { toStandardSchema } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
 import { all, type Constraint, items, not, OBJECT, ofKind, property } from "../../schema/solve/constraint.ts";
 import { NO } from "../../schema/solve/holds.ts";
@@ -113,7 +114,7 @@ export function toWholeValue({ parent, wrap }: ValueLocation, constraint: Constr
   return parent ? toWholeValue(parent, wrap(constraint)) : constraint;
 }
 
-/** With `isNewlyFaulty`, the new schema is not read generously: nobody can tell whether a keyword that is malformed will count. */
+/** With `isNewlyFaulty`, a malformed schema confirms no witness: a keyword that has just turned up malformed may be ignored. */
 export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFaulty = false): Comparison {
   const solver = createSolver();
   const forms = onBoth((side) => toNormalForm(schemas[side]));
@@ -129,8 +130,8 @@ export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFault
   let unanswered = 0;
 
   const validatorOf = (side: Side): Validator => {
-    const isFaulty = !isNewlyFaulty && findSchemaProblems(schemas[side]).length > 0;
-    return createValidator(isFaulty ? standardizeAll(schemas[side]) : schemas[side]);
+    const isFaulty = !isNewlyFaulty && findSchemaProblems(schemas[side]).some(({ kind }) => kind === "metaschema");
+    return createValidator(isFaulty ? toStandardSchema(schemas[side]) : schemas[side]);
   };
   let validators: Pair<Validator> | undefined;
   const validate: Comparison["validate"] = (side, value) => {

@@ -4,9 +4,9 @@ import { log } from "../../core/log.ts";
 import { toPlainText } from "../../core/text.ts";
 import type { InputReply, InputRequest } from "../../core/tool.ts";
 import { type JsonObject, setOwn } from "../../schema/json.ts";
+import { validateAnswer } from "../../schema/lenient.ts";
 import { splitPointer } from "../../schema/pointer.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { createValidator } from "../../schema/validate.ts";
 import { allows, argumentTypeOf, takesBoolean } from "../arguments/argument-type.ts";
 import { convertTexts } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
@@ -32,7 +32,7 @@ function readAnswer({ argType, required, declared }: Field, text: string, schema
   const isList = allows(argType, "array") && !text.trimStart().startsWith("[");
   const word = takesBoolean(argType) === "only" ? text.replace(/^y$/i, "yes").replace(/^n$/i, "no") : text;
   const value = convertTexts(argType, isList ? text.trim().split(/\s*,\s*/) : [word], throwInvalid);
-  const issue = createValidator(schema)({ [name]: value }).find(({ path }) => splitPointer(path)[0] === name);
+  const issue = validateAnswer(schema, { [name]: value }).find(({ path }) => splitPointer(path)[0] === name);
   return issue ? throwInvalid(text, `${issue.message}.`) : value;
 }
 

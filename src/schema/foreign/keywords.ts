@@ -4,134 +4,119 @@
  * through this.
  */
 import { CONSTRAINT_KEYWORDS } from "../dialect.ts";
-import { isObject, parseJson } from "../json.ts";
-import type { Schema, SchemaObject } from "../types.ts";
-import { mapChildren } from "../walk.ts";
+import { isObject, objectOr, parseJson } from "../json.ts";
+import type { SchemaObject } from "../types.ts";
 
 /** Gives the value itself if it needs no change, and undefined to leave the keyword out. */
 type Respelling = (value: unknown) => unknown;
 
-const TYPE_NAMES = Object.entries({
-  string: /^str(ing)?$/i,
-  integer: /^(integer|long|u?int(8|16|32|64)?)$/i,
-  number: /^(number|double|float(32|64)?)$/i,
-  boolean: /^bool(ean)?$/i,
-  object: /^(object|dict|map|hash)$/i,
-  array: /^(array|list)$/i,
-  null: /^(null|none|nil)$/i,
-});
+/** Each JSON type, and then its other names. */
+const TYPES =
+  "string|str integer|long|u?int\\d* number|double|float\\d* boolean|bool object|dict|map|hash array|list null|none|nil"
+    .split(" ")
+    .map((names) => [names.split("|")[0], RegExp(`^(${names})$`, "i")] as const);
 
-const APPLY_OTHERS = ["$ref", "$dynamicRef", "allOf", "anyOf", "oneOf", "not", "if"];
+/** With one of these, no change to a node's `type` or `enum` lets null through. */
+const MAY_REFUSE_NULL = /^(\$ref|\$dynamicRef|(all|any|one)Of|not|if|const)$/;
 
 const isEmptyList = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
 
 const toSchema: Respelling = (value) => (value === null || isEmptyList(value) ? {} : value);
 
-const toBoolean: Respelling = (value) => (value === "true" || value === "false" ? value === "true" : value);
+const toBoolean: Respelling = (value) => (value === "true" ? true : value !== "false" && value);
+
+const toNumber: Respelling = (value) =>
+  typeof value === "string" && /^-?(0|[1-9]\d{0,30})(\.\d+)?$/.test(value) ? parseJson(value) : value;
 
 /** A PHP list with a gap in its indexes is written as an object. */
 const toList: Respelling = (value) =>
   isObject(value) && Object.keys(value).every((key) => /^\d+$/.test(key)) ? Object.values(value) : value;
 
-function respellItems(list: unknown[], respell: Respelling): unknown[] {
-  return list.some((item) => respell(item) !== item) ? list.map(respell) : list;
-}
+const withoutRepeats: Respelling = (list) =>
+  Array.isArray(list) && new Set(list).size < list.length ? [...new Set(list)] : list;
 
-function withoutRepeats(list: unknown): unknown {
-  return Array.isArray(list) && new Set(list).size < list.length ? [...new Set(list)] : list;
+/** Of a list or a map. */
+function respellMembers(holder: unknown, respell: Respelling): unknown {
+  if (typeof holder !== "object" || Object.values(holder as object).every((one) => respell(one) === one)) return holder;
+  if (Array.isArray(holder)) return holder.map(respell);
+  return Object.fromEntries(Object.entries(holder as object).map(([name, member]) => [name, respell(member)]));
 }
 
 const toTypeName: Respelling = (name) =>
-  typeof name === "string" || name === null
-    ? (TYPE_NAMES.find(([, names]) => names.test(`${name}`))?.[0] ?? name)
-    : name;
+  typeof name === "string" || name === null ? (TYPES.find(([, names]) => names.test(`${name}`))?.[0] ?? name) : name;
 
-const toType: Respelling = (type) => {
-  if (Array.isArray(type)) return withoutRepeats(respellItems(type, toTypeName));
-  return type === "any" || type === "mixed" ? undefined : toTypeName(type);
-};
-
-const toSchemas: Respelling = (value) => {
-  const list = toList(value);
-  return isEmptyList(list) ? undefined : Array.isArray(list) ? respellItems(list, toSchema) : list;
-};
-
-const toSchemaMap: Respelling = (map) =>
-  isObject(map) && Object.values(map).some((member) => toSchema(member) !== member)
-    ? Object.fromEntries(Object.entries(map).map(([name, member]) => [name, toSchema(member)]))
-    : toSchema(map);
-
-const toNumber: Respelling = (value) =>
-  typeof value === "string" && /^-?(0|[1-9]\d{0,30})(\.\d+)?$/.test(value) ? parseJson(value) : value;
-
+/** A keyword takes the first whose expression it matches. */
 const RESPELLINGS: [keywords: RegExp, Respelling][] = [
-  [/^type$/, toType],
-  [/^(properties|patternProperties|dependentSchemas|\$defs|definitions)$/, toSchemaMap],
-  [/^(allOf|anyOf|oneOf|prefixItems)$/, toSchemas],
-  [/^required$/, (value) => (typeof value === "boolean" ? undefined : withoutRepeats(toList(value)))],
-  [/^(enum|examples)$/, toList],
-  [/^(min|max|exclusive|multipleOf)/, toNumber],
-  [/^uniqueItems$/, toBoolean],
   [
-    /^(additional|unevaluated|depend|not$|if$|then$|else$|contains$|propertyNames$)/,
-    (value) => toSchema(toBoolean(value)),
+    /^type/,
+    (type) =>
+      type === "any" || type === "mixed" ? undefined : withoutRepeats(respellMembers(toTypeName(type), toTypeName)),
   ],
+  [/^properties|^patternP|Schemas|def/, (map) => respellMembers(toSchema(map), toSchema)],
+  [/^...Of|^prefix/, (list) => (isEmptyList(toList(list)) ? undefined : respellMembers(toList(list), toSchema))],
+  [/^required/, (value) => (typeof value === "boolean" ? undefined : withoutRepeats(toList(value)))],
+  [/^enum|^examples/, toList],
+  [/^(min|max|exclusive|multiple)/, toNumber],
+  [/^unique/, toBoolean],
+  [/^(additional|uneval|depend|not|if|then|else|contains|propertyN)/, (value) => toSchema(toBoolean(value))],
 ];
 
 /** Every keyword for which `null` can only mean that it is not set. */
 const KEYWORDS = new Map(
-  [...CONSTRAINT_KEYWORDS["2019-09"], ..."prefixItems $ref $schema $id $defs definitions examples".split(" ")]
-    .filter((keyword) => keyword !== "const")
-    .map((keyword) => [keyword, RESPELLINGS.find(([keywords]) => keywords.test(keyword))?.[1]]),
+  [...CONSTRAINT_KEYWORDS["2019-09"], ..."prefixItems $ref $schema $id $defs definitions examples".split(" ")].map(
+    (keyword) => [keyword, RESPELLINGS.find(([keywords]) => keywords.test(keyword))?.[1]],
+  ),
 );
+KEYWORDS.delete("const");
+
+function mayRefuseNull(node: SchemaObject): boolean {
+  return Object.keys(node).some((keyword) => MAY_REFUSE_NULL.test(keyword));
+}
 
 /** OpenAPI 3.0 ignores what stands beside a `$ref`, so generators also put `nullable` in an `allOf` with it. */
 export function saysNullable({ nullable, allOf }: SchemaObject): boolean {
   const isOnlyMark = (part: unknown): boolean =>
-    isObject(part) && part.nullable === true && !["type", "enum", ...APPLY_OTHERS].some((keyword) => keyword in part);
+    isObject(part) && part.nullable === true && !(part.type || part.enum || mayRefuseNull(part));
   return nullable === true || (Array.isArray(allOf) && allOf.some(isOnlyMark));
-}
-
-/** The keywords of a node that JSON Schema writes differently, each with its proper value, or undefined for none. */
-export function findRespellings(node: SchemaObject): SchemaObject {
-  const changes: SchemaObject = {};
-  for (const keyword in node) {
-    const [value, respell] = [node[keyword], KEYWORDS.get(keyword)];
-    const meant = value === null && KEYWORDS.has(keyword) ? undefined : respell ? respell(value) : value;
-    if (!Object.is(meant, value)) changes[keyword] = meant;
-  }
-  const current = (keyword: string): unknown => (keyword in changes ? changes : node)[keyword];
-  const add = (keyword: string, values: unknown[]): void => {
-    const written: unknown[] = [current(keyword) ?? []].flat();
-    if (values.some((value) => !written.includes(value))) changes[keyword] = [...new Set([...written, ...values])];
-  };
-  // Draft 3 has `required: true` on the property itself.
-  const { properties } = node;
-  if (isObject(properties))
-    add(
-      "required",
-      Object.keys(properties).filter((name) => (properties[name] as SchemaObject | null)?.required === true),
-    );
-  if (!saysNullable(node)) return changes;
-  if (current("type")) add("type", ["null"]);
-  if (Array.isArray(current("enum"))) add("enum", [null]);
-  // Where other schemas apply too, no change to this node's own keywords lets null through, so the mark stays.
-  const staysMarked = "const" in node || APPLY_OTHERS.some((keyword) => current(keyword) !== undefined);
-  if (staysMarked !== (node.nullable === true)) changes.nullable = staysMarked || undefined;
-  return changes;
 }
 
 /**
  * The node as JSON Schema writes it, or itself if it is so written. `nullable: true` is left on a node that takes null
  * whatever its other keywords say.
  */
-export function standardize(node: SchemaObject): SchemaObject {
-  const changes = findRespellings(node);
-  if (Object.keys(changes).length === 0) return node;
-  return Object.fromEntries(Object.entries({ ...node, ...changes }).filter(([, value]) => value !== undefined));
+export function standardize(written: SchemaObject): SchemaObject {
+  let node = written;
+  const set = (keyword: string, value: unknown): void => {
+    if (Object.is(value, node[keyword])) return;
+    node = { ...node, [keyword]: value };
+    if (value === undefined) delete node[keyword];
+  };
+  const add = (keyword: string, values: unknown[]): void => {
+    const list: unknown[] = [node[keyword] ?? []].flat();
+    if (values.some((value) => !list.includes(value))) set(keyword, [...new Set([...list, ...values])]);
+  };
+  for (const keyword in written) {
+    const [value, respell] = [written[keyword], KEYWORDS.get(keyword)];
+    if (value === null && KEYWORDS.has(keyword)) set(keyword, undefined);
+    else if (respell) set(keyword, respell(value));
+  }
+  // Draft 3 has `required: true` on the property itself.
+  const properties = objectOr(node.properties);
+  add(
+    "required",
+    Object.keys(properties).filter((name) => objectOr(properties[name]).required === true),
+  );
+  if (saysNullable(node)) {
+    if (node.type) add("type", ["null"]);
+    if (Array.isArray(node.enum)) add("enum", [null]);
+    set("nullable", mayRefuseNull(node) || undefined);
+  }
+  return node;
 }
 
-/** A copy with every node standardized. */
-export function standardizeAll(schema: Schema): Schema {
-  return isObject(schema) ? mapChildren(standardize(schema), standardizeAll) : schema;
+/** The keywords that `standardize` changes, each with its new value, or undefined for none. */
+export function findRespellings(written: SchemaObject): SchemaObject {
+  const node = standardize(written);
+  const changed = Object.keys({ ...written, ...node }).filter((keyword) => !Object.is(node[keyword], written[keyword]));
+  return Object.fromEntries(changed.map((keyword) => [keyword, node[keyword]]));
 }

@@ -72,7 +72,10 @@ export function createConsensus(written: string): Consensus | undefined {
   const sources = [...(inner?.isCertain ? [] : [written]), ...(inner ? [inner.source] : [])];
   const [wide, narrow]: [Pattern[], Pattern[]] = [[], []];
   for (const source of sources) {
-    for (const [reading, patterns] of [["wide", wide], ["narrow", narrow]] as const) {
+    for (const [reading, patterns] of [
+      ["wide", wide],
+      ["narrow", narrow],
+    ] as const) {
       const translation = tryTranslating(source, reading);
       if (translation instanceof Untranslatable) return undefined;
       if (translation instanceof Error) return inner ? undefined : agreeOnPlainText(written);

@@ -51,7 +51,11 @@ function translateSymbol(translator: Translator, symbol: string): string {
   if (/^\\[AzZRN]/.test(symbol)) noteForeign(translator, symbol, { isExact: /[Az]/.test(symbol) });
   switch (symbol) {
     case "^":
-      return choose(isMultiline ? "(?<![^\\n])" : "^", `(?<![^${isMultiline ? BREAKS : "\\n"}])`, isMultiline ? "^(?!$)" : "^");
+      return choose(
+        isMultiline ? "(?<![^\\n])" : "^",
+        `(?<![^${isMultiline ? BREAKS : "\\n"}])`,
+        isMultiline ? "^(?!$)" : "^",
+      );
     case "$":
       return choose(isMultiline ? "(?![^\\n])" : "$", lineEnd, "$");
     case "\\A":

@@ -138,7 +138,11 @@ export function createPatternParser(terms: Terms): PatternParser {
   }
 
   function alphabet(preferred: string): string[] {
-    const edges = [...named, ...[...NON_ASCII_SAMPLES].map((character) => character.codePointAt(0) as number), ...propertyCodes];
+    const edges = [
+      ...named,
+      ...[...NON_ASCII_SAMPLES].map((character) => character.codePointAt(0) as number),
+      ...propertyCodes,
+    ];
     const codes = [...Array(128).keys(), ...edges.flatMap((code) => [code, code + 1, code - 1])];
     const characters = codes
       .filter((code) => code >= 0 && code <= MAX_CODE_POINT)
