@@ -162,3 +162,7 @@ test("any JSON in any field gives findings, never a crash", async () => {
     }
   }
 });
+
+test("a malformed enum where the metaschema does not look stops nothing", async () => {
+  expect(await found(withProperty({ additionalItems: { enum: 5 } }))).toEqual([]);
+});

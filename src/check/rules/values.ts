@@ -1,5 +1,6 @@
 /** Validates each value in a definition (a default, an enum value, an example) against its own schema. */
 import { isObject } from "../../schema/json.ts";
+import { listOf } from "../../schema/read.ts";
 import type { SchemaObject, ValidationIssue } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { quote } from "../quote.ts";
@@ -64,7 +65,7 @@ function findInSchema(view: SchemaView, cache: ValidatorCache): RuleFinding[] {
   for (const node of view.nodes.filter(declaresValues)) {
     const validateBeside = validatorOf(node, ANNOTATIONS_AND_ENUM);
     const { enum: choices, const: constant } = node.schema;
-    const listed = new Set(constant === undefined ? (choices as unknown[] | undefined) : choices ? [] : [constant]);
+    const listed = new Set(constant === undefined ? listOf(choices) : choices ? [] : [constant]);
     const isFree = choices === undefined && constant === undefined;
     for (const declared of listDeclaredValues(node.schema)) {
       const [, , value] = declared;

@@ -168,10 +168,12 @@ function readRepeated(translator: Translator): string {
   const [, written, suffix] = take(translator, QUANTIFIER) ?? [];
   if (written === undefined) return atom;
   if (written.startsWith("{,")) noteForeign(translator, written);
-  const repeated = atom + written.replace("{,", "{0,");
+  const isAssertion = /^([$^]|\\b|\(\?<?[=!])/i.test(atom);
+  if (isAssertion) noteForeign(translator, "a repeated assertion");
+  const repeated = (isAssertion ? `(?:${atom})` : atom) + written.replace("{,", "{0,");
   if (suffix !== "+") return repeated + suffix;
   const syntax = `the possessive ${written}+`;
-  if (translator.reading === "plain" && /^[*+]$/.test(written) && !atom.startsWith("(")) {
+  if (translator.reading === "plain" && /^[*+]$/.test(written) && !isAssertion && !atom.startsWith("(")) {
     noteForeign(translator, syntax);
     return `${repeated}(?!${atom})`;
   }
