@@ -60,9 +60,15 @@ function warnOnce(name: string, side: Side, doubts: readonly Doubt[]): void {
   }
 }
 
+/** An input schema that is no object at all never got into the definition. */
+function findDropped(problems: Tool["problems"]): Doubt[] {
+  const dropped = problems.filter(({ path, message }) => path === "/inputSchema" && message.includes("must be"));
+  return dropped.map(({ message }) => ({ path: "", reason: `${message}, so any arguments are sent` }));
+}
+
 /** What the tool would be run with, or why it would not be. */
 export function parseArguments(
-  { definition, listed }: Tool,
+  { definition, listed, problems }: Tool,
   args: unknown,
   judge: Judge = "toolpane",
   context?: CallContext,
@@ -71,7 +77,8 @@ export function parseArguments(
     const validateLeniently: Validator = (value) => {
       const { issues, doubts } = createLenientValidator(definition.inputSchema, "input")(value);
       // Half-typed input, which the page has validated, is not worth a warning.
-      if (context) warnOnce(definition.name, "input", doubts);
+      if (context)
+        warnOnce(definition.name, "input", problems.length > 0 ? [...findDropped(problems), ...doubts] : doubts);
       return issues;
     };
     const validate = judge === "server" ? validateLeniently : createValidator(definition.inputSchema);

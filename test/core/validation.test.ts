@@ -57,7 +57,7 @@ test("PHP's [] for every empty object leaves a tool that works, and check --run 
   const outputSchema = { type: "object", properties: [] };
   const { call } = setUp(true, { name: "php", inputSchema: [], annotations: [], outputSchema }, []);
   expect(await call({})).toMatchObject({ isError: false, structuredContent: {} });
-  expect(log.text()).toContain("[] for an empty object");
+  expect(log.text()).toMatch(/any arguments are sent.*\[\] for an empty object/s);
   expect(await call({}, "check")).toMatchObject({ isError: true });
 });
 

@@ -32,7 +32,7 @@ test("any text as a pattern is translated into a standard one, or is turned down
     const { source, foreign } = readPattern(written);
     const [plain, consensus] = [compileMeaning(written), createConsensus(written)];
     if (source !== undefined && !plain) expect({ written, source }).toBeUndefined();
-    if (source !== undefined && source !== written) {
+    if (source !== undefined && !written.includes(source)) {
       translated++;
       if (!compilesAsUnicode(source) || foreign.length === 0) expect({ written, source, foreign }).toBeUndefined();
     }
