@@ -9,7 +9,10 @@ import type {
   Identity,
   InputReply,
   InputRequest,
+  McpExtras,
   Middleware,
+  SamplingReply,
+  SamplingRequest,
   ToolDefinition,
 } from "./tool.ts";
 
@@ -33,6 +36,8 @@ export interface CallOptions {
   /** Also needs approval for a tool with `destructiveHint: true`. */
   approveDestructive?: boolean;
   elicit?: (request: InputRequest, signal: AbortSignal) => Promise<InputReply>;
+  sample?: (request: SamplingRequest, signal: AbortSignal) => Promise<SamplingReply | undefined>;
+  mcp?: McpExtras;
   /** Hears that the call has passed every check and is about to run. */
   onStart?: (traceId: string) => void;
   onEvent?: (event: CallEvent) => void;

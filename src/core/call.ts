@@ -173,6 +173,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       marked: parent.marked,
       approve: approve && ((call) => parent.untimed(async () => approve(call))),
       elicit: parent.context.elicit,
+      sample: parent.context.sample,
     };
     try {
       return await start(

@@ -54,7 +54,8 @@ export class BaseContext {
 /** Makes a call on behalf of the tool that `parent` belongs to. */
 export type NestedCall = (parent: RunningCall, name: string, args: JsonObject) => Promise<CallToolResult>;
 
-const DECLINE: InputReply = { action: "decline" };
+/** "decline" would say that a person saw the question and refused. */
+const NOBODY_TO_ASK: InputReply = { action: "cancel" };
 
 /** The context of a call in this process. Most calls use none of the getters, which would cost more than a quick call does. */
 class LocalContext extends BaseContext implements CallContext {
@@ -94,11 +95,22 @@ class LocalContext extends BaseContext implements CallContext {
     return (wait) => this.#call.untimed(wait);
   }
 
+  get mcp(): CallContext["mcp"] {
+    return this.#call.options.mcp;
+  }
+
   get elicit(): CallContext["elicit"] {
-    return (request, withdrawn) => {
-      const signal = withdrawn ? AbortSignal.any([this.signal, withdrawn]) : this.signal;
-      return this.untimed(async () => (await this.#call.options.elicit?.(request, signal)) ?? DECLINE);
-    };
+    return (request, withdrawn) =>
+      this.untimed(async () => (await this.#call.options.elicit?.(request, this.#until(withdrawn))) ?? NOBODY_TO_ASK);
+  }
+
+  get sample(): CallContext["sample"] {
+    return (request, withdrawn) =>
+      this.untimed(async () => this.#call.options.sample?.(request, this.#until(withdrawn)));
+  }
+
+  #until(withdrawn: AbortSignal | undefined): AbortSignal {
+    return withdrawn ? AbortSignal.any([this.signal, withdrawn]) : this.signal;
   }
 }
 

@@ -35,3 +35,6 @@ export const APPROVAL_TIMEOUT_MS = 60_000;
 
 /** The most that a timer holds. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
+
+/** Resources of one server that are subscribed to at once. On 2026-07-28 over HTTP, each holds a connection. */
+export const MAX_SUBSCRIPTIONS = 100;

@@ -5,6 +5,15 @@ import { log } from "./log.ts";
 import { excerptOf } from "./secrets.ts";
 import type { CallToolResult } from "./tool.ts";
 
+/** Under this key, a failed result keeps the JSON-RPC error that it was made from. It is no part of the JSON. */
+export const RPC_ERROR = Symbol("rpcError");
+
+/** The JSON-RPC error behind a failed result, or behind what `Source.request` has thrown. */
+export function rpcErrorOf(failure: unknown): JsonObject | undefined {
+  const found = failure instanceof Error ? Object(failure.cause).rpcError : Object(failure)[RPC_ERROR];
+  return isObject(found) ? found : undefined;
+}
+
 /** The strings that MCP requires of each type of block. The first holds its data, and the others describe it. */
 const BLOCK_FIELDS = new Map<unknown, string[]>([
   ["text", ["text"]],

@@ -1,6 +1,15 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue, Validator } from "../schema/types.ts";
-import type { AuthHook, CallContext, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
+import type {
+  AuthHook,
+  CallContext,
+  Caller,
+  CallToolResult,
+  Identity,
+  LogEvent,
+  MaybePromise,
+  Middleware,
+} from "./tool.ts";
 
 export type Parsed = { value: unknown; issues?: undefined } | { issues: readonly ValidationIssue[] };
 
@@ -61,13 +70,49 @@ export interface SourceInfo {
   /** An MCP server of its own, with messages to show and validation of its own that a caller may want to test. */
   remote: boolean;
   /** Known once connected. */
-  server?: { name?: string; version?: string; protocol?: string; transport?: string; instructions?: string };
-  /** Which of the methods of `Source.request` the server offers. Known once connected. */
+  server?: ServerInfo;
+  /** Whether the server has resources and prompts. Known once connected. */
   offers?: { resources: boolean; prompts: boolean };
+  /** The server's capabilities, as it gave them. Known once connected. */
+  capabilities?: JsonObject;
+}
+
+/** What a server says of itself, and how we speak with it. */
+export interface ServerInfo {
+  name?: string;
+  version?: string;
+  title?: string;
+  description?: string;
+  websiteUrl?: string;
+  icons?: JsonObject[];
+  instructions?: string;
+  protocol?: string;
+  transport?: string;
 }
 
 export type ExtraMethod =
-  "resources/list" | "resources/templates/list" | "resources/read" | "prompts/list" | "prompts/get";
+  | "resources/list"
+  | "resources/templates/list"
+  | "resources/read"
+  | "resources/directory/read"
+  | "prompts/list"
+  | "prompts/get"
+  | "completion/complete"
+  | "skills/list"
+  | "skills/get";
+
+/** What a server tells us outside any call: that a list or a resource has changed, or a log. */
+export type Notice = { type: "resources" | "prompts" } | { type: "updated"; uri: string } | LogEvent;
+
+/** One thing that happened on the connection to a server. `identity` is that of the caller whom it is known to concern. */
+export type WireEntry = { identity?: Identity } & (
+  | { direction: "sent" | "received"; message: unknown }
+  /** Text that came where a message should have. */
+  | { direction: "received"; text: string }
+  /** A request of ours that got no answer, and why. */
+  | { id: number; failed: string }
+  | { ended: string }
+);
 
 export interface Source {
   readonly info: SourceInfo;
@@ -80,8 +125,14 @@ export interface Source {
   onChange?(listener: (lost?: SourceFault) => void): () => void;
   /** Loads the code again, or restarts or reconnects the server. */
   reload?(): Promise<void>;
-  /** Resources and prompts. A list comes back with all its pages joined. */
-  request?(method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject>;
+  /**
+   * Resources, prompts, completion and skills. A list comes back with all its pages joined, and with a `gap` that says why
+   * if some may be missing. `caller` is asked the server's questions.
+   */
+  request?(method: ExtraMethod, params: JsonObject, signal?: AbortSignal, caller?: Caller): Promise<JsonObject>;
+  onNotice?(listener: (notice: Notice) => void): () => void;
+  /** Has `onNotice` hear of a resource's changes, until the function that it gives is called. */
+  subscribe?(uri: string): Promise<() => void>;
   /** Exported by a module. */
   readonly authHook?: AuthHook;
   readonly middleware?: readonly Middleware[];

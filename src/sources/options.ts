@@ -1,3 +1,4 @@
+import type { WireEntry } from "../core/source.ts";
 import type { JsonObject } from "../schema/json.ts";
 
 /** One of several sources that a folder offers. */
@@ -38,6 +39,10 @@ export interface SourceOptions {
   transport?: "http" | "sse";
   /** What the callers can answer, as MCP's client capabilities. Without it, everything is declared. */
   capabilities?: JsonObject;
+  /** Absolute paths of the folders that a server may work in. */
+  roots?: readonly string[];
+  /** Hears all that passes between us and a server, unmasked. */
+  onWire?(entry: WireEntry): void;
   connectTimeoutMs?: number;
   /** OAuth client credentials. */
   clientId?: string;

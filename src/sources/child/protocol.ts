@@ -1,7 +1,17 @@
 /** What a module's process and its parent ask of each other. */
 import type { logSettings } from "../../core/log.ts";
 import type { ExtraMethod, SourceFault, SourceInfo } from "../../core/source.ts";
-import type { Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest } from "../../core/tool.ts";
+import type {
+  Call,
+  CallEvent,
+  CallToolResult,
+  Identity,
+  InputReply,
+  InputRequest,
+  McpExtras,
+  SamplingReply,
+  SamplingRequest,
+} from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import type { SentError } from "./channel.ts";
@@ -33,6 +43,7 @@ export interface SentContext {
   request: SentRequest | undefined;
   wantsWire: boolean;
   showsResult: boolean;
+  mcp: McpExtras | undefined;
 }
 
 export interface SentTool {
@@ -100,6 +111,7 @@ export interface Callbacks {
   emit(params: { event: CallEvent }): void;
   call(params: { name: string; args: JsonObject | undefined }): Promise<CallToolResult>;
   elicit(params: { request: InputRequest }): Promise<InputReply>;
+  sample(params: { request: SamplingRequest }): Promise<SamplingReply | undefined>;
   /** A middleware's `next`. */
   proceed(params: { args: JsonObject | undefined }): Promise<CallToolResult>;
   /** An auth hook's `next`. */

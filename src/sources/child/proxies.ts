@@ -48,9 +48,18 @@ function toSentRequest({ url, method, headers }: Request): SentRequest {
 }
 
 function toSentContext(context: CallContext): SentContext {
-  const { traceId, traceparent, chain, request, wantsWire, showsResult } = context;
+  const { traceId, traceparent, chain, request, wantsWire, showsResult, mcp } = context;
   const identity = toPlainJson(context.identity) as Identity | undefined;
-  return { traceId, traceparent, chain, identity, request: request && toSentRequest(request), wantsWire, showsResult };
+  return {
+    traceId,
+    traceparent,
+    chain,
+    identity,
+    request: request && toSentRequest(request),
+    wantsWire,
+    showsResult,
+    mcp,
+  };
 }
 
 function readBodyOf(message: Request | Response | undefined): Promise<Uint8Array> {
@@ -63,6 +72,7 @@ function callbacksOf(context: CallContext): Partial<Callbacks> {
     emit: ({ event }) => context.emit(event),
     call: ({ name, args }) => context.call(name, args),
     elicit: ({ request }) => context.elicit(request),
+    sample: ({ request }) => context.sample(request),
     readBody: () => readBodyOf(context.request),
   };
 }

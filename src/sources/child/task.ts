@@ -46,6 +46,7 @@ export class ChildTask {
       signal: this.controller.signal,
       call: async (name, args) => this.ask("call", { name, args }),
       elicit: (request) => this.ask("elicit", { request }),
+      sample: (request) => this.ask("sample", { request }),
       // The parent keeps the timeout, and only it waits for a process.
       untimed: (wait) => wait(),
     };

@@ -2,7 +2,7 @@
 
 import { log } from "../../core/log.ts";
 import { excerptOf } from "../../core/secrets.ts";
-import type { CallContext } from "../../core/tool.ts";
+import type { Caller } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
 import { type BadAnswer, createBadAnswers, createFramingCheck, describeNonJson, isResultOf } from "./bad-answers.ts";
 import type { Deviations } from "./deviations.ts";
@@ -14,9 +14,10 @@ const NOT_UNDERSTOOD: unknown[] = [-32700, -32600, -32601, -32602];
 
 export interface Pending {
   method: string;
-  context: CallContext | undefined;
+  caller: Caller | undefined;
   /** Nobody waits for it, and it may stay open for good. */
   isBackground: boolean | undefined;
+  onAcknowledged: ((notifications: JsonObject) => void) | undefined;
   resolve(answer: Answer): void;
   reject(error: unknown): void;
 }
@@ -24,7 +25,7 @@ export interface Pending {
 interface Hooks {
   label: string;
   deviations: Deviations;
-  onAnswer(pending: Pending, message: JsonObject): void;
+  onAnswer(message: JsonObject, pending?: Pending): void;
   /** A request has ended without its answer, so its stream is of no more use. */
   onAbandon(id: number): void;
   onEmpty(): void;
@@ -102,6 +103,7 @@ export class PendingRequests {
     const error = errorOf(message);
     const given = message.id ?? (error ? undefined : related);
     const id = typeof given === "number" || typeof given === "string" ? Number(given) : Number.NaN;
+    this.#hooks.onAnswer(message, this.byId.get(id));
     if (!this.byId.has(id)) {
       this.#receiveStray(message, id, related);
       return;
@@ -119,7 +121,6 @@ export class PendingRequests {
     this.namesVersion ||= message.jsonrpc !== undefined;
     if (!error && message.id !== id) deviations.add(typeof message.id === "string" ? "idAsText" : "idMissing");
     if (!error && message.jsonrpc === undefined) deviations.add("noVersionMember");
-    this.#hooks.onAnswer(pending, message);
     if (error) pending.resolve({ error });
     else if (isObject(message.result)) pending.resolve({ result: message.result });
     else pending.reject(serverFailure(`${label} answered ${pending.method} with a result that is not an object.`));

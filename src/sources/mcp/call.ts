@@ -1,10 +1,12 @@
 /** A tool's call. It is sent again only when the server has refused it unrun, and a failure says whether it may have run. */
 
-import { ignore, within } from "../../core/async.ts";
+import { ignore, LATE, within } from "../../core/async.ts";
+import { isAtLeast } from "../../core/capabilities.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_RETRY_AFTER_MS } from "../../core/limits.ts";
-import { hideCredentials, hideInJson } from "../../core/secrets.ts";
-import type { CallContext, CallToolResult } from "../../core/tool.ts";
+import { RPC_ERROR } from "../../core/result.ts";
+import { hideInJson } from "../../core/secrets.ts";
+import type { CallContext, Caller, CallToolResult, LogLevel } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
 import { heedRetryAfter, serverFailure, wasNotHandled, withSentence } from "./failures.ts";
 import {
@@ -15,11 +17,14 @@ import {
   LOG_LEVEL_KEY,
   parameterHeaders,
 } from "./protocol.ts";
-import { request } from "./requests.ts";
+import { request, retryAfterVisits } from "./requests.ts";
 import type { Session } from "./session.ts";
 
 /** For the answer to `logging/setLevel`, which a call does not depend on. */
 const SET_LEVEL_MS = 250;
+
+/** For a legacy server to ask for our roots, and then to put them in place. */
+const ROOTS_MS = { asked: 500, applied: 100 };
 
 const OUR_META = /\b_meta\b|progressToken|traceparent/;
 
@@ -29,8 +34,9 @@ export interface ToolCall {
   context: CallContext;
   /** Lists the tools again, and gives this one's definition as it is now. */
   relist(): Promise<unknown>;
-  /** The server has taken the call, and answered with questions. */
+  /** The server has taken the call, and answered with questions or a task. */
   hasBegun?: boolean;
+  progressToken?: number;
 }
 
 function failure(...texts: string[]): CallToolResult {
@@ -50,27 +56,60 @@ function toResult(result: JsonObject): CallToolResult {
 }
 
 /** A legacy server may send no logs until it is given a level. Whatever it answers, the call goes on. */
-async function requestLogs({ peer }: Session): Promise<void> {
+async function setLogLevel(session: Session, level: LogLevel): Promise<void> {
+  const { peer } = session;
+  session.logLevel = level;
   const options = { signal: peer.ending, isBackground: true };
-  await within(peer.request("logging/setLevel", { level: "debug" }, options).catch(ignore), SET_LEVEL_MS);
+  await within(peer.request("logging/setLevel", { level }, options).catch(ignore), SET_LEVEL_MS);
   if (peer.ended && peer.transport.name !== "http") peer.deviations.add("logLevelIsFatal");
 }
 
+/** A server asks for roots some time after the handshake, and says nothing when it has put them in place. */
+async function waitForRoots({ peer }: Session): Promise<void> {
+  if ((await within(peer.inbound.rootsGiven.promise, ROOTS_MS.asked)) !== LATE) await Bun.sleep(ROOTS_MS.applied);
+}
+
+/** The level is the session's, so it is the lowest that any call has wanted. Each caller gets only its own part. */
+function prepare(session: Session, level: LogLevel = "debug"): Promise<unknown> | undefined {
+  const { capabilities, logLevel, peer, declared } = session;
+  if (declared.roots?.length) session.preparing ??= waitForRoots(session);
+  if (capabilities.logging && !(logLevel && isAtLeast(level, logLevel)) && !peer.deviations.has("logLevelIsFatal")) {
+    session.preparing = Promise.all([session.preparing, setLogLevel(session, level)]);
+  }
+  return session.preparing;
+}
+
+/** The caller's `_meta`, without the members that are the protocol's own on this connection. */
+export function callersMeta({ mcp }: Caller): JsonObject {
+  const entries = Object.entries(mcp?.meta ?? {});
+  return Object.fromEntries(
+    entries.filter(([key]) => key !== "progressToken" && !key.startsWith("io.modelcontextprotocol/")),
+  );
+}
+
 function send(session: Session, call: ToolCall, definition = call.definition): Promise<Answer> {
-  const { name, inputSchema } = objectOr(definition);
+  const { name, inputSchema, execution } = objectOr(definition);
   const { args, context } = call;
-  const { traceparent, signal } = context;
+  const { traceparent, signal, mcp } = context;
   const { peer, isModern } = session;
   const params: JsonObject = { name, arguments: args };
+  const own = mcp?.meta && callersMeta(context);
+  const takesMeta = !peer.deviations.has("refusesMeta");
   // A modern server sends a request's logs only when it is asked to.
-  if (isModern && session.capabilities.logging) params._meta = { traceparent, [LOG_LEVEL_KEY]: "debug" };
-  else if (!peer.deviations.has("refusesMeta")) params._meta = { traceparent };
+  const logLevel = isModern && session.capabilities.logging ? { [LOG_LEVEL_KEY]: mcp?.logLevel ?? "debug" } : undefined;
+  if (takesMeta || own) params._meta = takesMeta ? { ...own, traceparent, ...logLevel } : own;
+  // In 2025-11-25 the client chooses a task, and later the server does.
+  if (!isModern && objectOr(execution).taskSupport === "required") params.task = {};
   const mirrors = isModern && peer.transport.name === "http";
   const headers = mirrors ? { ...parameterHeaders(inputSchema, objectOr(args)), traceparent } : { traceparent };
   const onInput = (): void => {
     call.hasBegun = true;
   };
-  const once = (): Promise<Answer> => request(session, "tools/call", params, { signal, context, headers, onInput });
+  const keepToken = (token: number): void => {
+    call.progressToken = token;
+  };
+  const options = { signal, caller: context, headers, onInput, onProgressToken: takesMeta ? keepToken : undefined };
+  const once = (): Promise<Answer> => request(session, "tools/call", params, options);
   if (peer.transport.name === "stdio") return once();
   const mayResend = (): boolean => !call.hasBegun;
   return heedRetryAfter(once, {
@@ -110,20 +149,33 @@ async function sendCorrected(session: Session, call: ToolCall, error: JsonObject
   return send(session, call);
 }
 
+/** The task that the answer to a call has started, if it has. */
+function taskIn({ isModern }: Session, result: JsonObject): JsonObject | undefined {
+  if (isModern) return result.resultType === "task" ? result : undefined;
+  return isObject(result.task) && typeof result.task.taskId === "string" ? result.task : undefined;
+}
+
 /** An error answer is the tool's failure, and comes back as a result. Only a lost server or an abort throws. */
 export async function callTool(session: Session, call: ToolCall): Promise<CallToolResult> {
   const { peer } = session;
-  if (!session.isModern && session.capabilities.logging && !peer.deviations.has("logLevelIsFatal")) {
-    session.logsRequested ??= requestLogs(session);
-    await session.logsRequested;
-  }
+  const preparing = session.isModern ? undefined : prepare(session, call.context.mcp?.logLevel);
+  if (preparing) await preparing;
   if (peer.ended) throw serverFailure(peer.ended.message, { needsNewSession: true });
-  const first = await send(session, call);
-  const { result, error } = first.error ? await sendCorrected(session, call, first.error) : first;
+  let answer = await send(session, call);
+  if (answer.error) answer = await sendCorrected(session, call, answer.error);
+  if (answer.error) answer = await retryAfterVisits(session, answer, call.context, () => send(session, call));
+  const task = answer.result && taskIn(session, answer.result);
+  if (task) {
+    call.hasBegun = true;
+    const { followTask } = await import("./tasks.ts");
+    answer = await followTask(session, task, call.context, call.progressToken);
+  }
+  const { result, error } = answer;
   if (result) session.takesMeta = true;
   if (result) return toResult(result);
-  const details = error.data === undefined || error.data === null ? [] : [stringifyJson(hideInJson(error.data), 2)];
-  return failure(hideCredentials(describeError(error)), ...details);
+  const rpcError = hideInJson(error) as JsonObject;
+  const details = rpcError.data === undefined || rpcError.data === null ? [] : [stringifyJson(rpcError.data, 2)];
+  return { ...failure(describeError(rpcError), ...details), [RPC_ERROR]: rpcError };
 }
 
 /** `wasSent` is false for a failure to connect. */

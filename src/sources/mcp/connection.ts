@@ -1,6 +1,7 @@
 import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
+import type { Notice } from "../../core/source.ts";
 import type { SourceOptions } from "../options.ts";
 import type { Deviations } from "./deviations.ts";
 import { factsOf } from "./failures.ts";
@@ -12,6 +13,7 @@ import type { Receiver, Transport } from "./transports/types.ts";
 interface ConnectionEvents {
   onConnect(session: Session): void;
   onToolsChanged(): void;
+  onNotice(notice: Notice): void;
   onLost(error: ToolpaneError): void;
   /** A server that could not be reached has come back by itself. */
   onBack(): void;
@@ -34,7 +36,8 @@ export function createConnection(
   deviations: Deviations,
   events: ConnectionEvents,
 ): Connection {
-  const { onToolsChanged } = events;
+  const { onToolsChanged, onNotice } = events;
+  const { roots, onWire } = options;
   const peers = new Set<Peer>();
   let current: Session | undefined;
   let connecting: Promise<Session> | undefined;
@@ -57,16 +60,25 @@ export function createConnection(
 
   function createPeer(open: (receiver: Receiver) => Transport): Peer {
     if (closed) throw closed;
-    const peer = new Peer({ label, deviations, onEnd, onOutage, onToolsChanged }, open);
+    const peer = new Peer({ label, deviations, onEnd, onOutage, onToolsChanged, onNotice, roots, onWire }, open);
     peers.add(peer);
     peer.closed.catch(ignore).then(() => peers.delete(peer));
     return peer;
   }
-  const openSession = createSessionOpener(target, options, { label, createPeer, onToolsChanged });
+  const openSession = createSessionOpener(target, options, { label, createPeer });
+
+  /** A server asks for roots outside any request, so that needs the GET stream too. */
+  async function listenForChanges(session: Session): Promise<void> {
+    if (!session.isModern && (options.live || roots?.length)) await session.peer.transport.listen?.();
+    if (!session.isModern || !options.live) return;
+    const { subscribeToLists } = await import("./subscription.ts");
+    await subscribeToLists(session, (list) => (list === "tools" ? onToolsChanged() : onNotice({ type: list })));
+  }
 
   async function connect(): Promise<Session> {
     try {
       const session = await openSession();
+      await listenForChanges(session);
       if (session.peer.ended) throw session.peer.ended;
       current = session;
       events.onConnect(session);
@@ -96,8 +108,7 @@ export function createConnection(
     async close() {
       current = undefined;
       closed ??= new ToolpaneError("source_failed", `The connection to ${label} was closed.`);
-      for (const peer of peers) peer.lose(closed);
-      await Promise.allSettled([...peers].map((peer) => peer.closed));
+      await Promise.allSettled([...peers].map((peer) => peer.close(closed as ToolpaneError)));
     },
   };
 }

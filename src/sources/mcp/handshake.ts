@@ -5,17 +5,16 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
+import { type Declared, offersFor } from "./declare.ts";
 import { backoffMs, factsOf, heedRetryAfter, mayPass, serverFailure, WAITING_BACKOFF_MS } from "./failures.ts";
 import type { Peer } from "./peer.ts";
 import {
   CLIENT_INFO,
-  capabilitiesFor,
   describeError,
   LEGACY_VERSIONS,
   METHOD_NOT_FOUND,
   MODERN_ERRORS,
   MODERN_VERSION,
-  REQUEST_META,
   SERVER_INFO_KEY,
 } from "./protocol.ts";
 
@@ -37,6 +36,8 @@ export interface Handshake {
 
 export interface Greeting {
   pinned: string | undefined;
+  declared: Declared;
+  requestMeta: JsonObject;
   /** What goes first. `plain` is `initialize` with no capabilities. */
   opensWith: "probe" | "initialize" | "plain";
   /** The server spoke 2026-07-28 in its last session. */
@@ -79,8 +80,8 @@ function patiently<T>(peer: Peer, { deadline }: Greeting, send: () => Promise<T>
   return heedRetryAfter(send, { budgetMs: deadline - Date.now(), signal: peer.ending });
 }
 
-async function discover(peer: Peer): Promise<Handshake> {
-  const { result, error } = await peer.request("server/discover", { _meta: REQUEST_META });
+async function discover(peer: Peer, greeting: Greeting): Promise<Handshake> {
+  const { result, error } = await peer.request("server/discover", { _meta: greeting.requestMeta });
   if (error) throw refused(peer, "server/discover", error);
   const supported = result.supportedVersions;
   if (Array.isArray(supported) && supported.includes(MODERN_VERSION)) {
@@ -121,7 +122,7 @@ async function initialize(peer: Peer, greeting: Greeting, known: unknown[] = [])
   const pick = (older: readonly string[], named: unknown[]): string | undefined =>
     older.find((version) => named.length === 0 || named.includes(version));
   let version = greeting.pinned ?? pick(LEGACY_VERSIONS, known) ?? LEGACY_VERSIONS[0];
-  let offers = greeting.opensWith === "plain" ? [{}] : capabilitiesFor(version);
+  let offers = greeting.opensWith === "plain" ? [{}] : offersFor(version, greeting.declared);
   let first: ToolpaneError | undefined;
   let deviation: "strictVersion" | "strictGreeting" | undefined;
   for (;;) {
@@ -146,7 +147,7 @@ async function initialize(peer: Peer, greeting: Greeting, known: unknown[] = [])
         named,
       );
     deviation = older ? "strictVersion" : "strictGreeting";
-    offers = older ? capabilitiesFor(older).slice(-offers.length) : offers.slice(1);
+    offers = older ? offersFor(older, greeting.declared).slice(-offers.length) : offers.slice(1);
     version = older || version;
     if (offers.length === 0) throw first;
   }
@@ -166,7 +167,7 @@ async function waitForProbe(peer: Peer, probe: Promise<Outcome>, greeting: Greet
   if (early !== LATE) return early;
   // A server that knows both handshakes takes the version of the first request after the probe, so this one is modern.
   let isUnknown = false;
-  const ping = peer.request("ping", { _meta: REQUEST_META }).then(({ error }) => {
+  const ping = peer.request("ping", { _meta: greeting.requestMeta }).then(({ error }) => {
     isUnknown = error?.code === METHOD_NOT_FOUND;
   }, ignore);
   const late = await wait(
@@ -178,7 +179,7 @@ async function waitForProbe(peer: Peer, probe: Promise<Outcome>, greeting: Greet
 
 /** For a server that is known to be modern: a failure that may pass is tried again until the connect timeout. */
 async function insistOnProbe(peer: Peer, probe: Promise<Outcome>, greeting: Greeting): Promise<Handshake> {
-  for (let [outcome, failures] = [await probe, 1]; ; outcome = await settle(discover(peer)), failures++) {
+  for (let [outcome, failures] = [await probe, 1]; ; outcome = await settle(discover(peer, greeting)), failures++) {
     if (!(outcome instanceof Error)) return outcome;
     const delayMs = backoffMs(failures, outcome, WAITING_BACKOFF_MS);
     if (!mayPass(outcome) || peer.ended || Date.now() + delayMs >= greeting.deadline) throw outcome;
@@ -214,7 +215,7 @@ async function afterRefusal(
 
 /** No answer to the probe is final: `initialize` follows any failure, and any long silence, while the probe stays open. */
 async function negotiate(peer: Peer, greeting: Greeting): Promise<Handshake> {
-  const probe = settle(discover(peer));
+  const probe = settle(discover(peer, greeting));
   const early = await waitForProbe(peer, probe, greeting);
   if (early !== LATE && !(early instanceof Error)) return early;
   if (early !== LATE) {
@@ -239,11 +240,11 @@ export function checkProtocol(pinned: string | undefined): void {
 
 async function greet(peer: Peer, greeting: Greeting): Promise<Handshake> {
   const { pinned, opensWith } = greeting;
-  if (pinned === MODERN_VERSION) return patiently(peer, greeting, () => discover(peer));
+  if (pinned === MODERN_VERSION) return patiently(peer, greeting, () => discover(peer, greeting));
   if (!pinned && opensWith === "probe") return negotiate(peer, greeting);
   return initialize(peer, greeting).catch((error) => {
     if (pinned || peer.ended || !wantsModern(error)) throw error;
-    return discover(peer);
+    return discover(peer, greeting);
   });
 }
 

@@ -1,89 +1,197 @@
-/** What a server says or asks unprompted, and which of our calls it concerns. */
+/** What a server says or asks unprompted, and which of our callers it concerns. */
 
+import { ignore } from "../../core/async.ts";
+import { isAtLeast, MCP_LOG_LEVELS } from "../../core/capabilities.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
-import type { CallContext, InputReply, LogLevel } from "../../core/tool.ts";
-import { getOwn, isObject, type JsonObject, objectOr, setOwn, stringOr } from "../../schema/json.ts";
-import { type Answer, METHOD_NOT_FOUND } from "./protocol.ts";
+import type { Notice } from "../../core/source.ts";
+import type { Caller, LogEvent } from "../../core/tool.ts";
+import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
+import type { PendingRequests } from "./answers.ts";
+import { type Answer, type Message, RELATED_TASK_KEY, SUBSCRIPTION_KEY } from "./protocol.ts";
+import { QuestionTasks } from "./question-tasks.ts";
+import { answerQuestion, needsCaller } from "./questions.ts";
 
-const LEVELS = ["debug", "info", "notice", "warning", "error", "critical", "alert", "emergency"] as const;
+/** A server that asks faster than it takes our answers gets no more of them, so that they cannot pile up. */
+const MAX_OPEN_ANSWERS = 100;
 
-/**
- * Only Streamable HTTP and a progress token say which call a message belongs to. Else it is given to the newest call
- * in flight, unless the calls are different people's: one must never see or answer what was meant for another.
- */
-export function findCallContext(
-  message: JsonObject,
-  related: number | undefined,
-  pending: ReadonlyMap<number, { context: CallContext | undefined }>,
-): CallContext | undefined {
-  const params = objectOr(message.params);
-  const isProgress = message.method === "notifications/progress";
-  // In a request, a token is the server's own. In a log, it can only name one of ours.
-  const named = message.id === undefined ? objectOr(params._meta).progressToken : undefined;
-  const token = isProgress ? params.progressToken : (related ?? named);
-  if (typeof token === "number" || typeof token === "string") return pending.get(Number(token))?.context;
-  if (message.method !== "notifications/message" && message.method !== "elicitation/create") return undefined;
-  let newest: CallContext | undefined;
-  for (const { context } of pending.values()) {
-    if (context && newest && context.identity?.id !== newest.identity?.id) return undefined;
-    newest = context ?? newest;
-  }
-  return newest;
+const TASK_METHODS: unknown[] = ["tasks/get", "tasks/result", "tasks/cancel", "tasks/list"];
+
+export interface InboundHooks {
+  label: string;
+  roots: readonly string[] | undefined;
+  onToolsChanged(): void;
+  onNotice(notice: Notice): void;
 }
 
-export function reportNotification(
-  { method, params }: JsonObject,
-  context: CallContext | undefined,
-  label: string,
-): void {
-  const { progress, total, message, level, data, logger } = objectOr(params);
-  if (method === "notifications/progress" && typeof progress === "number") {
-    context?.emit({
-      type: "progress",
-      progress,
-      ...(typeof total === "number" && { total }),
-      ...(typeof message === "string" && { message }),
-    });
-  } else if (method === "notifications/message" && context) {
-    const known = LEVELS.includes(level as LogLevel) ? (level as LogLevel) : "info";
-    const shown = hideInJson(data);
-    context.emit({ type: "log", level: known, data: shown, ...(typeof logger === "string" && { logger }) });
-  } else if (method === "notifications/message" && isLogged("debug")) {
-    log("debug", `[${label}] ${excerptOf(stringOr(data) ?? Bun.inspect(data))}`);
-  }
+interface Wire {
+  send(message: Message, caller: Caller | undefined): Promise<unknown> | undefined;
+  show(message: JsonObject, caller: Caller | undefined): void;
 }
 
-/** MCP has the client fill in the defaults of fields that were left out. */
-function withDefaults(content: JsonObject, schema: JsonObject): JsonObject {
-  const filled = { ...content };
-  for (const [name, property] of Object.entries(objectOr(schema.properties))) {
-    const fallback = objectOr(property).default;
-    if (getOwn(filled, name) === undefined && fallback !== undefined) setOwn(filled, name, fallback);
-  }
-  return filled;
+/** A call that has become a task, and so may have no request in flight. */
+export interface FollowedTask {
+  taskId: string;
+  progressToken: unknown;
+  caller: Caller;
+  onStatus(): void;
 }
 
-/** Puts the parameters of `elicitation/create` to the caller. */
-export async function elicit(params: JsonObject, context: CallContext, withdrawn?: AbortSignal): Promise<InputReply> {
-  const message = stringOr(params.message) ?? "";
-  if (params.mode === "url") {
-    const url = stringOr(params.url) ?? "";
-    if (!/^https?:$/.test(URL.parse(url)?.protocol ?? "")) return { action: "decline" };
-    return { action: (await context.elicit({ message, mode: "url", url }, withdrawn)).action };
-  }
-  const requestedSchema = isObject(params.requestedSchema) ? params.requestedSchema : { type: "object" };
-  const { action, content = {} } = await context.elicit({ message, mode: "form", requestedSchema }, withdrawn);
-  return action === "accept" ? { action, content: withDefaults(content, requestedSchema) } : { action };
+function toLogEvent({ level, data, logger }: JsonObject): LogEvent {
+  const known = MCP_LOG_LEVELS.find((name) => name === level) ?? "info";
+  return { type: "log", level: known, data: hideInJson(data), ...(typeof logger === "string" && { logger }) };
 }
 
-export async function answerRequest(
-  { method, params }: JsonObject,
-  context: CallContext | undefined,
-  withdrawn: AbortSignal,
-): Promise<Answer> {
-  if (method === "ping") return { result: {} };
-  if (method !== "elicitation/create") return { error: { code: METHOD_NOT_FOUND, message: "Method not found" } };
-  const reply = await (context && elicit(objectOr(params), context, withdrawn).catch(() => undefined));
-  return { result: { ...(reply ?? { action: "cancel" }) } };
+function keyOf(id: unknown): string | undefined {
+  return typeof id === "number" || typeof id === "string" ? String(id) : undefined;
+}
+
+export class Inbound {
+  readonly tasks = new Set<FollowedTask>();
+  /** By its id, what to do when a visit to a URL that the server asked for is complete. */
+  readonly visits = new Map<unknown, () => void>();
+  /** Resolves once the server has been told our roots. */
+  readonly rootsGiven = Promise.withResolvers<void>();
+  /** The server's requests that we are answering, by its id. Each can be withdrawn. */
+  readonly #questions = new Map<string | undefined, AbortController>();
+  readonly #questionTasks = new QuestionTasks();
+  #openAnswers = 0;
+
+  constructor(
+    private readonly hooks: InboundHooks,
+    private readonly pending: PendingRequests,
+    private readonly wire: Wire,
+  ) {}
+
+  receive(message: JsonObject, related: number | undefined): void {
+    const isRequest = message.id !== undefined && message.id !== null;
+    const caller = this.#findCaller(message, isRequest, related);
+    this.wire.show(message, caller);
+    if (!isRequest) this.#hear(String(message.method), objectOr(message.params), caller, related);
+    else if (this.#openAnswers < MAX_OPEN_ANSWERS) this.#answer(message, caller).catch(ignore);
+  }
+
+  close(): void {
+    for (const question of this.#questions.values()) question.abort();
+    this.#questionTasks.close();
+  }
+
+  #callers(): Caller[] {
+    return [...this.tasks, ...this.pending.byId.values()].flatMap(({ caller }) => caller ?? []);
+  }
+
+  /**
+   * Only Streamable HTTP, a task's id and a progress token say which call a message belongs to. Else it is given to the
+   * newest call in flight, unless the calls are different people's: one must never see or answer what was meant for another.
+   */
+  #findCaller(
+    { method, params: given }: JsonObject,
+    isRequest: boolean,
+    related: number | undefined,
+  ): Caller | undefined {
+    const params = objectOr(given);
+    const meta = objectOr(params._meta);
+    const isProgress = method === "notifications/progress";
+    // In a request, a token is the server's own. In a log, it can only name one of ours.
+    const token = keyOf(isProgress ? params.progressToken : (related ?? (isRequest ? undefined : meta.progressToken)));
+    const { taskId } = objectOr(meta[RELATED_TASK_KEY]);
+    for (const task of this.tasks)
+      if (task.taskId === taskId || keyOf(task.progressToken) === (token ?? "")) return task.caller;
+    if (token !== undefined) return this.pending.byId.get(Number(token))?.caller;
+    if (method !== "notifications/message" && !needsCaller(method)) return undefined;
+    const callers = this.#callers();
+    const newest = callers.at(-1);
+    return callers.every(({ identity }) => identity?.id === newest?.identity?.id) ? newest : undefined;
+  }
+
+  #hear(method: string, params: JsonObject, caller: Caller | undefined, related: number | undefined): void {
+    const { hooks } = this;
+    const { progress, total, message, uri } = params;
+    switch (method.replace("notifications/", "")) {
+      case "progress":
+        if (typeof progress !== "number") break;
+        caller?.emit({
+          type: "progress",
+          progress,
+          ...(typeof total === "number" && { total }),
+          ...(typeof message === "string" && { message }),
+        });
+        break;
+      case "message":
+        this.#hearLog(toLogEvent(params), caller);
+        break;
+      case "tools/list_changed":
+        hooks.onToolsChanged();
+        break;
+      case "resources/list_changed":
+        hooks.onNotice({ type: "resources" });
+        break;
+      case "prompts/list_changed":
+        hooks.onNotice({ type: "prompts" });
+        break;
+      case "resources/updated":
+        if (typeof uri === "string") hooks.onNotice({ type: "updated", uri });
+        break;
+      case "tasks":
+      case "tasks/status":
+        for (const task of this.tasks) if (task.taskId === params.taskId) task.onStatus();
+        break;
+      case "elicitation/complete":
+        this.visits.get(params.elicitationId)?.();
+        break;
+      case "subscriptions/acknowledged":
+        this.#acknowledge(keyOf(objectOr(params._meta)[SUBSCRIPTION_KEY] ?? related), objectOr(params.notifications));
+        break;
+      case "cancelled":
+        this.#withdraw(keyOf(params.requestId));
+    }
+  }
+
+  #hearLog(event: LogEvent, caller: Caller | undefined): void {
+    const { label, onNotice } = this.hooks;
+    if (caller) {
+      if (isAtLeast(event.level, caller.mcp?.logLevel ?? "debug")) caller.emit(event);
+      return;
+    }
+    if (isLogged("debug")) log("debug", `[${label}] ${excerptOf(stringOr(event.data) ?? Bun.inspect(event.data))}`);
+    // While calls are in flight, it may be about any one of them.
+    if (this.#callers().length === 0) onNotice(event);
+  }
+
+  #acknowledge(key: string | undefined, notifications: JsonObject): void {
+    const all = this.pending.byId;
+    const subscription =
+      key === undefined ? [...all.values()].findLast((one) => one.onAcknowledged) : all.get(Number(key));
+    subscription?.onAcknowledged?.(notifications);
+  }
+
+  /** The id is that of the server's own question, or on 2026-07-28 that of our subscription. */
+  #withdraw(key: string | undefined): void {
+    if (key === undefined) return;
+    this.#questions.get(key)?.abort();
+    if (this.pending.byId.get(Number(key))?.onAcknowledged) this.pending.giveUp(Number(key))?.resolve({ result: {} });
+  }
+
+  async #toAnswer(message: JsonObject, caller: Caller | undefined, withdrawn: AbortSignal): Promise<Answer> {
+    const [method, params] = [String(message.method), objectOr(message.params)];
+    const ask = (signal: AbortSignal): Promise<Answer> =>
+      answerQuestion(message, { caller, roots: this.hooks.roots, withdrawn: signal });
+    if (TASK_METHODS.includes(method)) return this.#questionTasks.answer(method, params);
+    return params.task && needsCaller(method) ? this.#questionTasks.start(params.task, ask) : ask(withdrawn);
+  }
+
+  async #answer(message: JsonObject, caller: Caller | undefined): Promise<void> {
+    const key = keyOf(message.id);
+    const withdrawn = new AbortController();
+    this.#questions.set(key, withdrawn);
+    this.#openAnswers++;
+    try {
+      const answer = await this.#toAnswer(message, caller, withdrawn.signal);
+      if (!withdrawn.signal.aborted) await this.wire.send({ jsonrpc: "2.0", id: message.id, ...answer }, caller);
+      if (message.method === "roots/list") this.rootsGiven.resolve();
+    } finally {
+      this.#questions.delete(key);
+      this.#openAnswers--;
+    }
+  }
 }

@@ -5,20 +5,21 @@
  */
 
 import { unlessAborted } from "../../core/async.ts";
-import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
-import type { ExtraMethod, ListedTool, Source, SourceInfo } from "../../core/source.ts";
+import type { ExtraMethod, ListedTool, Notice, Source, SourceInfo } from "../../core/source.ts";
 import type { CallToolResult } from "../../core/tool.ts";
-import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
+import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
-import { callTool, sayWhetherItRan, type ToolCall } from "./call.ts";
+import { callersMeta, callTool, sayWhetherItRan, type ToolCall } from "./call.ts";
 import { createConnection } from "./connection.ts";
 import { createDeviations } from "./deviations.ts";
 import { factsOf, serverFailure } from "./failures.ts";
-import { isListMethod, type ListMethod, listAll } from "./paging.ts";
-import { describeAnswer, requestWithin } from "./requests.ts";
+import { isListMethod, listAll } from "./paging.ts";
+import type { RequestOptions } from "./peer.ts";
+import { refusedRequest, requestWithin } from "./requests.ts";
 import type { Session } from "./session.ts";
+import type { ResourceSubscriptions } from "./subscription.ts";
 import { labelOf, type McpTarget } from "./target.ts";
 import { createToolList, type Fetched } from "./tool-list.ts";
 import { outlastPredecessors } from "./transports/predecessor.ts";
@@ -29,10 +30,16 @@ export type { McpTarget };
 const FRESH_MS = { unknown: 5_000, least: 1_000 };
 
 function describeServer({ peer, protocol, serverInfo, instructions, capabilities }: Session): Partial<SourceInfo> {
-  const [name, version] = [stringOr(serverInfo.name), stringOr(serverInfo.version)];
+  const { name, version, title, description, websiteUrl, icons } = serverInfo;
+  const about = { title: stringOr(title), description: stringOr(description), websiteUrl: stringOr(websiteUrl) };
   return {
-    server: { name, version, protocol, transport: peer.transport.name, instructions },
+    server: {
+      ...{ name: stringOr(name), version: stringOr(version), protocol, transport: peer.transport.name, instructions },
+      ...about,
+      icons: Array.isArray(icons) ? icons.filter(isObject) : undefined,
+    },
     offers: { resources: Boolean(capabilities.resources), prompts: Boolean(capabilities.prompts) },
+    capabilities,
   };
 }
 
@@ -46,17 +53,28 @@ function freshMs(session: Session, ttlMs: number | undefined): number {
 export function openMcp(target: McpTarget, options: SourceOptions): Source {
   const info: SourceInfo = { label: labelOf(target), remote: true };
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
+  const listeners = new Set<(notice: Notice) => void>();
+  let subscriptions: ResourceSubscriptions | undefined;
   const deviations = createDeviations(info.label);
   const tools = createToolList(() => read(fetchTools), toTool, deviations.all);
   const connection = createConnection(target, options, info.label, deviations, {
     onConnect(session) {
+      // The server may have come back with other lists.
+      if (info.server)
+        for (const type of ["resources", "prompts"] as const) if (session.capabilities[type]) onNotice({ type });
       Object.assign(info, describeServer(session));
+      subscriptions?.renew(session);
       log("debug", `Connected to ${info.label} over ${session.peer.transport.name}, on ${session.protocol}.`);
     },
     onToolsChanged: tools.changed,
+    onNotice,
     onLost: tools.lost,
     onBack: tools.back,
   });
+
+  function onNotice(notice: Notice): void {
+    for (const listener of [...listeners]) listener(notice);
+  }
 
   async function relist(name: unknown): Promise<unknown> {
     tools.changed();
@@ -105,30 +123,47 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     return { definitions: entries, gap, isStale };
   }
 
-  async function fetchList(session: Session, method: ListMethod, signal?: AbortSignal): Promise<JsonObject> {
-    const { key, entries, gap } = await listAll(session, method, limitMs, signal);
-    if (gap) log("warn", gap);
-    return { [key]: entries };
+  async function request(
+    session: Session,
+    method: ExtraMethod,
+    given: JsonObject,
+    options: RequestOptions,
+  ): Promise<JsonObject> {
+    const meta = options.caller?.mcp?.meta && callersMeta(options.caller);
+    const params = meta ? { ...given, _meta: meta } : given;
+    if (isListMethod(method)) {
+      const { key, entries, gap } = await listAll(session, method, limitMs, options.signal, params);
+      if (gap) log("warn", gap);
+      return { [key]: entries, ...(gap && { gap }) };
+    }
+    const { result, error } = await requestWithin(session, method, params, CALL_TIMEOUT_MS, options);
+    if (error) throw refusedRequest(session, method, error);
+    return result;
   }
 
   return {
     info,
     list: tools.read,
     onChange: tools.onChange,
+    onNotice(listener) {
+      listeners.add(listener);
+      return () => listeners.delete(listener);
+    },
     async reload() {
       await connection.disconnect();
       tools.changed();
       await tools.read();
     },
-    request: (method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject> =>
-      read(async (session) => {
-        if (isListMethod(method)) return fetchList(session, method, signal);
-        const { result, error } = await requestWithin(session, method, params, CALL_TIMEOUT_MS, signal);
-        if (error) throw new ToolpaneError("failed", describeAnswer(session, method, error));
-        return result;
-      }),
+    request: (method, params, signal, caller) =>
+      read((session) => request(session, method, params, { signal, caller })),
+    async subscribe(uri) {
+      const { ResourceSubscriptions } = await import("./subscription.ts");
+      subscriptions ??= new ResourceSubscriptions(read, (missed) => onNotice({ type: "updated", uri: missed }));
+      return subscriptions.add(uri);
+    },
     close() {
       tools.close();
+      listeners.clear();
       return connection.close();
     },
   };

@@ -14,6 +14,8 @@ const LIST_KEYS = {
   "resources/list": "resources",
   "resources/templates/list": "resourceTemplates",
   "prompts/list": "prompts",
+  "skills/list": "skills",
+  "resources/directory/read": "resources",
 };
 
 export type ListMethod = keyof typeof LIST_KEYS;
@@ -49,6 +51,7 @@ export async function listAll(
   method: ListMethod,
   limitMs: number,
   signal?: AbortSignal,
+  base: JsonObject = {},
 ): Promise<WholeList> {
   const { label, deviations } = session.peer;
   const key = LIST_KEYS[method];
@@ -58,15 +61,15 @@ export async function listAll(
   const tooMany = `${label} lists more than the limit of ${countOf(MAX_TOOLS, key, key)}.`;
 
   async function fetchPage(params: JsonObject): Promise<Page> {
-    let answer = await requestWithin(session, method, params, limitMs, signal);
+    let answer = await requestWithin(session, method, params, limitMs, { signal });
     // The official clients leave empty parameters out, and a server may have been tested with nothing else.
-    if (cursors.size === 0 && !session.isModern && INVALID_REQUEST.includes(answer.error?.code)) {
-      answer = await requestWithin(session, method, undefined, limitMs, signal);
+    if (Object.keys(params).length === 0 && !session.isModern && INVALID_REQUEST.includes(answer.error?.code)) {
+      answer = await requestWithin(session, method, undefined, limitMs, { signal });
       if (answer.result) deviations.add("refusesEmptyParams");
     }
     const { result, error } = answer;
     // A server may have prompts and no tools, or resources and no templates.
-    const isOffered = key === "tools" && session.capabilities.tools !== undefined;
+    const isOffered = key === "tools" ? session.capabilities.tools !== undefined : "uri" in base;
     const isAbsent = error?.code === METHOD_NOT_FOUND && cursors.size === 0 && !isOffered;
     if (error && !isAbsent) throw serverFailure(describeAnswer(session, method, error), { rpcError: error });
     // Go writes an empty list as null.
@@ -85,7 +88,7 @@ export async function listAll(
     return list;
   }
 
-  let page = await fetchPage({});
+  let page = await fetchPage(base);
   if (page.found.length > MAX_TOOLS) throw serverFailure(tooMany);
   for (;;) {
     const { found, nextCursor: cursor, ttlMs } = page;
@@ -104,7 +107,7 @@ export async function listAll(
     cursors.add(cursor);
     for (const entry of found) seen.add(identityOf(entry));
     try {
-      page = await fetchPage({ cursor });
+      page = await fetchPage({ ...base, cursor });
     } catch (error) {
       // A lost server is no part of a list, and is connected again.
       if (!(error instanceof ToolpaneError) || signal?.aborted || session.peer.ended) throw error;

@@ -1,37 +1,38 @@
 import { ignore, within } from "../../core/async.ts";
-import { ToolpaneError } from "../../core/errors.ts";
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
-import type { CallContext } from "../../core/tool.ts";
+import type { WireEntry } from "../../core/source.ts";
+import type { Caller } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import { PendingRequests } from "./answers.ts";
 import type { Deviations } from "./deviations.ts";
-import { answerRequest, findCallContext, reportNotification } from "./inbound.ts";
+import { Inbound, type InboundHooks } from "./inbound.ts";
 import type { Answer, Message } from "./protocol.ts";
 import type { Receiver, Transport } from "./transports/types.ts";
 
 /** More would only repeat the point. */
 const MAX_STRAY_WARNINGS = 5;
 
-/** A server that asks faster than it takes our answers gets no more of them, so that they cannot pile up. */
-const MAX_OPEN_ANSWERS = 100;
-
 /** For a last notification, such as a cancellation, to leave before the transport closes. */
 const FLUSH_MS = 500;
 
 export interface RequestOptions {
   signal?: AbortSignal;
-  /** The call that this request makes. It hears the request's progress, logs and questions. */
-  context?: CallContext;
+  /** Whoever makes the request. They hear its logs and questions. */
+  caller?: Caller;
+  /** Asks for progress, and hears the token under which it comes. */
+  onProgressToken?(token: number): void;
+  /** For a subscription: hears which notices the server has agreed to send. */
+  onAcknowledged?(notifications: JsonObject): void;
   headers?: Record<string, string>;
   /** Nobody waits for the answer, so an error without an id is not taken for it. */
   isBackground?: boolean;
 }
 
-export interface PeerHooks {
-  label: string;
+export interface PeerHooks extends InboundHooks {
   deviations: Deviations;
-  onToolsChanged(): void;
+  onWire: ((entry: WireEntry) => void) | undefined;
   /** Hears once that the peer takes no new requests. */
   onEnd(peer: Peer, error: ToolpaneError): void;
   /** The server cannot be reached for now, or, without an error, can be again. */
@@ -47,6 +48,7 @@ export class Peer implements Receiver {
   readonly label: string;
   readonly deviations: Deviations;
   readonly transport: Transport;
+  readonly inbound: Inbound;
   /** Resolves once the transport is closed. */
   readonly closed: Promise<void>;
   /** Whether a request is given up by ending its stream, as in modern HTTP, and not with a notification. */
@@ -55,18 +57,13 @@ export class Peer implements Receiver {
   ended: ToolpaneError | undefined;
   /** Whether the server has sent anything at all. */
   hasSpoken = false;
-  /** Hears which notices a modern server has agreed to send. */
-  onSubscribed: ((notifications: JsonObject) => void) | undefined;
 
   readonly #hooks: PeerHooks;
   readonly #pending: PendingRequests;
-  readonly #notifications = new Set<Promise<unknown>>();
-  /** The server's requests that we are answering, by its id. Each can be withdrawn. */
-  readonly #questions = new Map<string, AbortController>();
+  readonly #leaving = new Set<Promise<unknown>>();
   readonly #drained = Promise.withResolvers<void>();
   readonly #ending = new AbortController();
   #strays = 0;
-  #openAnswers = 0;
 
   constructor(hooks: PeerHooks, open: (receiver: Receiver) => Transport) {
     this.#hooks = hooks;
@@ -74,15 +71,19 @@ export class Peer implements Receiver {
     this.deviations = hooks.deviations;
     this.#pending = new PendingRequests({
       ...hooks,
-      onAnswer: ({ context }, message) => this.#show(context, "received", message),
+      onAnswer: (message, pending) => this.#show(pending?.caller, "received", message),
       onAbandon: (id) => this.transport.abandon?.(id),
       onEmpty: () => this.ended && this.#drained.resolve(),
     });
+    this.inbound = new Inbound(hooks, this.#pending, {
+      send: (message, caller) => this.#send(message, caller),
+      show: (message, caller) => this.#show(caller, "received", message),
+    });
     this.transport = open(this);
     this.closed = this.#drained.promise
-      .then(() => within(Promise.allSettled(this.#notifications), FLUSH_MS))
+      .then(() => within(Promise.allSettled(this.#leaving), FLUSH_MS))
       .then(() => {
-        for (const question of this.#questions.values()) question.abort();
+        this.inbound.close();
         return this.transport.close();
       });
   }
@@ -97,16 +98,20 @@ export class Peer implements Receiver {
     return [...this.#pending.byId.values()].filter(({ isBackground }) => !isBackground).map(({ method }) => method);
   }
 
-  /** With a `context`, the request asks for progress. It fails when the signal aborts or the server is lost. */
+  /** It fails when the signal aborts or the server is lost. */
   request(method: string, params: JsonObject | undefined, options: RequestOptions = {}): Promise<Answer> {
-    const { signal, context, headers, isBackground } = options;
+    const { signal, caller, headers, isBackground, onProgressToken, onAcknowledged } = options;
     if (this.ended || signal?.aborted) return Promise.reject(this.ended ?? signal?.reason);
     const { promise, resolve, reject } = Promise.withResolvers<Answer>();
-    const id = this.#pending.add({ method, context, isBackground, resolve, reject });
-    if (context && params?._meta) params._meta = { ...objectOr(params._meta), progressToken: id };
-    const fail = (error: unknown): void => this.#pending.fail(id, error);
+    const id = this.#pending.add({ method, caller, isBackground, onAcknowledged, resolve, reject });
+    if (onProgressToken && params) params._meta = { ...objectOr(params._meta), progressToken: id };
+    onProgressToken?.(id);
+    const fail = (error: unknown): void => {
+      if (this.isWaiting(id)) this.#hooks.onWire?.({ id, failed: messageOf(error), identity: caller?.identity });
+      this.#pending.fail(id, error);
+    };
     try {
-      this.#send({ jsonrpc: "2.0", id, method, params }, context, headers)?.catch(fail);
+      this.#send({ jsonrpc: "2.0", id, method, params }, caller, headers)?.catch(fail);
     } catch (error) {
       fail(error);
     }
@@ -116,11 +121,17 @@ export class Peer implements Receiver {
     return promise.finally(() => signal.removeEventListener("abort", giveUp));
   }
 
-  async notify(method: string, params?: JsonObject, context?: CallContext): Promise<void> {
+  async notify(method: string, params?: JsonObject, caller?: Caller): Promise<void> {
     this.#pending.expectStray();
-    const sent = Promise.resolve(this.#send({ jsonrpc: "2.0", method, ...(params && { params }) }, context));
-    this.#notifications.add(sent);
-    await sent.finally(() => this.#notifications.delete(sent));
+    const sent = Promise.resolve(this.#send({ jsonrpc: "2.0", method, ...(params && { params }) }, caller));
+    this.sendLast(sent);
+    await sent;
+  }
+
+  /** Gives a message whose outcome nobody waits for, such as a cancellation, a moment before the transport closes. */
+  sendLast(sent: Promise<unknown>): void {
+    this.#leaving.add(sent);
+    sent.catch(ignore).finally(() => this.#leaving.delete(sent));
   }
 
   /** Stops waiting for the handshake's requests that lost its race. These are never cancelled on the wire. */
@@ -144,7 +155,7 @@ export class Peer implements Receiver {
     this.hasSpoken = true;
     // Protocol 2025-03-26 allowed batches.
     for (const one of Array.isArray(message) ? message : [message]) {
-      if (isObject(one) && isCall(one)) this.#receiveCall(one, related);
+      if (isObject(one) && isCall(one)) this.inbound.receive(one, related);
       else if (isObject(one) && this.#isAnswer(one, related)) this.#pending.receive(one, related);
       else this.#warnOfText(Bun.inspect(one, { compact: true, depth: 2 }));
     }
@@ -166,9 +177,17 @@ export class Peer implements Receiver {
   retire(error: ToolpaneError): void {
     if (this.ended) return;
     this.ended = error;
+    this.#hooks.onWire?.({ ended: error.message });
     this.#hooks.onEnd(this, error);
     this.#ending.abort(error);
     if (this.#pending.byId.size === 0) this.#drained.resolve();
+  }
+
+  /** Ends the connection from our side, once what is on its way out has left. */
+  async close(error: ToolpaneError): Promise<void> {
+    if (this.#leaving.size > 0) await within(Promise.allSettled(this.#leaving), FLUSH_MS);
+    this.lose(error);
+    await this.closed;
   }
 
   lose(error: ToolpaneError): void {
@@ -187,64 +206,32 @@ export class Peer implements Receiver {
   }
 
   #warnOfText(text: string): void {
+    this.#hooks.onWire?.({ direction: "received", text });
     this.deviations.add("nonMessage");
     if (++this.#strays > MAX_STRAY_WARNINGS) return;
     const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
     log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
   }
 
-  #show(context: CallContext | undefined, direction: "sent" | "received", message: unknown): void {
-    if (context?.wantsWire) context.emit({ type: "wire", direction, message: hideInJson(message) });
+  #show(caller: Caller | undefined, direction: "sent" | "received", message: unknown): void {
+    this.#hooks.onWire?.({ direction, message, identity: caller?.identity });
+    if (caller?.wantsWire) caller.emit({ type: "wire", direction, message: hideInJson(message) });
   }
 
-  #send(message: Message, context?: CallContext, headers?: Record<string, string>): Promise<unknown> | undefined {
-    this.#show(context, "sent", message);
+  #send(message: Message, caller?: Caller, headers?: Record<string, string>): Promise<unknown> | undefined {
+    this.#show(caller, "sent", message);
     return this.transport.send(message, headers);
   }
 
   #giveUp(id: number, reason: unknown): void {
     const pending = this.#pending.byId.get(id);
     if (!pending) return;
-    const { method, context, reject } = pending;
+    const { method, caller, reject } = pending;
     const isTimeout = reason instanceof ToolpaneError && reason.code === "timeout";
     const silence =
       isTimeout && `${reason.message} ${this.label} has not answered ${method}.${this.explainSilence(id)}`;
-    if (!this.cancelsByClosingStream) this.notify("notifications/cancelled", { requestId: id }, context).catch(ignore);
+    if (!this.cancelsByClosingStream) this.notify("notifications/cancelled", { requestId: id }, caller).catch(ignore);
     this.#pending.giveUp(id);
     reject(silence ? new ToolpaneError("timeout", silence) : reason);
-  }
-
-  /** The id is that of the server's own question, or on 2026-07-28 that of our subscription. */
-  #withdraw(id: unknown): void {
-    if (typeof id !== "number" && typeof id !== "string") return;
-    this.#questions.get(String(id))?.abort();
-    if (this.#pending.byId.get(Number(id))?.method !== "subscriptions/listen") return;
-    this.#pending.giveUp(Number(id))?.resolve({ result: {} });
-  }
-
-  async #answer(message: JsonObject, context: CallContext | undefined): Promise<void> {
-    const key = typeof message.id === "object" ? "" : String(message.id);
-    const withdrawn = new AbortController();
-    this.#questions.set(key, withdrawn);
-    this.#openAnswers++;
-    try {
-      const answer = await answerRequest(message, context, withdrawn.signal);
-      if (!withdrawn.signal.aborted) await this.#send({ jsonrpc: "2.0", id: message.id, ...answer }, context);
-    } finally {
-      this.#questions.delete(key);
-      this.#openAnswers--;
-    }
-  }
-
-  #receiveCall(message: JsonObject, related: number | undefined): void {
-    const context = findCallContext(message, related, this.#pending.byId);
-    const params = objectOr(message.params);
-    this.#show(context, "received", message);
-    if (message.method === "notifications/tools/list_changed") this.#hooks.onToolsChanged();
-    else if (message.method === "notifications/cancelled") this.#withdraw(params.requestId);
-    else if (message.method === "notifications/subscriptions/acknowledged")
-      this.onSubscribed?.(objectOr(params.notifications));
-    else if (message.id === undefined || message.id === null) reportNotification(message, context, this.label);
-    else if (this.#openAnswers < MAX_OPEN_ANSWERS) this.#answer(message, context).catch(ignore);
   }
 }

@@ -11,34 +11,24 @@ export const MODERN_VERSION = "2026-07-28";
 export const LEGACY_VERSIONS = ["2025-11-25", "2025-06-18", "2025-03-26", "2024-11-05", "2024-10-07"] as const;
 
 export const CLIENT_INFO = { name: "toolpane", version: VERSION };
-const CLIENT_CAPABILITIES = { elicitation: { form: {}, url: {} } };
 
 /** From this version on, each HTTP request names it in a header. */
 export const VERSION_HEADER_SINCE = "2025-06-18";
 
-/** What we declare in a legacy version, and then ever less, for a server that refuses what it does not know. */
-export function capabilitiesFor(version: string): JsonObject[] {
-  const all = [CLIENT_CAPABILITIES, { elicitation: {} }, {}];
-  return all.slice(version >= "2025-11-25" ? 0 : version >= "2025-06-18" ? 1 : 2);
-}
-
 export const VERSION_KEY = "io.modelcontextprotocol/protocolVersion";
 export const SERVER_INFO_KEY = "io.modelcontextprotocol/serverInfo";
 export const LOG_LEVEL_KEY = "io.modelcontextprotocol/logLevel";
-
-/** What the `_meta` of every modern request holds. */
-export const REQUEST_META: JsonObject = {
-  [VERSION_KEY]: MODERN_VERSION,
-  "io.modelcontextprotocol/clientInfo": CLIENT_INFO,
-  "io.modelcontextprotocol/clientCapabilities": CLIENT_CAPABILITIES,
-};
+export const RELATED_TASK_KEY = "io.modelcontextprotocol/related-task";
+export const SUBSCRIPTION_KEY = "io.modelcontextprotocol/subscriptionId";
 
 export const METHOD_NOT_FOUND = -32601;
+export const INVALID_PARAMS = -32602;
 export const INTERNAL_ERROR = -32603;
 export const HEADER_MISMATCH = -32020;
+export const URL_REQUIRED = -32042;
 
 /** How a server refuses a request for its form: it cannot be parsed, is no request, or has wrong parameters. */
-export const INVALID_REQUEST: unknown[] = [-32700, -32600, -32602];
+export const INVALID_REQUEST: unknown[] = [-32700, -32600, INVALID_PARAMS];
 
 /** Only a modern server gives these: for headers, for a capability that we lack, and for the version. */
 export const MODERN_ERRORS: unknown[] = [HEADER_MISMATCH, -32021, -32022];
@@ -85,7 +75,7 @@ export function routingHeaders({ method, params = {} }: Message): Record<string,
   const version = objectOr(params._meta)[VERSION_KEY];
   if (method === undefined || typeof version !== "string") return undefined;
   const headers: Record<string, string> = { "mcp-protocol-version": version, "mcp-method": method };
-  const name = method === "resources/read" ? params.uri : params.name;
+  const name = method === "resources/read" ? params.uri : method.startsWith("tasks/") ? params.taskId : params.name;
   if (typeof name === "string") headers["mcp-name"] = encodeHeaderValue(name);
   return headers;
 }

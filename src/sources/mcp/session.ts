@@ -4,8 +4,10 @@ import { LATE, within } from "../../core/async.ts";
 import { asksQuestions } from "../../core/capabilities.ts";
 import type { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
-import { objectOr } from "../../schema/json.ts";
+import type { LogLevel } from "../../core/tool.ts";
+import { type JsonObject, objectOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
+import { type Declared, requestMetaFor } from "./declare.ts";
 import { factsOf, serverFailure, withSentence } from "./failures.ts";
 import { checkProtocol, type Greeting, type Handshake, runHandshake } from "./handshake.ts";
 import type { Peer } from "./peer.ts";
@@ -30,8 +32,13 @@ export interface Session extends Handshake {
   isModern: boolean;
   /** Whether a change of the tools would be announced right now. */
   hearsChanges(): boolean;
-  /** Resolves once a legacy server has been asked for its logs. */
-  logsRequested?: Promise<unknown>;
+  declared: Declared;
+  /** What the `_meta` of a modern request holds, unless its caller has capabilities of its own. */
+  requestMeta: JsonObject;
+  /** The level that a legacy server was last given. */
+  logLevel?: LogLevel;
+  /** While a legacy server is being made ready for calls. */
+  preparing?: Promise<unknown>;
   /** It is known not to refuse a request for its `_meta`. */
   takesMeta?: boolean;
 }
@@ -39,7 +46,6 @@ export interface Session extends Handshake {
 export interface PeerFactory {
   label: string;
   createPeer(open: OpenTransport): Peer;
-  onToolsChanged(): void;
 }
 
 type OpensWith = Greeting["opensWith"];
@@ -52,6 +58,7 @@ export function createSessionOpener(
 ): () => Promise<Session> {
   const { label } = peers;
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
+  const requestMeta = requestMetaFor(options);
   let deadline = 0;
   let wasModern = false;
   let commandOpensWith: OpensWith = options.protocol ? "initialize" : "probe";
@@ -66,16 +73,6 @@ export function createSessionOpener(
     return serverFailure(`${silence} ${advice}`, { wasSilent: true });
   }
 
-  /** Over HTTP a legacy server may promise notices and have no stream to send them on. */
-  async function listenForChanges(peer: Peer, { protocol, capabilities }: Handshake): Promise<() => boolean> {
-    const announces = objectOr(capabilities.tools).listChanged === true;
-    if (options.live && protocol !== MODERN_VERSION) await peer.transport.listen?.();
-    if (!options.live || !announces || protocol !== MODERN_VERSION)
-      return () => announces && peer.transport.name !== "http";
-    const subscription = await (await import("./subscription.ts")).subscribe(peer, peers.onToolsChanged);
-    return () => subscription.hearsChanges;
-  }
-
   async function attempt(open: OpenTransport, opensWith: OpensWith, onPeer?: (peer: Peer) => void): Promise<Session> {
     const peer = peers.createPeer(open);
     let refusal: ToolpaneError | undefined;
@@ -88,13 +85,23 @@ export function createSessionOpener(
       hasRead = !peer.ended;
     });
     try {
-      const greeting = { pinned: options.protocol, opensWith, wasModern, deadline, onRefusal };
+      const greeting = {
+        pinned: options.protocol,
+        opensWith,
+        wasModern,
+        deadline,
+        onRefusal,
+        declared: options,
+        requestMeta,
+      };
       const handshake = await within(runHandshake(peer, greeting), deadline - Date.now());
       if (handshake === LATE) throw silenceOf(peer, refusal);
-      const hearsChanges = await listenForChanges(peer, handshake);
+      // Over HTTP a legacy server may promise notices and have no stream to send them on.
+      const announces = objectOr(handshake.capabilities.tools).listChanged === true && peer.transport.name !== "http";
       if (peer.ended) throw peer.ended;
       wasModern = handshake.protocol === MODERN_VERSION;
-      return { ...handshake, peer, isModern: wasModern, hearsChanges };
+      const hearsChanges = (): boolean => announces && handshake.protocol !== MODERN_VERSION;
+      return { ...handshake, peer, isModern: wasModern, declared: options, requestMeta, hearsChanges };
     } catch (error) {
       peer.lose(error as ToolpaneError);
       throw error;
