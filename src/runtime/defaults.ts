@@ -9,3 +9,6 @@ export const DRAIN_MS = 8_000;
 export const ERROR_RATE = 0.1;
 
 export const LATENCY_P99_MS = 5_000;
+
+export const MAX_RUNNING_TASKS = 10;
+export const TASK_TTL_MS = 3_600_000;

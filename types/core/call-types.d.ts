@@ -1,7 +1,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ToolIndex } from "./catalog.ts";
 import type { ErrorCode } from "./errors.ts";
-import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, Middleware, ToolDefinition } from "./tool.ts";
+import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, McpExtras, Middleware, SamplingReply, SamplingRequest, ToolDefinition } from "./tool.ts";
 export type Surface = "http" | "mcp" | "cli" | "check";
 /** What a surface says about one call. */
 export interface CallOptions {
@@ -21,6 +21,8 @@ export interface CallOptions {
     /** Also needs approval for a tool with `destructiveHint: true`. */
     approveDestructive?: boolean;
     elicit?: (request: InputRequest, signal: AbortSignal) => Promise<InputReply>;
+    sample?: (request: SamplingRequest, signal: AbortSignal) => Promise<SamplingReply | undefined>;
+    mcp?: McpExtras;
     /** Hears that the call has passed every check and is about to run. */
     onStart?: (traceId: string) => void;
     onEvent?: (event: CallEvent) => void;

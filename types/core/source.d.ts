@@ -1,6 +1,6 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue, Validator } from "../schema/types.ts";
-import type { AuthHook, CallContext, CallToolResult, MaybePromise, Middleware } from "./tool.ts";
+import type { AuthHook, CallContext, Caller, CallToolResult, Identity, LogEvent, MaybePromise, Middleware } from "./tool.ts";
 export type Parsed = {
     value: unknown;
     issues?: undefined;
@@ -42,9 +42,16 @@ export interface SourceFault {
  * - `needs_node`: the same, over something that Bun lacks.
  */
 export type FaultKind = "no_source" | "no_tools" | "is_program" | "bad_code" | "type_import" | "exited" | "needs_node";
+/** A way in which a server bends the specification, and works all the same. */
+export interface Deviation {
+    message: string;
+    fix: string;
+}
 export interface Listing {
     tools: readonly ListedTool[];
     faults?: readonly SourceFault[];
+    /** It grows while the server is used. */
+    deviations?: readonly Deviation[];
 }
 export interface SourceInfo {
     /** For people to read, also in the public page: never a credential, a query string or a command's arguments. */
@@ -52,20 +59,54 @@ export interface SourceInfo {
     /** An MCP server of its own, with messages to show and validation of its own that a caller may want to test. */
     remote: boolean;
     /** Known once connected. */
-    server?: {
-        name?: string;
-        version?: string;
-        protocol?: string;
-        transport?: string;
-        instructions?: string;
-    };
-    /** Which of the methods of `Source.request` the server offers. Known once connected. */
+    server?: ServerInfo;
+    /** Whether the server has resources and prompts. Known once connected. */
     offers?: {
         resources: boolean;
         prompts: boolean;
     };
+    /** The server's capabilities, as it gave them. Known once connected. */
+    capabilities?: JsonObject;
 }
-export type ExtraMethod = "resources/list" | "resources/templates/list" | "resources/read" | "prompts/list" | "prompts/get";
+/** What a server says of itself, and how we speak with it. */
+export interface ServerInfo {
+    name?: string;
+    version?: string;
+    title?: string;
+    description?: string;
+    websiteUrl?: string;
+    icons?: JsonObject[];
+    instructions?: string;
+    protocol?: string;
+    transport?: string;
+}
+export type ExtraMethod = "resources/list" | "resources/templates/list" | "resources/read" | "resources/directory/read" | "prompts/list" | "prompts/get" | "completion/complete" | "skills/list" | "skills/get";
+/** What a server tells us outside any call: that a list or a resource has changed, or a log. */
+export type Notice = {
+    type: "resources" | "prompts";
+} | {
+    type: "updated";
+    uri: string;
+} | LogEvent;
+/** One thing that happened on the connection to a server. `identity` is that of the caller whom it is known to concern. */
+export type WireEntry = {
+    identity?: Identity;
+} & ({
+    direction: "sent" | "received";
+    message: unknown;
+}
+/** Text that came where a message should have. */
+ | {
+    direction: "received";
+    text: string;
+}
+/** A request of ours that got no answer, and why. */
+ | {
+    id: number;
+    failed: string;
+} | {
+    ended: string;
+});
 export interface Source {
     readonly info: SourceInfo;
     /**
@@ -77,8 +118,14 @@ export interface Source {
     onChange?(listener: (lost?: SourceFault) => void): () => void;
     /** Loads the code again, or restarts or reconnects the server. */
     reload?(): Promise<void>;
-    /** Resources and prompts. A list comes back with all its pages joined. */
-    request?(method: ExtraMethod, params: JsonObject, signal?: AbortSignal): Promise<JsonObject>;
+    /**
+     * Resources, prompts, completion and skills. A list comes back with all its pages joined, and with a `gap` that says why
+     * if some may be missing. `caller` is asked the server's questions.
+     */
+    request?(method: ExtraMethod, params: JsonObject, signal?: AbortSignal, caller?: Caller): Promise<JsonObject>;
+    onNotice?(listener: (notice: Notice) => void): () => void;
+    /** Has `onNotice` hear of a resource's changes, until the function that it gives is called. */
+    subscribe?(uri: string): Promise<() => void>;
     /** Exported by a module. */
     readonly authHook?: AuthHook;
     readonly middleware?: readonly Middleware[];

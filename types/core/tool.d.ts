@@ -65,6 +65,24 @@ export interface InputReply {
     action: "accept" | "decline" | "cancel";
     content?: JsonObject;
 }
+/** A request for a model's reply, as the parameters of MCP's `sampling/createMessage`. */
+export interface SamplingRequest {
+    messages: JsonObject[];
+    [field: string]: unknown;
+}
+/** Its result: `role`, `content` and `model`. */
+export type SamplingReply = JsonObject;
+/** What a caller says to an MCP server, beside a request's own parameters. */
+export interface McpExtras {
+    /** What this caller can answer. Only 2026-07-28 can say that for each request. */
+    capabilities?: JsonObject;
+    /** Members for the request's `_meta`. */
+    meta?: JsonObject;
+    /** The least serious logs that it wants. */
+    logLevel?: LogLevel;
+    /** It deals with the error -32042 itself, so it is not asked to visit the URL. */
+    takesUrlErrors?: boolean;
+}
 /** The second argument of `execute`. Its members work when destructured. */
 export interface ToolContext {
     /** Aborts when the caller cancels or goes away, and on a timeout. */
@@ -78,18 +96,19 @@ export interface ToolContext {
     /** Calls another tool through the whole call path. It throws when that call is refused. */
     readonly call: (name: string, args?: JsonObject) => Promise<CallToolResult>;
 }
+export type LogEvent = {
+    type: "log";
+    level: LogLevel;
+    data: unknown;
+    logger?: string;
+};
 /** What a caller can hear while its call runs. */
 export type CallEvent = {
     type: "progress";
     progress: number;
     total?: number;
     message?: string;
-} | {
-    type: "log";
-    level: LogLevel;
-    data: unknown;
-    logger?: string;
-} | {
+} | LogEvent | {
     type: "chunk";
     chunk: JsonObject;
 } | {
@@ -113,9 +132,14 @@ export interface CallContext extends ToolContext {
     readonly untimed: <T>(wait: () => Promise<T>) => Promise<T>;
     /** Progress and chunks restart the timeout. */
     readonly emit: (event: CallEvent) => void;
-    /** Asks the caller for input, with the timeout paused. A caller that cannot ask anyone declines. */
-    readonly elicit: (request: InputRequest) => Promise<InputReply>;
+    /** Asks the caller for input, with the timeout paused. With nobody to ask, the answer is "cancel". */
+    readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
+    /** Asks the caller to answer in a model's place, with the timeout paused. It gives nothing when nobody does. */
+    readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<SamplingReply | undefined>;
+    readonly mcp: McpExtras | undefined;
 }
+/** Whoever makes a request to an MCP server: the part of a call's context that the server can reach. */
+export type Caller = Pick<CallContext, "emit" | "elicit" | "sample"> & Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp">>;
 /**
  * Guards whatever runs something. Call `next`, with the caller's identity if you know it, and return what it returns.
  * A hook that throws or does not call `next` refuses the request with a 401.

@@ -1,6 +1,7 @@
 /** The key that tokens are checked with, and the algorithms that go with it. A bad one stops the start. */
 import type { JWTVerifyGetKey } from "jose";
-/** Exactly one of these. */
+import type { MaybePromise } from "../core/tool.ts";
+/** One of these, or none if the issuer publishes its keys. */
 export interface JwtKeyOptions {
     /** A shared secret of 32 bytes or more. */
     secret?: string;
@@ -16,7 +17,9 @@ export interface JwtKey {
     supported: readonly string[];
     /** The algorithms that are accepted unless the options name others. */
     defaults: readonly string[];
-    load(jose: typeof import("jose")): JWTVerifyGetKey;
+    load(jose: typeof import("jose")): MaybePromise<JWTVerifyGetKey>;
 }
 export declare function throwBadConfig(problem: string): never;
-export declare function readJwtKey({ secret, publicKey, jwks }: JwtKeyOptions): JwtKey;
+export declare function readJwtKey(options: JwtKeyOptions & {
+    issuer?: string;
+}): JwtKey;

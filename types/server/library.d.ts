@@ -11,6 +11,15 @@ export interface ExplorerOptions extends RuntimeOptions {
     /** Off unless true. */
     allowExecute?: boolean;
     authHook?: AuthHook;
+    /** Where MCP clients log in, and the scopes that they ask for. An `authHook` from `createJwtHook` gives the issuer. */
+    oauth?: {
+        issuer?: string;
+        scopes?: readonly string[];
+    };
+    /** Where clients reach these routes, prefix included, when a proxy is in between. */
+    publicUrl?: string;
+    /** Signs the `requestState` of MCP approvals and questions. Give replicas the same. */
+    stateSecret?: string;
     title?: string;
     /** The path that the routes stand under. */
     prefix?: string;
@@ -27,7 +36,7 @@ export interface ExplorerOptions extends RuntimeOptions {
     /** Accept arguments over 10 MB. */
     largeInput?: boolean;
 }
-export interface ExplorerRoute extends Omit<Route, "handler"> {
+export interface ExplorerRoute extends Pick<Route, "method" | "path"> {
     handler: FetchHandler;
 }
 /** Pass Bun's `server` as the second argument, as `Bun.serve` does, and its idle limit will not end a long call. */

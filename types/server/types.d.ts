@@ -24,6 +24,15 @@ export interface Route {
     /** With `:name` or `:id` for a segment that varies. */
     path: string;
     handler: Handler;
+    /** No prefix is put before the path. */
+    isAbsolute?: boolean;
+}
+/** Who gives out the tokens that the site's `authHook` accepts. */
+export interface OAuthSettings {
+    issuer?: string;
+    audience?: string;
+    /** What a client should ask the issuer for. */
+    scopes?: readonly string[];
 }
 /** What the routes serve, and to whom. */
 export interface Site {
@@ -31,6 +40,12 @@ export interface Site {
     allowExecute: boolean;
     /** Guards whatever runs something. A module's own `authHook` must pass as well. */
     authHook?: AuthHook;
+    /** With an issuer, `/mcp` is an OAuth resource server. */
+    oauth?: OAuthSettings;
+    /** Where clients reach the routes, when a proxy is in between. */
+    publicUrl?: string;
+    /** Signs `requestState`. Replicas must have the same. */
+    stateSecret?: string;
     title?: string;
     projectName?: string;
     projectUrl?: string;

@@ -1,6 +1,12 @@
 import { HOSTS } from "../../check/hosts/names.ts";
 import type { Options } from "./flags.ts";
-import { callPathOptions, policyOptions, sourceOptions, teamServerOptions } from "./shared-options.ts";
+import {
+  callPathOptions,
+  mcpServerOptions,
+  policyOptions,
+  sourceOptions,
+  teamServerOptions,
+} from "./shared-options.ts";
 
 const filterOptions = {
   tag: { type: "list", value: "TAG", help: "Only tools with this tag; with several, all of them" },
@@ -52,6 +58,7 @@ export const callOptions = {
 
 export const mcpOptions = {
   watch: { type: "boolean", help: "Load the source again when its files change" },
+  ...mcpServerOptions,
   ...filterOptions,
   ...sourceOptions,
   ...callPathOptions,

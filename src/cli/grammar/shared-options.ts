@@ -1,6 +1,14 @@
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../../core/limits.ts";
 import { LOG_LEVELS } from "../../core/log.ts";
-import { CIRCUIT_COOLDOWN_MS, DRAIN_MS, ERROR_RATE, LATENCY_P99_MS, RATE_WINDOW_MS } from "../../runtime/defaults.ts";
+import {
+  CIRCUIT_COOLDOWN_MS,
+  DRAIN_MS,
+  ERROR_RATE,
+  LATENCY_P99_MS,
+  MAX_RUNNING_TASKS,
+  RATE_WINDOW_MS,
+  TASK_TTL_MS,
+} from "../../runtime/defaults.ts";
 import type { Option, Options } from "./flags.ts";
 
 /** Settings of every command. */
@@ -30,6 +38,13 @@ export const sourceOptions = {
   endpoint: { type: "string", value: "PATH", help: "Where a program serves MCP over HTTP, if that is not found" },
   cwd: { type: "string", value: "DIR", path: true, help: "The working directory of a program or a stdio server" },
   protocol: { type: "string", value: "VERSION", help: "Speak only this MCP version, such as 2025-11-25" },
+  root: { type: "list", value: "DIR", path: true, help: "A folder that an MCP server may work in" },
+  wire: {
+    type: "string",
+    value: "FILE",
+    path: true,
+    help: "Write every message to and from an MCP server to this file",
+  },
   transport: { type: "string", choices: ["http", "sse"], help: "Reach an MCP endpoint only this way" },
   connectTimeout: {
     type: "number",
@@ -95,6 +110,21 @@ export const callPathOptions = {
 export const policyOptions = {
   acl: { type: "string", value: "FILE", path: true, help: "Access rules, in YAML" },
   systemTools: { type: "boolean", help: "Add the system.* tools for health, usage and control" },
+} as const satisfies Options;
+
+/** For the commands that serve MCP: what the server says of itself, and its tasks. */
+export const mcpServerOptions = {
+  serverName: { type: "string", value: "NAME", help: "The name that MCP clients see (default: the source's own)" },
+  serverVersion: { type: "string", value: "VERSION", help: "The version that they see" },
+  instructions: { type: "string", value: "TEXT", help: "What a model should know about using this server" },
+  maxTasks: {
+    type: "integer",
+    value: "COUNT",
+    default: MAX_RUNNING_TASKS,
+    schema: { minimum: 1 },
+    help: "How many tasks may run at once",
+  },
+  taskTtl: seconds(TASK_TTL_MS, "How long a task and its result are kept"),
 } as const satisfies Options;
 
 /** Who is calling over HTTP, and what the server shows of its calls. */

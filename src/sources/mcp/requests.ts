@@ -56,9 +56,7 @@ export async function answerInputRequests(
       const { method } = objectOr(question);
       const name = excerptOf(typeof method === "string" ? method : "a request");
       const advice = method === "roots/list" ? "Name a folder with --root." : "toolpane cannot give one.";
-      return {
-        error: { code: METHOD_NOT_FOUND, message: `${session.peer.label} needs an answer to ${name}. ${advice}` },
-      };
+      throw protocolError(session, `needs an answer to ${name}. ${advice}`);
     }
     setOwn(replies, key, result);
   }

@@ -4,6 +4,7 @@
  */
 
 import { ignore, pause } from "../../core/async.ts";
+import { messageOf } from "../../core/errors.ts";
 import { MAX_DELAY_MS } from "../../core/limits.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import type { CallContext, CallEvent, Caller } from "../../core/tool.ts";
@@ -81,14 +82,22 @@ export async function followTask(
     for (const [key] of fresh) answered.add(key);
     const { result, error } = await answerInputRequests(session, Object.fromEntries(fresh), caller, signal);
     const update = error ? { error } : await ask("tasks/update", { inputResponses: result });
-    if (update.error) sideFailure = update;
+    if (update.error) giveUp(update.error);
+    wake.abort();
+  }
+
+  function giveUp(error: JsonObject): void {
+    sideFailure = { error };
     wake.abort();
   }
 
   function onStatus(task: JsonObject): void {
     report(task);
     if (task.status !== "input_required") return;
-    if (isModern) answerQuestions(objectOr(task.inputRequests)).catch(ignore);
+    if (isModern)
+      answerQuestions(objectOr(task.inputRequests)).catch((error) =>
+        giveUp({ code: INTERNAL_ERROR, message: messageOf(error) }),
+      );
     // In the older form, questions come only while this request is open.
     else if (!outcome) {
       outcome = ask("tasks/result");
@@ -121,7 +130,9 @@ export async function followTask(
         isFirst && task.status !== "working" ? 0 : Math.min(Math.max(intervalMs, POLL_MS.least), MAX_DELAY_MS);
       await context.untimed(async () => {
         await pause(Math.min(waitMs, POLL_MS.least), signal);
-        await pause(waitMs - POLL_MS.least, AbortSignal.any([signal, wake.signal, peer.ending])).catch(ignore);
+        await pause(Math.max(waitMs - POLL_MS.least, 0), AbortSignal.any([signal, wake.signal, peer.ending])).catch(
+          ignore,
+        );
       });
       wake = new AbortController();
       if (sideFailure) cancel();

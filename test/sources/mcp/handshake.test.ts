@@ -207,12 +207,23 @@ describe("the probe", () => {
 
 describe("initialize", () => {
   test.each([
-    ["2025-11-25", { elicitation: { form: {}, url: {} } }],
-    ["2025-06-18", { elicitation: {} }],
-    ["2025-03-26", {}],
+    [
+      "2025-11-25",
+      {
+        elicitation: { form: {}, url: {} },
+        tasks: { list: {}, cancel: {}, requests: { elicitation: { create: {} } } },
+        roots: {},
+      },
+    ],
+    ["2025-06-18", { elicitation: {}, roots: {} }],
+    ["2025-03-26", { roots: {} }],
   ])("declares for %s what that version has", async (protocol, capabilities) => {
     using mock = startMock("http");
-    await using client = connect(mock.target, { protocol });
+    await using client = connect(mock.target, {
+      protocol,
+      capabilities: { elicitation: { form: {}, url: {} } },
+      roots: ["/"],
+    });
     await client.names();
     expect(mock.sent("initialize")[0].params.capabilities).toEqual(capabilities);
   });

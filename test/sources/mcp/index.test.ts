@@ -159,7 +159,7 @@ describe("questions", () => {
     expect(await reply({ mode: "url", url: "javascript:1" })).toEqual({ action: "decline" });
     expect(asked).toEqual([undefined, "https://example.com/pay"]);
     expect(await reply({ method: "ping" })).toEqual({});
-    expect((await reply({ method: "sampling/createMessage" })).code).toBe(-32601);
+    expect((await reply({ method: "roots/list" })).code).toBe(-32601);
   });
 
   test.each([
@@ -199,14 +199,14 @@ describe("questions", () => {
   });
 
   test("a result of an unknown type is not taken for an empty success", async () => {
-    using mock = modern(() => ({ resultType: "task", taskId: "1" }));
+    using mock = modern(() => ({ resultType: "draft" }));
     await using client = connect(mock.target);
-    expect((await failureOf(client.call("echo"))).message).toContain('tools/call with the result type "task"');
+    expect((await failureOf(client.call("echo"))).message).toContain('tools/call with the result type "draft"');
   });
 
   test.each([
     [{ a: { method: "elicitation/create" } }, "mock still needs input for tools/call after 32 rounds."],
-    [{ a: { method: "roots/list" } }, "mock needs an answer to roots/list, which we do not offer."],
+    [{ a: { method: "roots/list" } }, "mock needs an answer to roots/list. Name a folder with --root."],
     [{}, "mock needs input for tools/call, and does not say which."],
   ])("a modern server that asks %j gives an error", async (inputRequests, message) => {
     using mock = modern(() => ({ resultType: "input_required", inputRequests }));

@@ -60,7 +60,7 @@ describe.each(TRANSPORTS)("server-everything over %s", (transport) => {
     };
     expect(textOf(await client.call("trigger-elicitation-request", {}, { elicit }))).toContain("Test Name");
     expect(asked).toMatchObject([{ mode: "form", requestedSchema: { required: ["name"] } }]);
-    expect(textOf(await client.call("trigger-elicitation-request"))).toContain("declined");
+    expect(textOf(await client.call("trigger-elicitation-request"))).toContain("cancelled");
   });
 
   test("gives resources and prompts", async () => {
