@@ -1,4 +1,7 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import { ToolpaneError } from "../../core/errors.ts";
+import { isFolder } from "../../core/files.ts";
 import { parseHeaders } from "../../core/headers.ts";
 import type { Source } from "../../core/source.ts";
 import { openDefaultSource, openSource } from "../../sources/open.ts";
@@ -21,6 +24,17 @@ function parseVariables(entries: string[]): Record<string, string> {
   return Object.fromEntries(pairs);
 }
 
+/** With none given, roots are not declared: a server may replace its own folders with them. */
+function resolveRoots(folders: readonly string[]): string[] | undefined {
+  const wrong = folders.find((folder) => !isFolder(folder));
+  if (wrong === undefined)
+    return folders.length > 0 ? [...new Set(folders.map((folder) => resolve(folder)))] : undefined;
+  throw new ToolpaneError(
+    "usage",
+    `--root must be a folder, and "${wrong}" ${existsSync(wrong) ? "is a file" : "is not there"}.`,
+  );
+}
+
 function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions {
   const { server, cwd, protocol, transport, sandbox } = settings;
   const { clientId, clientSecret, clientIssuer, scope, tlsCert, tlsKey, tlsKeyPassword } = settings;
@@ -31,6 +45,7 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
     endpoint: settings.endpoint?.replace(/^\/*/, "/"),
     headers: parseHeaders(settings.header, "--header"),
     env: parseVariables(settings.env),
+    roots: resolveRoots(settings.root),
     connectTimeoutMs: settings.connectTimeout * 1000,
   };
 }
