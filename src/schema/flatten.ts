@@ -9,7 +9,7 @@ import { type Dialect, DYNAMIC_REF, dialectAt } from "./dialect.ts";
 import { compileMeaning } from "./foreign/pattern-read.ts";
 import { budgetFormat } from "./formats.ts";
 import { isObject } from "./json.ts";
-import type { Pattern } from "./pattern.ts";
+import { compilePattern, type Pattern } from "./pattern.ts";
 import { joinPointer } from "./pointer.ts";
 import { DEPENDENCY_KEYWORDS, isConstraint, keywordsOf, listOf, pointerAt, toDocument } from "./read.ts";
 import { makeNumbersExact, refinement } from "./refinements.ts";
@@ -73,8 +73,9 @@ const NEGATING_KEYWORDS = new Set(["not", "oneOf", "if"]);
 
 function patternAt(source: string, position: Position, { leniency }: FlattenOptions): Pattern {
   const pattern = leniency ? leniency.patternAt(source, position) : compileMeaning(source);
-  if (!pattern) throw new SyntaxError(`the pattern ${JSON.stringify(source)} does not compile`);
-  return pattern;
+  if (pattern) return pattern;
+  const fault = compilePattern(source) ? "has another language's syntax, which cannot be read" : "does not compile";
+  throw new SyntaxError(`the pattern ${JSON.stringify(source)} ${fault}`);
 }
 
 /** TypeBox takes a RegExp for a pattern, calls its `test` and quotes it in errors. */

@@ -70,7 +70,7 @@ function holdsClasses({ source, at, isStandard }: Scanner): boolean {
 function readMember(scanner: Scanner, isNested: boolean): CharacterSet | string {
   const set = readNamedSet(scanner, true);
   if (set) {
-    const hyphen = take(scanner, isNested ? /(?=-[^\][-])/y : /(?=-[^\]-])/y);
+    const hyphen = take(scanner, isNested ? /(?=-[^\][-])/y : /(?=-(?:[^\]-]|-\]))/y);
     if (hyphen) noteForeign(scanner, "a hyphen beside a class escape", { isExact: true });
     if (!hyphen || set.isNegated) return set;
     scanner.at++;

@@ -43,7 +43,8 @@ export function readPattern(written: string): PatternMeaning {
   }
   if (compilesAsUnicode(written)) return { source: written, foreign: [], isExact: true };
   const translation = tryTranslating(written, "plain");
-  if (!(translation instanceof Error)) return translation;
+  if (!(translation instanceof Error))
+    return translation.foreign.length > 0 ? translation : { ...translation, foreign: ["older JavaScript syntax"] };
   if (translation instanceof Untranslatable)
     return { source: undefined, foreign: [translation.message], isExact: false };
   // What only JavaScript's older syntax takes, such as half a surrogate pair, means what it does there.
