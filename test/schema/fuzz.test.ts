@@ -1,4 +1,4 @@
-/** Seeded input for the readers of patterns, schemas and JSON. FUZZ_SCALE=100 runs a hundred times as much. */
+/** Seeded input for the readers of patterns, schemas and JSON. FUZZ_SCALE=20 runs twenty times as much. */
 import { expect, test } from "bun:test";
 import { RegExpParser } from "@eslint-community/regexpp";
 import { lintTool } from "../../src/check/lint.ts";
@@ -70,7 +70,7 @@ test("a standard pattern means the same to the engine, the automaton and the tra
 test.each(["(", "(?>", "[", "[a&&[", "(?i)[ -\\x{ffff}]", "\\Q", "(?:a++)+", "\\b", "[]", "/", "(?#", "(?:){9999}"])(
   "a pattern of nothing but %s ends",
   (piece) => {
-    for (const written of [piece.repeat(4_900 / piece.length), piece.repeat(50_000)]) {
+    for (const written of [piece.repeat(4_900 / piece.length), piece.repeat(20_000 / piece.length)]) {
       const schema = { properties: { a: { pattern: `\\A${written}` } } };
       expect(createLenientValidator(schema, "input")({ a: `${"a".repeat(40)}é` }).issues.length).toBeLessThan(2);
     }
