@@ -35,7 +35,7 @@ async function runLoggingIn(args) {
   return login.code === 0 ? runLoggingIn(args) : process.exit(1);
 }
 
-/** This server asks on the GET stream, which only `serve` opens. The reply leaves every field out. */
+/** The reply leaves every field out. */
 async function acceptQuestion() {
   await using server = await startServe([url, "--allow-execute"]);
   const [{ name }] = await (await fetch(`${server.url}/tools`)).json();
