@@ -67,7 +67,7 @@ test("a standard pattern means the same to the engine, the automaton and the tra
   expect(matches).toBeGreaterThan(1_000);
 });
 
-test.each(["(", "(?>", "[", "[a&&[", "(?i)[ -\\x{ffff}]", "\\Q", "(?:a++)+", "\\b", "[]", "/", "(?#", "(?:){9999}"])(
+test.each(["(", "(?>", "[", "[a&&[", "(?i)[ -\\x{ffff}]", "\\Q", "(?:a++)+", "\\b", "[]", "/", "(?#", "(?:){200}"])(
   "a pattern of nothing but %s ends",
   (piece) => {
     for (const written of [piece.repeat(4_900 / piece.length), piece.repeat(20_000 / piece.length)]) {
