@@ -2,6 +2,7 @@
 
 import { metaschemaValidator } from "../schema/compile.ts";
 import type { Dialect } from "../schema/dialect.ts";
+import { readPattern } from "../schema/foreign/pattern-read.ts";
 import { isObject, setOwn, stringifyJson } from "../schema/json.ts";
 import { compilePattern } from "../schema/pattern.ts";
 import { joinPointer } from "../schema/pointer.ts";
@@ -43,6 +44,17 @@ export function exportedKeywords(
     else report(keyword, `Left out: it has no effect in ${dialect}.`);
   }
   return kept;
+}
+
+/** Rewrites, in place, the patterns that are in another language's syntax. One that cannot be read stays. */
+export function translatePatterns(node: SchemaObject): void {
+  const translate = (written: string): string => readPattern(written).source ?? written;
+  if (typeof node.pattern === "string") node.pattern = translate(node.pattern);
+  if (!isObject(node.patternProperties)) return;
+  const rules = Object.entries(node.patternProperties);
+  const translated = Object.fromEntries(rules.map(([written, schema]) => [translate(written), schema]));
+  // Two spellings of one pattern would leave only one of their schemas.
+  if (Object.keys(translated).length === rules.length) node.patternProperties = translated;
 }
 
 /** Writes `dependencies` as the two keywords that replaced it. */

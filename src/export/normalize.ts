@@ -2,6 +2,7 @@
 
 import { toSentence } from "../check/quote.ts";
 import { DYNAMIC_REF, dialectAt } from "../schema/dialect.ts";
+import { findRespellings, standardize } from "../schema/foreign/keywords.ts";
 import { setOwn } from "../schema/json.ts";
 import { joinPointer, splitPointer } from "../schema/pointer.ts";
 import { findSchemaProblems } from "../schema/problems.ts";
@@ -9,7 +10,7 @@ import { listOf, modernize, toDocument } from "../schema/read.ts";
 import { dynamicAnchorOf, dynamicAnchorsAt, resolveRef, type Subschema } from "../schema/resolve.ts";
 import type { Schema, SchemaObject } from "../schema/types.ts";
 import { mapChildren, walkSchema } from "../schema/walk.ts";
-import { dropMalformed, exportedKeywords, splitDependencies } from "./keywords.ts";
+import { annotationsOf, dropMalformed, exportedKeywords, splitDependencies, translatePatterns } from "./keywords.ts";
 import { NOT_WORD_DOT_OR_HYPHEN, respell } from "./names.ts";
 import { dropKeyword, type WorkingCopy } from "./working-copy.ts";
 
@@ -43,6 +44,7 @@ export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", ro
     if (kind === "depth") return { ...working, notes: [{ path, message: `Left out: ${message}.` }] };
   }
   const endless = new Set(problems.filter(({ kind }) => kind === "ref-cycle").map(({ path }) => path));
+  const malformed = new Set(problems.filter(({ kind }) => kind === "metaschema").map(({ path }) => path));
   const { dialect } = toDocument(original);
   const names = new Map<string, string>();
   const counts = new Map<string, number>();
@@ -77,7 +79,10 @@ export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", ro
 
   const convert = (node: Schema, pointer: string): Schema => {
     if (typeof node === "boolean") return node;
-    const own = exportedKeywords(node, dialect, (keyword, message) => {
+    for (const path of Object.keys(findRespellings(node)).map((keyword) => joinPointer(pointer, keyword))) {
+      if (malformed.has(path)) working.notes.push({ path, message: "Rewritten: it was not valid JSON Schema." });
+    }
+    const own = exportedKeywords(standardize(node), dialect, (keyword, message) => {
       working.notes.push({ path: joinPointer(pointer, keyword), message });
     });
     const copy = mapChildren(own, (child, keyword, key) =>
@@ -85,16 +90,25 @@ export function toWorkingCopy(original: SchemaObject, refPrefix = "#/$defs/", ro
     );
     working.origins.set(copy, pointer);
     splitDependencies(modernize(copy));
+    translatePatterns(copy);
     // An older metaschema passes what it does not know, such as `"deprecated": "yes"`.
     if (problems.length > 0 || dialect !== "2020-12") dropMalformed(working, copy);
     for (const keyword of ["$ref", DYNAMIC_REF[dialect]]) {
-      if (keyword === undefined || node[keyword] === undefined) continue;
+      if (keyword === undefined || (node[keyword] ?? undefined) === undefined) continue;
       const followed = follow(node, keyword, pointer);
       if (typeof followed === "string") dropKeyword(working, copy, keyword, `Left out: ${followed}.`);
       else if (copy.$ref) copy.allOf = [...listOf(copy.allOf), followed];
       else copy.$ref = followed.$ref;
     }
-    return copy;
+    if (copy.nullable !== true) return copy;
+    delete copy.nullable;
+    // Arguments are never null.
+    if (pointer === "") return copy;
+    const annotations = annotationsOf(copy);
+    for (const keyword of Object.keys(annotations)) delete copy[keyword];
+    const union = { ...annotations, anyOf: [copy, { type: "null" }] };
+    working.origins.set(union, pointer);
+    return union;
   };
 
   working.root = convert(original, "") as SchemaObject;

@@ -36,7 +36,8 @@ test.each(MODES)(
   "%s, strict %p: the corpus passes the profile, and samples of each original pass",
   async (provider, isStrict) => {
     const counts = { tools: 0, strict: 0, samples: 0 };
-    for (const { name, file, tools } of lists) {
+    for (const { name, file, tools: all } of lists) {
+      const tools = all.filter(({ _meta }) => _meta?.ui?.visibility?.includes("model") ?? true);
       const { exported, stderr } = await exportFile(file, "--as", provider, ...(isStrict ? ["--strict"] : []));
       const definitions = readBack(exported);
       expect(definitions.map((tool) => tool.name)).toEqual(tools.map((tool) => tool.name));
