@@ -3,6 +3,7 @@ import { toPlainJson } from "../schema/convert-json.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { CallOptions } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
+import { createElicit, createSample } from "./questions.ts";
 import { learnMarked } from "./secrets.ts";
 import type { CallContext, CallEvent, CallToolResult, InputReply, ToolDefinition } from "./tool.ts";
 
@@ -99,14 +100,20 @@ class LocalContext extends BaseContext implements CallContext {
     return this.#call.options.mcp;
   }
 
+  get _meta(): JsonObject {
+    return this.mcp?.meta ?? {};
+  }
+
   get elicit(): CallContext["elicit"] {
-    return (request, withdrawn) =>
-      this.untimed(async () => (await this.#call.options.elicit?.(request, this.#until(withdrawn))) ?? NOBODY_TO_ASK);
+    return createElicit((request, withdrawn) =>
+      this.untimed(async () => (await this.#call.options.elicit?.(request, this.#until(withdrawn))) ?? NOBODY_TO_ASK),
+    );
   }
 
   get sample(): CallContext["sample"] {
-    return (request, withdrawn) =>
-      this.untimed(async () => this.#call.options.sample?.(request, this.#until(withdrawn)));
+    return createSample((request, withdrawn) =>
+      this.untimed(async () => this.#call.options.sample?.(request, this.#until(withdrawn))),
+    );
   }
 
   #until(withdrawn: AbortSignal | undefined): AbortSignal {

@@ -25,6 +25,7 @@ const FIELDS = Object.entries({
   inputSchema: OBJECT,
   outputSchema: OBJECT,
   annotations: OBJECT,
+  execution: OBJECT,
   tags: listOf("strings", STRING[1]),
   examples: listOf('objects with an "input" object', (example) => isObject(example) && isObject(example.input)),
   _meta: OBJECT,
@@ -38,6 +39,11 @@ const ANNOTATIONS = Object.entries({
   openWorldHint: BOOLEAN,
   requiresApproval: BOOLEAN,
 });
+
+const TASK_SUPPORT: FieldCheck = [
+  '"forbidden", "optional" or "required"',
+  (value) => value === "forbidden" || value === "optional" || value === "required",
+];
 
 type Guard = "requiresApproval" | "destructiveHint";
 
@@ -111,7 +117,10 @@ function keepValid(
   for (const [field, [description, test]] of fields) {
     const value = object[field];
     if (value === undefined || test(value)) continue;
-    const found = Array.isArray(value) && description.startsWith("a list") ? "" : `, not ${kindOf(value)}`;
+    const isRightKind = Array.isArray(value)
+      ? description.startsWith("a list")
+      : typeof value === "string" && description.startsWith('"');
+    const found = isRightKind ? "" : `, not ${kindOf(value)}`;
     problems.push({ path: `${base}/${field}`, message: `"${field}" must be ${description}${found}` });
     if (kept === object) kept = { ...object };
     delete kept[field];
@@ -132,6 +141,10 @@ export function readDefinition(raw: unknown): { definition?: ToolDefinition; pro
     // A malformed wish for approval still asks for it.
     if (definition.annotations.requiresApproval) annotations.requiresApproval = true;
     if (annotations !== definition.annotations) definition = { ...definition, annotations };
+  }
+  if (isObject(definition.execution)) {
+    const execution = keepValid(definition.execution, [["taskSupport", TASK_SUPPORT]], "/execution", problems);
+    if (execution !== definition.execution) definition = { ...definition, execution };
   }
   definition = enforceGuards(definition, findGuards(raw));
   for (const field of Object.keys(definition)) {

@@ -108,6 +108,7 @@ export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: u
   const { execute, stream } = runner as Record<string, ((...args: unknown[]) => unknown) | undefined>;
   const { requiresApproval, ...hints } = toMcpAnnotations(annotations);
   return {
+    execution: fields.execution,
     ...findGuards(fields),
     name: (metadata.display as { mcp?: { alias?: string } } | undefined)?.mcp?.alias ?? name,
     description: [fields.description, ...guidance].filter(Boolean).join("\n\n") || undefined,

@@ -1,11 +1,15 @@
 /** A tool's context in the shapes that other frameworks' tools expect. */
 import { textOf } from "../../core/result.ts";
-import type { CallContext, InputRequest, LogLevel, ToolContext } from "../../core/tool.ts";
+import type { CallContext, InputRequest, LogLevel, SamplingRequest, ToolContext } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 
 interface Notification {
   method: string;
   params?: JsonObject;
+}
+
+interface RequestOptions {
+  signal?: AbortSignal;
 }
 
 /** What the MCP SDK gives a handler beside its arguments, and the frameworks that are built on it pass on. */
@@ -16,20 +20,33 @@ export function createMcpExtra(context: CallContext): JsonObject {
     if (method === "notifications/progress")
       context.progress(progress as number, total as number | undefined, message as string | undefined);
   }
-  async function sendRequest({ method, params }: Notification): Promise<unknown> {
-    if (method === "elicitation/create") return context.elicit(params as unknown as InputRequest);
+  const elicit = (request: unknown, options?: RequestOptions): Promise<unknown> =>
+    context.elicit(request as InputRequest, options?.signal);
+  /** The SDK's own throws when the client refuses. */
+  async function sample(request: unknown, options?: RequestOptions): Promise<unknown> {
+    const reply = await context.sample(request as SamplingRequest, options?.signal);
+    if (!reply) throw new Error("The tool asked for a model's reply, and its caller gave none.");
+    return reply;
+  }
+  async function sendRequest(
+    { method, params }: Notification,
+    _schema?: unknown,
+    options?: RequestOptions,
+  ): Promise<unknown> {
+    if (method === "elicitation/create") return elicit(params, options);
+    if (method === "sampling/createMessage") return sample(params, options);
     throw new Error(`The tool asked its client for ${method}, which toolpane does not offer.`);
   }
   return {
     signal: context.signal,
     requestId: context.traceId,
-    _meta: { progressToken: context.traceId },
+    _meta: { ...context._meta, progressToken: context.traceId },
     requestInfo: context.request && { headers: Object.fromEntries(context.request.headers) },
     requestState: () => undefined,
     sendNotification,
     sendRequest,
-    elicit: context.elicit,
-    sample: () => sendRequest({ method: "sampling/createMessage" }),
+    elicit,
+    sample,
   };
 }
 
@@ -64,6 +81,18 @@ export class ForeignContext implements ToolContext {
 
   get signal(): AbortSignal {
     return this.#context.signal;
+  }
+
+  get elicit(): ToolContext["elicit"] {
+    return this.#context.elicit;
+  }
+
+  get sample(): ToolContext["sample"] {
+    return this.#context.sample;
+  }
+
+  get _meta(): JsonObject {
+    return this.#context._meta;
   }
 
   get abortSignal(): AbortSignal {

@@ -17,13 +17,14 @@ function contextFor({ mastra }: JsonObject, context: CallContext): JsonObject {
   const progress = async (step: { progress: number; total?: number; message?: string }): Promise<void> =>
     context.progress(step.progress, step.total, step.message);
   const write = async (chunk: unknown): Promise<void> => emitChunk(context, chunk);
+  const extra = createMcpExtra(context);
   return {
     mastra,
     abortSignal: context.signal,
     tracingContext: {},
     writer: Object.assign(new WritableStream({ write }), { write, custom: write }),
     observe: { log, span: async (_name: string, work: () => unknown) => work() },
-    mcp: { extra: createMcpExtra(context), elicitation: { sendRequest: context.elicit }, log, progress },
+    mcp: { extra, elicitation: { sendRequest: extra.elicit }, log, progress },
   };
 }
 

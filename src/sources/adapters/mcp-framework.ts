@@ -32,11 +32,11 @@ function scopeToCall(tool: JsonObject): void {
 }
 
 function serverFor(context: CallContext): JsonObject {
-  const { sendNotification, sample } = createMcpExtra(context);
+  const { sendNotification, elicit, sample } = createMcpExtra(context);
   return {
     notification: sendNotification,
     sendLoggingMessage: ({ data, level }: { data: unknown; level: LogLevel }) => context.log(data, level),
-    elicitInput: context.elicit,
+    elicitInput: elicit,
     createMessage: sample,
     listRoots: async () => ({ roots: [] }),
   };

@@ -24,7 +24,7 @@ function completeResult(output: unknown, outputSchema: unknown): unknown {
 
 export function adapt(file: JsonObject): AdaptedTool {
   const { schema, outputSchema, isComponent } = file;
-  const { name, title, description, annotations, _meta } = file.metadata as JsonObject;
+  const { name, title, description, annotations, execution, _meta } = file.metadata as JsonObject;
   const isEmpty = schema == null || (isObject(schema) && Object.keys(schema).length === 0);
   if (!isEmpty && !isSchemaLike(schema)) throw new TypeError("its schema is not a record of Zod schemas");
   const handler = file.default as (args: unknown, extra: unknown) => unknown;
@@ -39,6 +39,7 @@ export function adapt(file: JsonObject): AdaptedTool {
     title,
     description,
     annotations,
+    execution,
     _meta,
     inputSchema: schema,
     outputSchema,

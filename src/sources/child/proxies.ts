@@ -2,6 +2,7 @@
 
 import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS } from "../../core/limits.ts";
+import { relayed } from "../../core/questions.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { AuthHook, CallContext, Identity, Middleware } from "../../core/tool.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
@@ -71,7 +72,7 @@ function callbacksOf(context: CallContext): Partial<Callbacks> {
   return {
     emit: ({ event }) => context.emit(event),
     call: ({ name, args }) => context.call(name, args),
-    elicit: ({ request }) => context.elicit(request),
+    elicit: ({ request }) => context.elicit(relayed(request)),
     sample: ({ request }) => context.sample(request),
     readBody: () => readBodyOf(context.request),
   };

@@ -2,6 +2,7 @@
 
 import { AsyncLocalStorage } from "node:async_hooks";
 import { BaseContext } from "../../core/context.ts";
+import { createElicit, createSample } from "../../core/questions.ts";
 import type { AuthHook, CallContext, Identity } from "../../core/tool.ts";
 import { toJson } from "../module/result.ts";
 import type { Channel } from "./channel.ts";
@@ -45,8 +46,9 @@ export class ChildTask {
       request: sent.request && this.toRequest(sent.request),
       signal: this.controller.signal,
       call: async (name, args) => this.ask("call", { name, args }),
-      elicit: (request) => this.ask("elicit", { request }),
-      sample: (request) => this.ask("sample", { request }),
+      _meta: sent.mcp?.meta ?? {},
+      elicit: createElicit((request) => this.ask("elicit", { request })),
+      sample: createSample((request) => this.ask("sample", { request })),
       // The parent keeps the timeout, and only it waits for a process.
       untimed: (wait) => wait(),
     };

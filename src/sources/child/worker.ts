@@ -18,7 +18,7 @@ const CANCEL_GRACE_MS = 1_000;
 /** After that, a process that does not answer within this time is taken to be in an endless loop. */
 const PING_LIMIT_MS = 2_000;
 
-const CALLBACKS: (keyof Callbacks)[] = ["emit", "call", "elicit", "proceed", "admit", "readBody"];
+const CALLBACKS: (keyof Callbacks)[] = ["emit", "call", "elicit", "sample", "proceed", "admit", "readBody"];
 
 export interface Module {
   path: string;

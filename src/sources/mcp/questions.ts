@@ -3,8 +3,9 @@
 import { basename } from "node:path";
 import { pathToFileURL } from "node:url";
 import { ignore } from "../../core/async.ts";
+import { isWebAddress, relayed, withDefaults } from "../../core/questions.ts";
 import type { Caller, InputReply } from "../../core/tool.ts";
-import { getOwn, isObject, type JsonObject, objectOr, setOwn, stringOr } from "../../schema/json.ts";
+import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import { type Answer, METHOD_NOT_FOUND } from "./protocol.ts";
 
 /** The code that the specification's example has for a refusal to sample. */
@@ -22,29 +23,15 @@ export function needsCaller(method: unknown): boolean {
   return method === "elicitation/create" || method === "sampling/createMessage";
 }
 
-export function isWebAddress(url: unknown): url is string {
-  return /^https?:$/.test(URL.parse(stringOr(url) ?? "")?.protocol ?? "");
-}
-
-/** MCP has the client fill in the defaults of fields that were left out. */
-function withDefaults(content: JsonObject, schema: JsonObject): JsonObject {
-  const filled = { ...content };
-  for (const [name, property] of Object.entries(objectOr(schema.properties))) {
-    const fallback = objectOr(property).default;
-    if (getOwn(filled, name) === undefined && fallback !== undefined) setOwn(filled, name, fallback);
-  }
-  return filled;
-}
-
 /** Puts the parameters of `elicitation/create` to the caller. */
 export async function elicit(params: JsonObject, caller: Caller, withdrawn?: AbortSignal): Promise<InputReply> {
   const message = stringOr(params.message) ?? "";
   if (params.mode === "url") {
     if (!isWebAddress(params.url)) return { action: "decline" };
-    return { action: (await caller.elicit({ message, mode: "url", url: params.url }, withdrawn)).action };
+    return { action: (await caller.elicit(relayed({ message, mode: "url", url: params.url }), withdrawn)).action };
   }
   const requestedSchema = isObject(params.requestedSchema) ? params.requestedSchema : { type: "object" };
-  const { action, content = {} } = await caller.elicit({ message, mode: "form", requestedSchema }, withdrawn);
+  const { action, content = {} } = await caller.elicit(relayed({ message, mode: "form", requestedSchema }), withdrawn);
   return action === "accept" ? { action, content: withDefaults(content, requestedSchema) } : { action };
 }
 

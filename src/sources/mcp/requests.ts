@@ -2,6 +2,7 @@
 
 import { pause } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { isWebAddress } from "../../core/questions.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import type { Caller } from "../../core/tool.ts";
 import { type JsonObject, objectOr, setOwn, stringifyJson } from "../../schema/json.ts";
@@ -16,7 +17,7 @@ import {
   SERVER_INFO_KEY,
   URL_REQUIRED,
 } from "./protocol.ts";
-import { answerQuestion, elicit, isWebAddress } from "./questions.ts";
+import { answerQuestion, elicit } from "./questions.ts";
 import type { Session } from "./session.ts";
 
 /** Rounds of questions in one request, so that a server that is never satisfied gives an error. */

@@ -82,10 +82,10 @@ async function bind(entry: unknown, binder: BindingContext): Promise<JsonObject>
   const [, specifier, name = "", method] = TARGET.exec(String(entry.target)) ?? [];
   if (!specifier) throw new TypeError('it needs a target, as "./file.ts:export" or "./file.ts:Class.method"');
   const exports = await binder.load(resolveTarget(specifier, binder.folder));
-  const { module_id: moduleId, description, documentation, tags, annotations, metadata, examples } = entry;
+  const { module_id: moduleId, description, documentation, tags, annotations, metadata, examples, execution } = entry;
   return {
     ...findGuards(entry),
-    ...{ moduleId, description, documentation, tags, annotations, metadata, examples },
+    ...{ moduleId, description, documentation, tags, annotations, metadata, examples, execution },
     ...(await findSchemas(entry, exports, name, binder)),
     execute: findFunction(exports, name, method, binder),
   };

@@ -7,6 +7,7 @@ import type {
   ToolAnnotations,
   ToolContext,
   ToolExample,
+  ToolExecution,
 } from "../../core/tool.ts";
 import type { StandardSchema } from "../../schema/convert-types.ts";
 import type { JsonObject } from "../../schema/json.ts";
@@ -17,6 +18,7 @@ export interface ToolFields {
   title?: string | null;
   description?: string | null;
   annotations?: ToolAnnotations | null;
+  execution?: ToolExecution | null;
   tags?: readonly string[] | null;
   examples?: readonly (ToolExample | JsonObject)[] | null;
   icons?: readonly JsonObject[] | null;

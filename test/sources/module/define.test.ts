@@ -37,6 +37,21 @@ fromTools([
   defineTool({ inputSchema: Box0.Object({ n: Box0.Optional(Box0.Number()) }), execute: ({ n }) => is<number | undefined>()(n) }),
   defineTool({ inputSchema: { type: "object" }, execute: ({ any }, { traceId }) => [is<unknown>()(any), is<string>()(traceId)] }),
   defineTool({ inputSchema: z.object({ at: z.date() }), async *stream({ at }) { yield { at: isDate(at) }; } }),
+  defineTool({
+    execution: { taskSupport: "optional" },
+    async execute(_args, { elicit, sample, _meta }) {
+      const answer = await elicit({ message: "?", requestedSchema: z.object({ n: z.number().default(1) }) });
+      if (answer.action === "accept") is<number>()(answer.content.n);
+      const plain = await elicit({ message: "?", requestedSchema: { type: "object" } });
+      if (plain.action === "accept") is<unknown>()(plain.content.any);
+      // @ts-expect-error: a visit has no content.
+      (await elicit({ message: "?", url: "https://example.com" })).content;
+      is<string | undefined>()((await sample({ messages: [] }))?.model);
+      is<unknown>()(_meta.any);
+    },
+  }),
+  // @ts-expect-error: there is no such kind of support.
+  defineTool({ execution: { taskSupport: "always" } }),
   // @ts-expect-error: there is no such argument.
   defineTool({ inputSchema: z.object({ a: z.string() }), execute: ({ b }) => b }),
   // @ts-expect-error: this shows that the check above can fail.
