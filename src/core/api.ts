@@ -2,7 +2,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { SourceFault, SourceInfo } from "./source.ts";
-import type { CallEvent, DefinitionProblem, InputRequest, ToolAnnotations } from "./tool.ts";
+import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
@@ -46,6 +46,14 @@ export interface Finding {
   file?: string;
   line?: number;
 }
+
+/** What a call or a task asks its caller. */
+export type Question =
+  | { type: "elicit"; id: string; request: InputRequest }
+  | { type: "sample"; id: string; request: SamplingRequest }
+  | { type: "approval"; id: string; tool: string; args: JsonObject };
+
+export type TaskStatus = "working" | "input_required" | "completed" | "failed" | "cancelled";
 
 /**
  * An event of `POST /tools/{name}/call` with `Accept: text/event-stream`; `type` is also the event's name. A call that

@@ -5,6 +5,8 @@ import { hideCredentials } from "./secrets.ts";
 const ERROR_CODES = {
   usage: { exit: 2, status: 400 },
   tool_not_found: { exit: 44, status: 404 },
+  /** A task, or resources and prompts in a source that has none. */
+  not_found: { exit: 44, status: 404 },
   tool_disabled: { exit: 44, status: 503 },
   not_callable: { exit: 44, status: 501 },
   source_failed: { exit: 44, status: 502 },

@@ -38,3 +38,6 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
 
 /** Resources of one server that are subscribed to at once. On 2026-07-28 over HTTP, each holds a connection. */
 export const MAX_SUBSCRIPTIONS = 100;
+
+/** The results of all the tasks that have ended and are still kept. */
+export const MAX_KEPT_TASK_BYTES = 128 * 1024 * 1024;

@@ -5,7 +5,8 @@ import type { CallRecord } from "../core/call-types.ts";
 import { type JsonObject, stringifyJson } from "../schema/json.ts";
 import { marksSecrets, redact } from "../schema/redact.ts";
 import { truncateCopy } from "./bounds.ts";
-import { callerId, identityType, type Observer, roundMs } from "./outcome.ts";
+import { callerId, describeSubject, identityType, roundMs } from "./outcome.ts";
+import type { RequestRecord } from "./requests/types.ts";
 
 const FORMAT_VERSION = 1;
 
@@ -32,10 +33,9 @@ function toTimestamp(ms: number): string {
 }
 
 /** Secrets stay out even of the hash: someone who reads the log and may call the tool could else try guesses. */
-function hashInput({ tool, args, marked }: CallRecord, prefix: string): string {
+function hashInput({ tool, args, marked }: Pick<CallRecord, "args"> & Partial<CallRecord>, prefix: string): string {
   try {
-    const input =
-      tool && (marked.size > 0 || marksSecrets(tool.inputSchema)) ? redact(tool.inputSchema, args, "") : args;
+    const input = tool && (marked?.size || marksSecrets(tool.inputSchema)) ? redact(tool.inputSchema, args, "") : args;
     return `"${Bun.SHA256.hash(prefix + stringifyJson(input), "hex")}"`;
   } catch {
     // Arguments that JSON cannot hold must not keep their call out of the log.
@@ -47,22 +47,33 @@ function hashInput({ tool, args, marked }: CallRecord, prefix: string): string {
 export function createAudit(
   append: (line: string) => void,
   controlOf?: (record: CallRecord) => JsonObject | undefined,
-): Observer {
+): (record: CallRecord | RequestRecord) => void {
   // The salt is never stored. Equal inputs can be told within one process's lines, and none can be guessed.
   let salt: string | undefined;
   let account: string | undefined;
-  return (record) => {
-    const { identity, chain, surface, status, traceId } = record;
+  /** `about` and `last` are members that only some lines have, each with its comma. */
+  const write = (record: CallRecord | RequestRecord, name: string, about: string, last = ""): void => {
+    const { identity, surface, status, traceId } = record;
     salt ??= crypto.getRandomValues(new Uint8Array(16)).toHex();
     account ??= `${JSON.stringify(accountName())},"user_type":"os"`;
     const user = identity
       ? `${JSON.stringify(callerId(identity))},"user_type":${JSON.stringify(truncateCopy(String(identityType(identity))))}`
       : account;
-    const tool = JSON.stringify(truncateCopy(record.name));
+    const tool = JSON.stringify(truncateCopy(name));
+    append(
+      `{"version":${FORMAT_VERSION},"time":"${toTimestamp(record.startedAt)}","user":${user},"surface":"${surface}","tool":${tool}${about},"status":"${status}","duration_ms":${roundMs(record.durationMs)},"trace_id":"${traceId}","input_hash":${hashInput(record, salt + tool)}${last}}\n`,
+    );
+  };
+  return (record) => {
+    if ("method" in record) {
+      const { method, subject } = record;
+      const about = `,"method":"${method}","${subject.kind}":${JSON.stringify(describeSubject(subject))}`;
+      // Readers count on every line's `tool`, and must not take a prompt for the tool of the same name.
+      return write(record, `@${method}`, about);
+    }
+    const { name, chain } = record;
     const calledBy = chain.length > 0 ? `,"called_by":${JSON.stringify(chain.at(-1))}` : "";
     const control = controlOf?.(record);
-    append(
-      `{"version":${FORMAT_VERSION},"time":"${toTimestamp(record.startedAt)}","user":${user},"surface":"${surface}","tool":${tool}${calledBy},"status":"${status}","duration_ms":${roundMs(record.durationMs)},"trace_id":"${traceId}","input_hash":${hashInput(record, salt + tool)}${control ? `,"control":${stringifyJson(control)}` : ""}}\n`,
-    );
+    write(record, name, calledBy, control && `,"control":${stringifyJson(control)}`);
   };
 }

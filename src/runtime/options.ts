@@ -28,6 +28,14 @@ export interface RuntimeOptions {
   events?: EventOptions;
   /** Appends a line for each call to this file. */
   auditFile?: string;
+  /** How many tasks may run at once (10). */
+  maxTasks?: number;
+  /** How long a task and its result are kept, from its start (an hour). */
+  taskTtlMs?: number;
+  /** What MCP clients are told of the server, in place of the source's own name, version and instructions. */
+  serverName?: string;
+  serverVersion?: string;
+  instructions?: string;
 }
 
 export interface RuntimeEvent {
@@ -71,6 +79,7 @@ const COUNT: Expectation = ["a whole number above 0", (value) => Number.isIntege
 const TIME: Expectation = [`above 0 and at most ${MAX_TIMER_MS} milliseconds`, (value) => isUpTo(value, MAX_TIMER_MS)];
 const SHARE: Expectation = ["above 0 and at most 1", (value) => isUpTo(value, 1)];
 const PATH: Expectation = ["the path of a file", (value) => typeof value === "string" && value !== ""];
+const TEXT: Expectation = ["text", (value) => typeof value === "string"];
 const FUNCTION: Expectation = ["a function", (value) => typeof value === "function"];
 const FUNCTIONS: Expectation = ["a list of functions", (value) => Array.isArray(value) && value.every(FUNCTION[1])];
 
@@ -91,6 +100,11 @@ export function checkOptions(options: RuntimeOptions): void {
     ["events.errorRate", events?.errorRate, SHARE],
     ["events.latencyP99Ms", events?.latencyP99Ms, TIME],
     ["auditFile", options.auditFile, PATH],
+    ["maxTasks", options.maxTasks, COUNT],
+    ["taskTtlMs", options.taskTtlMs, TIME],
+    ["serverName", options.serverName, TEXT],
+    ["serverVersion", options.serverVersion, TEXT],
+    ["instructions", options.instructions, TEXT],
   ];
   for (const [name, value, [description, holds]] of given) {
     if (value !== undefined && !holds(value)) {

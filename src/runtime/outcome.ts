@@ -2,6 +2,7 @@ import type { CallRecord } from "../core/call-types.ts";
 import { hideSecrets } from "../core/secrets.ts";
 import type { Identity } from "../core/tool.ts";
 import { truncateCopy } from "./bounds.ts";
+import type { Subject } from "./requests/types.ts";
 
 export type Status = CallRecord["status"];
 
@@ -39,4 +40,10 @@ export const MAX_MESSAGE_LENGTH = 500;
 /** Why a call failed, in words that are safe to keep. Secrets go first, so that the cut leaves no part of one. */
 export function describeFailure({ message = "", marked }: Pick<CallRecord, "message" | "marked">): string {
   return truncateCopy(hideSecrets(message, marked), MAX_MESSAGE_LENGTH);
+}
+
+/** A resource or a prompt, in words that are safe to keep: a URI's user and query are input, and may be secret. */
+export function describeSubject({ kind, name }: Subject): string {
+  const bare = kind === "resource" ? name.replace(/(?<!\{)[?#].*/s, "").replace(/^([^/]*\/\/)[^/]*@/, "$1") : name;
+  return truncateCopy(hideSecrets(bare));
 }

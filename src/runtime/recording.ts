@@ -4,7 +4,8 @@ import { truncateCopy } from "./bounds.ts";
 import { createAlerts, type Thresholds } from "./events/alerts.ts";
 import type { Emitter } from "./events/emitter.ts";
 import type { RuntimeOptions } from "./options.ts";
-import { callerId, describeFailure, type Observer, roundMs } from "./outcome.ts";
+import { callerId, describeFailure, describeSubject, type Observer, roundMs } from "./outcome.ts";
+import type { RequestRecord } from "./requests/types.ts";
 import type { Statistics } from "./usage/activity.ts";
 import { createMetrics, type Metrics } from "./usage/metrics.ts";
 
@@ -15,6 +16,8 @@ import { createMetrics, type Metrics } from "./usage/metrics.ts";
 export const lazy = {
   audit: (): typeof import("./audit.ts") => require("./audit.ts"),
   events: (): typeof import("./events/emitter.ts") => require("./events/emitter.ts"),
+  requests: (): typeof import("./requests/requests.ts") => require("./requests/requests.ts"),
+  tasks: (): typeof import("./tasks/tasks.ts") => require("./tasks/tasks.ts"),
   system: (): typeof import("./system/index.ts") => require("./system/index.ts"),
   statistics: (): typeof import("./usage/activity.ts") => require("./usage/activity.ts"),
 };
@@ -44,12 +47,22 @@ const logCall: Observer = (record) => {
   });
 };
 
+function logRequest({ method, subject, status, surface, identity, traceId, durationMs }: RequestRecord): void {
+  const [name, duration] = [describeSubject(subject), roundMs(durationMs)];
+  log(levelOfCalls(), `Answered ${method} for ${name}: ${status} in ${duration} ms`, {
+    ...{ method, [subject.kind]: name, status, duration_ms: duration },
+    ...{ trace_id: traceId, surface, caller: callerId(identity) },
+  });
+}
+
 /** The observers of finished calls. A part that is off is absent. */
 export interface Recording {
   observers: Observer[];
   statistics?: Statistics;
   metrics?: Metrics;
   emitter?: Emitter;
+  /** Only the audit log and our own log hear of what is no call. */
+  recordRequest(record: RequestRecord): void;
   flushAudit(): void;
 }
 
@@ -57,8 +70,13 @@ export function createRecording(options: RuntimeOptions, thresholds: Thresholds)
   const { systemTools, auditFile, events = {} } = options;
   const audit = auditFile === undefined ? undefined : createAppender(auditFile, "the audit log");
   const controlOf = systemTools ? lazy.system().controlOf : undefined;
-  const observers: Observer[] = audit ? [lazy.audit().createAudit(audit.append, controlOf)] : [];
-  const recording: Recording = { observers, flushAudit: () => audit?.flush() };
+  const writeLine = audit && lazy.audit().createAudit(audit.append, controlOf);
+  const observers: Observer[] = writeLine ? [writeLine] : [];
+  const recordRequest = (record: RequestRecord): void => {
+    writeLine?.(record);
+    if (areCallsLogged()) logRequest(record);
+  };
+  const recording: Recording = { observers, recordRequest, flushAudit: () => audit?.flush() };
 
   if (areCallsLogged()) observers.push(logCall);
   if (options.activity || systemTools) {

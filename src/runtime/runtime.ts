@@ -1,18 +1,22 @@
 import type { Activity } from "../core/api.ts";
-import { andThen } from "../core/async.ts";
+import { andThen, ignore } from "../core/async.ts";
 import { type CallPath, createCallPath } from "../core/call.ts";
 import type { CallPolicy } from "../core/call-types.ts";
 import { type Catalog, createCatalog } from "../core/catalog.ts";
 import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../core/limits.ts";
-import type { Source } from "../core/source.ts";
+import type { ServerInfo, Source } from "../core/source.ts";
 import type { Call, Identity, Middleware } from "../core/tool.ts";
+import { VERSION } from "../core/version.ts";
 import { type Access, compileAccess, requireAccess, warnOfDeadPatterns } from "./access/rules.ts";
 import { createCircuitBreaker } from "./circuit-breaker.ts";
-import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS } from "./defaults.ts";
+import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS, MAX_RUNNING_TASKS, TASK_TTL_MS } from "./defaults.ts";
 import { checkOptions, type RuntimeOptions } from "./options.ts";
-import { createRateLimit } from "./rate-limit.ts";
+import { type Allowance, createAllowance, createRateLimit } from "./rate-limit.ts";
 import { createRecording, lazy, type Recording } from "./recording.ts";
+import type { RequestPath } from "./requests/requests.ts";
+import type { Requests } from "./requests/types.ts";
 import type { LiveSettings, System } from "./system/tool.ts";
+import type { Tasks } from "./tasks/types.ts";
 import type { Statistics } from "./usage/activity.ts";
 
 export type { RuntimeOptions };
@@ -23,13 +27,18 @@ export interface HostOptions {
   access?: Access;
   /** How long `stop` waits for calls in flight. */
   drainMs?: number;
+  /** Whoever started the process is the only caller. */
+  isLocal?: boolean;
 }
 
 /** A source with its catalog and its call path: what every surface works on. */
-export interface Runtime {
+export interface Runtime extends Requests {
   source: Source;
   catalog: Catalog;
   calls: CallPath;
+  tasks: Tasks;
+  /** What our own MCP server says of itself: the options, else the source once it is loaded, else toolpane. */
+  describeServer(): ServerInfo & { name: string; version: string };
   isStopping(): boolean;
   /** The statistics of the tools that this caller may call, if any are kept. */
   activity?(identity: Identity | undefined): Activity;
@@ -47,14 +56,57 @@ function toLiveSettings({ timeoutMs, maxTimeMs, events }: RuntimeOptions): LiveS
   };
 }
 
+function describeServer({ info }: Source, options: RuntimeOptions): ReturnType<Runtime["describeServer"]> {
+  const { protocol: _protocol, transport: _transport, ...own } = info.server ?? {};
+  return {
+    ...own,
+    name: options.serverName || own.name || "toolpane",
+    version: options.serverVersion || own.version || VERSION,
+    // Hosts show a title in place of the name.
+    title: options.serverName ? undefined : own.title,
+    instructions: (options.instructions ?? own.instructions) || undefined,
+  };
+}
+
+/** The tasks' code is loaded when one is first asked for. */
+function deferTasks(create: () => Tasks): Tasks {
+  let tasks: Tasks | undefined;
+  const load = (): Tasks => {
+    tasks ??= create();
+    return tasks;
+  };
+  return {
+    submit: (...args) => load().submit(...args),
+    get: (...args) => load().get(...args),
+    list: (identity) => load().list(identity),
+    canList: (identity) => load().canList(identity),
+  };
+}
+
+/** A log that belongs to no call may be about any tool or resource. */
+function createNotices(source: Source, access: Access | undefined): Requests["onNotice"] {
+  return (listener, caller) => {
+    const hearsLogs = caller && (access?.decideOn("log", "", caller.identity).allowed ?? true);
+    const stop = source.onNotice?.((notice) => {
+      if (notice.type !== "updated" && (notice.type !== "log" || hearsLogs)) listener(notice);
+    });
+    return stop ?? ignore;
+  };
+}
+
 /** Outermost first: the rate limit, the circuit breaker, the host's middleware, then the module's. */
-function createStack(source: Source, options: RuntimeOptions, recording: Recording): () => readonly Middleware[] {
+function createStack(
+  source: Source,
+  options: RuntimeOptions,
+  recording: Recording,
+  spend?: Allowance,
+): () => readonly Middleware[] {
   const { rateLimit, circuitBreaker, systemTools, middleware = [] } = options;
   // The system tools must work while it is broken.
   const isExempt = systemTools ? lazy.system().isSystemTool : (): boolean => false;
   const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, isExempt);
   if (breaker) recording.observers.push(breaker.observe);
-  const builtIn = [rateLimit && createRateLimit(rateLimit), breaker?.middleware].filter((each) => !!each);
+  const builtIn = [rateLimit && createRateLimit(rateLimit, spend), breaker?.middleware].filter((each) => !!each);
   return () => {
     const own = source.middleware;
     if (!own?.length && middleware.length === 0) return builtIn;
@@ -78,10 +130,14 @@ function withPatternCheck(catalog: Catalog, access: Access | undefined): Catalog
 export function createRuntime(
   given: Source,
   options: RuntimeOptions & { projectName?: string } = {},
-  { access = options.acl === undefined ? undefined : compileAccess(options.acl, "acl"), drainMs }: HostOptions = {},
+  {
+    access = options.acl === undefined ? undefined : compileAccess(options.acl, "acl"),
+    drainMs,
+    isLocal = false,
+  }: HostOptions = {},
 ): Runtime {
   checkOptions(options);
-  const { systemTools, projectName, approve } = options;
+  const { systemTools, projectName, approve, rateLimit } = options;
   const settings = toLiveSettings(options);
   const recording = createRecording(options, settings);
   const { observers, statistics, metrics, emitter, flushAudit } = recording;
@@ -97,7 +153,8 @@ export function createRuntime(
   const system = systemTools ? lazy.system() : undefined;
   const source = system?.withSystemTools(given, getSystem) ?? given;
   const catalog = withPatternCheck(createCatalog(source), access);
-  const getStack = createStack(given, options, recording);
+  const spend = rateLimit ? createAllowance(rateLimit) : undefined;
+  const getStack = createStack(given, options, recording, spend);
 
   const admit = (call: Call): void => {
     if (access) requireAccess(access, call);
@@ -120,8 +177,28 @@ export function createRuntime(
   const calls = createCallPath(catalog, policy);
 
   let stopped: Promise<void> | undefined;
+  const isStopping = (): boolean => stopped !== undefined;
+
+  let requests: RequestPath | undefined;
+  const loadRequests = (): RequestPath => {
+    requests ??= lazy.requests().createRequestPath(catalog, {
+      ...{ access, spend, isStopping },
+      spendOnCompletion: rateLimit ? createAllowance(rateLimit) : undefined,
+      record: recording.recordRequest,
+    });
+    return requests;
+  };
+  const tasks = deferTasks(() =>
+    lazy.tasks().createTasks(catalog, calls, {
+      maxTasks: options.maxTasks ?? MAX_RUNNING_TASKS,
+      ttlMs: options.taskTtlMs ?? TASK_TTL_MS,
+      isLocal,
+      hasMiddleware: () => Boolean(options.middleware?.length || given.middleware?.length),
+    }),
+  );
+
   const drain = async (): Promise<void> => {
-    await calls.drain(drainMs ?? DRAIN_MS);
+    await Promise.all([calls.drain(drainMs ?? DRAIN_MS), requests?.drain(drainMs ?? DRAIN_MS)]);
     flushAudit();
     await emitter?.close();
   };
@@ -130,7 +207,12 @@ export function createRuntime(
     source,
     catalog,
     calls,
-    isStopping: () => stopped !== undefined,
+    tasks,
+    request: (...args) => loadRequests().request(...args),
+    subscribe: (...args) => loadRequests().subscribe(...args),
+    onNotice: createNotices(source, access),
+    describeServer: () => describeServer(source, options),
+    isStopping,
     activity:
       statistics &&
       ((identity) =>

@@ -9,12 +9,14 @@ import { createRuntime, type Runtime, type RuntimeOptions } from "../../runtime/
 import { filterSource, type ToolFilter } from "../../sources/filter.ts";
 import type { SourceOptions } from "../../sources/options.ts";
 import type { Settings } from "../grammar/flags.ts";
-import type { callPathOptions, policyOptions, teamServerOptions } from "../grammar/shared-options.ts";
+import type { callPathOptions, mcpServerOptions, policyOptions, teamServerOptions } from "../grammar/shared-options.ts";
 import { type SourceInvocation, withSource } from "./source.ts";
 
 /** A command that only lists has no settings for calls, and only `serve` has a server's. */
 type SessionSettings = Settings<typeof policyOptions> &
-  Partial<Settings<typeof callPathOptions & typeof teamServerOptions>> & { projectName?: string };
+  Partial<Settings<typeof callPathOptions & typeof mcpServerOptions & typeof teamServerOptions>> & {
+    projectName?: string;
+  };
 
 export type CallerSettings = Pick<SessionSettings, "caller" | "callerRole" | "callerType">;
 
@@ -29,10 +31,13 @@ function toMs(seconds: number | undefined): number | undefined {
 
 function toRuntimeOptions(settings: SessionSettings): RuntimeOptions & { projectName?: string } {
   const { systemTools, activity, metrics, projectName, rateLimit: calls, circuitBreaker: failures } = settings;
+  const { serverName, serverVersion, instructions, maxTasks } = settings;
   const url = settings.eventsWebhook;
   const headers = parseHeaders(settings.eventsHeader ?? [], "--events-header");
   return {
     ...{ systemTools, activity, metrics, projectName },
+    ...{ serverName, serverVersion, instructions, maxTasks },
+    taskTtlMs: toMs(settings.taskTtl),
     timeoutMs: toMs(settings.timeout),
     maxTimeMs: toMs(settings.maxTime),
     auditFile: settings.audit ? (settings.auditFile ?? join(stateFolder(), "audit.jsonl")) : undefined,
@@ -53,13 +58,26 @@ async function readAccess(path: string): Promise<Access> {
   return compileAccess(await parseYamlText(readText(path, "bad_config"), path, "bad_config"), path);
 }
 
-/** Makes every call as the caller that the settings name, if they name one. */
+/** Makes every call and request as the caller that the settings name, if they name one. */
 function withLocalCaller(runtime: Runtime, settings: SessionSettings): Runtime {
   const isNamed = settings.caller !== undefined || settings.callerType !== undefined || settings.callerRole?.length;
   if (!isNamed) return runtime;
-  const call: Runtime["calls"]["call"] = (name, args, options) =>
-    runtime.calls.call(name, args, { ...options, identity: toIdentity(settings, { id: "local", type: "user" }) });
-  return { ...runtime, calls: { ...runtime.calls, call } };
+  const { calls, tasks } = runtime;
+  const caller = (): Identity => toIdentity(settings, { id: "local", type: "user" });
+  const named = <T>(options: T): T => ({ ...options, identity: caller() });
+  return {
+    ...runtime,
+    calls: { ...calls, call: (name, args, options) => calls.call(name, args, named(options)) },
+    request: (method, params, options) => runtime.request(method, params, named(options)),
+    subscribe: (uri, options, onUpdate) => runtime.subscribe(uri, named(options), onUpdate),
+    onNotice: (listener, listening) => runtime.onNotice(listener, listening && named(listening)),
+    tasks: {
+      ...tasks,
+      submit: (name, args, options) => tasks.submit(name, args, named(options)),
+      get: (id) => tasks.get(id, caller()),
+      list: () => tasks.list(caller()),
+    },
+  };
 }
 
 export interface SessionOptions extends SourceOptions, ToolFilter {
@@ -93,6 +111,7 @@ export async function withSession<T>(
     async (source) => {
       const runtime = createRuntime(filterSource(source, extraOptions), options, {
         access,
+        isLocal: callers === "local",
         drainMs: toMs(settings.drainTimeout),
       });
       try {

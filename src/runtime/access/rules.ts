@@ -2,8 +2,8 @@ import type { ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { didYouMean } from "../../core/text.ts";
-import type { Call } from "../../core/tool.ts";
-import { isTooDeep } from "../../schema/json.ts";
+import type { Call, Identity } from "../../core/tool.ts";
+import { isTooDeep, type JsonObject } from "../../schema/json.ts";
 import { callerId } from "../outcome.ts";
 import {
   type AccessConditions,
@@ -15,12 +15,17 @@ import {
   readPatterns,
   toMatcher,
 } from "./read.ts";
+import { readUri, toUriMatcher, URI_READINGS } from "./uri.ts";
 
 export interface AccessRule {
   /** Patterns for the tool that makes the call, `@external` for a call from outside, or `@system`. */
   callers: readonly string[];
-  /** Patterns for the tool that is called. */
-  targets: readonly string[];
+  /** Patterns for the tool that is called. A rule needs this, `resources` or `prompts`. */
+  targets?: readonly string[];
+  /** Patterns for the URI of an MCP server's resource, template or skill. */
+  resources?: readonly string[];
+  /** Patterns for the name of an MCP server's prompt. */
+  prompts?: readonly string[];
   effect: "allow" | "deny";
   description?: string;
   conditions?: AccessConditions;
@@ -46,11 +51,15 @@ interface ToolPattern {
 
 export interface Access {
   decide(request: AccessRequest): Decision;
+  /** For what is no tool. */
+  decideOn(kind: NonNullable<AccessRequest["kind"]>, name: string, identity: Identity | undefined): Decision;
+  /** No rule has `resources` or `prompts`. */
+  isForToolsOnly: boolean;
   /** The patterns that stand for tools. */
   patterns: readonly ToolPattern[];
 }
 
-const RULE_KEYS = ["callers", "targets", "effect", "description", "conditions"];
+const RULE_KEYS = ["callers", "targets", "resources", "prompts", "effect", "description", "conditions"];
 
 const SPECIAL_CALLERS = new Map<string, Predicate>([
   ["*", () => true],
@@ -60,6 +69,22 @@ const SPECIAL_CALLERS = new Map<string, Predicate>([
 
 function readEffect(value: unknown, where: string): boolean {
   return value === "allow" || value === "deny" ? value === "allow" : invalidRule(where, "must be allow or deny.");
+}
+
+function toResourceTest(pattern: string): Predicate {
+  const matches = toUriMatcher(pattern);
+  return ({ uri }) => uri !== undefined && matches(uri);
+}
+
+function toPromptTest(pattern: string): Predicate {
+  const matches = toMatcher(pattern);
+  return ({ target }) => matches(target);
+}
+
+/** A rule for "everything" also holds for what is no tool, as does one that denies "everything but". */
+function coversEverything({ targets, resources, prompts, effect }: JsonObject): boolean {
+  if (!Array.isArray(targets) || resources !== undefined || prompts !== undefined) return false;
+  return targets[0] === "$not" ? effect === "deny" && targets[1] !== "*" : targets.includes("*");
 }
 
 /** Checks the rules and makes them ready to ask. Whatever is not understood is an error that starts with `name`. */
@@ -85,12 +110,29 @@ export function compileAccess(content: unknown, name: string): Access {
     return ({ chain }) => chain.length > 0 && matches(chain.at(-1) as string);
   };
 
+  let isForToolsOnly = true;
+
+  const readSubjects = (rule: JsonObject, where: string): Predicate => {
+    const { targets, resources, prompts } = rule;
+    const namesOthers = resources !== undefined || prompts !== undefined;
+    if (namesOthers) isForToolsOnly = false;
+    const tools = targets === undefined && namesOthers ? [] : targets;
+    const tests = {
+      tool: readPatterns(tools, `${where}.targets`, (pattern) => toTargetTest(pattern, `${where}.targets`)),
+      resource: readPatterns(resources === undefined ? [] : resources, `${where}.resources`, toResourceTest),
+      prompt: readPatterns(prompts === undefined ? [] : prompts, `${where}.prompts`, toPromptTest),
+      log: () => false,
+    };
+    const isForAll = coversEverything(rule);
+    return (request) => (request.kind ? isForAll || tests[request.kind](request) : tests.tool(request));
+  };
+
   const readRule = (value: unknown, index: number): Decision & { tests: Predicate[] } => {
     const where = `${name}: rules[${index}]`;
     const rule = readMap(value, where, RULE_KEYS);
     const tests = [
       readPatterns(rule.callers, `${where}.callers`, (pattern) => toCallerTest(pattern, `${where}.callers`)),
-      readPatterns(rule.targets, `${where}.targets`, (pattern) => toTargetTest(pattern, `${where}.targets`)),
+      readSubjects(rule, where),
     ];
     if (rule.conditions !== undefined) tests.push(readConditions(rule.conditions, `${where}.conditions`));
     if (typeof (rule.description ?? "") !== "string") invalidRule(`${where}.description`, "must be text.");
@@ -103,10 +145,15 @@ export function compileAccess(content: unknown, name: string): Access {
   const where = `${name}: default_effect`;
   const otherwise: Decision = { allowed: readEffect(default_effect, where), where };
   const compiled = rules.map(readRule);
-  return {
-    decide: (request) => compiled.find(({ tests }) => tests.every((test) => test(request))) ?? otherwise,
-    patterns,
+  const decide: Access["decide"] = (request) =>
+    compiled.find(({ tests }) => tests.every((test) => test(request))) ?? otherwise;
+  const decideOn: Access["decideOn"] = (kind, target, identity) => {
+    const request = { kind, target, identity, chain: [] };
+    if (kind !== "resource") return decide(request);
+    const decisions = URI_READINGS.map((reading) => decide({ ...request, uri: readUri(target, reading) }));
+    return decisions.reduce((first, next) => (first.allowed ? next : first));
   };
+  return { decide, decideOn, isForToolsOnly, patterns };
 }
 
 /** The caller learns nothing of the rules. Whoever runs the server can see which one decided. */
