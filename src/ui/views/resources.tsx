@@ -1,10 +1,10 @@
 import type { JSX } from "preact";
+import { expandTemplate, variablesOf } from "../../schema/uri-template.ts";
 import { useAnswer } from "../api/use-answer.ts";
 import { asText } from "../parts/format.ts";
 import { Failure } from "../parts/notice.tsx";
 import { ResourceContents } from "../result/blocks.tsx";
 import { entriesOf, OfferedList, type OfferedRow, RequestForm, toRow } from "./offered.tsx";
-import { expandTemplate, variablesOf } from "./uri-template.ts";
 
 function ResourceDetail({ id, entry }: OfferedRow): JSX.Element {
   const isTemplate = "uriTemplate" in entry;

@@ -1,5 +1,4 @@
-import { getOwn, type JsonObject } from "../../schema/json.ts";
-import { asText, encodeSegment } from "../parts/format.ts";
+import { getOwn, type JsonObject, stringifyJson, stringOr } from "./json.ts";
 
 const EXPRESSION = /\{([+#./;?&]?)([^{}]*)\}/g;
 
@@ -25,7 +24,9 @@ function readVariables(list: string): { name: string; length?: number }[] {
 function encode(text: string, keepsReserved: boolean): string {
   const unsafe = keepsReserved ? /%(?![\da-f]{2})|[^\w.~:/?#[\]@!$&'()*+,;=%-]/giu : /[^\w.~-]/gu;
   return text.replace(unsafe, (character) =>
-    /[!'()*]/.test(character) ? `%${character.charCodeAt(0).toString(16).toUpperCase()}` : encodeSegment(character),
+    /[!'()*]/.test(character)
+      ? `%${character.charCodeAt(0).toString(16).toUpperCase()}`
+      : encodeURIComponent(character.toWellFormed()),
   );
 }
 
@@ -43,7 +44,10 @@ export function expandTemplate(template: string, values: JsonObject): string {
     const parts = readVariables(list).flatMap(({ name, length }) => {
       const value = getOwn(values, name);
       if (value === undefined || value === null) return [];
-      const text = encode([...asText(value)].slice(0, length).join(""), operator === "+" || operator === "#");
+      const text = encode(
+        [...(stringOr(value) ?? stringifyJson(value))].slice(0, length).join(""),
+        operator === "+" || operator === "#",
+      );
       if (!/[;?&]/.test(operator)) return [text];
       return [operator === ";" && text === "" ? name : `${name}=${text}`];
     });

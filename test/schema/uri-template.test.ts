@@ -1,6 +1,6 @@
 import { expect, test } from "bun:test";
 import { UriTemplate } from "@modelcontextprotocol/sdk/shared/uriTemplate.js";
-import { expandTemplate, variablesOf } from "../../src/ui/views/uri-template.ts";
+import { expandTemplate, variablesOf } from "../../src/schema/uri-template.ts";
 import { createRandom } from "../support/random.ts";
 
 const values = { id: "a b!", path: "/x/y%20z%", n: "7", empty: "" };
