@@ -1,4 +1,7 @@
-/** The capabilities that we declare to a server: those of the caller, as far as each protocol version has them. */
+/**
+ * The capabilities that we declare to a server: those of the caller, as far as each protocol version has them.
+ * Tasks are added, since the client follows them by itself, unless the caller's have `tasks: false`.
+ */
 
 import { ALL_CAPABILITIES, TASKS_EXTENSION } from "../../core/capabilities.ts";
 import { equalJson, type JsonObject, objectOr } from "../../schema/json.ts";
@@ -16,7 +19,7 @@ export function offersFor(version: string, { capabilities = ALL_CAPABILITIES, ro
   const { elicitation, sampling, extensions } = capabilities;
   const basic = { sampling: sampling && {}, roots: roots?.length && {} };
   const requests = present({ sampling: sampling && { createMessage: {} }, elicitation: elicitation && { create: {} } });
-  const tasks = (elicitation ?? sampling) && { list: {}, cancel: {}, requests };
+  const tasks = capabilities.tasks !== false && (elicitation ?? sampling) && { list: {}, cancel: {}, requests };
   const all: (JsonObject | false)[] = [
     version >= "2025-11-25" && { ...basic, elicitation, sampling, tasks, extensions },
     version >= "2025-06-18" && { ...basic, elicitation: elicitation && {} },
@@ -30,7 +33,10 @@ export function offersFor(version: string, { capabilities = ALL_CAPABILITIES, ro
 /** What the `_meta` of every modern request holds. */
 export function requestMetaFor({ capabilities = ALL_CAPABILITIES, roots }: Declared): JsonObject {
   const { elicitation, sampling } = capabilities;
-  const extensions = { ...objectOr(capabilities.extensions), [TASKS_EXTENSION]: {} };
+  const extensions =
+    capabilities.tasks === false
+      ? capabilities.extensions
+      : { ...objectOr(capabilities.extensions), [TASKS_EXTENSION]: {} };
   return {
     [VERSION_KEY]: MODERN_VERSION,
     "io.modelcontextprotocol/clientInfo": CLIENT_INFO,
