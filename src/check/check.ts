@@ -1,13 +1,17 @@
 import type { Finding } from "../core/api.ts";
-import type { Listing, SourceFault } from "../core/source.ts";
-import { stringifyJson } from "../schema/json.ts";
+import type { Deviation, SourceFault } from "../core/source.ts";
+import { isVisibleToModel } from "../core/visibility.ts";
+import { objectOr, stringifyJson } from "../schema/json.ts";
+import type { Contract } from "./contract.ts";
 import { checkHosts } from "./hosts/index.ts";
 import type { Host } from "./hosts/names.ts";
 import type { Levels } from "./levels.ts";
 import { lintTools } from "./lint.ts";
 import { locate, toReportPath } from "./locate.ts";
 import type { Report, TokenEstimate } from "./report.ts";
+import { lintServer } from "./rules/server.ts";
 import { toFinding, worstFirst } from "./rules/table.ts";
+import { type CheckFinding, subjectsOf } from "./subjects.ts";
 import { type ToolView, viewTool } from "./view.ts";
 
 /** Each model has its own tokenizer and each host its own framing, so a closer count would only look more exact. */
@@ -15,22 +19,27 @@ const BYTES_PER_TOKEN = 4.4;
 
 const LARGEST_SHOWN = 3;
 
-/** What the list costs a model on every request: hosts send it each tool's name, description and input schema. */
-function estimateTokens(tools: readonly ToolView[]): TokenEstimate {
+function tokensIn(text: string): number {
+  return Math.ceil(Buffer.byteLength(text) / BYTES_PER_TOKEN);
+}
+
+/** What a model pays on every request: hosts send it the instructions, and each tool's name, description and input schema. */
+function estimateTokens(tools: readonly ToolView[], text: string | null | undefined): TokenEstimate {
   const readable = tools.filter(({ tooDeep }) => tooDeep.length === 0);
-  const costs = readable.map(({ label, fields: { name, description, inputSchema } }) => {
-    const bytes = Buffer.byteLength(stringifyJson({ name, description, inputSchema }));
-    return { tool: label, estimate: Math.ceil(bytes / BYTES_PER_TOKEN) };
-  });
-  const estimate = costs.reduce((sum, cost) => sum + cost.estimate, 0);
-  return { estimate, largest: costs.sort((a, b) => b.estimate - a.estimate).slice(0, LARGEST_SHOWN) };
+  const costs = readable.map(({ label, fields: { name, description, inputSchema } }) => ({
+    tool: label,
+    estimate: tokensIn(stringifyJson({ name, description, inputSchema })),
+  }));
+  const instructions = text ? tokensIn(text) : undefined;
+  const estimate = costs.reduce((sum, cost) => sum + cost.estimate, instructions ?? 0);
+  return { estimate, instructions, largest: costs.sort((a, b) => b.estimate - a.estimate).slice(0, LARGEST_SHOWN) };
 }
 
 interface CheckOptions {
   hosts: readonly Host[];
   levels: Levels;
-  /** Those of the smoke calls, to be ranked and placed with the rest. */
-  callFindings: readonly Finding[];
+  /** Those of the smoke calls and of reading resources, to be ranked and placed with the rest. */
+  liveFindings: readonly CheckFinding[];
 }
 
 const NO_TOOLS = toFinding("", {
@@ -40,30 +49,41 @@ const NO_TOOLS = toFinding("", {
   fix: "Check that this is the right source, and that it registers its tools before it answers.",
 });
 
+/** A server that has lost its tools looks just like one that never had any, so only its author can say which it is. */
+const ONLY_OTHERS = { ...NO_TOOLS, fix: 'If the server is meant to have none, set the rule "no-tools" to "off".' };
+
 function toFaultFinding({ message, file, line }: SourceFault): Finding {
   const fix = "Repair it: the tools that it defines are missing until then.";
   return { ...toFinding("", { rule: "source-fault", path: "", message, fix }), file: file && toReportPath(file), line };
 }
 
+/** How a server answers for its other lists is no reason to fail its tools, even under `--strict`. */
+function toDeviationFinding(deviation: Deviation, { laterDeviations }: Contract): Finding {
+  const finding = toFinding("", { rule: "protocol", path: "", ...deviation });
+  return laterDeviations.includes(deviation) ? { ...finding, severity: "info" } : finding;
+}
+
 /** Everything that can be told from the definitions alone. */
-export async function checkListing(
-  listing: Listing,
-  { hosts, levels, callFindings }: CheckOptions,
-): Promise<Pick<Report, "tools" | "findings" | "hosts" | "hostsAsked" | "tokens">> {
+export async function checkContract(
+  contract: Contract,
+  { hosts, levels, liveFindings }: CheckOptions,
+): Promise<Pick<Report, "tools" | "subjects" | "findings" | "hosts" | "hostsAsked" | "tokens">> {
+  const { listing, parts } = contract;
+  const subjects = subjectsOf(parts);
   const tools = listing.tools.map(({ definition }, index) => viewTool(definition, index));
   const faults = (listing.faults ?? []).map(toFaultFinding);
-  const deviations = (listing.deviations ?? []).map((one) => toFinding("", { rule: "protocol", path: "", ...one }));
-  const empty = tools.length === 0 ? [NO_TOOLS] : [];
-  const byHost = checkHosts(hosts, tools, levels);
-  const findings = [
-    ...levels([...faults, ...deviations, ...empty, ...(await lintTools(tools)), ...callFindings]),
-    ...byHost.findings,
-  ];
+  const deviations = (listing.deviations ?? []).map((one) => toDeviationFinding(one, contract));
+  const empty = tools.length > 0 ? [] : [subjects.some(({ type }) => type !== "instructions") ? ONLY_OTHERS : NO_TOOLS];
+  const sentToModel = tools.filter(({ fields }) => isVisibleToModel({ _meta: objectOr(fields._meta) }));
+  const byHost = checkHosts(hosts, sentToModel, levels);
+  const linted = [...(await lintTools(tools)), ...lintServer(contract, tools)];
+  const findings = [...levels([...faults, ...deviations, ...empty, ...linted, ...liveFindings]), ...byHost.findings];
   return {
     tools: tools.map(({ label }) => label),
-    findings: locate(worstFirst(findings), listing.tools),
+    subjects,
+    findings: locate(worstFirst(findings), contract),
     hosts: byHost.hosts,
     hostsAsked: hosts.length > 0,
-    tokens: estimateTokens(tools),
+    tokens: estimateTokens(sentToModel, parts.instructions),
   };
 }

@@ -1,17 +1,17 @@
-import type { Finding } from "../core/api.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { didYouMean } from "../core/text.ts";
 import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
 import { rulesOf } from "./hosts/index.ts";
 import { HOSTS } from "./hosts/names.ts";
 import { RULES } from "./rules/table.ts";
+import { type CheckFinding, labelOfItem } from "./subjects.ts";
 import type { Severity } from "./view.ts";
 
 /** Stands for every tool that a rule's setting does not name. */
 const OTHER_TOOLS = "*";
 
 /** Gives findings the levels that the user chose, and drops those that are off. */
-export type Levels = (findings: readonly Finding[]) => Finding[];
+export type Levels = (findings: readonly CheckFinding[]) => CheckFinding[];
 
 /** `rules` is the setting of that name, whose values its schema has already checked. */
 export function createLevels(rules: JsonObject = {}): Levels {
@@ -23,7 +23,7 @@ export function createLevels(rules: JsonObject = {}): Levels {
   return (findings) =>
     findings.flatMap((finding) => {
       const setting = getOwn(rules, finding.rule);
-      const level = isObject(setting) ? (getOwn(setting, finding.tool) ?? setting[OTHER_TOOLS]) : setting;
+      const level = isObject(setting) ? (getOwn(setting, labelOfItem(finding)) ?? setting[OTHER_TOOLS]) : setting;
       if (level === "off") return [];
       return level === undefined ? finding : { ...finding, severity: level as Severity };
     });

@@ -1,12 +1,14 @@
-import type { Finding } from "../core/api.ts";
 import type { Change } from "./diff/types.ts";
 import type { HostSummary } from "./hosts/index.ts";
 import type { FileLocation } from "./locate.ts";
 import type { CallOutcome } from "./smoke/run.ts";
+import type { CheckFinding, Subject } from "./subjects.ts";
 import type { Severity } from "./view.ts";
 
 export interface TokenEstimate {
   estimate: number;
+  /** The part of the estimate that is the server's instructions. */
+  instructions?: number;
   largest: { tool: string; estimate: number }[];
 }
 
@@ -18,8 +20,10 @@ export interface Report {
   anchor: string;
   /** The labels of the tools. */
   tools: string[];
+  /** What else the source offers. */
+  subjects?: Subject[];
   /** Worst first. */
-  findings: Finding[];
+  findings: CheckFinding[];
   changes?: (Change & FileLocation)[];
   hosts?: HostSummary[];
   /** Whether the user named those hosts. If not, they have no findings and no say in the verdict. */

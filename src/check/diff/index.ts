@@ -2,12 +2,10 @@ import { readDefinition } from "../../core/definition.ts";
 import { countOf } from "../../core/text.ts";
 import type { ToolChange } from "./comparison.ts";
 import { diffTool } from "./tool.ts";
-import { type Change, onBoth, onEither, type Pair, type Verdict } from "./types.ts";
+import { type Change, onBoth, onEither, type Pair, sortByVerdict } from "./types.ts";
 
 /** Stands for the name of entries that have none. No tool can have it. */
 const NAMELESS = "";
-
-const WORST_FIRST: Verdict[] = ["breaking", "unknown", "compatible"];
 
 /** All the entries of one name. As in the catalog, the first is the tool. */
 function diffEntries(name: string, entries: Pair<unknown[]>): ToolChange[] {
@@ -25,13 +23,17 @@ function diffEntries(name: string, entries: Pair<unknown[]>): ToolChange[] {
     const message = "Different tools share this name. The first was compared, but a client may use another.";
     changes.push({ verdict: "unknown", path: "/name", message });
   }
-  return changes.sort((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
+  return sortByVerdict(changes);
+}
+
+export function groupTools(definitions: readonly unknown[]): Map<string, unknown[]> {
+  return Map.groupBy(definitions, (raw) => readDefinition(raw).definition?.name ?? NAMELESS);
 }
 
 /** The changes between two tool lists, as the sources sent them: by tool name, and for each tool the worst first. */
 export function diffTools(before: readonly unknown[], after: readonly unknown[]): Change[] {
   const lists = { before, after };
-  const byName = onBoth((side) => Map.groupBy(lists[side], (raw) => readDefinition(raw).definition?.name ?? NAMELESS));
+  const byName = onBoth((side) => groupTools(lists[side]));
   return onEither((side) => byName[side].keys())
     .sort()
     .flatMap((tool) => {

@@ -1,10 +1,14 @@
+import type { Subject } from "../subjects.ts";
+
 /** `compatible` is given only where it is shown. What is shown neither safe nor broken is `unknown`. */
 export type Verdict = "breaking" | "compatible" | "unknown";
 
 export interface Change {
+  /** Empty for a change that has a `subject`. */
   tool: string;
+  subject?: Subject;
   verdict: Verdict;
-  /** A JSON Pointer into the tool's new definition, or into the old one for something that is gone. */
+  /** A JSON Pointer into the new definition, or into the old one for something that is gone. */
   path: string;
   message: string;
   /**
@@ -29,4 +33,10 @@ export function onBoth<T>(make: (side: Side) => T): Pair<T> {
 /** What either side has, the old first. */
 export function onEither<T>(list: (side: Side) => Iterable<T>): T[] {
   return [...new Set([...list("before"), ...list("after")])];
+}
+
+const WORST_FIRST: Verdict[] = ["breaking", "unknown", "compatible"];
+
+export function sortByVerdict<T extends { verdict: Verdict }>(changes: T[]): T[] {
+  return changes.sort((a, b) => WORST_FIRST.indexOf(a.verdict) - WORST_FIRST.indexOf(b.verdict));
 }

@@ -5,6 +5,7 @@ import type { FileLocation } from "../locate.ts";
 import { revealHidden, toSentence } from "../quote.ts";
 import { fails, type Report, SEVERITY_OF_VERDICT } from "../report.ts";
 import { SEVERITIES } from "../rules/table.ts";
+import { labelOfItem, NOUNS, type Subject } from "../subjects.ts";
 import type { Severity } from "../view.ts";
 
 export interface Detail {
@@ -12,13 +13,15 @@ export interface Detail {
   text: string;
 }
 
-interface Subject extends FileLocation {
+interface Place extends FileLocation {
+  /** In an entry, also the label of a subject. */
   tool: string;
+  subject?: Subject;
   path: string;
   message: string;
 }
 
-export interface Entry extends Subject {
+export interface Entry extends Place {
   severity: Severity;
   /** The severity of a finding, or the verdict of a change. */
   word: string;
@@ -63,8 +66,21 @@ function detailsOf({ witness, before, after }: Change): Detail[] {
   return details.flatMap(([label, text]) => (text === undefined ? [] : { label, text: toLine(text) }));
 }
 
-function toSafeSubject({ tool, path, message, file, line }: Subject): Subject {
-  return { tool: toLine(tool) || WHOLE_SOURCE, path: toLine(path), message: toLine(message), file, line };
+/** What an entry is about, in a word. */
+export function nounOf({ subject }: Entry): string {
+  return subject ? NOUNS[subject.type] : "tool";
+}
+
+function toSafePlace(place: Place): Place {
+  const { subject, path, message, file, line } = place;
+  return {
+    tool: toLine(labelOfItem(place)) || WHOLE_SOURCE,
+    subject,
+    path: toLine(path),
+    message: toLine(message),
+    file,
+    line,
+  };
 }
 
 /** Worst first. */
@@ -73,11 +89,11 @@ export function entriesOf({ findings, changes = [], strict }: Report): Entry[] {
     ...findings.map((finding) => {
       const { severity, rule, fix } = finding;
       const details: Detail[] = [{ label: "Fix", text: toLine(fix) }];
-      return { ...toSafeSubject(finding), severity, word: severity, rule, isChange: false, details };
+      return { ...toSafePlace(finding), severity, word: severity, rule, isChange: false, details };
     }),
     ...changes.map((change) => {
       const { verdict, message } = change;
-      const place = toSafeSubject({ ...change, message: toSentence(message) });
+      const place = toSafePlace({ ...change, message: toSentence(message) });
       const severity = SEVERITY_OF_VERDICT[verdict];
       return {
         ...place,

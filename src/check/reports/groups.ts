@@ -1,6 +1,6 @@
 /** How the reports that people read arrange their entries. */
 import { SEVERITIES } from "../rules/table.ts";
-import type { Entry } from "./entries.ts";
+import { type Entry, nounOf } from "./entries.ts";
 
 /** Entries that say the same thing about different places. */
 export type Item = [Entry, ...Entry[]];
@@ -25,7 +25,7 @@ function groupBy(entries: readonly Entry[], keyOf: (entry: Entry) => string): It
 /** A note is not worth a list of its places, so notes are the same wherever they stand. */
 function sharedKeyOf(entry: Entry): string {
   const isNote = entry.severity === "info" && !entry.isChange;
-  return `${isNote ? "" : entry.path}\n${textOf(entry)}`;
+  return `${nounOf(entry)}\n${isNote ? "" : entry.path}\n${textOf(entry)}`;
 }
 
 function toSharedGroup(same: Item): Group {
@@ -44,7 +44,7 @@ export function groupEntries(entries: readonly Entry[]): Group[] {
   const shared = groupBy(entries, sharedKeyOf).filter((same) => toolsOf(same).length >= SHARED_FROM);
   const taken = new Set(shared.flat());
   const rest = entries.filter((entry) => !taken.has(entry));
-  const byTool = groupBy(rest, ({ tool }) => tool).map((own) => ({
+  const byTool = groupBy(rest, (entry) => `${nounOf(entry)} ${entry.tool}`).map((own) => ({
     tools: [own[0].tool],
     items: groupBy(own, textOf),
   }));

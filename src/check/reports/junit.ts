@@ -1,5 +1,6 @@
-/** One test for each tool and one for each call. What does not fail the check is that test's output. */
+/** One test for each tool, prompt, template, skill and call. What does not fail the check is that test's output. */
 import type { Report } from "../report.ts";
+import { labelOfSubject } from "../subjects.ts";
 import { describeEntry, type Entry, entriesOf, toLine } from "./entries.ts";
 
 interface Test {
@@ -43,17 +44,28 @@ function toSuite(name: string, tests: readonly Test[]): string {
   return `\n  ${toElement("testsuite", { name, ...countsOf(tests) }, `${cases}\n  `)}`;
 }
 
+/** A test for each label, and for whatever else has entries. */
+function toTests(labels: readonly string[], byLabel: Map<string, Entry[]>): Test[] {
+  const others = [...byLabel].filter(([, entries]) => entries.length > 0).map(([label]) => label);
+  return [...new Set([...labels.map(toLine), ...others])].map((name) => ({ name, entries: byLabel.get(name) ?? [] }));
+}
+
 export function toJunit(report: Report): string {
-  const byTool = Map.groupBy(entriesOf(report), ({ tool }) => tool);
+  const entries = entriesOf(report);
+  const groupWhere = (isWanted: (entry: Entry) => unknown): Map<string, Entry[]> =>
+    Map.groupBy(entries.filter(isWanted), ({ tool }) => tool);
+  const byTool = groupWhere(({ subject }) => !subject);
+  const bySubject = groupWhere(({ subject }) => subject);
   const calls = (report.calls ?? []).map(({ tool, name, message = "" }): Test => {
     const own = byTool.get(toLine(tool)) ?? [];
     const index = own.findIndex((entry) => entry.message === toLine(message));
     return { name: toLine(`${tool}: ${name}`), entries: index < 0 ? [] : own.splice(index, 1) };
   });
-  const others = [...byTool].filter(([, entries]) => entries.length > 0).map(([tool]) => tool);
-  const names = new Set([...report.tools.map(toLine), ...others]);
-  const tools = [...names].map((name): Test => ({ name, entries: byTool.get(name) ?? [] }));
-  const suites = toSuite("toolpane.tools", tools) + (calls.length > 0 ? toSuite("toolpane.calls", calls) : "");
-  const totals = { name: `toolpane ${report.command}`, ...countsOf([...tools, ...calls]) };
+  const tools = toTests(report.tools, byTool);
+  const subjects = toTests((report.subjects ?? []).map(labelOfSubject), bySubject);
+  const suiteOfAny = (name: string, tests: Test[]): string => (tests.length > 0 ? toSuite(name, tests) : "");
+  const suites =
+    toSuite("toolpane.tools", tools) + suiteOfAny("toolpane.server", subjects) + suiteOfAny("toolpane.calls", calls);
+  const totals = { name: `toolpane ${report.command}`, ...countsOf([...tools, ...subjects, ...calls]) };
   return `<?xml version="1.0" encoding="UTF-8"?>\n${toElement("testsuites", totals, `${suites}\n`)}\n`;
 }

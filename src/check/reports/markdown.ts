@@ -1,6 +1,6 @@
 import { countOf } from "../../core/text.ts";
 import type { Report } from "../report.ts";
-import { type Detail, describeLocation, entriesOf } from "./entries.ts";
+import { type Detail, describeLocation, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
@@ -31,10 +31,11 @@ function formatItem(item: Item): string {
 }
 
 function formatGroup({ tools, items }: Group): string {
+  const [first] = items[0] as Item;
   const names = tools.map(toCode).join(", ");
   const list = items.map(formatItem).join("\n");
-  if (tools.length > 1) return `#### ${countOf(tools.length, "tool")}\n\n${list}\n  - In: ${names}`;
-  const place = toCode(describeLocation((items[0] as Item)[0]));
+  if (tools.length > 1) return `#### ${countOf(tools.length, nounOf(first))}\n\n${list}\n  - In: ${names}`;
+  const place = toCode(describeLocation(first));
   return `#### ${names}${place && ` in ${place}`}\n\n${list}`;
 }
 

@@ -3,6 +3,7 @@ import { countOf, formatCount } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/index.ts";
 import { shorten } from "../quote.ts";
 import { passes, type Report, type TokenEstimate } from "../report.ts";
+import { NOUNS } from "../subjects.ts";
 import { toLine } from "./entries.ts";
 
 const MAX_NAME_SHOWN = 64;
@@ -15,7 +16,7 @@ function countsOf(words: readonly string[], nouns: Record<string, string>): stri
 }
 
 export function describeVerdict(report: Report): string {
-  const { command, tools, findings, changes, calls } = report;
+  const { command, tools, subjects = [], findings, changes, calls } = report;
   const parts: string[] = [];
   if (command === "check") {
     const severities = findings.map(({ severity }) => severity);
@@ -33,7 +34,9 @@ export function describeVerdict(report: Report): string {
   }
   if (calls?.length) parts.push(`${calls.filter(({ ok }) => ok).length} of ${countOf(calls.length, "call")} passed`);
   const verdict = passes(report) ? "Passed" : passes({ ...report, strict: false }) ? "Failed under --strict" : "Failed";
-  return `${verdict}: ${countOf(tools.length, "tool")}; ${parts.join("; ")}.`;
+  const listed = subjects.map(({ type }) => type).filter((type) => type !== "instructions");
+  const covered = [countOf(tools.length, "tool"), ...countsOf(listed, NOUNS)];
+  return `${verdict}: ${covered.join(", ")}; ${parts.join("; ")}.`;
 }
 
 export function describeHost({ refused, refusesList }: HostSummary): string {
@@ -41,8 +44,9 @@ export function describeHost({ refused, refusesList }: HostSummary): string {
   return `would refuse ${countOf(refused, "tool")}${refusesList ? ", and the list as a whole" : ""}`;
 }
 
-export function describeTokens({ estimate }: TokenEstimate): string {
-  return `The list costs a model an estimated ${countOf(estimate, "token")}.`;
+export function describeTokens({ estimate, instructions }: TokenEstimate): string {
+  const share = instructions ? `, ${formatCount(instructions)} of them for the instructions` : "";
+  return `The list costs a model an estimated ${countOf(estimate, "token")}${share}.`;
 }
 
 export function describeLargest({ largest }: TokenEstimate): string {

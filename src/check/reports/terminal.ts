@@ -1,7 +1,7 @@
 import { countOf } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/index.ts";
 import { passes, type Report } from "../report.ts";
-import { type Detail, describeLocation, type Entry, entriesOf } from "./entries.ts";
+import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
@@ -48,7 +48,7 @@ function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
 
 function formatGroup(screen: Screen, { tools, items }: Group): string {
   const [first] = items[0] as Item;
-  const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, "tool") : (tools[0] as string));
+  const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, nounOf(first)) : (tools[0] as string));
   const lines = [`${title}  ${screen.paint("dim", describeLocation(first))}`.trimEnd()];
   for (const item of items) lines.push(formatItem(screen, item, first).join("\n"));
   if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY, HANG));

@@ -56,29 +56,42 @@ function describeHidden(hidden: readonly string[]): string {
   return ` (${kinds.map((kind) => `U+${codeOf(kind).toString(16).toUpperCase().padStart(4, "0")}`).join(", ")})`;
 }
 
-export function findHiddenText({ fields }: ToolView): RuleFinding[] {
-  const findings: RuleFinding[] = [];
+/** Hears each key and string in a value, with a function that gives its JSON Pointer. */
+export function visitTexts(
+  root: unknown,
+  inspect: (text: string, path: () => string, isPattern: boolean) => void,
+): void {
   const segments: string[] = [];
-  const inspect = (text: string): void => {
-    const hidden = findHidden(text);
+  const path = (): string => joinPointer("", ...segments);
+  const visit = (value: unknown): void => {
+    if (typeof value === "string") inspect(value, path, segments.at(-1) === "pattern");
+    if (typeof value !== "object" || value === null) return;
+    for (const key of Object.keys(value)) {
+      segments.push(key);
+      inspect(key, path, false);
+      visit((value as JsonObject)[key]);
+      segments.pop();
+    }
+  };
+  visit(root);
+}
+
+export function findHiddenIn(value: unknown): RuleFinding[] {
+  const findings: RuleFinding[] = [];
+  visitTexts(value, (text, path, isPattern) => {
+    // A pattern may well name control characters, in order to refuse them.
+    const hidden = isPattern ? [] : findHidden(text);
     if (hidden.length === 0) return;
     findings.push({
       rule: "text-hidden",
-      path: joinPointer("", ...segments),
+      path: path(),
       message: `This text has ${countOf(hidden.length, "invisible character")}${describeHidden(hidden)}.`,
       fix: "Remove them: a model reads what a reviewer cannot see.",
     });
-  };
-  const visit = (key: string, value: unknown): void => {
-    segments.push(key);
-    inspect(key);
-    // A pattern may well name control characters, in order to refuse them.
-    if (typeof value === "string" && key !== "pattern") inspect(value);
-    else if (typeof value === "object" && value !== null) {
-      for (const childKey of Object.keys(value)) visit(childKey, (value as JsonObject)[childKey]);
-    }
-    segments.pop();
-  };
-  for (const field of READ_BY_MODELS) visit(field, fields[field]);
+  });
   return findings;
+}
+
+export function findHiddenText({ fields }: ToolView): RuleFinding[] {
+  return findHiddenIn(Object.fromEntries(READ_BY_MODELS.map((field) => [field, fields[field]])));
 }

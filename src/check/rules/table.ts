@@ -41,6 +41,28 @@ export const RULES = {
   "text-hidden": { severity: "warning", summary: "Text holds invisible or direction-changing characters." },
   "sdk-v1-list": { severity: "warning", summary: "A client on the 1.x TypeScript SDK would drop the whole list." },
   "nothing-to-run": { severity: "warning", summary: "--run found no example to call." },
+  "text-credential": { severity: "warning", summary: "A definition or the instructions show a credential." },
+  "prompt-malformed": { severity: "warning", summary: "A prompt or one of its arguments is malformed." },
+  "prompt-duplicate": { severity: "warning", summary: "Two prompts, or two arguments of a prompt, have one name." },
+  "template-malformed": {
+    severity: "warning",
+    summary: "A field of a resource template is missing or has the wrong type.",
+  },
+  "template-invalid": { severity: "warning", summary: "A URI template is not valid by RFC 6570." },
+  "template-duplicate": { severity: "warning", summary: "Two resource templates match the same URIs." },
+  "skill-malformed": { severity: "warning", summary: "A skill's entry is malformed, or repeats another's URI." },
+  "skill-frontmatter": { severity: "warning", summary: "A skill's frontmatter breaks the Agent Skills rules." },
+  "skill-files": {
+    severity: "warning",
+    summary: "A skill's list of files is malformed, or is not what the server gives.",
+  },
+  "skill-size": { severity: "warning", summary: "A skill is larger than hosts have to take." },
+  "view-missing": { severity: "warning", summary: "A tool names an app view that the server does not give." },
+  "capability-missing": {
+    severity: "warning",
+    summary: "The server offers something without the capability that it needs.",
+  },
+  "not-checked": { severity: "info", summary: "A list or a resource could not be read, so it was not checked." },
   "default-null": { severity: "info", summary: "A default of null stands on a schema that refuses null." },
 } as const satisfies Record<string, { severity: Severity; summary: string }>;
 
@@ -56,7 +78,7 @@ export function toFinding(tool: string, { rule, path, message, fix }: RuleFindin
 export const SEVERITIES = ["error", "warning", "info"] as const;
 
 /** Keeps the order of findings that are as bad as each other. */
-export function worstFirst(findings: readonly Finding[]): Finding[] {
+export function worstFirst<T extends Finding>(findings: readonly T[]): T[] {
   return SEVERITIES.flatMap((severity) => findings.filter((finding) => finding.severity === severity));
 }
 

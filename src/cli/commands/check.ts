@@ -1,20 +1,26 @@
-import { compareListings, definitionsOf, listWhole } from "../../check/compare.ts";
+import type { Compared } from "../../check/changes.ts";
+import { definitionsOf, listWhole } from "../../check/compare.ts";
+import { type Contract, readContract } from "../../check/contract.ts";
 import type { Host } from "../../check/hosts/names.ts";
 import { createLevels } from "../../check/levels.ts";
 import { toReportPath } from "../../check/locate.ts";
 import { passes, type Report } from "../../check/report.ts";
 import { REPORTERS } from "../../check/reports/index.ts";
 import type { Case } from "../../check/smoke/cases.ts";
+import { type CheckFinding, subjectsOf } from "../../check/subjects.ts";
 import { labelOf } from "../../check/view.ts";
+import { ALL_CAPABILITIES } from "../../core/capabilities.ts";
 import { createCatalog } from "../../core/catalog.ts";
 import { isFile } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
-import type { Listing } from "../../core/source.ts";
+import type { Listing, Source } from "../../core/source.ts";
 import { openSource } from "../../sources/open.ts";
+import type { SourceOptions } from "../../sources/options.ts";
 import type { checkOptions, diffOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
-import { withSource } from "../session/source.ts";
+import { hasRoots, loadContract } from "../session/contract.ts";
+import { type SourceInvocation, withSource } from "../session/source.ts";
 import { cancelOnSignal } from "../terminal/exit.ts";
 import { isTerminal, terminalWidth, writeOut } from "../terminal/output.ts";
 import { paintFor } from "../terminal/style.ts";
@@ -37,20 +43,20 @@ async function printReport(report: Report, format?: keyof typeof REPORTERS): Pro
 type CheckInvocation = Invocation<typeof checkOptions>;
 
 interface Inspection {
-  label: string;
-  listing: Listing;
-  smoke?: Pick<Report, "calls" | "findings">;
+  contract: Contract;
+  findings: CheckFinding[];
+  calls?: Report["calls"];
 }
 
 /** The source's own options, such as its headers, are not for this one. */
-async function readBaseline(path: string, sandbox: boolean): Promise<Listing> {
-  const source = await openSource(path);
+async function readBaseline(path: string, sandbox: boolean, options: SourceOptions = {}): Promise<Contract> {
+  const source = await openSource(path, options);
   try {
     const listing = await listWhole(source);
     if (sandbox && !source.info.remote && listing.tools.some(({ call }) => call)) {
       log("warn", `--sandbox does not cover --against, so ${path} was loaded outside it. Compare with a snapshot.`);
     }
-    return listing;
+    return await readContract(source, listing, false);
   } finally {
     await source.close();
   }
@@ -58,11 +64,13 @@ async function readBaseline(path: string, sandbox: boolean): Promise<Listing> {
 
 async function inspectSource(invocation: CheckInvocation, cases: readonly Case[]): Promise<Inspection> {
   const { run: examples, autoApprove: approved } = invocation.settings;
+  const look = async (source: Source, listing: Listing): Promise<Inspection> => {
+    const contract = await readContract(source, listing, hasRoots(invocation));
+    const { checkResources } = await import("../../check/rules/resources.ts");
+    return { contract, findings: await checkResources(source, contract) };
+  };
   if (!examples && cases.length === 0) {
-    return withSource(invocation, async (source) => {
-      const { listing } = await createCatalog(source).load();
-      return { label: source.info.label, listing };
-    });
+    return withSource(invocation, async (source) => look(source, (await createCatalog(source).load()).listing));
   }
   const [{ withSession }, { runSmokeCalls }] = await Promise.all([
     import("../session/session.ts"),
@@ -72,14 +80,22 @@ async function inspectSource(invocation: CheckInvocation, cases: readonly Case[]
     invocation,
     async ({ source, catalog, calls }) => {
       const { listing, tools } = await catalog.load();
-      return {
-        label: source.info.label,
-        listing,
-        smoke: await runSmokeCalls({ calls: cancelOnSignal(calls), tools, examples, cases, approved }),
-      };
+      // Before any call, which may change what the server lists.
+      const { contract, findings } = await look(source, listing);
+      const smoke = await runSmokeCalls({ calls: cancelOnSignal(calls), tools, examples, cases, approved });
+      return { contract, findings: [...findings, ...smoke.findings], calls: smoke.calls };
     },
-    { callers: "local" },
+    // Named, so that a server's questions reach us and are cancelled. Else its call would wait for the timeout.
+    { callers: "local", capabilities: ALL_CAPABILITIES },
   );
+}
+
+async function compare(before: Compared, after: Compared): Promise<Report["changes"]> {
+  return (await import("../../check/changes.ts")).compareContracts({ before, after });
+}
+
+function toCompared(contract: Contract, invocation: SourceInvocation): Compared {
+  return { ...contract, listAgain: (options) => withSource(invocation, listWhole, options) };
 }
 
 export async function runCheck(invocation: CheckInvocation): Promise<number> {
@@ -87,27 +103,30 @@ export async function runCheck(invocation: CheckInvocation): Promise<number> {
   // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
   const levels = createLevels(rules);
   const cases = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
-  const baseline = against ? await readBaseline(against, sandbox) : undefined;
-  const { label, listing, smoke } = await inspectSource(invocation, cases);
+  const baseline: Compared | undefined = against
+    ? {
+        ...(await readBaseline(against, sandbox)),
+        listAgain: async (options) => (await readBaseline(against, false, options)).listing,
+      }
+    : undefined;
+  const { contract, findings, calls } = await inspectSource(invocation, cases);
   // `diff` does not need the rules.
-  const { checkListing } = await import("../../check/check.ts");
-  const checked = await checkListing(listing, { hosts: hosts as Host[], levels, callFindings: smoke?.findings ?? [] });
-  const changes = baseline && (await compareListings(baseline, listing));
-  const anchor = findAnchor([against, invocation.source].flat(), label);
-  return printReport({ command: "check", strict, anchor, ...checked, changes, calls: smoke?.calls }, format);
+  const { checkContract } = await import("../../check/check.ts");
+  const checked = await checkContract(contract, { hosts: hosts as Host[], levels, liveFindings: findings });
+  const changes = baseline && (await compare(baseline, toCompared(contract, invocation)));
+  const anchor = findAnchor([against, invocation.source].flat(), contract.label);
+  return printReport({ command: "check", strict, anchor, ...checked, changes, calls }, format);
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {
   const { strict, format } = invocation.settings;
   const [older, newer = invocation.source] = invocation.operands;
-  const before = await withSource({ ...invocation, source: older }, listWhole);
-  const { after, label } = await withSource({ ...invocation, source: newer }, async (source) => ({
-    after: await listWhole(source),
-    label: source.info.label,
-  }));
-  const words = [older ?? [], newer ?? []].flat();
-  const changes = await compareListings(before, after);
-  const anchor = findAnchor(words, label);
-  const tools = definitionsOf(after).map(labelOf);
-  return printReport({ command: "diff", strict, anchor, tools, findings: [], changes }, format);
+  const load = async (side: SourceInvocation): Promise<Compared> => toCompared(await loadContract(side), side);
+  const before = await load({ ...invocation, source: older });
+  const after = await load({ ...invocation, source: newer });
+  const changes = await compare(before, after);
+  const anchor = findAnchor([older ?? [], newer ?? []].flat(), after.label);
+  const tools = definitionsOf(after.listing).map(labelOf);
+  const subjects = subjectsOf(after.parts);
+  return printReport({ command: "diff", strict, anchor, tools, subjects, findings: [], changes }, format);
 }

@@ -1,11 +1,10 @@
 import { existsSync } from "node:fs";
 import { dirname, join, relative, sep } from "node:path";
-import { definitionsOf, listWhole, withoutSecrets } from "../../check/compare.ts";
-import { toSnapshot } from "../../check/snapshot.ts";
+import { describeContract, toSnapshotOf } from "../../check/contract.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { createFile } from "../../core/files.ts";
 import { hideInDefinition } from "../../core/secrets.ts";
-import { countOf, toPlainText } from "../../core/text.ts";
+import { toPlainText } from "../../core/text.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import { faultOf, findUpwards, showPath } from "../../sources/faults.ts";
 import type { FoundSource } from "../../sources/options.ts";
@@ -15,7 +14,7 @@ import type { CommandLine } from "../grammar/command-line.ts";
 import type { initOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { chooseSource } from "../session/choose.ts";
-import { withSource } from "../session/source.ts";
+import { loadContract } from "../session/contract.ts";
 import { writeOut } from "../terminal/output.ts";
 import {
   PACKAGE_VARIABLE,
@@ -63,18 +62,17 @@ function planStarter(project: Project): Plan {
 /** The snapshot of a source, and the settings that open the same source again. */
 async function readSource(
   invocation: InitInvocation,
-): Promise<{ tools: unknown[]; settings: SourceSettings; found?: FoundSource }> {
+): Promise<{ text: string; about: string; settings: SourceSettings; found?: FoundSource }> {
   const { server, arg, cwd, endpoint } = invocation.settings;
   const named: SourceSettings = { source: invocation.source ?? findDefaultSource() ?? ".", server, arg, cwd, endpoint };
-  const readTools = async (from: InitInvocation, more = {}): Promise<unknown[]> =>
-    definitionsOf(withoutSecrets(await withSource(from, listWhole, more)));
   let found: FoundSource | undefined;
-  const tools = await readTools(invocation, {
+  const contract = await loadContract(invocation, {
     onFound: (source: FoundSource) => (found = source),
     choose: async (choices: Parameters<typeof chooseSource>[0]) =>
       Object.assign(named, await chooseSource(choices, invocation)),
   });
-  if (!found) return { tools, settings: named };
+  const snapshot = { text: toSnapshotOf(contract), about: `the definitions of ${describeContract(contract)}` };
+  if (!found) return { ...snapshot, settings: named };
 
   const env = Object.entries(found.env ?? {}).map((pair) => pair.join("="));
   const own = {
@@ -83,21 +81,21 @@ async function readSource(
   };
   const source = toPortablePath(found.path);
   // A file that is named is not always opened as the project opens it. Then the project is what has to be named.
-  const reopenedTools = await readTools({
+  const reopened = await loadContract({
     ...invocation,
     source,
     settings: { ...invocation.settings, ...own, env: [...env, ...invocation.settings.env] },
-  }).catch(() => []);
-  const isSame = toSnapshot(reopenedTools) === toSnapshot(tools);
+  }).catch(() => undefined);
+  const isSame = reopened && toSnapshotOf(reopened) === snapshot.text;
   return {
-    tools,
+    ...snapshot,
     found,
     settings: isSame ? { ...named, ...own, source, env } : { ...named, source: toPortablePath(found.project) },
   };
 }
 
 async function planProject(invocation: InitInvocation, configFile: string | undefined): Promise<Plan> {
-  const { tools, settings, found } = await readSource(invocation);
+  const { text, about, settings, found } = await readSource(invocation);
   const config = {
     path: configFile ?? "toolpane.yaml",
     text: toConfig(settings),
@@ -108,11 +106,7 @@ async function planProject(invocation: InitInvocation, configFile: string | unde
       "The source or an argument holds a secret, which must not go into toolpane.yaml. Give it with -e or -H, or as a variable.";
     throw new ToolpaneError("usage", message);
   }
-  const snapshot = {
-    path: SNAPSHOT_FILE,
-    text: toSnapshot(tools),
-    about: `the definitions of ${countOf(tools.length, "tool")}`,
-  };
+  const snapshot = { path: SNAPSHOT_FILE, text, about };
   const check = configFile ? ["check", "--against", SNAPSHOT_FILE] : ["check"];
   const isBuild = found !== undefined && /(^|\/)(dist|build|out|lib)\/.*js$/.test(toPortablePath(found.path));
   return { files: [config, snapshot], check, next: `toolpane ${check.join(" ")}`, isBuild };

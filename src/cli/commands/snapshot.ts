@@ -1,14 +1,14 @@
 import { resolve } from "node:path";
-import { definitionsOf, listWhole, withoutSecrets } from "../../check/compare.ts";
-import { toSnapshot } from "../../check/snapshot.ts";
+import { type Contract, describeContract, PART_NAMES, toSnapshotOf } from "../../check/contract.ts";
+import { readData } from "../../core/data.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { writeAtomically } from "../../core/files.ts";
+import { isFile, writeAtomically } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { Listing } from "../../core/source.ts";
-import { countOf } from "../../core/text.ts";
+import { objectOr } from "../../schema/json.ts";
 import type { snapshotOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
-import { withSource } from "../session/source.ts";
+import { loadContract } from "../session/contract.ts";
 import { isStdoutPath, writeOut } from "../terminal/output.ts";
 
 /** A saved list may be rewritten in place. A module or a host's config would be lost. */
@@ -19,16 +19,26 @@ function refuseOwnSource(output: string, words: readonly (string | undefined)[],
   }
 }
 
+/** Dropping a list that could not be read would end its comparison unnoticed. */
+async function refuseLoss(output: string, { unread }: Contract): Promise<void> {
+  if (unread.length === 0 || !isFile(output)) return;
+  const old = objectOr(await readData(output, "failed").catch(() => undefined));
+  const lost = unread.find(({ key }) => old.toolpane !== undefined && old[key] !== undefined);
+  if (!lost) return;
+  const message = `${output} was left alone: it records the ${PART_NAMES[lost.key]}, which could not be read now. To go on without them, delete the file first.`;
+  throw new ToolpaneError("source_failed", message);
+}
+
 export async function runSnapshot(invocation: Invocation<typeof snapshotOptions>): Promise<number> {
   const { output } = invocation.settings;
-  const listing = await withSource(invocation, listWhole);
-  const definitions = definitionsOf(withoutSecrets(listing));
-  const text = toSnapshot(definitions);
+  const contract = await loadContract(invocation);
+  const text = toSnapshotOf(contract);
   if (output === undefined || isStdoutPath(output)) await writeOut(text);
   else {
-    refuseOwnSource(output, [invocation.source].flat(), listing);
+    refuseOwnSource(output, [invocation.source].flat(), contract.listing);
+    await refuseLoss(output, contract);
     writeAtomically(output, text);
-    log("info", `Saved ${countOf(definitions.length, "tool")} to ${output}.`);
+    log("info", `Saved ${describeContract(contract)} to ${output}.`);
   }
   return 0;
 }
