@@ -70,10 +70,11 @@ async function waitForRoots({ peer }: Session): Promise<void> {
 }
 
 /** The level is the session's, so it is the lowest that any call has wanted. Each caller gets only its own part. */
-function prepare(session: Session, level: LogLevel = "debug"): Promise<unknown> | undefined {
+export function prepare(session: Session, level: LogLevel | undefined): Promise<unknown> | undefined {
   const { capabilities, logLevel, peer, declared } = session;
   if (declared.roots?.length) session.preparing ??= waitForRoots(session);
-  if (capabilities.logging && !(logLevel && isAtLeast(level, logLevel)) && !peer.deviations.has("logLevelIsFatal")) {
+  const isNew = level && !(logLevel && isAtLeast(level, logLevel));
+  if (capabilities.logging && isNew && !peer.deviations.has("logLevelIsFatal")) {
     session.preparing = Promise.all([session.preparing, setLogLevel(session, level)]);
   }
   return session.preparing;
@@ -158,7 +159,7 @@ function taskIn({ isModern }: Session, result: JsonObject): JsonObject | undefin
 /** An error answer is the tool's failure, and comes back as a result. Only a lost server or an abort throws. */
 export async function callTool(session: Session, call: ToolCall): Promise<CallToolResult> {
   const { peer } = session;
-  const preparing = session.isModern ? undefined : prepare(session, call.context.mcp?.logLevel);
+  const preparing = session.isModern ? undefined : prepare(session, call.context.mcp?.logLevel ?? "debug");
   if (preparing) await preparing;
   if (peer.ended) throw serverFailure(peer.ended.message, { needsNewSession: true });
   let answer = await send(session, call);

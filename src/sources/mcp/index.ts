@@ -5,18 +5,21 @@
  */
 
 import { unlessAborted } from "../../core/async.ts";
+import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
+import { rpcErrorOf } from "../../core/result.ts";
 import type { ExtraMethod, ListedTool, Notice, Source, SourceInfo } from "../../core/source.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
-import { callersMeta, callTool, sayWhetherItRan, type ToolCall } from "./call.ts";
+import { callersMeta, callTool, prepare, sayWhetherItRan, type ToolCall } from "./call.ts";
 import { createConnection } from "./connection.ts";
 import { createDeviations } from "./deviations.ts";
 import { factsOf, serverFailure } from "./failures.ts";
 import { isListMethod, listAll } from "./paging.ts";
 import type { RequestOptions } from "./peer.ts";
+import { LOG_LEVEL_KEY } from "./protocol.ts";
 import { refusedRequest, requestWithin } from "./requests.ts";
 import type { Session } from "./session.ts";
 import type { ResourceSubscriptions } from "./subscription.ts";
@@ -108,6 +111,8 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
       session ??= await connection.connect();
       return await from(session);
     } catch (error) {
+      // A server that refuses a read, as of a resource that it lacks, has started well.
+      if (error instanceof ToolpaneError && error.code === "failed" && rpcErrorOf(error)) throw error;
       const { wasCut, needsNewSession } = factsOf(error);
       const isPassing = session && (wasCut || needsNewSession);
       if (!isPassing && !(idle ? idle.peer.ended === error : await outlastPredecessors())) throw error;
@@ -129,7 +134,11 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     given: JsonObject,
     options: RequestOptions,
   ): Promise<JsonObject> {
-    const meta = options.caller?.mcp?.meta && callersMeta(options.caller);
+    const { caller } = options;
+    const level = session.capabilities.logging ? caller?.mcp?.logLevel : undefined;
+    if (!session.isModern) await prepare(session, level);
+    const own = caller?.mcp?.meta && callersMeta(caller);
+    const meta = session.isModern && level ? { ...own, [LOG_LEVEL_KEY]: level } : own;
     const params = meta ? { ...given, _meta: meta } : given;
     if (isListMethod(method)) {
       const { key, entries, gap } = await listAll(session, method, limitMs, options.signal, params);
