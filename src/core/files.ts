@@ -90,7 +90,7 @@ function followLinks(path: string): string {
 }
 
 /** A recursive `mkdir` is not relied on to accept a folder that exists, such as `.`. */
-function createFolderFor(file: string, mode?: number): void {
+export function createFolderFor(file: string, mode?: number): void {
   if (!isFolder(dirname(file))) mkdirSync(dirname(file), { recursive: true, mode });
 }
 

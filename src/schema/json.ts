@@ -119,3 +119,12 @@ export function cutPastLimit(value: unknown, levels = MAX_NESTING): unknown {
   if (Array.isArray(value)) return value.map((item) => cutPastLimit(item, levels - 1));
   return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, cutPastLimit(member, levels - 1)]));
 }
+
+/** The value of JSON text, or `undefined`, which is no JSON value. */
+export function tryJson(text: string): unknown {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}

@@ -200,8 +200,8 @@ describe("an MCP server's tools", () => {
     expect(JSON.parse((await call("echo n=abc --no-validate")).stdout).args).toEqual({ n: "abc" });
   });
 
-  test("a request for input is declined without a terminal", async () => {
-    const { stdout, stderr } = await call("signup");
-    expect([JSON.parse(stdout), stderr]).toEqual([{ action: "decline" }, expect.stringContaining("Who are you?")]);
+  test("a server is told that nobody can answer without a terminal", async () => {
+    const { code, stderr } = await call("signup");
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/does not support.*\nIts questions need a terminal/)]);
   });
 });

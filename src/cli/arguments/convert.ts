@@ -1,6 +1,6 @@
 /** A value is converted by its schema: `007` stays text for a string property. */
 import { didYouMean } from "../../core/text.ts";
-import { isObject, parseJson, stringifyJson } from "../../schema/json.ts";
+import { isObject, stringifyJson, tryJson } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { DECIMAL, parseBoolean } from "../config/values.ts";
@@ -21,15 +21,6 @@ export type OnInvalidText = (text: string, problem: string) => unknown;
 
 export function choiceText(choice: unknown): string {
   return typeof choice === "string" ? choice : stringifyJson(choice);
-}
-
-/** The value of JSON text, or `undefined`, which is no JSON value. */
-export function tryJson(text: string): unknown {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
 }
 
 function readNumber(argType: ArgumentType, text: string): number | bigint | undefined {

@@ -10,6 +10,15 @@ const RESERVED = { help: launchOptions.help, autoApprove, sandbox, largeInput };
 /** Settings whose flags stay ours after TOOL, even when the tool has a property of that name. */
 export const ALWAYS_OURS: ReadonlySet<string> = new Set(Object.keys(RESERVED));
 
+/**
+ * Settings that came after `toolpane TOOL` was released. To a tool that takes any key, their flags were its own and
+ * stay so, and they must not make an error of a key that is spelt like one of them.
+ */
+export const ADDED_LATER: ReadonlySet<string> = new Set([
+  ...["arg", "endpoint", "transport", "clientIssuer", "tlsCert", "tlsKey", "tlsKeyPassword"],
+  ...["root", "wire", "sample", "meta", "serverLogLevel", "follow"],
+]);
+
 const RESERVED_NAMES = Object.entries(RESERVED).flatMap(([key, option]) => [
   flagName(key, option),
   `no-${flagName(key, option)}`,

@@ -6,7 +6,7 @@ import { nearest } from "../../core/text.ts";
 import { NumberTooLarge, parseJson } from "../../schema/json.ts";
 import type { Schema } from "../../schema/types.ts";
 import { CALL, commandFlags } from "../grammar/command-table.ts";
-import { findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../grammar/flags.ts";
+import { type Flags, findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "../grammar/flags.ts";
 import {
   type ArgumentPath,
   type ArgumentType,
@@ -17,7 +17,7 @@ import {
   takesBoolean,
 } from "./argument-type.ts";
 import { isMistypedList } from "./convert.ts";
-import { ALWAYS_OURS, listFields } from "./fields.ts";
+import { ADDED_LATER, ALWAYS_OURS, listFields } from "./fields.ts";
 
 /** `text` is still to be converted by the schema. `value` is exact: a switch, or JSON after `:=`. */
 export type Assignment = { name: string; path: string[] } & ({ text: string } | { value: unknown });
@@ -31,8 +31,10 @@ export interface ToolWords {
 
 export const CALL_FLAGS = commandFlags(CALL);
 
+const RELEASED_FLAGS: Flags = new Map([...CALL_FLAGS].filter(([, { key }]) => !ADDED_LATER.has(key)));
+
 /** `name`, `name=text` or `name:=json`. */
-function splitWord(word: string): { name: string; text?: string; exact: boolean } {
+export function splitWord(word: string): { name: string; text?: string; exact: boolean } {
   const equals = word.indexOf("=");
   if (equals < 0) return { name: word, exact: false };
   const exact = word[equals - 1] === ":";
@@ -44,24 +46,24 @@ function locate(root: ArgumentType, name: string): ArgumentPath {
   throw new ToolpaneError("too_large", `A dotted name may have at most ${MAX_NESTING} parts.`);
 }
 
-function suggest(root: ArgumentType, flag: string): string | undefined {
+function suggest(root: ArgumentType, flag: string, ours: Flags = CALL_FLAGS): string | undefined {
   const fields = listFields(root).flatMap((field) => [field.flag, ...(field.negation ? [field.negation] : [])]);
   return nearest(
     flag,
-    [...fields, ...CALL_FLAGS.keys()].filter((known) => known.startsWith("--")),
+    [...fields, ...ours.keys()].filter((known) => known.startsWith("--")),
   );
 }
 
 /** The property that a flag stands for, if it is the tool's. */
 export function findToolFlag(root: ArgumentType, flag: string): (ArgumentPath & { negated: boolean }) | undefined {
-  const ownFlag = findFlag(CALL_FLAGS, splitFlagWord(flag)[0]);
+  const ownFlag = findFlag(RELEASED_FLAGS, splitFlagWord(flag)[0]);
   if (ownFlag && flag.startsWith("--") && ALWAYS_OURS.has(ownFlag.key)) return undefined;
   const target = locate(root, flag.replace(/^--/, ""));
   if (target.declared && target.expected) return { ...target, negated: false };
   const opposite = /^--no[-_]/.test(flag) ? locate(root, flag.slice("--no-".length)) : undefined;
   if (opposite?.declared && opposite.expected && (takesBoolean(opposite.argType) || allows(opposite.argType, "any")))
     return { ...opposite, negated: true };
-  const isOtherKey = target.expected && !ownFlag && flag.startsWith("--") && !suggest(root, flag);
+  const isOtherKey = target.expected && !ownFlag && flag.startsWith("--") && !suggest(root, flag, RELEASED_FLAGS);
   return isOtherKey ? { ...target, negated: false } : undefined;
 }
 
@@ -70,11 +72,11 @@ function isKnownFlag(root: ArgumentType, word: string): boolean {
   if (!isFlagWord(word)) return false;
   const { name } = splitWord(word);
   return (
-    findFlag(CALL_FLAGS, name) !== undefined || (/^\S+$/.test(name) && findToolFlag(root, name)?.declared === true)
+    findFlag(RELEASED_FLAGS, name) !== undefined || (/^\S+$/.test(name) && findToolFlag(root, name)?.declared === true)
   );
 }
 
-function assign(word: string, path: string[]): Assignment {
+export function assign(word: string, path: string[]): Assignment {
   const { name, text = "", exact } = splitWord(word);
   if (!exact) return { name, path, text };
   try {

@@ -69,17 +69,21 @@ async function askForm(schema: SchemaObject, signal: AbortSignal): Promise<Input
   return { action: "accept", content };
 }
 
-/** Without a terminal the request is declined. Ctrl+D cancels it. */
+/** Ctrl+D cancels the request. So does having no terminal, since "decline" would say that a person has refused. */
 export async function askForInput(tool: string, request: InputRequest, signal: AbortSignal): Promise<InputReply> {
   if (!canAsk()) {
-    log("warn", `${tool} asked for input, which was declined since there is no terminal: ${request.message}`);
-    return { action: "decline" };
+    const question = [request.message, request.url].filter(Boolean).join(" ");
+    log("warn", `${tool} asked for input, which was cancelled since there is no terminal: ${question}`);
+    return CANCEL;
   }
   process.stderr.write(`${paintFor("stderr")("bold", toOneLine(tool))} asks: ${toPlainText(request.message)}\n`);
   const isLink = request.mode === "url";
   // The address is shown whole and never opened for the server: the person chooses to go there.
   if (isLink) process.stderr.write(`  ${toOneLine(request.url ?? "")}\n`);
-  const question = isLink ? "Open that address in your browser. Go on? [Y/n] " : "Answer? [Y/n] ";
+  // After the error -32042 a yes sends the request again, which is in vain until the person has finished there.
+  const question = isLink
+    ? "Open that address in your browser, and finish there first. Go on? [Y/n] "
+    : "Answer? [Y/n] ";
   const consent = await ask(question, signal);
   if (consent === undefined) return CANCEL;
   if (!/^(y(es)?)?$/i.test(consent.trim())) return { action: "decline" };

@@ -35,6 +35,10 @@ export function mediaOf({ content }: CallToolResult): Media[] {
   });
 }
 
+export function extensionOf(type: string): string | undefined {
+  return EXTENSIONS.get(type.replace(/;.*/s, "").toLowerCase());
+}
+
 export function describeMedia({ type, bytes }: Media): string {
   return `${type}, ${countOf(bytes.length, "byte")}`;
 }
@@ -67,7 +71,7 @@ function firstUnusedPath(stem: string, extension: string): string {
 function choosePath(output: string, tool: string, { type }: Media, index: number): string {
   if (/[\\/]$/.test(output) || statSync(output, { throwIfNoEntry: false })?.isDirectory()) {
     const stem = tool.replace(/[^\p{L}\p{N}_.-]+|^[.-]+/gu, "_").slice(0, MAX_STEM_LENGTH);
-    return firstUnusedPath(join(output, stem), `.${EXTENSIONS.get(type.replace(/;.*/s, "").toLowerCase()) ?? "bin"}`);
+    return firstUnusedPath(join(output, stem), `.${extensionOf(type) ?? "bin"}`);
   }
   const extension = extname(output);
   return index === 0 ? output : firstUnusedPath(output.slice(0, output.length - extension.length), extension);

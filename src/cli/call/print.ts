@@ -52,7 +52,7 @@ function readBlock(block: ContentBlock): unknown {
   return block?.type === "resource_link" ? block.uri : block?.text;
 }
 
-function endLine(text: string): string {
+export function endLine(text: string): string {
   return text.endsWith("\n") ? text : `${text}\n`;
 }
 
@@ -67,13 +67,14 @@ export async function printResult(
   result: CallToolResult,
   { format, output }: Settings<typeof callOptions>,
   hide: Hide,
+  explainFailure = (text: string): string => text,
 ): Promise<void> {
   const { structuredContent, isError } = result;
   const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
   const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
   const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
-  if (isError) log("error", text.trimEnd() || `${tool} failed, and gave no reason.`, fields, hide);
+  if (isError) log("error", explainFailure(text.trimEnd()) || `${tool} failed, and gave no reason.`, fields, hide);
   if (isStdoutPath(output) && media.length > 0) {
     if (text && !isError) log("info", text, undefined, hide);
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);

@@ -1,52 +1,44 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { log, logSettings } from "../../core/log.ts";
+import { rpcErrorOf, textOf } from "../../core/result.ts";
 import { type Hide, hideCredentials, hideSecrets, learnMarked } from "../../core/secrets.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import { buildArguments } from "../arguments/build.ts";
 import { readInput } from "../arguments/input.ts";
-import { askApproval } from "../call/approval.ts";
+import { asCaller, describeUrlError, hintAtCapabilities } from "../call/caller.ts";
 import { checkOutputPath } from "../call/media.ts";
 import { asksForHelp, type CallInvocation, type OpenTool, withTool } from "../call/open.ts";
 import { printResult } from "../call/print.ts";
-import { createDisplay } from "../call/progress.ts";
 import { warnOfIgnoredSettings } from "../config/ignored.ts";
 import { findConfigFile } from "../config/resolve.ts";
 import { type CommandLine, hasFlag } from "../grammar/command-line.ts";
 import { applyLogSettings, cancelOnSignal } from "../terminal/exit.ts";
 import { writeOut } from "../terminal/output.ts";
-import { queueDialogue } from "../terminal/prompt.ts";
 
-async function callTool(
-  { invocation, tool, calls }: OpenTool,
+function callTool(
+  { invocation: { settings }, definition: { name }, runtime }: OpenTool,
   args: JsonObject,
   marked: Set<string>,
 ): Promise<CallToolResult> {
-  const { name } = tool.definition;
-  const { autoApprove, validate } = invocation.settings;
-  const display = createDisplay(name);
-  const runDialogue = <T>(dialogue: () => Promise<T>): Promise<T> => display.hideDuring(() => queueDialogue(dialogue));
-  try {
-    return await cancelOnSignal(calls).call(name, args, {
-      surface: "cli",
+  return asCaller(name, settings, async (options) =>
+    cancelOnSignal(runtime.calls).call(name, args, {
+      ...options,
       marked,
-      skipValidation: !validate,
+      skipValidation: !settings.validate,
       approveDestructive: true,
-      approve: (call) => autoApprove || runDialogue(() => askApproval(call)),
-      elicit: (request, signal) =>
-        runDialogue(async () => (await import("../call/elicit.ts")).askForInput(name, request, signal)),
-      onStart: display.onStart,
-      onEvent: display.onEvent,
-    });
-  } finally {
-    display.close();
-  }
+    }),
+  );
 }
 
 /** A conversion error quotes the text that did not fit, so the marked values are learnt before it is thrown. */
-function convertArguments({ invocation, tool, words }: OpenTool, base: JsonObject, marked: Set<string>): JsonObject {
-  const { inputSchema } = tool.definition;
+function convertArguments(
+  { invocation, definition, words }: OpenTool,
+  base: JsonObject,
+  marked: Set<string>,
+): JsonObject {
+  const { inputSchema } = definition;
   try {
     return buildArguments(inputSchema, words.assignments, base, !invocation.settings.validate);
   } catch (error) {
@@ -58,18 +50,27 @@ function convertArguments({ invocation, tool, words }: OpenTool, base: JsonObjec
   }
 }
 
-async function callAndPrint(open: OpenTool, line: CommandLine): Promise<number> {
-  const { invocation, tool, words } = open;
-  const { name } = tool.definition;
+/** What can be checked only once it is known which flags after TOOL are ours. */
+function settleOptions({ invocation, definition, words }: OpenTool, line: CommandLine): void {
   const { settings } = invocation;
   if (hasFlag(words.flags, "version")) {
     // More likely a guess at the tool's own flag, which must not pass for a call that worked.
-    throw new ToolpaneError("usage", `${name} has no --version. For toolpane's own, run toolpane --version.`);
+    throw new ToolpaneError(
+      "usage",
+      `${definition.name} has no --version. For toolpane's own, run toolpane --version.`,
+    );
   }
+  if (line.target !== "resource" && hasFlag([...line.flags, ...words.flags], "follow") && settings.follow)
+    throw new ToolpaneError("usage", "--follow is for --resource, since only a resource announces its changes.");
   applyLogSettings(settings);
   warnOfIgnoredSettings(invocation, findConfigFile(line));
-  for (const warning of words.warnings) log("warn", warning);
   if (settings.output !== undefined) checkOutputPath(settings.output);
+}
+
+async function callAndPrint(open: OpenTool): Promise<number> {
+  const { invocation, definition, runtime, words } = open;
+  const { settings } = invocation;
+  for (const warning of words.warnings) log("warn", warning);
   const base = settings.input === undefined ? {} : await readInput(settings.input, settings.largeInput);
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
   const marked = new Set<string>();
@@ -78,22 +79,28 @@ async function callAndPrint(open: OpenTool, line: CommandLine): Promise<number> 
     callTool(open, convertArguments(open, base, marked), marked);
   const result = await convertAndCall().catch((error) => {
     if (!(error instanceof ToolpaneError)) throw error;
-    const canSkip = error.code === "invalid_arguments" && open.isRemote && settings.validate;
+    const canSkip = error.code === "invalid_arguments" && runtime.source.info.remote && settings.validate;
     error.message = hide(error.message) + (canSkip ? " (--no-validate leaves this to the server)" : "");
     throw error;
   });
-  await printResult(name, result, settings, hide);
+  const explain = (text: string): string =>
+    describeUrlError(rpcErrorOf(result)) ?? text + hintAtCapabilities(textOf(result), rpcErrorOf(result), settings);
+  await printResult(definition.name, result, settings, hide, explain);
   return result.isError ? 1 : 0;
 }
 
+async function printHelp({ definition }: OpenTool, { source, target }: CommandLine): Promise<number> {
+  const [{ renderHelp }, { toolPage }] = await Promise.all([import("../help/page.ts"), import("../help/tool-page.ts")]);
+  await writeOut(renderHelp(toolPage(definition, source, target)));
+  return 0;
+}
+
 export async function runCall(_invocation: CallInvocation, line: CommandLine): Promise<number> {
-  if (!asksForHelp(line)) return withTool(line, (open) => callAndPrint(open, line));
-  return withTool(line, async ({ tool }) => {
-    const [{ renderHelp }, { toolPage }] = await Promise.all([
-      import("../help/page.ts"),
-      import("../help/tool-page.ts"),
-    ]);
-    await writeOut(renderHelp(toolPage(tool.definition, line.source)));
-    return 0;
-  });
+  const other = line.target && (await import("../call/targets.ts")).TARGETS[line.target];
+  const use = (open: OpenTool): Promise<number> => {
+    if (asksForHelp(line)) return printHelp(open, line);
+    settleOptions(open, line);
+    return (other?.run ?? callAndPrint)(open);
+  };
+  return withTool(line, use, other?.find(line.operands[0] as string));
 }

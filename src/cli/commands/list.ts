@@ -15,6 +15,8 @@ function describeEmpty({ tag, prefix }: Settings<typeof listOptions>): string {
 
 export async function runList(invocation: Invocation<typeof listOptions>): Promise<number> {
   const { settings } = invocation;
+  const kinds = (["resources", "prompts", "skills"] as const).filter((kind) => settings[kind]);
+  if (kinds.length > 0) return (await import("./list-offers.ts")).listOffers(invocation, kinds);
   if (settings.tag.some((tag) => tag.trim() === "")) throw new ToolpaneError("usage", "--tag cannot be empty.");
   const index = await loadTools(invocation, { tags: settings.tag, prefix: settings.prefix });
   const tools = index.tools.map(toSummary);

@@ -1,10 +1,11 @@
 import { readFileSync, statSync } from "node:fs";
+import { ignore, LATE, within } from "../../core/async.ts";
 import { writeAtomically } from "../../core/files.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { parseJson, stringifyJson } from "../../schema/json.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
 import type { CommandLine } from "../grammar/command-line.ts";
-import type { readOptions } from "../grammar/command-options.ts";
+import type { callOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { stateFileFor, wasUsed } from "./trust.ts";
 
@@ -15,13 +16,16 @@ const CACHE_THRESHOLD_MS = 150;
 /** Long enough to type one command. */
 const CACHE_TTL_MS = 60_000;
 
-type ToolsInvocation = Invocation<typeof readOptions>;
+/** Only a line of `call` has all these settings, and only there are more than tools loaded. */
+export type TabInvocation = Invocation<typeof callOptions>;
+
+type Load<T> = (invocation: TabInvocation) => Promise<T>;
 
 /** The source to load, if Tab may: one that was used here before, or else one that the user has named themselves. */
-async function findTrusted(line: CommandLine): Promise<ToolsInvocation | undefined> {
-  const configured = await resolveInvocation<typeof readOptions>(line, findConfigFile(line)).catch(() => undefined);
+async function findTrusted(line: CommandLine): Promise<TabInvocation | undefined> {
+  const configured = await resolveInvocation<typeof callOptions>(line, findConfigFile(line)).catch(() => undefined);
   if (configured && wasUsed(configured)) return configured;
-  const named = await resolveInvocation<typeof readOptions>(line, undefined);
+  const named = await resolveInvocation<typeof callOptions>(line, undefined);
   const isNamed = line.source === undefined ? named.source !== undefined : typeof line.source === "string";
   return isNamed ? named : undefined;
 }
@@ -35,20 +39,38 @@ function readCache(file: string): { tools: ToolDefinition[]; fresh: boolean } | 
   }
 }
 
-async function loadDefinitions(invocation: ToolsInvocation): Promise<ToolDefinition[]> {
+async function loadDefinitions(invocation: TabInvocation): Promise<ToolDefinition[]> {
   const { tools } = await (await import("../session/tools.ts")).loadTools(invocation);
   return tools.map(({ definition: { name, description, inputSchema } }) => ({ name, description, inputSchema }));
 }
 
-/** The tools to complete. A source that fails or is too slow gives those that it last had, or none. */
-export async function loadForCompletion(line: CommandLine): Promise<ToolDefinition[]> {
-  const invocation = await findTrusted(line).catch(() => undefined);
+/** Tab must not replace the recording of the last command. A source that fails or is too slow gives nothing. */
+async function loadInTime<T>(invocation: TabInvocation, load: Load<T>): Promise<T | undefined> {
+  const settings = { ...invocation.settings, wire: undefined };
+  const outcome = await within(load({ ...invocation, settings }).catch(ignore), LOAD_TIMEOUT_MS);
+  return outcome === LATE ? undefined : outcome;
+}
+
+/** For an answer that depends on what is typed, and so is never kept. */
+export async function loadOnce<T>(line: CommandLine, load: Load<T>): Promise<T | undefined> {
+  const invocation = await findTrusted(line).catch(ignore);
+  return invocation && loadInTime(invocation, load);
+}
+
+/** A list to complete from. A source that fails or is too slow gives the one that it last had, or an empty one. */
+export async function loadCached(
+  line: CommandLine,
+  extension: string,
+  load: Load<ToolDefinition[]>,
+): Promise<ToolDefinition[]> {
+  const invocation = await findTrusted(line).catch(ignore);
   if (!invocation) return [];
-  const file = stateFileFor(invocation, "json");
+  // A server may show more to a client that has roots.
+  const file = stateFileFor(invocation, invocation.settings.root.length > 0 ? `roots.${extension}` : extension);
   const cached = readCache(file);
   if (cached?.fresh) return cached.tools;
   const began = performance.now();
-  const tools = await Promise.race([loadDefinitions(invocation).catch(() => undefined), Bun.sleep(LOAD_TIMEOUT_MS)]);
+  const tools = await loadInTime(invocation, load);
   if (!tools) return cached?.tools ?? [];
   try {
     if (performance.now() - began > CACHE_THRESHOLD_MS) writeAtomically(file, stringifyJson(tools), 0o600);
@@ -56,4 +78,8 @@ export async function loadForCompletion(line: CommandLine): Promise<ToolDefiniti
     // Without the cache, the next Tab just loads the source again.
   }
   return tools;
+}
+
+export function loadForCompletion(line: CommandLine): Promise<ToolDefinition[]> {
+  return loadCached(line, "json", loadDefinitions);
 }

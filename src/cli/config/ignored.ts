@@ -8,7 +8,10 @@ import { callPathOptions, policyOptions } from "../grammar/shared-options.ts";
 import { keysOf, variableName } from "./layer.ts";
 import { CONFIG_NAMES, readVariables } from "./resolve.ts";
 
-type AnySettings = Partial<Settings<typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run">>>;
+type AnySettings = Partial<
+  Settings<typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run">> &
+    Record<"resources" | "prompts" | "skills", boolean>
+>;
 type AnyInvocation = Pick<Invocation<Options>, "command" | "scopes"> & { settings: AnySettings };
 type Key = keyof AnySettings;
 
@@ -90,6 +93,13 @@ const RULES: Rule[] = [
     exceptShared: true,
     isIgnored: ({ run, cases }) => !run && !cases,
     reason: "without --run or --cases, since no tool is called",
+  },
+  {
+    keys: ["acl", "caller", "callerRole", "callerType"],
+    command: "list",
+    exceptShared: true,
+    isIgnored: ({ resources, prompts, skills }) => !resources && !prompts && !skills,
+    reason: "without --resources, --prompts or --skills: the tool list is public",
   },
 ];
 

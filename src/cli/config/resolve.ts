@@ -43,11 +43,11 @@ export function defaultsOf<T extends Options>(options: T): Settings<T> {
 
 /** Whether a credential came as a flag, a variable or a line of the config file, it is known before anything is logged. */
 function learnSettings(
-  { token, jwtSecret, clientSecret, tlsKeyPassword, env = [], arg = [] }: Record<string, unknown>,
+  { token, jwtSecret, clientSecret, tlsKeyPassword, env = [], arg = [], meta = [] }: Record<string, unknown>,
   words: string[],
 ): void {
   for (const secret of [token, jwtSecret, clientSecret, tlsKeyPassword]) learnSecret(secret as string | undefined);
-  for (const list of [env, arg, words]) learnWords(list as string[]);
+  for (const list of [env, arg, meta, words]) learnWords(list as string[]);
 }
 
 /** Settles each setting and the source: flag, then `TOOLPANE_*`, then the config file, then the default. */

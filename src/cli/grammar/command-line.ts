@@ -9,6 +9,15 @@ import { didYouMean } from "../../core/text.ts";
 import { CALL, COMMANDS, type Command, commandFlags, commandWords, findCommand, INIT, SERVE } from "./command-table.ts";
 import { type Flags, findFlag, type GivenFlag, isFlagWord, readFlag, splitFlagWord } from "./flags.ts";
 
+/** Flags of `call` that stand where TOOL does, with their values' names. Like `--tool`, they are no settings. */
+export const TARGET_FLAGS = {
+  resource: { value: "URI", help: "Read this resource, or fill in this template from the arguments" },
+  prompt: { value: "NAME", help: "Get this prompt, with the arguments" },
+  skill: { value: "NAME", help: "Read this skill's SKILL.md, or a file of it as NAME/PATH or by its URI" },
+} as const;
+
+export type TargetKind = keyof typeof TARGET_FLAGS;
+
 export interface CommandLine {
   command: Command;
   /** No command was written: it is `serve`, or `call` for `toolpane TOOL`. */
@@ -16,6 +25,8 @@ export interface CommandLine {
   flags: GivenFlag[];
   source: string | string[] | undefined;
   operands: string[];
+  /** For `call`, what the operand names, if not a tool. */
+  target?: TargetKind;
   /** For `call`, the words after TOOL. */
   toolWords: string[];
 }
@@ -29,8 +40,14 @@ const RUNNER = /^(.*[\\/])?(node|bunx?|npx|deno|tsx|python3?|uvx?|docker)$/;
 /** `--tool=NAME` stands where TOOL does, for a name that would be read as a flag. It is an operand, and no setting. */
 const TOOL_FLAG = "--tool";
 
+function targetOf(word: string): TargetKind | undefined {
+  const name = splitFlagWord(word)[0].slice("--".length);
+  return word.startsWith("--") && Object.hasOwn(TARGET_FLAGS, name) ? (name as TargetKind) : undefined;
+}
+
+/** Whether it is a flag that stands where TOOL does. */
 function isToolFlag(word: string): boolean {
-  return splitFlagWord(word)[0] === TOOL_FLAG;
+  return splitFlagWord(word)[0] === TOOL_FLAG || targetOf(word) !== undefined;
 }
 
 /** The word that names this tool on a command line. */
@@ -88,8 +105,12 @@ function isSource(command: Command, words: readonly string[], index: number): bo
 function unknownFlag(line: CommandLine, word: string): ToolpaneError {
   const [name] = splitFlagWord(word);
   const owners = COMMANDS.filter((command) => takesFlag(command, name)).map((command) => command.name);
-  const near = name.startsWith("--") ? didYouMean(name, commandFlags(line.command).keys()) : "";
-  const hint = owners.length > 0 ? ` It belongs to ${owners.join(", ")}.` : near;
+  const targets = line.command === CALL ? Object.keys(TARGET_FLAGS).map((kind) => `--${kind}`) : [];
+  const near = name.startsWith("--") ? didYouMean(name, [...commandFlags(line.command).keys(), ...targets]) : "";
+  if (targetOf(name)) owners.push(CALL.name);
+  // `--prompt` and `--prompts` belong to different commands, and are easily mixed up.
+  const isSibling = targetOf(name.replace(/s$/, "")) !== undefined;
+  const hint = owners.length > 0 ? ` It belongs to ${owners.join(", ")}.${isSibling ? near : ""}` : near;
   const help = line.implied ? "toolpane --help" : `toolpane ${line.command.name} --help`;
   const order = line.command === CALL ? " A tool's own flags come after its name." : "";
   // An operand too many is the earlier mistake, and often the cause of this one.
@@ -119,7 +140,18 @@ export function parseCommandLine(argv: readonly string[], initIsTool = false): C
   for (let index = 0; index < words.length; index++) {
     const word = words[index] as string;
     const isFirst = command.source === "operand" && line.operands.length === 0;
-    if (isToolFlag(word) && takesTool(command)) {
+    const target = targetOf(word);
+    if (target && command === CALL) {
+      const name = splitFlagWord(word)[1] ?? words[++index];
+      const rest = words.slice(index + 1);
+      // It reads like an option, so the source may well be written after it.
+      const isSourceNext =
+        line.source === undefined && /^(?!-)(?![^/]*=)/.test(rest[0] ?? "-") && maybeSource(rest[0] as string);
+      if (isSourceNext) line.source = rest.shift();
+      if (name === "--help" || name === "-h") return parseCommandLine([CALL.name, name]);
+      return { ...line, target, operands: name ? [name] : [], toolWords: rest };
+    }
+    if (!target && isToolFlag(word) && takesTool(command)) {
       const name = splitFlagWord(word)[1] ?? words[++index] ?? "";
       if (command === CALL) return { ...line, operands: [name], toolWords: words.slice(index + 1) };
       line.operands.push(name);
@@ -142,7 +174,7 @@ export function parseCommandLine(argv: readonly string[], initIsTool = false): C
 export function parseAsInitTool(argv: readonly string[]): CommandLine | undefined {
   try {
     const line = argv.includes(INIT.name) ? parseCommandLine(argv, true) : undefined;
-    return line?.implied && line.command === CALL && line.operands[0] === INIT.name ? line : undefined;
+    return line?.implied && line.command === CALL && !line.target && line.operands[0] === INIT.name ? line : undefined;
   } catch {
     // It has a flag that no call takes.
     return undefined;
@@ -161,10 +193,11 @@ export function synopsisOf(command: Command): string {
   );
 }
 
-function findOperandError({ command, flags, source, operands }: CommandLine): string | undefined {
+function findOperandError({ command, flags, source, operands, target }: CommandLine): string | undefined {
   if (Array.isArray(source) && !command.source) return `${command.name} takes nothing after --.`;
   if (Array.isArray(source) && source.length === 0)
     return "A server's command must follow --, as in: -- node server.js.";
+  if (target && operands.length === 0) return `--${target} needs a value: --${target} ${TARGET_FLAGS[target].value}.`;
   const missing = command.operands[operands.length];
   if (missing === "TOOL" && flags.length > 0)
     return `TOOL is missing. Write a name that starts with a dash as ${TOOL_FLAG}=NAME.`;

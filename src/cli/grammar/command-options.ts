@@ -1,4 +1,5 @@
 import { HOSTS } from "../../check/hosts/names.ts";
+import { MCP_LOG_LEVELS } from "../../core/capabilities.ts";
 import type { Options } from "./flags.ts";
 import {
   callPathOptions,
@@ -26,8 +27,16 @@ export const describeOptions = {
 } as const satisfies Options;
 
 export const listOptions = {
+  resources: { type: "boolean", help: "List an MCP server's resources and their templates, not its tools" },
+  prompts: { type: "boolean", help: "List its prompts" },
+  skills: { type: "boolean", help: "List its skills" },
   ...filterOptions,
   ...describeOptions,
+  // These three lists have only what the caller may read.
+  acl: policyOptions.acl,
+  caller: callPathOptions.caller,
+  callerRole: callPathOptions.callerRole,
+  callerType: callPathOptions.callerType,
 } as const satisfies Options;
 
 export const callOptions = {
@@ -51,6 +60,15 @@ export const callOptions = {
   },
   autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Approve the call without being asked" },
   validate: { type: "boolean", default: true, help: "Check the arguments before an MCP server gets them" },
+  sample: { type: "string", value: "TEXT", help: "Answer each request for a model's reply with this text" },
+  meta: { type: "list", value: "KEY=VALUE", help: "A member of the request's _meta; KEY:=JSON for other types" },
+  serverLogLevel: {
+    type: "string",
+    value: "LEVEL",
+    choices: MCP_LOG_LEVELS,
+    help: "The least serious of the server's logs to ask for and show",
+  },
+  follow: { type: "boolean", help: "With --resource: print it again each time that it changes" },
   ...sourceOptions,
   ...callPathOptions,
   ...policyOptions,

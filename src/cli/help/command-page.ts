@@ -1,4 +1,4 @@
-import { synopsisOf } from "../grammar/command-line.ts";
+import { synopsisOf, TARGET_FLAGS } from "../grammar/command-line.ts";
 import { readOptions } from "../grammar/command-options.ts";
 import { CALL, COMMANDS, type Command, SERVE } from "../grammar/command-table.ts";
 import { flagName, type Option, type Options, valueName } from "../grammar/flags.ts";
@@ -38,6 +38,11 @@ const ARGUMENTS: Section = {
   note: "Options before TOOL are toolpane's. After it a property of the same name wins, except for --help, --yes, --sandbox and --large-input. To see a tool's own flags, add --help after its name. Write a TOOL that starts with a dash as --tool=NAME.",
 };
 
+const TARGETS: Section = {
+  title: "In place of TOOL",
+  terms: Object.entries(TARGET_FLAGS).map(([kind, { value, help }]) => [`--${kind} ${value}`, help]),
+};
+
 const GLOBAL_OPTIONS: Options = { ...logOptions, ...launchOptions };
 
 const GROUPS: [title: string, options: Options][] = [
@@ -51,7 +56,11 @@ const EXAMPLES = new Map<string, string[]>([
   ["list", ["toolpane list ./tools.ts --tag math", "toolpane list https://host/mcp | jq -r '.[].name'"]],
   [
     "call",
-    ["toolpane call ./tools.ts add --a 1 --b 2", `echo '{"a": 1}' | toolpane call add --input - b=2 -- node server.js`],
+    [
+      "toolpane call ./tools.ts add --a 1 --b 2",
+      `echo '{"a": 1}' | toolpane call add --input - b=2 -- node server.js`,
+      "toolpane call https://host/mcp --prompt review language=go",
+    ],
   ],
   [
     "completion",
@@ -109,7 +118,7 @@ export function commandPage(command: Command): Page {
     usage: usage.map((line) => `toolpane ${line}`),
     description: `${summary}.${alias ? ` "${alias}" is another name for this command.` : ""}`,
     sections: [
-      ...(command === CALL ? [ARGUMENTS] : []),
+      ...(command === CALL ? [ARGUMENTS, TARGETS] : []),
       { title: "Examples", examples: EXAMPLES.get(name) },
       ...optionSections(options),
       ...(source ? [SOURCES] : []),

@@ -7,14 +7,19 @@ import { allows, argumentTypeOf, takesBoolean, typeOfOneUse } from "../arguments
 import { choiceText } from "../arguments/convert.ts";
 import { type Field, listFields } from "../arguments/fields.ts";
 import { formatArguments } from "../arguments/format.ts";
-import { toToolWord } from "../grammar/command-line.ts";
+import { type TargetKind, toToolWord } from "../grammar/command-line.ts";
 import { callOptions } from "../grammar/command-options.ts";
 import { flagName } from "../grammar/flags.ts";
 import { optionTerm, withNotes } from "./command-page.ts";
 import type { Page, Term } from "./page.ts";
 
 /** Of our options, those that change what one call does. */
-const SHOWN_OPTIONS = ["input", "format", "output", "autoApprove", "timeout", "largeInput", "sandbox"] as const;
+const SHOWN_OPTIONS = {
+  tool: ["input", "format", "output", "autoApprove", "timeout", "largeInput", "sandbox"],
+  resource: ["format", "output", "follow"],
+  prompt: ["input", "format", "output"],
+  skill: ["format", "output"],
+} as const;
 
 const VALUE_NAMES = { string: "TEXT", any: "TEXT", enum: "CHOICE", object: "JSON", array: "JSON", tuple: "JSON" };
 
@@ -52,7 +57,7 @@ function fieldTerm(field: Field): Term {
 }
 
 /** `source` is as it was written on the command line, for the usage and the examples. */
-export function toolPage(tool: ToolDefinition, source: string | string[] | undefined): Page {
+export function toolPage(tool: ToolDefinition, source: string | string[] | undefined, target?: TargetKind): Page {
   const { name, inputSchema } = tool;
   const fields = listFields(argumentTypeOf(inputSchema));
   // A URL or a command may hold a credential, and a man page gets saved and shared.
@@ -61,17 +66,19 @@ export function toolPage(tool: ToolDefinition, source: string | string[] | undef
     [
       "toolpane call",
       ...sourceWords,
-      quoteWord(toToolWord(name)),
+      target ? `--${target} ${quoteWord(name)}` : quoteWord(toToolWord(name)),
       ...words,
       ...(Array.isArray(source) ? ["-- COMMAND..."] : []),
     ].join(" ");
   const needed = fields.filter(({ required, path }) => required && path.length === 1);
   const taken = new Set(fields.map(({ flag }) => flag));
-  const options = SHOWN_OPTIONS.map((key): Term => {
+  const options = SHOWN_OPTIONS[target ?? "tool"].map((key): Term => {
     const [term, text] = optionTerm([key, callOptions[key]]);
     return [
       term,
-      taken.has(`--${flagName(key, callOptions[key])}`) ? `${text}. Write it before the tool's name.` : text,
+      taken.has(`--${flagName(key, callOptions[key])}`)
+        ? `${text}. Write it before ${target ? `--${target}` : "the tool's name"}.`
+        : text,
     ];
   });
   const asks = requiresApproval(tool) || tool.annotations?.destructiveHint;

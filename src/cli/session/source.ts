@@ -1,5 +1,6 @@
 import { existsSync } from "node:fs";
 import { resolve } from "node:path";
+import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { isFolder } from "../../core/files.ts";
 import { parseHeaders } from "../../core/headers.ts";
@@ -62,13 +63,28 @@ export async function withSource<T>(
 ): Promise<T> {
   const choose: SourceOptions["choose"] = async (choices) =>
     (await import("./choose.ts")).chooseSource(choices, invocation);
+  const { wire: wirePath } = invocation.settings;
+  const wire = wirePath === undefined ? undefined : await import("./wire.ts");
   const leaving = Promise.withResolvers<void>();
-  const options = { choose, leaving: leaving.promise, ...toSourceOptions(invocation.settings), ...extraOptions };
+  const options: SourceOptions = {
+    choose,
+    leaving: leaving.promise,
+    ...toSourceOptions(invocation.settings),
+    ...extraOptions,
+  };
+  wire?.openWireFile(wirePath as string, invocation);
+  options.onWire ??= wire?.createWireListener();
   const source = await (invocation.source === undefined
     ? openDefaultSource(options)
     : openSource(invocation.source, options));
   try {
-    return await use(source);
+    // A module may turn out to export a server. A command that stays open must not keep the warning for its end.
+    if (wire && options.live && !source.info.remote)
+      await Promise.try(() => source.list()).then(() => wire.warnIfNothingPassed(source), ignore);
+    const outcome = await use(source);
+    const isBaseline = invocation.command === "diff" && invocation.source === invocation.operands[0];
+    if (!isBaseline) wire?.warnIfNothingPassed(source);
+    return outcome;
   } finally {
     if (!mustWait?.()) leaving.resolve();
     await source.close();

@@ -20,7 +20,8 @@ async function readIndex(invocation: Invocation<typeof readOptions>, filter: Too
   }
   // The system tools belong to a call path, which is otherwise not worth loading here.
   const { withSession } = await import("./session.ts");
-  const settings = { ...defaultsOf(policyOptions), ...invocation.settings };
+  // The rules govern calls, and the list of tools is public.
+  const settings = { ...defaultsOf(policyOptions), ...invocation.settings, acl: undefined };
   return withSession({ ...invocation, settings }, async ({ catalog }) => catalog.load(), {
     ...filter,
     callers: "local",

@@ -48,6 +48,13 @@ export function exitOnSignals(): void {
   process.on("newListener", (event) => event === "exit" && catchAllSignals());
 }
 
+/** For work that waits from its start. It aborts at a signal, and leaves the command a moment to end by itself. */
+export function abortOnSignal(): AbortSignal {
+  cancellation ??= new AbortController();
+  catchAllSignals();
+  return cancellation.signal;
+}
+
 /** Makes a signal cancel the running call, and leave the command a moment to record it and end by itself. */
 export function cancelOnSignal(calls: CallPath): CallPath {
   const call: CallPath["call"] = (name, args, options) => {

@@ -17,6 +17,7 @@ const MAX_DIRECT_BYTES = 16 * 1024;
 const CLOSED_PIPE_CODES = new Set(["EPIPE", "ECONNRESET", "ENOTCONN", "EOF"]);
 
 let pending: Promise<void> = Promise.resolve();
+let isClosed = false;
 
 function writeSome(bytes: Uint8Array): number | Promise<number> {
   if (bytes.length <= MAX_DIRECT_BYTES) return writeSync(DESCRIPTORS.stdout, bytes);
@@ -32,7 +33,8 @@ async function writeWhole(bytes: Uint8Array): Promise<void> {
       offset += await writeSome(bytes.subarray(offset));
     } catch (cause) {
       const { code = "" } = cause as { code?: string };
-      if (CLOSED_PIPE_CODES.has(code)) return;
+      isClosed ||= CLOSED_PIPE_CODES.has(code);
+      if (isClosed) return;
       if (code !== "EAGAIN") {
         throw new ToolpaneError("failed", `Cannot write the output: ${fileFailure(cause)}.`, { cause });
       }
@@ -66,6 +68,11 @@ export async function claimStdout(): Promise<void> {
 /** Whether a path to write to means stdout. Once that is claimed, opening it by its name would reach stderr. */
 export function isStdoutPath(path: string | undefined): boolean {
   return path === "-" || path === "/dev/stdout" || path === "/dev/fd/1";
+}
+
+/** Whether a write has found that the reader has gone. */
+export function isOutputClosed(): boolean {
+  return isClosed;
 }
 
 /** Settles when everything given to `writeOut` is written. */

@@ -22,22 +22,38 @@ function fitColumns([names = 0, descriptions = 0, tags]: number[], width: number
   return [width];
 }
 
-/** One line a tool, within `width`. A name is there to be copied, so a long one gets a line of its own and is never cut. */
-export function formatToolTable(tools: readonly ToolSummary[], width: number): string[] {
+/**
+ * One line a row, within `width`. A name is there to be copied, so a long one gets a line of its own and is never cut.
+ * The last column is left out if it is empty. A description may be styled, so the caller makes it safe.
+ */
+export function formatTable(
+  [first, last]: readonly [string, string],
+  entries: readonly (readonly [name: string, description: string, detail: string])[],
+  width: number,
+): string[] {
   const paint = paintFor();
-  const tagged = tools.some(({ tags }) => tags?.length);
-  const rows = tools.map(({ name, title, description, tags = [], problems }) => [
+  const hasDetails = entries.some(([, , detail]) => detail !== "");
+  const rows = entries.map(([name, description, detail]) => [
     paint("cyan", toOneLine(name)),
-    (problems?.length ? paint("red", "(malformed) ") : "") + toOneLine(description || title || ""),
-    ...(tagged ? [paint("dim", toOneLine(tags.join(", ")))] : []),
+    description,
+    ...(hasDetails ? [paint("dim", toOneLine(detail))] : []),
   ]);
-  rows.unshift(["NAME", "DESCRIPTION", ...(tagged ? ["TAGS"] : [])].map((heading) => paint("bold", heading)));
+  rows.unshift([first, "DESCRIPTION", ...(hasDetails ? [last] : [])].map((heading) => paint("bold", heading)));
   const widths = fitColumns(columnWidths(rows), width);
   return rows.flatMap(([name = "", ...rest]) => {
     const cells = widths.slice(1).map((limit, column) => truncate(rest[column] ?? "", limit));
     if (Bun.stringWidth(name) <= (widths[0] as number)) return [joinCells([name, ...cells], widths)];
     return [...wrap(name, width), joinCells(["", ...cells], widths)].filter(Boolean);
   });
+}
+
+export function formatToolTable(tools: readonly ToolSummary[], width: number): string[] {
+  const paint = paintFor();
+  const rows = tools.map(({ name, title, description, tags = [], problems }) => {
+    const mark = problems?.length ? paint("red", "(malformed) ") : "";
+    return [name, mark + toOneLine(description || title || ""), tags.join(", ")] as const;
+  });
+  return formatTable(["NAME", "TAGS"], rows, width);
 }
 
 /** Fields that have a section of their own. Any other is shown as it is. */
