@@ -7,7 +7,7 @@ import type { SourceOptions } from "../sources/options.ts";
 import type { ServerParts } from "../sources/saved.ts";
 import { definitionsOf, withoutSecrets } from "./compare.ts";
 import { type Contract, PART_NAMES, redactParts } from "./contract.ts";
-import { diffTools, groupTools } from "./diff/index.ts";
+import { diffTools } from "./diff/index.ts";
 import { diffServerParts } from "./diff/server.ts";
 import { type Change, OTHER, onBoth, onEither, type Pair, type Side } from "./diff/types.ts";
 import { quoteAll } from "./diff/wording.ts";
@@ -34,9 +34,13 @@ function isUndeclared({ savedIn, declared }: Contract): boolean {
   return savedIn !== undefined && declared === undefined;
 }
 
+function findDiffering(before: unknown[], after: unknown[]): string[] {
+  return [...new Set(diffTools(before, after).map(({ tool }) => tool))];
+}
+
 /**
- * The server's tools as the client that saved the list would see them. That was most likely toolpane 0.1.0, but a saved
- * tool that only today's list has, or has just so, shows a client that declared more.
+ * The server's tools as the client that saved the list would see them. That was most likely toolpane 0.1.0, unless
+ * today's list is the closer to it.
  */
 async function listAsSaved(server: Compared, current: unknown[], saved: unknown[], file: string): Promise<unknown[]> {
   const listing = await server.listAgain(FIRST_CLIENT).catch((error) => {
@@ -45,17 +49,13 @@ async function listAsSaved(server: Compared, current: unknown[], saved: unknown[
   });
   if (!listing) return current;
   const fewer = definitionsOf(listing).map((definition) => hideInJson(definition, hideInDefinition, Infinity));
-  const [old, now, then] = [groupTools(saved), groupTools(current), groupTools(fewer)];
-  const tools = [...new Set([...then.keys(), ...now.keys()])].flatMap((name) => {
-    const isFromToday = old.has(name) && (!then.has(name) || Bun.deepEquals(old.get(name), now.get(name)));
-    return (isFromToday ? now : then).get(name) ?? [];
-  });
-  const differing = [...new Set(diffTools(tools, current).map(({ tool }) => tool))];
+  if (findDiffering(saved, current).length < findDiffering(saved, fewer).length) return current;
+  const differing = findDiffering(fewer, current);
   if (differing.length > 0) {
-    const message = `${file} was saved with fewer client capabilities, and is compared with what such a client sees. Others see more or otherwise: ${quoteAll(differing)}. ${TAKE_AGAIN}`;
+    const message = `${file} was saved with fewer client capabilities, and is compared with what such a client sees. That leaves out how others see ${quoteAll(differing)}. ${TAKE_AGAIN}`;
     log("warn", message);
   }
-  return tools;
+  return fewer;
 }
 
 /** Why a tool may be on one side alone although the server is the same, if there is such a reason. */

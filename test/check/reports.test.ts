@@ -1,7 +1,7 @@
 import { expect, test } from "bun:test";
 import { REPORTERS } from "../../src/check/reports/index.ts";
 import { parseJson } from "../../src/schema/json.ts";
-import { hostileReport } from "../support/hostile-report.ts";
+import { HOSTILE, hostileReport } from "../support/hostile-report.ts";
 
 const render = (format, report) => REPORTERS[format](report, { paint: (_style, text) => text, width: 80 });
 const base = { command: "check", strict: false, anchor: "t.json", tools: ["a", "b"], findings: [] };
@@ -113,4 +113,24 @@ test("sarif gives each result a rule and a file", () => {
 test("junit fails a test for a warning only under --strict", () => {
   expect(render("junit", hostileReport())).toContain('<testsuites name="toolpane check" tests="6" failures="3"');
   expect(render("junit", hostileReport({ strict: true }))).toContain('tests="6" failures="4"');
+});
+
+const aboutPrompt = (name) => finding("", "warning", { subject: { type: "prompt", name }, file: "t.json", line: 4 });
+
+test.each(Object.keys(REPORTERS))("%s shows what is about no tool, as inert text", (format) => {
+  const subject = { type: "instructions" };
+  const changes = [{ tool: "", subject, verdict: "compatible", path: "", message: "m", after: `wipe ${HOSTILE}` }];
+  const text = render(format, { ...base, findings: [aboutPrompt("greet"), aboutPrompt(HOSTILE)], changes });
+  expect(text).not.toMatch(/[^\P{Cc}\n]|\u202e|^::error::no/mu);
+  for (const word of ["prompt", "greet", "instructions", "wipe", "t.json"]) expect(text).toContain(word);
+});
+
+test("prompts are counted, grouped and tested apart from tools", () => {
+  const findings = [finding("a", "warning"), ...["a", "b", "c", "d"].map(aboutPrompt)];
+  const subjects = ["a", "b", "c", "d", "e"].map((name) => ({ type: "prompt", name }));
+  const report = { ...base, findings, subjects };
+  expect(render("table", report)).toMatch(
+    /^4 prompts .*In: prompt a, prompt b.*Passed: 2 tools, 5 prompts; 5 warnings/ms,
+  );
+  expect(render("junit", report)).toMatch(/"toolpane.tools" tests="2".*"toolpane.server" tests="5"/s);
 });

@@ -26,14 +26,10 @@ function diffEntries(name: string, entries: Pair<unknown[]>): ToolChange[] {
   return sortByVerdict(changes);
 }
 
-export function groupTools(definitions: readonly unknown[]): Map<string, unknown[]> {
-  return Map.groupBy(definitions, (raw) => readDefinition(raw).definition?.name ?? NAMELESS);
-}
-
 /** The changes between two tool lists, as the sources sent them: by tool name, and for each tool the worst first. */
 export function diffTools(before: readonly unknown[], after: readonly unknown[]): Change[] {
   const lists = { before, after };
-  const byName = onBoth((side) => groupTools(lists[side]));
+  const byName = onBoth((side) => Map.groupBy(lists[side], (raw) => readDefinition(raw).definition?.name ?? NAMELESS));
   return onEither((side) => byName[side].keys())
     .sort()
     .flatMap((tool) => {
