@@ -1,4 +1,4 @@
-import type { WireEntry } from "../core/source.ts";
+import type { Deviation, WireEntry } from "../core/source.ts";
 import type { JsonObject } from "../schema/json.ts";
 
 /** One of several sources that a folder offers. */
@@ -43,6 +43,8 @@ export interface SourceOptions {
   roots?: readonly string[];
   /** Hears all that passes between us and a server, unmasked. */
   onWire?(entry: WireEntry): void;
+  /** Hears each new entry of `Listing.deviations`. */
+  onDeviation?(deviation: Deviation): void;
   connectTimeoutMs?: number;
   /** OAuth client credentials. */
   clientId?: string;
@@ -64,3 +66,6 @@ export interface SourceOptions {
   choose?(choices: Choice[]): Promise<Choice>;
   onFound?(found: FoundSource): void;
 }
+
+/** What concerns a server that a module exports. */
+export type LinkOptions = Pick<SourceOptions, "capabilities" | "roots" | "onWire" | "onDeviation" | "connectTimeoutMs">;

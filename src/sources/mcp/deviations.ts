@@ -64,7 +64,7 @@ export interface Deviations {
   has(kind: DeviationKind): boolean;
 }
 
-export function createDeviations(label: string): Deviations {
+export function createDeviations(label: string, onAdd?: (deviation: Deviation) => void): Deviations {
   const kinds = new Set<DeviationKind>();
   const all: Deviation[] = [];
   return {
@@ -73,7 +73,9 @@ export function createDeviations(label: string): Deviations {
       if (kinds.has(kind)) return;
       kinds.add(kind);
       const [does, fix] = DEVIATIONS[kind];
-      all.push({ message: `${label} ${does}.`, fix });
+      const deviation = { message: `${label} ${does}.`, fix };
+      all.push(deviation);
+      onAdd?.(deviation);
       if (!UNANNOUNCED.includes(kind)) log("warn", `${label} ${does}.`);
     },
     has: (kind) => kinds.has(kind),

@@ -58,7 +58,7 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   const listeners = new Set<(notice: Notice) => void>();
   let subscriptions: ResourceSubscriptions | undefined;
-  const deviations = createDeviations(info.label);
+  const deviations = createDeviations(info.label, options.onDeviation);
   const tools = createToolList(() => read(fetchTools), toTool, deviations.all);
   const connection = createConnection(target, options, info.label, deviations, {
     onConnect(session) {
