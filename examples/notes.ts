@@ -1,5 +1,11 @@
 import type { ToolInput } from "toolpane";
 
+export const serverInfo = {
+  name: "toolpane-examples",
+  version: "1.0.0",
+  instructions: "Sample tools. The notes are a scratch pad that lasts until the server stops.",
+};
+
 const notes = new Map([["welcome", "Notes last until the server stops."]]);
 
 const key = { type: "string", pattern: "^[a-z0-9-]+$", description: "Lower-case letters, digits and dashes." };

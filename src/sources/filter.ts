@@ -13,11 +13,11 @@ export function matchesFilter(definition: unknown, { tags = [], prefix = "" }: T
   return tags.every((tag) => Array.isArray(definition.tags) && definition.tags.includes(tag));
 }
 
-/** The same source with another list. `change` runs once for each listing that the source gives. */
+/** The same source with another list. `change` runs once for each listing, and what it does not give stays. */
 export function mapListing(source: Source, change: (listing: Listing) => Listing): Source {
   let latest: { given: Listing; changed: Listing } | undefined;
   const toChanged = (given: Listing): Listing => {
-    if (latest?.given !== given) latest = { given, changed: change(given) };
+    if (latest?.given !== given) latest = { given, changed: { ...given, ...change(given) } };
     return latest.changed;
   };
   const list = (): ReturnType<Source["list"]> => andThen(source.list(), toChanged);

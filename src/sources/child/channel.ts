@@ -3,7 +3,9 @@
  * the same program, so the messages need no version.
  */
 import { type ErrorCode, messageOf, ToolpaneError } from "../../core/errors.ts";
+import { RPC_ERROR, rpcErrorOf } from "../../core/result.ts";
 import type { SourceFault } from "../../core/source.ts";
+import type { JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { faultOf } from "../faults.ts";
 
@@ -13,11 +15,12 @@ export interface SentError {
   issues?: readonly ValidationIssue[];
   retryAfterMs?: number;
   fault?: SourceFault;
+  rpcError?: JsonObject;
 }
 
 type Message =
   | { id?: number; method: string; params: unknown }
-  | { id: number; method?: undefined; result?: unknown; error?: SentError };
+  | { id: number; method?: undefined; result?: unknown; rpcError?: JsonObject; error?: SentError };
 
 type Methods<Self> = { [Name in keyof Self]: (params: never) => unknown };
 
@@ -36,11 +39,13 @@ export interface Channel<Remote extends Methods<Remote>> {
 export function toSentError(error: unknown): SentError {
   if (!(error instanceof ToolpaneError)) return { message: messageOf(error) };
   const { message, code, issues, retryAfterMs } = error;
-  return { message, code, issues, retryAfterMs, fault: faultOf(error) };
+  return { message, code, issues, retryAfterMs, fault: faultOf(error), rpcError: rpcErrorOf(error) };
 }
 
-export function fromSentError({ message, code, issues, retryAfterMs, fault }: SentError): Error {
-  return code ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault } }) : new Error(message);
+export function fromSentError({ message, code, issues, retryAfterMs, fault, rpcError }: SentError): Error {
+  return code
+    ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault, rpcError } })
+    : new Error(message);
 }
 
 export function createChannel<Remote extends Methods<Remote>>(
@@ -54,7 +59,8 @@ export function createChannel<Remote extends Methods<Remote>>(
   async function answer(id: number | undefined, method: string, params: unknown): Promise<void> {
     try {
       const result = await Reflect.get(handlers, method)(params);
-      if (id !== undefined && !ended) send({ id, result });
+      // A failed result keeps its JSON-RPC error under a symbol, which IPC drops.
+      if (id !== undefined && !ended) send({ id, result, rpcError: rpcErrorOf(result) });
     } catch (error) {
       if (id !== undefined && !ended) send({ id, error: toSentError(error) });
     }
@@ -78,6 +84,7 @@ export function createChannel<Remote extends Methods<Remote>>(
       if (message.method !== undefined) return void answer(message.id, message.method, message.params);
       const reply = open.get(message.id);
       open.delete(message.id);
+      if (reply && message.rpcError) Object.assign(Object(message.result), { [RPC_ERROR]: message.rpcError });
       if (message.error) reply?.reject(fromSentError(message.error));
       else reply?.resolve(message.result as never);
     },

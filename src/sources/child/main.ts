@@ -4,9 +4,10 @@ import { log, logSettings } from "../../core/log.ts";
 import { loadedFiles, scanImports } from "../imports.ts";
 import { loadModule } from "../module/load.ts";
 import { reportStrayErrors } from "../module/process-guards.ts";
+import type { LinkOptions } from "../options.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
 import { CHILD_VARIABLE, type ChildMethods, NO_ORPHANS_VARIABLE, type ParentMethods, type Task } from "./protocol.ts";
-import { createRunners } from "./runners.ts";
+import { createRunners, type Subscriptions } from "./runners.ts";
 import { ChildTask } from "./task.ts";
 
 /** Never settles: the process ends when its parent disconnects. */
@@ -18,6 +19,7 @@ export function runChild(): Promise<never> {
   }
   for (const name of [CHILD_VARIABLE, NO_ORPHANS_VARIABLE]) delete process.env[name];
   const tasks = new Map<number, ChildTask>();
+  const subscriptions: Subscriptions = new Map();
 
   async function runTask(params: Task, run: (params: never, task: ChildTask) => unknown): Promise<unknown> {
     const task = new ChildTask(params.task, channel);
@@ -30,28 +32,41 @@ export function runChild(): Promise<never> {
     }
   }
 
-  const handlers: Pick<ChildMethods, "load" | "cancel" | "ping"> = {
-    async load({ path, label, cwd, limitMs, sandbox, watch, ...settings }) {
+  const handlers: Pick<ChildMethods, "load" | "cancel" | "unsubscribe" | "ping"> = {
+    async load({ path, label, cwd, limitMs, sandbox, watch, capabilities, roots, wantsWire, ...settings }) {
       Object.assign(logSettings, settings.log);
       process.chdir(cwd);
       // The call that threw would wait until its timeout. Only in a sandbox is that call alone in the process.
       reportStrayErrors(() => sandbox && exitWith(1));
       const read = new Set<string>();
       const findFiles = (): string[] => (watch ? [...scanImports([...read, ...loadedFiles()])] : []);
+      const link: LinkOptions = {
+        ...{ capabilities, roots, connectTimeoutMs: limitMs },
+        onWire: wantsWire ? (entry) => channel.tell("wire", entry) : undefined,
+        onDeviation: (deviation) => channel.tell("deviation", deviation),
+      };
       try {
-        const source = await loadModule(path, label, { limitMs, isFirstLoad: true }, read);
+        const source = await loadModule(path, label, { limitMs, isFirstLoad: true }, read, link);
+        source.onNotice?.((notice) => channel.tell("notice", notice));
         // An SDK server is connected by its first list, and offers `onChange` only after that.
         await source.list();
         source.onChange?.((lost) => channel.tell("changed", { lost }));
-        for (const [name, run] of Object.entries(createRunners(source))) {
+        for (const [name, run] of Object.entries(createRunners(source, subscriptions))) {
           Reflect.set(handlers, name, (params: Task) => runTask(params, run));
         }
+        // Looking the name up adds the files that give it to those that are watched.
+        if (watch) void source.info.server;
         return { files: findFiles(), authHook: Boolean(source.authHook), middleware: Boolean(source.middleware) };
       } catch (error) {
         return { files: findFiles(), error: toSentError(error), authHook: false, middleware: false };
       }
     },
     cancel: ({ task, reason }) => tasks.get(task)?.controller.abort(fromSentError(reason)),
+    async unsubscribe({ id }) {
+      const made = subscriptions.get(id);
+      subscriptions.delete(id);
+      (await made)?.();
+    },
     ping: () => {},
   };
 

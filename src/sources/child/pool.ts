@@ -1,3 +1,4 @@
+import { ignore } from "../../core/async.ts";
 import { sourceFailure } from "../faults.ts";
 import { fromSentError } from "./channel.ts";
 import type { Answer, Loaded, Tasks } from "./protocol.ts";
@@ -13,6 +14,8 @@ export interface Pool {
   /** What the first process said of the module. */
   loaded: Promise<Loaded>;
   run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>>;
+  /** Subscribes in every process, and in each that starts later: any of them may be the one that changes the resource. */
+  subscribe(id: number, uri: string): Promise<() => void>;
   close(): Promise<void>;
 }
 
@@ -25,6 +28,7 @@ export function createPool(module: Module): Pool {
   const { loaded } = [...workers][0] as Worker;
   const queue = new Set<() => void>();
   const stopping = new Set<Promise<void>>();
+  const subscriptions = new Map<number, string>();
   let trimTimer: Timer | undefined;
   let isClosed = false;
 
@@ -50,6 +54,10 @@ export function createPool(module: Module): Pool {
     if (workers.size >= MAX_SANDBOX_PROCESSES) return undefined;
     const started = new Worker(module);
     workers.add(started);
+    // The first to wait for the load, so these are sent before the job that the process was started for.
+    started.loaded.then(() => {
+      for (const [id, uri] of subscriptions) started.subscribe(id, uri);
+    }, ignore);
     return started;
   }
 
@@ -96,17 +104,28 @@ export function createPool(module: Module): Pool {
     throw error ? fromSentError(error) : sourceFailure({ message, file: module.path });
   }
 
+  async function run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>> {
+    const { signal, untimed = (wait) => wait() } = job;
+    const worker = takeFree() ?? (await untimed(() => waitForFree(signal)));
+    try {
+      await (worker.isLoaded ? requireLoaded(worker) : untimed(() => requireLoaded(worker)));
+      return await worker.run(job);
+    } finally {
+      release(worker);
+    }
+  }
+
   return {
     loaded,
-    async run<Name extends keyof Tasks>(job: Job<Name>): Promise<Answer<Name>> {
-      const { signal, untimed = (wait) => wait() } = job;
-      const worker = takeFree() ?? (await untimed(() => waitForFree(signal)));
-      try {
-        await (worker.isLoaded ? requireLoaded(worker) : untimed(() => requireLoaded(worker)));
-        return await worker.run(job);
-      } finally {
-        release(worker);
-      }
+    run,
+    async subscribe(id, uri) {
+      await run({ task: id, method: "subscribe", params: { id, uri }, signal: undefined });
+      subscriptions.set(id, uri);
+      for (const worker of workers) if (worker.isLoaded) worker.subscribe(id, uri);
+      return () => {
+        subscriptions.delete(id);
+        for (const worker of workers) worker.unsubscribe(id);
+      };
     },
     async close() {
       isClosed = true;

@@ -1,9 +1,10 @@
 /** What a module's process and its parent ask of each other. */
 import type { logSettings } from "../../core/log.ts";
-import type { ExtraMethod, SourceFault, SourceInfo } from "../../core/source.ts";
+import type { Deviation, ExtraMethod, Notice, SourceFault, SourceInfo, WireEntry } from "../../core/source.ts";
 import type {
   Call,
   CallEvent,
+  Caller,
   CallToolResult,
   Identity,
   InputReply,
@@ -34,6 +35,8 @@ export interface SentResponse {
   /** Absent for the body that the parent has. */
   body?: Uint8Array<ArrayBuffer>;
 }
+
+export type SentCaller = Pick<Caller, "identity" | "wantsWire" | "mcp">;
 
 export interface SentContext {
   traceId: string;
@@ -87,7 +90,11 @@ export interface Tasks {
   ): Promise<CallToolResult>;
   middleware(params: { call: Omit<Call, "context">; context: SentContext } & Task): Promise<CallToolResult>;
   authorize(params: { request: SentRequest } & Task): Promise<SentResponse | undefined>;
-  request(params: { method: ExtraMethod; params: JsonObject } & Task): Promise<JsonObject>;
+  request(
+    params: { method: ExtraMethod; params: JsonObject; caller: SentCaller | undefined } & Task,
+  ): Promise<JsonObject>;
+  /** Every process of a sandbox is given it, under one `id`. */
+  subscribe(params: { id: number; uri: string } & Task): Promise<void>;
 }
 
 export type Answer<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
@@ -101,8 +108,12 @@ export interface ChildMethods extends Tasks {
     log: typeof logSettings;
     sandbox: boolean;
     watch: boolean;
+    capabilities: JsonObject | undefined;
+    roots: readonly string[] | undefined;
+    wantsWire: boolean;
   }): Promise<Loaded>;
   cancel(params: { task: number; reason: SentError }): void;
+  unsubscribe(params: { id: number }): void;
   ping(params: undefined): void;
 }
 
@@ -110,8 +121,12 @@ export interface ChildMethods extends Tasks {
 export interface Callbacks {
   emit(params: { event: CallEvent }): void;
   call(params: { name: string; args: JsonObject | undefined }): Promise<CallToolResult>;
-  elicit(params: { request: InputRequest }): Promise<InputReply>;
-  sample(params: { request: SamplingRequest }): Promise<SamplingReply | undefined>;
+  elicit(params: { request: InputRequest; wait: number }): Promise<InputReply>;
+  sample(params: { request: SamplingRequest; wait: number }): Promise<SamplingReply | undefined>;
+  /** Pauses the call's timeout. */
+  pause(params: { wait: number }): Promise<void>;
+  /** Withdraws a question, or ends a pause. */
+  endWait(params: { wait: number }): void;
   /** A middleware's `next`. */
   proceed(params: { args: JsonObject | undefined }): Promise<CallToolResult>;
   /** An auth hook's `next`. */
@@ -119,6 +134,14 @@ export interface Callbacks {
   readBody(params: { of: "request" | "response" }): Promise<Uint8Array>;
 }
 
+/** What a child tells of outside any task. */
+export interface ChildEvents {
+  changed(params: { lost: SourceFault | undefined }): void;
+  notice(params: Notice): void;
+  wire(params: WireEntry): void;
+  deviation(params: Deviation): void;
+}
+
 export type ParentMethods = {
   [Name in keyof Callbacks]: (params: Parameters<Callbacks[Name]>[0] & { task: number }) => ReturnType<Callbacks[Name]>;
-} & { changed(params: { lost: SourceFault | undefined }): void };
+} & ChildEvents;

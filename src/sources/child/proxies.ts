@@ -3,8 +3,8 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { CALL_TIMEOUT_MS } from "../../core/limits.ts";
 import { relayed } from "../../core/questions.ts";
-import type { ListedTool } from "../../core/source.ts";
-import type { AuthHook, CallContext, Identity, Middleware } from "../../core/tool.ts";
+import type { ListedTool, Source } from "../../core/source.ts";
+import type { AuthHook, CallContext, Caller, Identity, Middleware } from "../../core/tool.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { faultOf, sourceFailure } from "../faults.ts";
@@ -48,9 +48,13 @@ function toSentRequest({ url, method, headers }: Request): SentRequest {
   return { url, method, headers: [...headers] };
 }
 
+function toSentIdentity({ identity }: Caller): Identity | undefined {
+  return toPlainJson(identity) as Identity | undefined;
+}
+
 function toSentContext(context: CallContext): SentContext {
   const { traceId, traceparent, chain, request, wantsWire, showsResult, mcp } = context;
-  const identity = toPlainJson(context.identity) as Identity | undefined;
+  const identity = toSentIdentity(context);
   return {
     traceId,
     traceparent,
@@ -68,13 +72,46 @@ function readBodyOf(message: Request | Response | undefined): Promise<Uint8Array
   return message.clone().bytes();
 }
 
+/** Runs a task that may ask things of its caller. What is still asked when it ends, as by a crash, is withdrawn. */
+async function runFor<Name extends "call" | "middleware" | "request">(
+  pool: Pool,
+  caller: Caller,
+  job: Omit<Job<Name>, "task">,
+): Promise<Answer<Name>> {
+  const waits = new Map<number, AbortController>();
+  async function during<T>(wait: number, work: (ended: AbortSignal) => Promise<T>): Promise<T> {
+    try {
+      return await work(waits.getOrInsert(wait, new AbortController()).signal);
+    } finally {
+      waits.delete(wait);
+    }
+  }
+  const untilAborted = (signal: AbortSignal): Promise<void> =>
+    new Promise((resolve) => signal.addEventListener("abort", () => resolve()));
+  const callbacks: Partial<Callbacks> = {
+    emit: ({ event }) => caller.emit(event),
+    elicit: ({ request, wait }) => during(wait, (ended) => caller.elicit(relayed(request), ended)),
+    sample: ({ request, wait }) => during(wait, (ended) => caller.sample(request, ended)),
+    pause: ({ wait }) => during(wait, async (ended) => job.untimed?.(() => untilAborted(ended))),
+    endWait: ({ wait }) => waits.get(wait)?.abort(),
+    ...job.callbacks,
+  };
+  try {
+    return await pool.run({ ...job, task: nextTask(), callbacks });
+  } finally {
+    for (const wait of waits.values()) wait.abort();
+  }
+}
+
 function callbacksOf(context: CallContext): Partial<Callbacks> {
-  return {
-    emit: ({ event }) => context.emit(event),
-    call: ({ name, args }) => context.call(name, args),
-    elicit: ({ request }) => context.elicit(relayed(request)),
-    sample: ({ request }) => context.sample(request),
-    readBody: () => readBodyOf(context.request),
+  return { call: ({ name, args }) => context.call(name, args), readBody: () => readBodyOf(context.request) };
+}
+
+export function proxyRequest(pool: Pool): Source["request"] {
+  return (method, given, signal, caller) => {
+    const sent = caller && { identity: toSentIdentity(caller), wantsWire: caller.wantsWire, mcp: caller.mcp };
+    const job = { method: "request", params: { method, params: given, caller: sent }, signal } as const;
+    return caller ? runFor(pool, caller, job) : pool.run({ ...job, task: nextTask() });
   };
 }
 
@@ -91,7 +128,7 @@ export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): L
       value instanceof ParsedInChild ? value : { args: value as JsonObject, task: undefined };
     const params = { name, args, parsedBy, context: toSentContext(context) };
     const { signal, untimed } = context;
-    return pool.run({ task: nextTask(), method: "call", params, signal, untimed, callbacks: callbacksOf(context) });
+    return runFor(pool, context, { method: "call", params, signal, untimed, callbacks: callbacksOf(context) });
   };
   return { definition, file, parse: parses ? parse : undefined, call };
 }
@@ -103,7 +140,7 @@ export function proxyMiddleware(pool: Pool): Middleware {
     const params = { call: { tool, args, chain }, context: toSentContext(context) };
     const callbacks: Partial<Callbacks> = { ...callbacksOf(context), proceed: (changed) => next(changed.args) };
     const { signal, untimed } = context;
-    return pool.run({ task: nextTask(), method: "middleware", params, signal, untimed, callbacks });
+    return runFor(pool, context, { method: "middleware", params, signal, untimed, callbacks });
   };
 }
 

@@ -2,6 +2,7 @@
 
 import { ToolpaneError } from "../../core/errors.ts";
 import { runMiddleware } from "../../core/middleware.ts";
+import { RPC_ERROR, rpcErrorOf } from "../../core/result.ts";
 import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool, Listing } from "../../core/source.ts";
 import type { AuthHook, CallToolResult } from "../../core/tool.ts";
@@ -18,7 +19,10 @@ export type TaskRunners = {
   [Name in keyof Tasks]: (params: Parameters<Tasks[Name]>[0], task: ChildTask) => ReturnType<Tasks[Name]>;
 };
 
-export function createRunners(source: ModuleSource): TaskRunners {
+/** What ends each subscription, by the parent's id for it. */
+export type Subscriptions = Map<number, Promise<() => void>>;
+
+export function createRunners(source: ModuleSource, subscriptions: Subscriptions): TaskRunners {
   const parsed = new Map<number | undefined, unknown>();
   let latest: { listing: Listing; version: string; byName: Map<unknown, ListedTool> } | undefined;
   let versions = 0;
@@ -74,12 +78,25 @@ export function createRunners(source: ModuleSource): TaskRunners {
         { ...call, context: task.toContext(context) },
         proceed,
       );
-      return toJson(result, "The result") as CallToolResult;
+      return { ...(toJson(result, "The result") as CallToolResult), [RPC_ERROR]: rpcErrorOf(result) };
     },
     authorize: ({ request }, task) => task.authorize(source.authHook as AuthHook, request),
-    async request({ method, params }, task) {
+    async request({ method, params, caller }, task) {
       if (!source.request) await refresh();
-      return (source as Required<ModuleSource>).request(method, params, task.controller.signal);
+      return (source as Required<ModuleSource>).request(
+        method,
+        params,
+        task.controller.signal,
+        caller && task.toCaller(caller),
+      );
+    },
+    async subscribe({ id, uri }) {
+      try {
+        await subscriptions.getOrInsertComputed(id, () => (source as Required<ModuleSource>).subscribe(uri));
+      } catch (error) {
+        subscriptions.delete(id);
+        throw error;
+      }
     },
   };
 }

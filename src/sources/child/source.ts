@@ -1,11 +1,12 @@
-import type { ListedTool, Listing, Source, SourceFault, SourceInfo } from "../../core/source.ts";
+import type { Deviation, ListedTool, Listing, Notice, Source, SourceFault, SourceInfo } from "../../core/source.ts";
 import { equalJson, stringifyJson } from "../../schema/json.ts";
+import { Listeners } from "../listeners.ts";
 import { sameItems } from "../module/lister.ts";
 import type { SourceOptions } from "../options.ts";
 import { fromSentError } from "./channel.ts";
 import { createPool } from "./pool.ts";
-import type { Loaded, SentListing } from "./protocol.ts";
-import { nextTask, proxyAuthHook, proxyMiddleware, proxyTool, runWithTimeout } from "./proxies.ts";
+import type { ChildEvents, Loaded, SentListing } from "./protocol.ts";
+import { nextTask, proxyAuthHook, proxyMiddleware, proxyRequest, proxyTool, runWithTimeout } from "./proxies.ts";
 
 /** A module in a child process. `onFiles` hears which files it is made of, also when it fails to load. */
 export async function openInChild(
@@ -14,11 +15,21 @@ export async function openInChild(
   options: SourceOptions,
   onFiles?: (files: string[]) => void,
 ): Promise<Source> {
-  const listeners = new Set<(lost?: SourceFault) => void>();
-  const onChange = (lost?: SourceFault): void => {
-    for (const listener of listeners) listener(lost);
+  const changes = new Listeners<SourceFault | undefined>();
+  const notices = new Listeners<Notice>();
+  const deviations: Deviation[] = [];
+  const events: ChildEvents = {
+    changed: ({ lost }) => changes.tell(lost),
+    notice: notices.tell,
+    wire: (entry) => options.onWire?.(entry),
+    deviation(found) {
+      // Each process of a sandbox finds them anew.
+      if (deviations.some(({ message }) => message === found.message)) return;
+      deviations.push(found);
+      options.onDeviation?.(found);
+    },
   };
-  const pool = createPool({ path, label, options, onChange });
+  const pool = createPool({ path, label, options, events });
   let loaded: Loaded;
   try {
     loaded = await pool.loaded;
@@ -31,7 +42,7 @@ export async function openInChild(
 
   let latest: Pick<SentListing, "version" | "isFixed"> | undefined;
   let info: SourceInfo = { label, remote: false };
-  let listing: Listing = { tools: [] };
+  let listing: Listing = { tools: [], deviations };
   let known = new Map<string, ListedTool>();
 
   /** Keeps the objects of whatever has not changed, as their validators are cached by identity. */
@@ -46,7 +57,7 @@ export async function openInChild(
       return listed;
     });
     if (!sameItems(tools, listing.tools) || !equalJson(faults, listing.faults))
-      listing = faults ? { tools, faults } : { tools };
+      listing = faults ? { tools, faults, deviations } : { tools, deviations };
     latest = { version, isFixed };
     info = rest.info;
   }
@@ -57,8 +68,8 @@ export async function openInChild(
     return listing;
   }
 
-  const request: Source["request"] = (method, params, signal) =>
-    pool.run({ task: nextTask(), method: "request", params: { method, params }, signal });
+  const request = proxyRequest(pool);
+  const subscribe: Source["subscribe"] = (uri) => pool.subscribe(nextTask(), uri);
 
   return {
     get info() {
@@ -67,13 +78,14 @@ export async function openInChild(
     get request() {
       return info.offers ? request : undefined;
     },
+    get subscribe() {
+      return info.offers ? subscribe : undefined;
+    },
     authHook: loaded.authHook ? proxyAuthHook(pool) : undefined,
     middleware: loaded.middleware ? [proxyMiddleware(pool)] : undefined,
     list: () => (latest?.isFixed ? listing : fetchListing()),
-    onChange(listener) {
-      listeners.add(listener);
-      return () => listeners.delete(listener);
-    },
+    onChange: changes.add,
+    onNotice: notices.add,
     close: pool.close,
   };
 }

@@ -1,12 +1,13 @@
 /** One task as the child sees it, and the stand-ins through which the module's code reaches the parent. */
 
 import { AsyncLocalStorage } from "node:async_hooks";
+import { ignore } from "../../core/async.ts";
 import { BaseContext } from "../../core/context.ts";
 import { createElicit, createSample } from "../../core/questions.ts";
-import type { AuthHook, CallContext, Identity } from "../../core/tool.ts";
+import type { AuthHook, CallContext, Caller, Identity } from "../../core/tool.ts";
 import { toJson } from "../module/result.ts";
 import type { Channel } from "./channel.ts";
-import type { Callbacks, ParentMethods, SentContext, SentRequest, SentResponse } from "./protocol.ts";
+import type { Callbacks, ParentMethods, SentCaller, SentContext, SentRequest, SentResponse } from "./protocol.ts";
 
 const NO_BODY = new Set([204, 205, 304]);
 
@@ -14,6 +15,7 @@ export class ChildTask {
   readonly controller = new AbortController();
   /** Enters the `AsyncLocalStorage` values that the task had when it last asked the parent to run something. */
   resume: ReturnType<typeof AsyncLocalStorage.snapshot> | undefined;
+  #lastWait = 0;
 
   constructor(
     readonly id: number,
@@ -40,19 +42,53 @@ export class ChildTask {
     return new Request(url, { method, headers, body, signal: this.controller.signal });
   }
 
+  #endWait(wait: number): void {
+    this.channel.tell("endWait", { wait, task: this.id });
+  }
+
+  /** A signal cannot be sent, so the parent is told when it aborts. */
+  async #askUntil<T>(withdrawn: AbortSignal | undefined, ask: (wait: number) => Promise<T>): Promise<T> {
+    const wait = ++this.#lastWait;
+    const withdraw = (): void => this.#endWait(wait);
+    const answer = ask(wait);
+    if (withdrawn?.aborted) withdraw();
+    withdrawn?.addEventListener("abort", withdraw);
+    return answer.finally(() => withdrawn?.removeEventListener("abort", withdraw));
+  }
+
+  /** The parent keeps the timeout. */
+  async #untimed<T>(work: () => Promise<T>): Promise<T> {
+    const wait = ++this.#lastWait;
+    this.channel.ask("pause", { wait, task: this.id }).catch(ignore);
+    try {
+      return await work();
+    } finally {
+      this.#endWait(wait);
+    }
+  }
+
+  toCaller(sent: SentCaller): Caller {
+    return {
+      ...sent,
+      emit: (event) => this.channel.tell("emit", { event, task: this.id }),
+      elicit: (request, withdrawn) => this.#askUntil(withdrawn, (wait) => this.ask("elicit", { request, wait })),
+      sample: (request, withdrawn) => this.#askUntil(withdrawn, (wait) => this.ask("sample", { request, wait })),
+    };
+  }
+
   toContext(sent: SentContext): CallContext {
+    const { emit, elicit, sample } = this.toCaller(sent);
     const members: Omit<CallContext, keyof BaseContext> = {
       ...sent,
       request: sent.request && this.toRequest(sent.request),
       signal: this.controller.signal,
       call: async (name, args) => this.ask("call", { name, args }),
       _meta: sent.mcp?.meta ?? {},
-      elicit: createElicit((request) => this.ask("elicit", { request })),
-      sample: createSample((request) => this.ask("sample", { request })),
-      // The parent keeps the timeout, and only it waits for a process.
-      untimed: (wait) => wait(),
+      elicit: createElicit(elicit),
+      sample: createSample(sample),
+      untimed: (work) => this.#untimed(work),
     };
-    return Object.assign(new BaseContext((event) => this.channel.tell("emit", { event, task: this.id })), members);
+    return Object.assign(new BaseContext(emit), members);
   }
 
   /** Runs an auth hook, and gives the response that it returned. */

@@ -1,15 +1,15 @@
 /** One child process, as its parent sees it. */
 
 import { AsyncLocalStorage } from "node:async_hooks";
+import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
 import { log, logSettings } from "../../core/log.ts";
-import type { SourceFault } from "../../core/source.ts";
 import type { CallContext } from "../../core/tool.ts";
 import { sourceFailure } from "../faults.ts";
 import type { SourceOptions } from "../options.ts";
 import { type Channel, createChannel, toSentError } from "./channel.ts";
-import type { Answer, Callbacks, ChildMethods, Loaded, Task, Tasks } from "./protocol.ts";
+import type { Answer, Callbacks, ChildEvents, ChildMethods, Loaded, Task, Tasks } from "./protocol.ts";
 import { type ChildProcess, spawnChild } from "./spawn.ts";
 
 /** For a cancelled task to end by itself. */
@@ -18,13 +18,23 @@ const CANCEL_GRACE_MS = 1_000;
 /** After that, a process that does not answer within this time is taken to be in an endless loop. */
 const PING_LIMIT_MS = 2_000;
 
-const CALLBACKS: (keyof Callbacks)[] = ["emit", "call", "elicit", "sample", "proceed", "admit", "readBody"];
+const CALLBACKS: (keyof Callbacks)[] = [
+  "emit",
+  "call",
+  "elicit",
+  "sample",
+  "pause",
+  "endWait",
+  "proceed",
+  "admit",
+  "readBody",
+];
 
 export interface Module {
   path: string;
   label: string;
   options: SourceOptions;
-  onChange(lost?: SourceFault): void;
+  events: ChildEvents;
 }
 
 export interface Job<Name extends keyof Tasks> {
@@ -51,18 +61,18 @@ export class Worker {
   readonly #process: ChildProcess;
   readonly #channel: Channel<ChildMethods>;
   readonly #tasks = new Map<number, Partial<Callbacks>>();
+  readonly #subscribing = new Set<Promise<unknown>>();
 
   constructor(module: Module) {
-    const { label, onChange } = module;
+    const { label, events } = module;
     const forward = (name: keyof Callbacks) => (params: { task: number }) => {
       const callback = this.#tasks.get(params.task)?.[name];
       if (!callback) throw new ToolpaneError("cancelled", "The call has ended.");
       return waitingTask.run({ worker: this, task: params.task }, callback, params as never);
     };
     const handlers = Object.fromEntries(CALLBACKS.map((name) => [name, forward(name)]));
-    const changed = ({ lost }: { lost?: SourceFault }): void => onChange(lost);
     this.#module = module;
-    this.#channel = createChannel((message) => this.#process.send(message), { ...handlers, changed });
+    this.#channel = createChannel((message) => this.#process.send(message), { ...handlers, ...events });
     this.#process = spawnChild(module.options, this.#channel.receive);
     this.#process.ended.then((how) => this.#end(`The process of ${label} ${how}. The next call starts a new one.`));
     this.loaded = this.#load();
@@ -91,6 +101,9 @@ export class Worker {
         log: logSettings,
         sandbox,
         watch,
+        capabilities: options.capabilities,
+        roots: options.roots,
+        wantsWire: options.onWire !== undefined,
       });
     } catch {
       const how = await this.#process.ended;
@@ -103,6 +116,17 @@ export class Worker {
 
   isWaitingIn(task: number): boolean {
     return this.#tasks.has(task);
+  }
+
+  /** For a subscription that another process has accepted, so a refusal here has nobody to go to. */
+  subscribe(id: number, uri: string): void {
+    const asked = this.#channel.ask("subscribe", { id, uri, task: id, within: undefined }).catch(ignore);
+    this.#subscribing.add(asked);
+    asked.then(() => this.#subscribing.delete(asked));
+  }
+
+  unsubscribe(id: number): void {
+    this.#channel.tell("unsubscribe", { id });
   }
 
   /** Ends the process if it is stuck. A sandbox does not keep one that is still running a cancelled task. */
@@ -133,7 +157,12 @@ export class Worker {
     signal?.addEventListener("abort", cancel);
     try {
       const within = waiting?.worker === this ? waiting.task : undefined;
-      const reply = this.#channel.ask(method, { ...params, task, within } as never);
+      const ask = (): Promise<unknown> => {
+        signal?.throwIfAborted();
+        return this.#channel.ask(method, { ...params, task, within } as never);
+      };
+      // The job may be what changes the resource.
+      const reply = this.#subscribing.size > 0 ? Promise.all(this.#subscribing).then(ask) : ask();
       return (await Promise.race([reply, abandoned.promise])) as Answer<Name>;
     } finally {
       clearTimeout(timer);

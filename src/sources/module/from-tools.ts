@@ -1,15 +1,17 @@
 import { andThen, attempt } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import type { Listing, Source, SourceFault } from "../../core/source.ts";
+import type { Listing, ServerInfo, Source, SourceFault, SourceInfo } from "../../core/source.ts";
 import type { MaybePromise } from "../../core/tool.ts";
 import { faultOf } from "../faults.ts";
+import type { LinkOptions } from "../options.ts";
 import { isServer } from "./find.ts";
-import { createJoiner, createLister, type Lister, type ListServer } from "./lister.ts";
+import { Links } from "./links.ts";
+import { createJoiner, createLister, type Lister } from "./lister.ts";
 import type { HandleCall, ModuleSource, Root, ToolsInput } from "./types.ts";
 
 export type { HandleCall, ToolInput, ToolsInput } from "./types.ts";
 
-interface FromToolsOptions {
+interface FromToolsOptions extends LinkOptions {
   handleCall?: HandleCall;
   label?: string;
   file?: string;
@@ -26,25 +28,20 @@ function failureAsFault(lister: Lister, file: string | undefined): () => MaybePr
   return () => attempt(lister.list, (listing) => listing, toFault);
 }
 
-/** One source for all the roots. `faults` are those of files that gave no root. */
-export function fromRoots(roots: readonly Root[], label: string, faults: readonly SourceFault[] = []): ModuleSource {
-  const listeners = new Set<(lost?: SourceFault) => void>();
-  const links = new Map<object, MaybePromise<Source>>();
-  let linked: Source | undefined;
+interface RootsOptions extends LinkOptions {
+  /** Those of files that gave no root. */
+  faults?: readonly SourceFault[];
+  /** What the module says of itself. It wins over what its SDK server says. */
+  declared?: ServerInfo;
+  /** Names a module that has no SDK server. It reads files, so it is called only when someone asks. */
+  findServerInfo?(): ServerInfo;
+}
 
-  async function link(server: object): Promise<Source> {
-    const source = (await import("../mcp/linked.ts")).openLinked(server, label);
-    source.onChange?.((lost) => {
-      for (const listener of listeners) listener(lost);
-    });
-    links.set(server, source);
-    linked ??= source;
-    return source;
-  }
-
-  const listServer: ListServer = (server) =>
-    andThen(links.getOrInsertComputed(server, link), (source) => source.list());
-  const listers = roots.map((root) => createLister(root, listServer));
+/** One source for all the roots. */
+export function fromRoots(roots: readonly Root[], label: string, options: RootsOptions = {}): ModuleSource {
+  const { faults = [], declared, findServerInfo } = options;
+  const links = new Links(label, options);
+  const listers = roots.map((root) => createLister(root, links.list));
   const contained = listers.map((lister, index) => failureAsFault(lister, roots[index]?.file));
   const join = createJoiner();
   const broken: Listing = { tools: [], faults };
@@ -56,42 +53,53 @@ export function fromRoots(roots: readonly Root[], label: string, faults: readonl
   };
   const listAll = (): MaybePromise<Listing> =>
     fixed ?? andThen(join([...contained.map((list) => list()), broken]), keep);
-  const onChange: Source["onChange"] = (listener) => {
-    listeners.add(listener);
-    return () => listeners.delete(listener);
-  };
-  const own = { label, remote: false };
+  let ownServer: ServerInfo | undefined;
+  const own: SourceInfo = { label, remote: false };
+  if (findServerInfo) {
+    const get = (): ServerInfo => {
+      ownServer ??= { ...findServerInfo(), ...declared };
+      return ownServer;
+    };
+    Object.defineProperty(own, "server", { enumerable: true, get });
+  }
   const only = listers.length === 1 && faults.length === 0 ? listers[0] : undefined;
 
   return {
     /** A module that is one SDK server is that server, with its resources and prompts. */
     get info() {
+      const linked = links.main?.info;
       if (!linked) return own;
-      const { server, offers, remote } = linked.info;
       const isWhole = only !== undefined && links.size === 1 && !Array.isArray(roots[0]?.value);
-      return { label, remote: remote && isWhole, server, offers };
+      const server = declared ? { ...linked.server, ...declared } : linked.server;
+      return { ...linked, remote: linked.remote && isWhole, server };
     },
     list: only?.list ?? listAll,
     isFixed,
     get onChange() {
-      return linked || roots.some(({ value }) => isServer(value)) ? onChange : undefined;
+      return links.size > 0 || roots.some(({ value }) => isServer(value)) ? links.changes.add : undefined;
     },
+    // A listener may come before the first list has shown that there is a server.
+    onNotice: links.notices.add,
     get request() {
-      return linked?.request;
+      return links.main?.request;
     },
-    async close() {
-      await Promise.allSettled([...links.values()].map(async (source) => (await source).close()));
+    get subscribe() {
+      return links.main?.subscribe;
     },
+    close: () => links.close(),
   };
 }
 
 /** A source for tools that are already in memory. A function is asked again on every `list()`. */
-export function fromTools(tools: ToolsInput, { handleCall, label = "tools", file }: FromToolsOptions = {}): Source {
+export function fromTools(
+  tools: ToolsInput,
+  { handleCall, label = "tools", file, ...link }: FromToolsOptions = {},
+): Source {
   if (Object(tools) !== tools) {
     throw new ToolpaneError(
       "usage",
       `"tools" must be an array of tools or a function that gives one, not ${Bun.inspect(tools)}.`,
     );
   }
-  return fromRoots([{ value: tools, file, handleCall }], label);
+  return fromRoots([{ value: tools, file, handleCall }], label, link);
 }

@@ -37,6 +37,6 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
     // Packages stay loaded, and Bun cannot stop what the old code started. A child process has neither limit.
     // A file that failed to load is remembered without being listed, so the imports are followed as well.
     if (isReload) for (const file of scanImports([...read, ...loadedFiles()])) delete require.cache[file];
-    return loadModule(path, label, { limitMs, isFirstLoad: !isReload }, read);
+    return loadModule(path, label, { limitMs, isFirstLoad: !isReload }, read, options);
   });
 }

@@ -30,7 +30,9 @@ export function createJoiner(): (parts: MaybePromise<Listing>[]) => MaybePromise
     const tools = parts.flatMap((part) => part.tools);
     const faults = parts.flatMap((part) => part.faults ?? []);
     lastParts = parts;
-    joined = faults.length > 0 ? { tools, faults } : { tools };
+    // The servers of a module share one list of them.
+    const deviations = parts.find((part) => part.deviations)?.deviations;
+    joined = { tools, ...(faults.length > 0 && { faults }), ...(deviations && { deviations }) };
     return joined;
   }
   return (parts) =>

@@ -1,15 +1,18 @@
 /** Loads a file, a folder or a binding file in this process. */
 import { statSync } from "node:fs";
-import { basename, relative } from "node:path";
-import type { SourceFault } from "../../core/source.ts";
+import { basename, dirname, relative } from "node:path";
+import { log } from "../../core/log.ts";
+import type { ServerInfo, SourceFault } from "../../core/source.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { faultOf, HOW_TO_EXPORT, realPathOf, showPath, sourceFailure } from "../faults.ts";
 import { BINDING_FILE, CODE_FILE, readCode } from "../imports.ts";
+import type { LinkOptions } from "../options.ts";
 import { pickTools, unwrapExports } from "./exports.ts";
 import { applyMetaFile, findModules } from "./folder.ts";
 import { fromRoots } from "./from-tools.ts";
 import { addGuards, type Guards, MENTIONS_GUARD, warnOfIgnoredGuards } from "./guards.ts";
 import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
+import { findServerInfo, readServerExport } from "./server-info.ts";
 import type { HandleCall, ModuleSource, Root } from "./types.ts";
 
 interface Loader {
@@ -21,6 +24,8 @@ interface Loader {
   guards: Guards;
   seen: Set<unknown>;
   read: Set<string>;
+  /** Each `serverInfo` export, by the path of its file. */
+  declared: Map<string, ServerInfo>;
 }
 
 function usesSdk(): boolean {
@@ -31,6 +36,8 @@ async function loadCode(path: string, loader: Loader): Promise<void> {
   const { folder, options, seen } = loader;
   const file = showPath(path);
   let exports = unwrapExports(await importFile(path, options));
+  const declared = readServerExport(exports, file);
+  if (declared) loader.declared.set(path, declared);
   if (folder) exports = await applyMetaFile(path, exports, loader.read);
   const id = (folder ? relative(folder, path) : basename(path)).replace(CODE_FILE, "").replace(/[\\/]/g, ".");
   const value = pickTools(exports, { path, id, inFolder: folder !== undefined, seen });
@@ -93,21 +100,43 @@ function mayExportGuard(path: string): boolean {
   return code === undefined ? /auth|middleware/i.test(basename(path)) : MENTIONS_GUARD.test(code);
 }
 
+/** In a folder, that of its own index, else the first. */
+function chooseDeclared({ declared, folder }: Loader): ServerInfo | undefined {
+  const isIndex = ([path]: [string, ServerInfo]): boolean =>
+    dirname(path) === folder && basename(path).startsWith("index.");
+  const all = [...declared];
+  const [path, info] = all.find(isIndex) ?? all[0] ?? [];
+  if (path && all.some(([, other]) => !Bun.deepEquals(other, info)))
+    log("warn", `Several files export a serverInfo. That of ${showPath(path)} is used.`);
+  return info;
+}
+
 /** `read` collects the files that were asked for by name, also when loading fails. */
 export async function loadModule(
   path: string,
   label: string,
   options: ImportOptions,
   read: Set<string>,
+  link: LinkOptions,
 ): Promise<ModuleSource> {
   const real = realPathOf(path);
   const folder = statSync(real).isDirectory() ? real : undefined;
-  const loader: Loader = { options: { ...options }, folder, roots: [], faults: [], guards: {}, seen: new Set(), read };
+  const loader: Loader = {
+    options: { ...options },
+    folder,
+    roots: [],
+    faults: [],
+    guards: {},
+    seen: new Set(),
+    read,
+    declared: new Map(),
+  };
   await (folder ? loadFolder(folder, loader) : loadFile(real, loader));
   const { roots, faults, guards } = loader;
   if (roots.length === 0) {
     const message = `No file in it exports a tool. ${HOW_TO_EXPORT} to one.`;
     throw sourceFailure(faults[0] ?? { message, file: showPath(real), kind: "no_tools" });
   }
-  return Object.assign(fromRoots(roots, label, faults), guards);
+  const named = { declared: chooseDeclared(loader), findServerInfo: () => findServerInfo(real, label, read) };
+  return Object.assign(fromRoots(roots, label, { ...link, faults, ...named }), guards);
 }

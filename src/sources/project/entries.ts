@@ -5,6 +5,7 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { isFile, isFolder } from "../../core/files.ts";
 import { isObject } from "../../schema/json.ts";
 import { CODE_FILE, NODE_SHEBANG, readCode } from "../imports.ts";
+import { listFiles } from "../module/folder.ts";
 import { xmcpFolder } from "../module/providers.ts";
 import { readCompilerOptions } from "../module/tsconfig.ts";
 import { isServerCode, speaksRpcOnStdin } from "../program/detect.ts";
@@ -16,6 +17,8 @@ export interface Entry extends Partial<ScriptRun> {
   path: string;
   /** What led to it, such as "bin in package.json". */
   reason: string;
+  /** What the user should know of this way to reach the server. */
+  warning?: string;
   /** Its name in `bin` or `scripts`. */
   name?: string;
   /** The built file, where `path` is its source. */
@@ -158,8 +161,17 @@ function fromRoutes({ folder }: Project): Entry[] {
 export function findToolFolder(project: Project): Entry | undefined {
   const framework = ["xmcp", "mcp-framework"].find((name) => dependsOn(project, name));
   if (!framework || project.isInstalled) return undefined;
-  const path = resolve(framework === "xmcp" ? xmcpFolder(project.folder, "tools") : join(project.folder, "src/tools"));
-  return isFolder(path) ? { path, reason: `where ${framework} keeps its tools` } : undefined;
+  const folderOf = (kind: string): string =>
+    resolve(framework === "xmcp" ? xmcpFolder(project.folder, kind) : join(project.folder, "src", kind));
+  const path = folderOf("tools");
+  if (!isFolder(path)) return undefined;
+  const missed = ["prompts", "resources"].filter(
+    (kind) => isFolder(folderOf(kind)) && listFiles(folderOf(kind)).length > 0,
+  );
+  const how = framework === "xmcp" ? "start it and give its URL, or put" : "put";
+  const command = `node dist/${framework === "xmcp" ? "stdio" : "index"}.js`;
+  const warning = `Only the tools of this ${framework} project are loaded. For its ${missed.join(" and ")}, build it, and ${how} its command after --, as in "toolpane -- ${command}".`;
+  return { path, reason: `where ${framework} keeps its tools`, ...(missed.length > 0 && { warning }) };
 }
 
 /**

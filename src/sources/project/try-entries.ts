@@ -14,8 +14,8 @@ import type { Project } from "./manifest.ts";
 /** `call` and `init` may open one source twice. */
 const announced = new Set<string>();
 
-function logOnce(line: string): void {
-  if (!announced.has(line)) logAtStart(line);
+function logOnce(line: string, write = logAtStart): void {
+  if (!announced.has(line)) write(line);
   announced.add(line);
 }
 
@@ -30,6 +30,7 @@ function announce(project: Project, entry: Entry, source: Source, { onFound }: S
     { stdio: ", on stdio", http: ", over HTTP on a free port", sse: ", over SSE on a free port" }[transport ?? ""] ??
     "";
   logOnce(`Using ${showPath(entry.path)} (${entry.reason})${how}.`);
+  if (entry.warning) logOnce(entry.warning, (line) => log("warn", line));
   onFound?.({ ...entry, cwd: cwdOf(project), project: project.folder });
   return source;
 }

@@ -1,9 +1,11 @@
 import { log } from "../../core/log.ts";
 import { runMiddleware } from "../../core/middleware.ts";
-import type { Listing, Source, SourceFault } from "../../core/source.ts";
+import type { Listing, Notice, Source, SourceFault } from "../../core/source.ts";
 import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
 import { faultOf, sourceFailure } from "../faults.ts";
+import { Listeners } from "../listeners.ts";
 import { Generation } from "./generation.ts";
+import { LastingSubscriptions } from "./subscriptions.ts";
 
 export interface Reloadable extends Source {
   reload(): Promise<void>;
@@ -28,14 +30,19 @@ function requireSameGuards(before: Source, after: Source, file: string): void {
  * leaves the old tools in place, with the failure among their faults. `open` is told whether it is loading again.
  */
 export async function openReloadable(open: (isReload: boolean) => MaybePromise<Source>): Promise<Reloadable> {
-  const listeners = new Set<(lost?: SourceFault) => void>();
+  const changes = new Listeners<SourceFault | undefined>();
+  const notices = new Listeners<Notice>();
+  const subscriptions = new LastingSubscriptions();
   const generations = new Set<Generation>();
   let fault: SourceFault | undefined;
   let queue: Promise<void> = Promise.resolve();
   let isClosed = false;
 
-  function notify(lost?: SourceFault): void {
-    for (const listener of [...listeners]) listener(lost);
+  /** New code may have changed anything that it offers. */
+  function announceReload(...sources: Source[]): void {
+    for (const type of ["resources", "prompts"] as const)
+      if (sources.some(({ info }) => info.offers?.[type])) notices.tell({ type });
+    for (const uri of subscriptions.uris) notices.tell({ type: "updated", uri });
   }
 
   async function load(
@@ -49,7 +56,8 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       if (isClosed) throw sourceFailure({ message: `${source.info.label} is closed.` });
       const listing = await generation.list();
       accept?.(source, listing);
-      source.onChange?.((lost) => generation === current && notify(lost));
+      source.onChange?.((lost) => generation === current && changes.tell(lost));
+      source.onNotice?.((notice) => (notice.type === "log" || generation === current) && notices.tell(notice));
       return [generation, listing];
     } catch (error) {
       generations.delete(generation);
@@ -70,6 +78,8 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
         if (newFault) throw sourceFailure(newFault);
       });
       fault = undefined;
+      await subscriptions.renew(current.source);
+      announceReload(old.source, current.source);
       old.retire().then(
         () => generations.delete(old),
         (error) => log("warn", `Could not close the old code: ${faultOf(error).message}`),
@@ -78,7 +88,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       fault = faultOf(error);
       throw error;
     } finally {
-      notify();
+      changes.tell(undefined);
     }
   }
 
@@ -95,20 +105,30 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       const { request } = current.source;
       return request && ((...args) => current.hold(() => request(...args)));
     },
+    get subscribe(): Source["subscribe"] {
+      const { subscribe } = current.source;
+      return (
+        subscribe &&
+        ((uri) =>
+          subscriptions.add(
+            uri,
+            current.hold(() => subscribe(uri)),
+          ))
+      );
+    },
+    onNotice: notices.add,
     authHook: authHook && currentHook,
     middleware: middleware && [currentMiddleware],
     list: () => current.list(fault),
-    onChange(listener) {
-      listeners.add(listener);
-      return () => listeners.delete(listener);
-    },
+    onChange: changes.add,
     reload() {
       queue = queue.then(replace, replace);
       return queue;
     },
     async close() {
       isClosed = true;
-      listeners.clear();
+      changes.clear();
+      notices.clear();
       await Promise.all([...generations].map((generation) => generation.close()));
     },
   };
