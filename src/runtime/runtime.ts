@@ -61,7 +61,8 @@ function describeServer({ info }: Source, options: RuntimeOptions): ReturnType<R
   return {
     ...own,
     name: options.serverName || own.name || "toolpane",
-    version: options.serverVersion || own.version || VERSION,
+    // Our own version beside a module's name would pass for the module's.
+    version: options.serverVersion || own.version || (own.name ? "0.0.0" : VERSION),
     // Hosts show a title in place of the name.
     title: options.serverName ? undefined : own.title,
     instructions: (options.instructions ?? own.instructions) || undefined,
