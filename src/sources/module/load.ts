@@ -12,7 +12,7 @@ import { applyMetaFile, findModules } from "./folder.ts";
 import { fromRoots } from "./from-tools.ts";
 import { addGuards, type Guards, MENTIONS_GUARD, warnOfIgnoredGuards } from "./guards.ts";
 import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
-import { findServerInfo, readServerExport } from "./server-info.ts";
+import { findServerInfo, readMastraServer, readServerExport } from "./server-info.ts";
 import type { HandleCall, ModuleSource, Root } from "./types.ts";
 
 interface Loader {
@@ -26,6 +26,7 @@ interface Loader {
   read: Set<string>;
   /** Each `serverInfo` export, by the path of its file. */
   declared: Map<string, ServerInfo>;
+  mastra?: ServerInfo;
 }
 
 function usesSdk(): boolean {
@@ -38,6 +39,7 @@ async function loadCode(path: string, loader: Loader): Promise<void> {
   let exports = unwrapExports(await importFile(path, options));
   const declared = readServerExport(exports, file);
   if (declared) loader.declared.set(path, declared);
+  loader.mastra ??= readMastraServer(exports);
   if (folder) exports = await applyMetaFile(path, exports, loader.read);
   const id = (folder ? relative(folder, path) : basename(path)).replace(CODE_FILE, "").replace(/[\\/]/g, ".");
   const value = pickTools(exports, { path, id, inFolder: folder !== undefined, seen });
@@ -137,6 +139,9 @@ export async function loadModule(
     const message = `No file in it exports a tool. ${HOW_TO_EXPORT} to one.`;
     throw sourceFailure(faults[0] ?? { message, file: showPath(real), kind: "no_tools" });
   }
-  const named = { declared: chooseDeclared(loader), findServerInfo: () => findServerInfo(real, label, read) };
+  const named = {
+    declared: chooseDeclared(loader),
+    findServerInfo: () => loader.mastra ?? findServerInfo(real, label, read),
+  };
   return Object.assign(fromRoots(roots, label, { ...link, faults, ...named }), guards);
 }

@@ -8,6 +8,7 @@ import type { ServerInfo } from "../../core/source.ts";
 import { toPlainJson } from "../../schema/convert-json.ts";
 import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import { isPlainObject } from "../adapters/adapter.ts";
+import { serverKindOf } from "../adapters/frameworks.ts";
 import { looksLikeTool } from "../adapters/lookalikes.ts";
 import { showPath } from "../faults.ts";
 import { BINDING_FILE, CODE_FILE, readCode } from "../imports.ts";
@@ -42,6 +43,12 @@ export function readServerExport({ serverInfo }: JsonObject, file: string): Serv
     info.icons = toPlainJson(icons) as JsonObject[];
   else if (icons != null) warn("icons", 'a list of objects with a "src"');
   return info;
+}
+
+/** Beside other tools, Mastra's server is not linked: it only adds its tools. */
+export function readMastraServer(exports: JsonObject): ServerInfo | undefined {
+  const server = Object.values(exports).find((value) => serverKindOf(value) === "mastra");
+  return server ? pickTexts(server as JsonObject) : undefined;
 }
 
 /** The members that are plain strings, in the object literal that opens at the end of `start`. No code is run. */

@@ -40,6 +40,13 @@ test.each([
     { name: "calc", instructions: "Add." },
   ],
   [
+    "a Mastra server that only adds its tools",
+    {
+      "src/calc.ts": `${TOOL} export const server = new (class { name = "m"; version = "2"; startStdio() {} getToolListInfo() {} })();`,
+    },
+    { name: "m", version: "2" },
+  ],
+  [
     "a default export with tools",
     { "src/calc.ts": "export default { serverInfo: { name: 'n' }, tools: [{ name: 'add', execute() {} }] };" },
     { name: "n" },
