@@ -26,7 +26,7 @@ export function createTrace(traceparent?: string | null): Trace {
   return { id: match[2] as string, flags: match[3] as string };
 }
 
-function toTraceparent(trace: Trace): string {
+export function toTraceparent(trace: Trace): string {
   return `00-${trace.id}-${randomHex(16)}-${trace.flags}`;
 }
 

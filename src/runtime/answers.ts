@@ -15,7 +15,7 @@ export function canAnswer(capabilities: JsonObject | undefined, kind: "form" | "
   return Boolean(capabilities.elicitation) && Boolean(modes[kind] ?? (kind === "form" && !modes.url));
 }
 
-function readInputReply(body: unknown): InputReply {
+export function readInputReply(body: unknown): InputReply {
   const { action, content } = objectOr(body);
   const isAction = action === "accept" || action === "decline" || action === "cancel";
   if (isAction && (content === undefined || isObject(content))) return { action, content };

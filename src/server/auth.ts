@@ -3,7 +3,7 @@ import { log } from "../core/log.ts";
 import { isSameSecret, learnSecret } from "../core/secrets.ts";
 import type { AuthHook, Identity, MaybePromise } from "../core/tool.ts";
 import { createThrottledWarning, errorResponse } from "./respond.ts";
-import type { Incoming, Site } from "./types.ts";
+import type { Handler, Incoming, RequestContext, Site } from "./types.ts";
 
 type Guarded = (identity: Identity | undefined) => MaybePromise<Response>;
 
@@ -68,6 +68,17 @@ export function authenticate(site: Site, incoming: Incoming, guarded: Guarded): 
     ? (outer) => runHook(moduleHook, incoming, (identity) => guarded(identity ?? outer))
     : guarded;
   return site.authHook ? runHook(site.authHook, incoming, inner) : inner(undefined);
+}
+
+/** A route that needs execution to be on, and auth if there is any. */
+export function guardRoute(
+  site: Site,
+  handle: (context: RequestContext, identity: Identity | undefined) => MaybePromise<Response>,
+): Handler {
+  return (context) => {
+    requireExecution(site);
+    return authenticate(site, context, (identity) => handle(context, identity));
+  };
 }
 
 /**

@@ -1,36 +1,29 @@
-import type { StreamEvent } from "../core/api.ts";
+import type { CallAnswer, Question, StreamEvent } from "../core/api.ts";
 import type { CallOptions } from "../core/call-types.ts";
-import { ToolpaneError } from "../core/errors.ts";
+import { isAtLeast } from "../core/capabilities.ts";
 import { APPROVAL_TIMEOUT_MS } from "../core/limits.ts";
-import type { CallToolResult, Identity, InputReply, InputRequest, MaybePromise } from "../core/tool.ts";
+import { type Ask, createAsking } from "../runtime/answers.ts";
 import { createEventStream, type EventStream } from "./event-stream.ts";
 import type { Questions } from "./questions.ts";
-import { errorBody, json, toToolpaneError } from "./respond.ts";
+import { errorAnswer, json, toToolpaneError } from "./respond.ts";
 
-export function statusOf(result: CallToolResult): number {
-  return result.isError ? 500 : 200;
+function withApprovalLimit({ type }: Question, until: AbortSignal): AbortSignal {
+  return type === "approval" ? AbortSignal.any([until, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]) : until;
 }
 
-/** A server's broken schema must not leave its question without any answer that passes. */
-async function createReplyCheck({ requestedSchema = {} }: InputRequest): Promise<(reply: InputReply) => void> {
-  const validate = (await import("../schema/validate.ts")).createValidator(requestedSchema);
-  return ({ action, content = {} }) => {
-    const issues = action === "accept" ? validate(content).filter(({ keyword }) => keyword !== "schema") : [];
-    if (issues.length > 0)
-      throw new ToolpaneError("invalid_arguments", "The answer does not fit the question", { issues });
-  };
-}
-
-/** Answers a call as events. The stream opens with the first, so a call that is refused at once keeps its status. */
+/**
+ * Answers a call, or another request that may ask, as events. The stream opens with the first, so a call that is refused at
+ * once keeps its status.
+ */
 export function streamCall(
   request: Request,
-  identity: Identity | undefined,
-  questions: Questions,
-  call: (options: Partial<CallOptions>) => MaybePromise<CallToolResult>,
+  given: CallOptions,
+  questions: Questions<unknown>,
+  call: (options: CallOptions) => Promise<CallAnswer>,
 ): Promise<Response> {
   const { promise, resolve, reject } = Promise.withResolvers<Response>();
   const gone = new AbortController();
-  const signal = AbortSignal.any([request.signal, gone.signal]);
+  const { identity, mcp } = given;
   let stream: EventStream | undefined;
 
   const send = (event: StreamEvent): void => {
@@ -42,40 +35,41 @@ export function streamCall(
     stream.send(event.type, event);
   };
 
-  const options: Partial<CallOptions> = {
-    signal,
+  const ask: Ask = async (question, read, until) => {
+    let sentId: string | undefined;
+    const reply = await questions.ask({
+      identity,
+      send(id) {
+        sentId = id;
+        send({ ...question, id });
+      },
+      signal: AbortSignal.any([withApprovalLimit(question, until), gone.signal]),
+      check: read,
+    });
+    if (reply !== undefined) return read(reply);
+    if (sentId) send({ type: "withdrawn", id: sentId });
+    return undefined;
+  };
+
+  const options: CallOptions = {
+    ...given,
+    ...createAsking(mcp?.capabilities, ask),
+    signal: AbortSignal.any([request.signal, gone.signal]),
     onStart: (traceId) => send({ type: "start", traceId }),
     onEvent(event) {
-      if (!stream?.isBehind) send(event);
-    },
-    async elicit(input, until) {
-      const check = await createReplyCheck(input);
-      const reply = await questions.ask({
-        identity,
-        send: (id) => send({ type: "elicit", id, request: input }),
-        signal: AbortSignal.any([until, gone.signal]),
-        check,
-      });
-      return reply ?? { action: "cancel" };
-    },
-    async approve({ tool, args, context }) {
-      const reply = await questions.ask({
-        identity,
-        send: (id) => send({ type: "approval", id, tool: tool.name, args }),
-        signal: AbortSignal.any([context.signal, AbortSignal.timeout(APPROVAL_TIMEOUT_MS)]),
-      });
-      return reply?.action === "accept";
+      const isWanted = event.type !== "log" || !mcp?.logLevel || isAtLeast(event.level, mcp.logLevel);
+      if (isWanted && !stream?.isBehind) send(event);
     },
   };
 
   const run = async (): Promise<void> => {
     try {
-      const result = await call(options);
-      if (stream) send({ type: "result", status: statusOf(result), body: result });
-      else resolve(json(result, statusOf(result)));
+      const answer = await call(options);
+      if (stream) send({ type: "result", ...answer });
+      else resolve(json(answer.body, answer.status));
     } catch (thrown) {
       const error = toToolpaneError(thrown);
-      if (stream) send({ type: "result", status: error.status, code: error.code, body: errorBody(error) });
+      if (stream) send({ type: "result", ...errorAnswer(error) });
       else reject(error);
     }
     stream?.close();

@@ -19,6 +19,8 @@ export interface EventStream {
   signal: AbortSignal;
   /** Whether the backlog is full, so that only results and questions should be sent. */
   readonly isBehind: boolean;
+  /** Runs `release` when the reader goes away, or now if it has. */
+  onGone(release: () => void): void;
   send(event: string, data: unknown): void;
   close(): void;
 }
@@ -76,6 +78,7 @@ export function createEventStream(request: Request): EventStream {
     get isBehind(): boolean {
       return (controller?.desiredSize ?? 0) <= 0;
     },
+    onGone: (release) => (gone.signal.aborted ? release() : gone.signal.addEventListener("abort", release)),
     send: (event, data) => write(`event: ${event}\ndata: ${stringifyJson(data)}\n\n`),
     close(): void {
       controller?.close();

@@ -1,7 +1,11 @@
+import type { CallAnswer } from "../core/api.ts";
 import { type ErrorCode, messageOf, ToolpaneError } from "../core/errors.ts";
 import { isLogged, log } from "../core/log.ts";
-import { describeRefusal, errorResult } from "../core/result.ts";
-import { type JsonObject, stringifyJson } from "../schema/json.ts";
+import { describeRefusal, errorResult, rpcErrorOf } from "../core/result.ts";
+import { hideCredentials } from "../core/secrets.ts";
+import type { CallToolResult } from "../core/tool.ts";
+import { type JsonObject, objectOr, stringifyJson, stringOr } from "../schema/json.ts";
+import { URL_REQUIRED } from "../sources/mcp/protocol.ts";
 import type { Incoming } from "./types.ts";
 
 const WARNING_INTERVAL_MS = 60_000;
@@ -29,9 +33,43 @@ export function toToolpaneError(error: unknown): ToolpaneError {
   return new ToolpaneError("failed", "Internal error. The server's log has the cause.");
 }
 
+/** The links that a server wants opened before it takes a request, with the advice for a caller who was not led to them. */
+function readRequiredUrls(failure: unknown): { urls: JsonObject[]; advice: string } | undefined {
+  const { code, data } = rpcErrorOf(failure) ?? {};
+  const { elicitations } = objectOr(data);
+  if (code !== URL_REQUIRED || !Array.isArray(elicitations)) return undefined;
+  const toText = (value: unknown): string => hideCredentials(stringOr(value) ?? "");
+  const urls = elicitations
+    .map((each) => ({ url: toText(objectOr(each).url), message: toText(objectOr(each).message) }))
+    .filter(({ url }) => /^https?:\/\//i.test(url));
+  if (urls.length === 0) return undefined;
+  const links = urls.map(({ url }) => url).join(" and ");
+  return { urls, advice: `The server needs a person to open ${links} first. Then send this request again.` };
+}
+
 /** Bad arguments are answered in the shape of a failed result, and every other refusal as `{error}`. */
 export function errorBody(error: ToolpaneError): JsonObject {
-  return error.issues ? { ...errorResult(describeRefusal(error)), errors: error.issues } : { error: error.message };
+  if (error.issues) return { ...errorResult(describeRefusal(error)), errors: error.issues };
+  const required = readRequiredUrls(error);
+  return required
+    ? { error: `${error.message} ${required.advice}`, required_urls: required.urls }
+    : { error: error.message };
+}
+
+export function errorAnswer(error: ToolpaneError): CallAnswer {
+  return { status: error.status, code: error.code, body: errorBody(error) };
+}
+
+export function resultAnswer(result: CallToolResult): CallAnswer {
+  if (!result.isError) return { status: 200, body: result };
+  const required = readRequiredUrls(result);
+  if (!required) return { status: 500, body: result };
+  const content = [...result.content, { type: "text", text: required.advice }];
+  return { status: 500, body: { ...result, content, _meta: { ...result._meta, _required_urls: required.urls } } };
+}
+
+export function replyResponse(wasOpen: boolean): Response {
+  return wasOpen ? json({ ok: true }) : json({ error: "This question is no longer open." }, 404);
 }
 
 /** Warns at most once a minute, since whoever reaches the port could else fill the log. */

@@ -1,11 +1,14 @@
 import { createHostGuard, createOriginGuard } from "./guards.ts";
 import { createProtectedResource, metadataRoutes, type ProtectedResource } from "./protected-resource.ts";
+import { createQuestions } from "./questions.ts";
 import { IDLE_SECONDS, withoutIdleLimit } from "./request.ts";
 import { json } from "./respond.ts";
-import { callRoutes, resourceRoutes } from "./routes/calls.ts";
+import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
 import { pageRoute } from "./routes/page.ts";
+import { resourceRoutes } from "./routes/resources.ts";
 import { statusRoutes } from "./routes/status.ts";
+import { taskRoutes } from "./routes/tasks.ts";
 import type { Handler, Route, Site } from "./types.ts";
 
 function isRead({ method }: Request): boolean {
@@ -36,11 +39,13 @@ function mcpRoutes(site: Site, resource: ProtectedResource | undefined): Route[]
 export function createRoutes(site: Site, prefix?: string): Route[] {
   const resource = createProtectedResource(site);
   const guard = createGuard(site);
+  const questions = createQuestions<unknown>();
   const routes = [
     pageRoute(site),
     ...discoveryRoutes(site),
-    ...callRoutes(site),
-    ...resourceRoutes(site),
+    ...callRoutes(site, questions),
+    ...taskRoutes(site),
+    ...resourceRoutes(site, questions),
     ...statusRoutes(site),
     ...mcpRoutes(site, resource),
     ...metadataRoutes(site, resource, prefix),

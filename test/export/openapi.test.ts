@@ -2,6 +2,7 @@ import { expect, test } from "bun:test";
 import { createHandler } from "../../src/index.ts";
 import { getPointer } from "../../src/schema/pointer.ts";
 import { errorsIn, exportDocument, validatorIn } from "../support/export.ts";
+import { createClient } from "../support/http.ts";
 
 const TREE = {
   $id: "https://example.com/tree",
@@ -33,7 +34,9 @@ const tools = [
 async function follow(documentUrl) {
   const document = await (await fetch(documentUrl)).json();
   const base = new URL(document.servers[0].url, documentUrl).href.replace(/\/$/, "");
-  const operations = Object.entries(document.paths).map(([path, { post }]) => ({ path, ...post }));
+  const operations = Object.entries(document.paths)
+    .filter(([path]) => /\/(call|validate)$/.test(path))
+    .map(([path, { post }]) => ({ path, ...post }));
   const send = async (id, body, token = "secret") => {
     const { path, responses, security } = operations.find(({ operationId }) => operationId === id);
     const headers = security ? { authorization: `Bearer ${token}` } : {};
@@ -127,4 +130,48 @@ test("broken schemas and names are reported, and the document is still valid", a
   expect(await errorsIn(document)).toEqual([]);
   expect(await errorsIn(exportDocument([]).document)).toEqual([]);
   expect(await errorsIn({ ...document, components: {} })).not.toEqual([]);
+});
+
+test("a task's answers are as the document describes them", async () => {
+  const { get, post } = createClient({ tools, allowExecute: true });
+  const document = await (await get("/openapi.json")).json();
+  let id = "unknown";
+  const send = async (template, body) => {
+    const [[method, { responses }]] = Object.entries(document.paths[template]);
+    const path = template.replace("{name}", "drop").replace("{id}", id);
+    const response = await (method === "get" ? get(`${path}?wait=20`) : post(path, body));
+    const listed = responses[response.status];
+    const described = listed.$ref ? getPointer(document, listed.$ref.slice(1)) : listed;
+    const answer = await response.json();
+    expect(validatorIn(document, described.content["application/json"].schema)(answer)).toEqual([]);
+    return { ...answer, http: response.status };
+  };
+  expect((await send("/tasks/{id}")).http).toBe(404);
+  const task = await send("/tools/{name}/tasks", {});
+  id = task.id;
+  const statuses = [];
+  for (const [template, body] of [
+    ["/tasks/{id}/result"],
+    ["/tasks/{id}/replies", {}],
+    ["/tasks/{id}/replies", { id: task.questions[0].id, action: "accept" }],
+    ["/tasks/{id}/result"],
+    ["/tasks/{id}/cancel"],
+    ["/tasks"],
+  ])
+    statuses.push((await send(template, body)).http);
+  expect(statuses).toEqual([202, 400, 200, 200, 200, 200]);
+});
+
+test("an MCP server's other routes are described as far as it offers them", async () => {
+  const pathsOf = async (offers, capabilities) => {
+    const { document } = exportDocument([], { source: { label: "s", remote: true, offers, capabilities } });
+    expect(await errorsIn(document)).toEqual([]);
+    return Object.keys(document.paths).filter((path) => !path.includes("tasks"));
+  };
+  expect(await pathsOf({ prompts: true }, { completions: {} })).toEqual(["/prompts", "/prompts/get", "/complete"]);
+  const extensions = { "io.modelcontextprotocol/skills": { directoryRead: true } };
+  expect(await pathsOf({ resources: true }, { resources: { subscribe: true }, extensions })).toEqual([
+    ...["/resources", "/resources/templates", "/resources/read", "/resources/directory", "/resources/subscribe"],
+    ...["/skills", "/skills/get"],
+  ]);
 });

@@ -9,10 +9,14 @@ const ROUTES = [
   ["GET", "/prompts"],
   ["POST", "/resources/read"],
   ["POST", "/prompts/get"],
+  ...["/skills", "/logs", "/tasks", "/tasks/1", "/tasks/1/result"].map((path) => ["GET", path]),
+  ...["/skills/get", "/complete", "/resources/subscribe", "/resources/directory"].map((path) => ["POST", path]),
+  ...["/tasks/1/cancel", "/tasks/1/replies", "/tools/t/tasks"].map((path) => ["POST", path]),
 ];
 
 test.each(ROUTES)("%s %s is behind the execution switch and auth", async (method, path) => {
-  const statusWith = async (options) => (await createClient({ tools: [], ...options }).get(path, { method })).status;
+  const statusWith = async (options) =>
+    (await createClient({ tools: [{ name: "t" }], ...options }).get(path, { method })).status;
   expect([await statusWith({}), await statusWith({ allowExecute: true, authHook: () => false })]).toEqual([403, 401]);
 });
 

@@ -1,13 +1,13 @@
-/** What the call and validate routes answer, as OpenAPI components. */
+/** What the routes answer, as OpenAPI components. */
 import { type ErrorCode, ToolpaneError } from "../../core/errors.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 
 export const SCHEMAS_AT = "#/components/schemas/";
 
-const STRING = { type: "string" };
+export const STRING = { type: "string" };
 const BOOLEAN = { type: "boolean" };
-const OBJECT = { type: "object" };
+export const OBJECT = { type: "object" };
 
 export function schemaRef(name: string): SchemaObject {
   return { $ref: SCHEMAS_AT + name };
@@ -17,7 +17,7 @@ export function jsonAnswer(description: string, schema: SchemaObject): JsonObjec
   return { description, content: { "application/json": { schema } } };
 }
 
-function objectOf(required: JsonObject, optional: JsonObject = {}): SchemaObject {
+export function objectOf(required: JsonObject, optional: JsonObject = {}): SchemaObject {
   return { type: "object", properties: { ...required, ...optional }, required: Object.keys(required) };
 }
 
@@ -64,9 +64,13 @@ const REFUSALS = {
     description: "Execution is off, access is denied, the call was not approved, or it came from another origin.",
     codes: ["execution_disabled", "access_denied", "approval_refused", "foreign_request"],
   },
-  NotFound: { description: "The source no longer has this tool.", codes: ["tool_not_found"] },
+  NotFound: { description: "There is no such tool, task or question.", codes: ["tool_not_found", "not_found"] },
   TooLarge: { description: "The body is over the size limit.", codes: ["too_large"] },
-  RateLimited: { description: "The caller has made too many calls.", codes: ["rate_limited"], mayRetry: true },
+  RateLimited: {
+    description: "The caller has made too many calls, or too many tasks are running.",
+    codes: ["rate_limited"],
+    mayRetry: true,
+  },
   Failed: {
     description: "The tool failed, which gives a result with `isError: true`, or the server did.",
     codes: ["failed", "call_chain", "bad_config"],

@@ -1,4 +1,4 @@
-/** The OpenAPI 3.1 document of a server's call and validate routes. */
+/** The OpenAPI 3.1 document of a server's call and validate routes, and of those that its tools share. */
 import { requiresApproval } from "../../core/definition.ts";
 import type { SourceInfo } from "../../core/source.ts";
 import type { ToolDefinition, ToolExample } from "../../core/tool.ts";
@@ -17,6 +17,7 @@ import {
   SHARED_SCHEMAS,
   schemaRef,
 } from "./answers.ts";
+import { TASK_SCHEMAS, toSharedPaths } from "./shared-routes.ts";
 
 export interface OpenApiOptions {
   source: SourceInfo;
@@ -70,8 +71,9 @@ export function toOpenApi(
   );
   const refusals = REFUSAL_NAMES.filter((name) => bearer || name !== "Unauthorized");
   const callRefusals = referToRefusals(refusals);
+  const security = bearer ? [{ bearer: [] }] : undefined;
   const paths: JsonObject = {};
-  const schemas: JsonObject = { ...SHARED_SCHEMAS };
+  const schemas: JsonObject = { ...SHARED_SCHEMAS, ...TASK_SCHEMAS };
   const notes: ExportNote[][] = [];
 
   const addSchema = (tool: string, side: "input" | "output", schema: SchemaObject): SchemaObject => {
@@ -99,7 +101,7 @@ export function toOpenApi(
       post: {
         ...{ operationId: `call_${ids.get(name)}`, summary, description: paragraphs.join("\n\n") || undefined },
         ...{ tags, "x-mcp-annotations": isTooDeep(annotations) ? undefined : annotations },
-        security: bearer ? [{ bearer: [] }] : undefined,
+        security,
         requestBody,
         responses: { 200: jsonAnswer("The tool's result.", result), ...callRefusals },
       },
@@ -119,7 +121,7 @@ export function toOpenApi(
     openapi: "3.1.0",
     info: { title: title ?? server?.name ?? label, version: server?.version ?? "0.0.0" },
     servers: [{ url: baseUrl }],
-    paths,
+    paths: { ...paths, ...toSharedPaths(source, refusals, security) },
     components: { schemas, responses: defineRefusals(refusals), securitySchemes },
   };
   return { document, notes: notes.flat() };

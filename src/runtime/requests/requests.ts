@@ -1,7 +1,7 @@
 /** The path of a request that is no call. In order: parameters, access, rate limit, the source, filtering, record. */
 import { ignore, unlessAborted, within } from "../../core/async.ts";
 import type { Catalog } from "../../core/catalog.ts";
-import { createTrace } from "../../core/context.ts";
+import { createTrace, toTraceparent } from "../../core/context.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { Caller } from "../../core/tool.ts";
@@ -30,10 +30,17 @@ export interface RequestPath extends Pick<Requests, "request" | "subscribe"> {
 
 type Guarded = Pick<RequestRecord, "method" | "args"> & { subject: Subject | undefined };
 
-function toCaller({ identity, mcp, wire, onEvent, elicit, sample }: RequestOptions, signal: AbortSignal): Caller {
+/** A `tracestate` means nothing without the `traceparent` that it belongs to. */
+function withTraceparent({ mcp, traceparent }: RequestOptions): RequestOptions["mcp"] {
+  if (!traceparent || !mcp?.meta?.tracestate) return mcp;
+  return { ...mcp, meta: { ...mcp.meta, traceparent: toTraceparent(createTrace(traceparent)) } };
+}
+
+function toCaller(options: RequestOptions, signal: AbortSignal): Caller {
+  const { identity, wire, onEvent, elicit, sample } = options;
   const until = (withdrawn?: AbortSignal): AbortSignal => (withdrawn ? AbortSignal.any([signal, withdrawn]) : signal);
   return {
-    ...{ identity, mcp, wantsWire: wire },
+    ...{ identity, mcp: withTraceparent(options), wantsWire: wire },
     emit: onEvent ?? ignore,
     elicit: async (request, withdrawn) => (await elicit?.(request, until(withdrawn))) ?? { action: "cancel" },
     sample: async (request, withdrawn) => sample?.(request, until(withdrawn)),

@@ -48,8 +48,9 @@ export function discoveryRoutes(site: Site): Route[] {
     const stop = source.onChange?.((lost) => {
       if (!stream.isBehind) stream.send("change", { lost });
     });
-    if (stream.signal.aborted) stop?.();
-    else if (stop) stream.signal.addEventListener("abort", stop);
+    if (stop) stream.onGone(stop);
+    // Only that a list has changed: what is in it is not public.
+    stream.onGone(site.runtime.onNotice(({ type }) => !stream.isBehind && stream.send(type, { type })));
     return stream.response;
   };
 

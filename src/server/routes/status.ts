@@ -1,5 +1,8 @@
 import type { Meta } from "../../core/api.ts";
 import { messageOf } from "../../core/errors.ts";
+import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
+import type { SourceInfo } from "../../core/source.ts";
+import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import { authenticate, hasAuth } from "../auth.ts";
 import { json } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
@@ -9,6 +12,29 @@ const METRICS_HEADERS = {
   "content-type": "text/plain; version=0.0.4; charset=utf-8",
   "x-content-type-options": "nosniff",
 };
+
+const PUBLIC_CAPABILITIES = ["tools", "resources", "prompts", "completions", "logging", "tasks", "extensions"];
+
+/** Names and switches. A capability's other settings are the server's own, and it may have told them only to us. */
+function toSwitches(settings: unknown, depth: number): JsonObject {
+  const entries = depth > 0 ? Object.entries(objectOr(settings)) : [];
+  return Object.fromEntries(
+    entries.flatMap(([name, value]): [string, unknown][] => {
+      if (typeof value === "boolean") return [[name, value]];
+      return isObject(value) ? [[name, toSwitches(value, depth - 1)]] : [];
+    }),
+  );
+}
+
+/** Member by member, so that nothing becomes public by being added to a source. */
+function toPublicInfo({ label, remote, server, offers, capabilities }: SourceInfo): SourceInfo {
+  const known = Object.entries(capabilities ?? {}).filter(([name]) => PUBLIC_CAPABILITIES.includes(name));
+  return {
+    ...{ label, remote, offers },
+    server: server && (hideInJson(server, hideInDefinition) as SourceInfo["server"]),
+    capabilities: capabilities && toSwitches(Object.fromEntries(known), 4),
+  };
+}
 
 /** How the server is doing. `/meta` and the probes are public; the figures of calls need auth if there is any. */
 export function statusRoutes(site: Site): Route[] {
@@ -30,7 +56,7 @@ export function statusRoutes(site: Site): Route[] {
       auth_required: hasAuth(site),
       project_name: site.projectName,
       project_url: /^https?:\/\//i.test(site.projectUrl ?? "") ? site.projectUrl : undefined,
-      source: source.info,
+      source: toPublicInfo(source.info),
       faults,
       live: source.onChange !== undefined,
       activity: activity !== undefined,
