@@ -3,7 +3,7 @@ import { startServe } from "../support/cli.ts";
 import { MODERN } from "../support/mcp-servers.ts";
 import { EVERYTHING, eventually, usePages } from "../support/page.ts";
 
-const { open, serveCli } = usePages();
+const { explore, open, serveCli } = usePages();
 
 function useServer(args) {
   const shared = {};
@@ -104,6 +104,36 @@ describe("server-everything, on an older protocol", () => {
     expect(await ui.text(".result")).toContain("Ann Lee");
   });
 
+  test.each(["trigger-sampling-request", "trigger-sampling-request-async"])("%s is answered by hand", async (name) => {
+    const ui = await visit();
+    await ui.expand(name);
+    await ui.typeJson('{"prompt":"<b>Name</b> a **bird**"}');
+    await ui.button("Execute").click();
+    expect(await ui.page.locator("dialog pre").last().textContent()).toEndWith("<b>Name</b> a **bird**");
+    await ui.page.keyboard.type("A wren");
+    await ui.page.keyboard.press("Control+Enter");
+    await ui.page.locator(".result").getByText("A wren").first().waitFor();
+  });
+
+  test("a request for a model's reply can be refused", async () => {
+    const ui = await visit();
+    await ui.expand("trigger-sampling-request");
+    await ui.typeJson('{"prompt":"Well?"}');
+    await ui.button("Execute").click();
+    await ui.button("Refuse").click();
+    await ui.see("The sampling request was not answered.");
+  });
+
+  test("a link that must be opened first is shown, and the call goes on after it", async () => {
+    const ui = await visit();
+    await ui.expand("trigger-url-elicitation");
+    await ui.typeJson('{"url":"http://127.0.0.1/second","errorPath":true}');
+    await ui.button("Execute").click();
+    expect(await ui.text("#question")).toBe("trigger-url-elicitation asks you to open a link");
+    await ui.button("Continue").click();
+    await ui.page.getByRole("link", { name: "http://127.0.0.1/second" }).waitFor();
+  });
+
   test("a resource template is filled in and read", async () => {
     const ui = await visit("#/resources");
     await ui.row("Dynamic Text Resource").click();
@@ -131,4 +161,17 @@ test("resources need the token and the execution switch", async () => {
   const ui = await open(`${off.url}/#/resources/note%3A%2F%2Fone`);
   await ui.see("Tool execution is disabled.");
   expect(await ui.button("Read").count()).toBe(0);
+});
+
+test("a question that is taken back closes, while its call goes on", async () => {
+  const withdrawal = new AbortController();
+  const execute = (_args, { elicit }) =>
+    elicit({ message: "Well?" }, withdrawal.signal).then(() => new Promise(() => {}));
+  const ui = await explore([{ name: "asks", execute }]);
+  await ui.expand("asks");
+  await ui.button("Execute").click();
+  await ui.see("Well?");
+  withdrawal.abort();
+  await ui.page.locator("dialog").waitFor({ state: "detached" });
+  expect(await ui.button("Executing...").count()).toBe(1);
 });

@@ -43,6 +43,7 @@ export function send(path: string, { body, signal, accept = "application/json" }
   const headers: Record<string, string> = { Accept: accept };
   const credential = authorization();
   if (credential) headers.Authorization = credential;
+  if (accept !== "application/json") headers["Toolpane-Answers"] = "form, url, sampling";
   if (body !== undefined) headers["Content-Type"] = "application/json";
   return fetch(BASE_URL + path, { method: body === undefined ? "GET" : "POST", headers, body, signal });
 }

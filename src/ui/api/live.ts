@@ -16,6 +16,7 @@ async function listen(signal: AbortSignal, announce: (lost?: SourceFault) => voi
       announce();
     };
     stream.addEventListener("change", (event) => announce(JSON.parse(event.data).lost));
+    for (const list of ["resources", "prompts"]) stream.addEventListener(list, () => announce());
     await new Promise((resolve) => {
       stream.onerror = resolve;
       signal.onabort = resolve;

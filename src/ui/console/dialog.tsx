@@ -1,18 +1,21 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { InputReply, InputRequest } from "../../core/tool.ts";
+import type { InputReply, InputRequest, SamplingRequest } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { Answer } from "../api/http.ts";
 import { createDraft, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
 import { asText } from "../parts/format.ts";
 import { Boundary, Failure, issuesOf } from "../parts/notice.tsx";
+import { isRunKey } from "../parts/shortcut.ts";
 import { JsonBlock, OutsideLink } from "../parts/text.tsx";
 import { createStore, useStore } from "../state/store.ts";
+import { SamplingMessages } from "./sampling.tsx";
 
 export type Subject =
   | { type: "destructive" | "approval"; tool: string; args: JsonObject }
-  | { type: "elicit"; tool: string; request: InputRequest };
+  | { type: "elicit"; tool: string; request: InputRequest }
+  | { type: "sample"; tool: string; request: SamplingRequest };
 
 /** Delivers a reply. A refusal that it returns is shown, and an accepted question stays open. */
 export type Deliver = (reply: InputReply) => Promise<Answer | undefined>;
@@ -25,8 +28,8 @@ interface Question {
 /** Oldest first. One is shown at a time, since calls of several tools may be running. */
 export const questions = createStore<readonly Question[]>([]);
 
-/** Puts a question to the person. It is withdrawn when `signal` aborts. */
-export function askUser(subject: Subject, deliver: Deliver, signal?: AbortSignal): void {
+/** Puts a question to the person. It is withdrawn when `signal` aborts, or by the function that this gives. */
+export function askUser(subject: Subject, deliver: Deliver, signal?: AbortSignal): () => void {
   const withdraw = (): void => questions.set(questions.get().filter((other) => other !== question));
   const question: Question = {
     subject,
@@ -40,6 +43,7 @@ export function askUser(subject: Subject, deliver: Deliver, signal?: AbortSignal
   };
   signal?.addEventListener("abort", withdraw);
   questions.set([...questions.get(), question]);
+  return withdraw;
 }
 
 interface ModalProps {
@@ -89,9 +93,12 @@ function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Repl
     <>
       <p class="message">{asText(request.message)}</p>
       {isLink ? (
-        <p class="box mono">
-          <OutsideLink url={asText(request.url)} />
-        </p>
+        <>
+          <p class="box mono">
+            <OutsideLink url={asText(request.url)} />
+          </p>
+          <p>Open the link if you trust it, and finish there before you continue.</p>
+        </>
       ) : (
         <InputEditor formOnly schema={schema} draft={draft} onChange={setDraft} issues={issues} onSubmit={submit} />
       )}
@@ -110,6 +117,34 @@ function InputForm(props: { request: InputRequest; refusal?: Answer; reply: Repl
         </button>
         <button type="button" class="primary" onClick={submit}>
           {isLink ? "Continue" : "Submit"}
+        </button>
+      </div>
+    </>
+  );
+}
+
+function SamplingForm(props: { request: SamplingRequest; refusal?: Answer; reply: Reply }): JSX.Element {
+  const { request, refusal, reply } = props;
+  const [text, setText] = useState("");
+  const submit = (): void => reply("accept", { text });
+  return (
+    <>
+      <p class="message">No model is called: you answer in its place.</p>
+      <SamplingMessages request={request} />
+      <textarea
+        autofocus
+        aria-label="Reply"
+        placeholder="Reply"
+        onInput={(event) => setText(event.currentTarget.value)}
+        onKeyDown={(event) => isRunKey(event) && submit()}
+      />
+      {refusal && <Failure answer={refusal} />}
+      <div class="actions">
+        <button type="button" onClick={() => reply("decline")}>
+          Refuse
+        </button>
+        <button type="button" class="primary" onClick={submit}>
+          Send
         </button>
       </div>
     </>
@@ -136,9 +171,24 @@ function QuestionDialog({ question }: { question: Question }): JSX.Element {
     isSending.current = false;
   };
   const name = <code>{subject.tool}</code>;
-  if (subject.type === "elicit") {
+  if (subject.type === "sample") {
     return (
-      <Modal title={<>{name} asks for input</>} onEscape={() => reply("cancel")}>
+      <Modal title={<>{name} asks for a model's reply</>} onEscape={() => reply("cancel")}>
+        <SamplingForm request={subject.request} refusal={refusal} reply={reply} />
+      </Modal>
+    );
+  }
+  if (subject.type === "elicit") {
+    const wish = subject.request.mode === "url" ? "you to open a link" : "for input";
+    return (
+      <Modal
+        title={
+          <>
+            {name} asks {wish}
+          </>
+        }
+        onEscape={() => reply("cancel")}
+      >
         <InputForm request={subject.request} refusal={refusal} reply={reply} />
       </Modal>
     );

@@ -1,4 +1,4 @@
-import type { StreamEvent } from "../../core/api.ts";
+import type { Question, StreamEvent } from "../../core/api.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { equalJson, parseJson, stringifyJson } from "../../schema/json.ts";
 import { EVENT_STREAM, readEvents } from "../api/event-stream.ts";
@@ -17,8 +17,9 @@ export function callPath({ tool, validate }: SentCall, query: string[] = []): st
   return `${toolPath(tool)}/call${parts.length > 0 ? "?" : ""}${parts.join("&")}`;
 }
 
-function replyTo(id: string): Deliver {
-  return async (reply) => {
+function replyTo({ id, type }: Question): Deliver {
+  return async (given) => {
+    const reply = type === "sample" ? { action: given.action, ...given.content } : given;
     const answer = await ask(`/replies/${encodeURIComponent(id)}`, { body: stringifyJson(reply) });
     return answer.status >= 200 && answer.status < 300 ? undefined : answer;
   };
@@ -42,13 +43,19 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
   const { signal } = run.controller;
   store.set(run);
 
+  const withdrawals = new Map<string, () => void>();
+  function put(question: Question): void {
+    withdrawals.set(question.id, askUser({ tool: tool.name, ...question }, replyTo(question), signal));
+  }
+
   function onEvent(event: StreamEvent): void {
-    if (event.type === "elicit") askUser({ ...event, tool: tool.name }, replyTo(event.id), signal);
+    if (event.type === "elicit" || event.type === "sample") put(event);
+    if (event.type === "withdrawn") withdrawals.get(event.id)?.();
     if (event.type === "approval") {
       // The person has just agreed to this very call, and would only be asked the same again.
       const isAgreed = isConfirmed && !run.traceId && event.tool === tool.name && equalJson(event.args, sent.value);
-      if (isAgreed) void replyTo(event.id)({ action: "accept" });
-      else askUser(event, replyTo(event.id), signal);
+      if (isAgreed) void replyTo(event)({ action: "accept" });
+      else put(event);
     }
     run = applyEvent(run, event);
     store.set(run);

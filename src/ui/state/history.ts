@@ -25,7 +25,10 @@ export interface PastCall {
 /** With the server's own name, since a stdio server's label is only its program: `npx` or `node` for most. */
 function storageKey(): string {
   const { label, server } = source.get().meta?.source ?? {};
-  return [`toolpane.history.v${FORMAT_VERSION}`, BASE_URL, label, server?.name].filter(Boolean).join(" ");
+  // A module is known by its label alone, whatever it calls itself.
+  return [`toolpane.history.v${FORMAT_VERSION}`, BASE_URL, label, server?.transport && server.name]
+    .filter(Boolean)
+    .join(" ");
 }
 
 function isPastCall(entry: unknown): entry is PastCall {
