@@ -158,3 +158,10 @@ test("/meta has the names and switches of a server's capabilities, and none of t
     extensions: { b: {} },
   });
 });
+
+test("a trace's headers do not fail the call of a server that refuses _meta", async () => {
+  const call = ({ _meta }, { fail }) => (_meta ? fail(-32602, "Unknown field _meta") : { content: [] });
+  using mock = startMock("http", () => ({ "tools/call": call }));
+  const { post } = serve(openMcp(mock.target, {}));
+  expect((await post("/tools/echo/call", {}, { baggage: "a=1" })).status).toBe(200);
+});

@@ -98,7 +98,10 @@ function send(session: Session, call: ToolCall, definition = call.definition): P
   const takesMeta = !peer.deviations.has("refusesMeta");
   // A modern server sends a request's logs only when it is asked to.
   const logLevel = isModern && session.capabilities.logging ? { [LOG_LEVEL_KEY]: mcp?.logLevel ?? "debug" } : undefined;
-  if (takesMeta || own) params._meta = takesMeta ? { ...own, traceparent, ...logLevel } : own;
+  // Tracing libraries add these two unasked, and that must not fail a call.
+  const { tracestate: _state, baggage: _baggage, ...meant } = own ?? {};
+  if (takesMeta) params._meta = { ...own, traceparent, ...logLevel };
+  else if (Object.keys(meant).length > 0) params._meta = meant;
   // In 2025-11-25 the client chooses a task, and later the server does.
   if (!isModern && objectOr(execution).taskSupport === "required") params.task = {};
   const mirrors = isModern && peer.transport.name === "http";
