@@ -34,9 +34,7 @@ const tools = [
 async function follow(documentUrl) {
   const document = await (await fetch(documentUrl)).json();
   const base = new URL(document.servers[0].url, documentUrl).href.replace(/\/$/, "");
-  const operations = Object.entries(document.paths)
-    .filter(([path]) => /\/(call|validate)$/.test(path))
-    .map(([path, { post }]) => ({ path, ...post }));
+  const operations = Object.entries(document.paths).map(([path, { post }]) => ({ path, ...post }));
   const send = async (id, body, token = "secret") => {
     const { path, responses, security } = operations.find(({ operationId }) => operationId === id);
     const headers = security ? { authorization: `Bearer ${token}` } : {};
@@ -134,7 +132,7 @@ test("broken schemas and names are reported, and the document is still valid", a
 
 test("a task's answers are as the document describes them", async () => {
   const { get, post } = createClient({ tools, allowExecute: true });
-  const document = await (await get("/openapi.json")).json();
+  const document = await (await get("/openapi.json?routes=all")).json();
   let id = "unknown";
   const send = async (template, body) => {
     const [[method, { responses }]] = Object.entries(document.paths[template]);
@@ -164,7 +162,10 @@ test("a task's answers are as the document describes them", async () => {
 
 test("an MCP server's other routes are described as far as it offers them", async () => {
   const pathsOf = async (offers, capabilities) => {
-    const { document } = exportDocument([], { source: { label: "s", remote: true, offers, capabilities } });
+    const { document } = exportDocument([], {
+      allRoutes: true,
+      source: { label: "s", remote: true, offers, capabilities },
+    });
     expect(await errorsIn(document)).toEqual([]);
     return Object.keys(document.paths).filter((path) => !path.includes("tasks"));
   };

@@ -64,9 +64,7 @@ test.each(lists)(
   "an OpenAPI 3.1 validator accepts the document of $name",
   async ({ file, tools }) => {
     const { exported } = await exportFile(file, "--as", "openapi");
-    expect(Object.keys(exported.paths).filter((path) => /\/(call|validate)$/.test(path))).toHaveLength(
-      2 * tools.length,
-    );
+    expect(Object.keys(exported.paths)).toHaveLength(2 * tools.length);
     expect(await errorsIn(exported)).toEqual([]);
   },
   SLOW,

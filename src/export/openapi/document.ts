@@ -26,6 +26,8 @@ export interface OpenApiOptions {
   baseUrl?: string;
   /** Whether a call needs a token. */
   bearer?: boolean;
+  /** Adds tasks, resources and the like. Agents make a tool of each operation, and readers count on each being a POST. */
+  allRoutes?: boolean;
 }
 
 /** Leaves room for `validate_` within the 64 characters of a tool name, which is what agents make of an operation. */
@@ -63,7 +65,7 @@ function toResult(output: SchemaObject | undefined): SchemaObject {
 
 export function toOpenApi(
   definitions: readonly ToolDefinition[],
-  { source, title, baseUrl = ".", bearer = false }: OpenApiOptions,
+  { source, title, baseUrl = ".", bearer = false, allRoutes = false }: OpenApiOptions,
 ): { document: JsonObject; notes: ExportNote[] } {
   const ids = assignNames(
     definitions.map(({ name }) => name),
@@ -73,7 +75,7 @@ export function toOpenApi(
   const callRefusals = referToRefusals(refusals);
   const security = bearer ? [{ bearer: [] }] : undefined;
   const paths: JsonObject = {};
-  const schemas: JsonObject = { ...SHARED_SCHEMAS, ...TASK_SCHEMAS };
+  const schemas: JsonObject = { ...SHARED_SCHEMAS, ...(allRoutes && TASK_SCHEMAS) };
   const notes: ExportNote[][] = [];
 
   const addSchema = (tool: string, side: "input" | "output", schema: SchemaObject): SchemaObject => {
@@ -121,7 +123,7 @@ export function toOpenApi(
     openapi: "3.1.0",
     info: { title: title ?? server?.name ?? label, version: server?.version ?? "0.0.0" },
     servers: [{ url: baseUrl }],
-    paths: { ...paths, ...toSharedPaths(source, refusals, security) },
+    paths: { ...paths, ...(allRoutes && toSharedPaths(source, refusals, security)) },
     components: { schemas, responses: defineRefusals(refusals), securitySchemes },
   };
   return { document, notes: notes.flat() };

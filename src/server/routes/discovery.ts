@@ -4,6 +4,7 @@ import { log } from "../../core/log.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { hasAuth } from "../auth.ts";
 import { createEventStream } from "../event-stream.ts";
+import { queryOf } from "../request.ts";
 import { json, jsonText } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
 
@@ -13,7 +14,7 @@ const INCOMPLETE = "/openapi.json leaves out parts of some tools. toolpane expor
 export function discoveryRoutes(site: Site): Route[] {
   const { catalog, source } = site.runtime;
   const summaries = new WeakMap<ToolIndex, string>();
-  const documents = new WeakMap<ToolIndex, string>();
+  const [toolDocuments, wholeDocuments] = [new WeakMap<ToolIndex, string>(), new WeakMap<ToolIndex, string>()];
 
   const list: Handler = async () => {
     const index = await catalog.load();
@@ -28,7 +29,9 @@ export function discoveryRoutes(site: Site): Route[] {
     return json(await lintTool(findTool(index, params.name).listed.definition));
   };
 
-  const openApi: Handler = async () => {
+  const openApi: Handler = async ({ request }) => {
+    const allRoutes = queryOf(request)?.get("routes") === "all";
+    const documents = allRoutes ? wholeDocuments : toolDocuments;
     const [index, { toOpenApi }] = await Promise.all([catalog.load(), import("../../export/openapi/document.ts")]);
     if (!documents.has(index)) {
       const definitions = index.tools.map(({ definition }) => definition);
@@ -36,6 +39,7 @@ export function discoveryRoutes(site: Site): Route[] {
         source: source.info,
         title: site.title,
         bearer: hasAuth(site),
+        allRoutes,
       });
       if (notes.length > 0) log("warn", INCOMPLETE);
       documents.set(index, stringifyJson(document));

@@ -24,9 +24,9 @@ export interface PastCall {
 
 /** With the server's own name, since a stdio server's label is only its program: `npx` or `node` for most. */
 function storageKey(): string {
-  const { label, server } = source.get().meta?.source ?? {};
+  const { label, remote, server } = source.get().meta?.source ?? {};
   // A module is known by its label alone, whatever it calls itself.
-  return [`toolpane.history.v${FORMAT_VERSION}`, BASE_URL, label, server?.transport && server.name]
+  return [`toolpane.history.v${FORMAT_VERSION}`, BASE_URL, label, remote !== false && server?.name]
     .filter(Boolean)
     .join(" ");
 }
