@@ -94,7 +94,7 @@ function maskEchoes(value: unknown, secrets: readonly string[], short: readonly 
   if (!isObject(value)) return value;
   return Object.fromEntries(
     Object.entries(value).map(([key, member]) => [
-      hideSecrets(key, secrets),
+      hideSecrets(key),
       maskEchoes(member, secrets, /^(jsonrpc|id|method|type|code|_meta)$/.test(key) ? [] : short),
     ]),
   );

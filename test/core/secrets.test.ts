@@ -165,6 +165,15 @@ describe.each(Object.entries(ORIGINS))("a credential from %s", (_origin, origin)
     for (const { stdout, stderr } of results) expectHidden(stdout + stderr);
   });
 
+  // A module has no connection.
+  if (origin.config.source !== "tools.ts") {
+    test("is not in the file of --wire", async () => {
+      const options = await prepare(origin);
+      await runCli(["call", ...flags, "--wire", "wire.jsonl", "refuses"], options);
+      expectHidden(readFileSync(join(options.cwd, "wire.jsonl"), "utf8"));
+    });
+  }
+
   test("is in no log or history of a server", async () => {
     const options = await prepare(origin);
     await using server = await startServe([...flags, "--allow-execute", "--log-format", "json", "--activity"], options);

@@ -6,6 +6,7 @@ import { commandWords } from "../../src/cli/grammar/command-table.ts";
 import { quoteWord } from "../../src/core/text.ts";
 import { runCli, TOOLPANE } from "../support/cli.ts";
 import { createProject } from "../support/project.ts";
+import { startLibrary } from "../support/shell-server.ts";
 import { createModuleProject } from "../support/shell-tools.ts";
 import { cliOnTerminal, spawnOnTerminal } from "../support/terminal.ts";
 
@@ -77,6 +78,35 @@ test.each(Object.keys(SHELLS))(
       await shell.waitFor(`<${words.map((word) => `[${word}]`).join("")}>`);
     }
     expect(readdirSync(cwd).sort()).toEqual(Object.keys(files).sort());
+  },
+  LONG_MS,
+);
+
+test.each(Object.keys(SHELLS))(
+  "%s completes prompts, resources and the values that the server suggests",
+  async (name) => {
+    const [command, install] = SHELLS[name];
+    using library = startLibrary();
+    const env = {
+      PATH: `${createBin()}:${process.env.PATH}`,
+      HOME: createProject(),
+      TOOLPANE_SOURCE: library.url,
+      LC_ALL: "C.UTF-8",
+    };
+    await using shell = spawnOnTerminal(command, { env, cols: 200 });
+    shell.type(`${install}; echo loaded-$LC_ALL\n`);
+    await shell.waitFor("loaded-C.UTF-8");
+    for (const [keys, words] of [
+      ["call --resource note://o\t", ["call", "--resource", "note://one"]],
+      ["call --prom\tt\tco\tnorway ci\tb\t", ["call", "--prompt", "trip", "country=norway", "city=bergen"]],
+      [
+        "call --resource c\tcountry=peru --city \t",
+        ["call", "--resource", "city://{country}/{city}", "country=peru", "--city", "lima"],
+      ],
+    ]) {
+      shell.type(`toolpane ${keys}\n`);
+      await shell.waitFor(`<${words.map((word) => `[${word}]`).join("")}>`);
+    }
   },
   LONG_MS,
 );
