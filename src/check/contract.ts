@@ -37,7 +37,8 @@ export const PART_NAMES: Record<keyof ServerParts, string> = {
 const ALWAYS_DECLARED = ["apps", "elicitation", "sampling", "tasks"];
 
 function isOffered({ info }: Source, key: ListKey): boolean | undefined {
-  if (key === "skills") return hasExtension(info.capabilities, SKILLS_EXTENSION);
+  // Where the capabilities are not known, a server that has resources is asked for skills too.
+  if (key === "skills" && info.capabilities) return hasExtension(info.capabilities, SKILLS_EXTENSION);
   return key === "prompts" ? info.offers?.prompts : info.offers?.resources;
 }
 
@@ -58,7 +59,7 @@ async function readList(source: Source, key: ListKey): Promise<unknown[] | strin
  * so a list that cannot be read is a warning.
  */
 export async function readContract(source: Source, listing: Listing, hasRoots: boolean): Promise<Contract> {
-  const { label, server, capabilities, offers } = source.info;
+  const { label, server, capabilities, offers, remote } = source.info;
   const saved = savedOf(source);
   const parts: ServerParts = saved ? { ...saved.parts } : { instructions: server?.instructions || null };
   const unread: Contract["unread"] = [];
@@ -75,7 +76,8 @@ export async function readContract(source: Source, listing: Listing, hasRoots: b
   const contract = { label, listing, parts, unread, laterDeviations: listing.deviations?.slice(earlier) ?? [] };
   if (saved) return { ...contract, declared: saved.declared, savedIn: saved.file };
   const declared = offers && [...ALWAYS_DECLARED, ...(hasRoots ? ["roots"] : [])].sort();
-  return { ...contract, declared, capabilities };
+  // A module may have tools of its own beside a server, whose capabilities say nothing about those.
+  return { ...contract, declared, capabilities: remote ? capabilities : undefined };
 }
 
 export function redactParts(parts: ServerParts): ServerParts {

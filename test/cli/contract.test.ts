@@ -180,3 +180,22 @@ test("server-everything has no finding, and a call that asks is cancelled at onc
   expect(json).toMatchObject({ ok: true, findings: [], calls: [{ ok: true }] });
   expect(json.tokens.instructions).toBeGreaterThan(100);
 });
+
+test("the skills of an SDK server in a module are saved, verified and listed from the snapshot", async () => {
+  const cwd = createProject({
+    "skills/pdf/SKILL.md": "---\nname: pdf\ndescription: Reads PDFs.\n---\nGrüße",
+    "skills/pdf/a.bin": "\0\u0001",
+    "server.ts": `import { McpServer } from ${JSON.stringify(import.meta.resolve("@modelcontextprotocol/server"))};
+      import { loadSkills } from ${JSON.stringify(import.meta.resolve("@modelcontextprotocol/server/ext/skills/node"))};
+      const server = new McpServer({ name: "s", version: "1" }, { extensions: [await loadSkills("skills")] });
+      server.registerTool("t", { description: "d" }, () => ({ content: [] }));
+      export default server;`,
+  });
+  await run(cwd, "snapshot", "server.ts", "-o", "s.json");
+  expect((await run(cwd, "list", "s.json", "--skills")).stdout).toContain("Reads PDFs.");
+  writeFileSync(join(cwd, "skills/pdf/a.bin"), "other");
+  expect((await run(cwd, "check", "server.ts", "--against", "s.json")).json).toMatchObject({
+    findings: [],
+    changes: [{ verdict: "compatible", message: 'The file "skill://pdf/a.bin" changed.' }],
+  });
+});
