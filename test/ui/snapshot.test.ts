@@ -9,7 +9,7 @@ test("the page shows a snapshot's instructions, prompts and templates", async ()
   const snapshot = {
     ...{ toolpane: { snapshot: 1 }, instructions: "Be brief.", tools: [tool()], skills: [] },
     prompts: [{ name: "greet" }],
-    resourceTemplates: [{ name: "note", uriTemplate: "note://{id}" }],
+    resourceTemplates: [{ name: "one-note", uriTemplate: "note://{id}" }],
   };
   const { url } = await serveCli(["s.json", "--allow-execute"], { cwd: createProject({ "s.json": snapshot }) });
   const ui = await open(url);
@@ -18,5 +18,6 @@ test("the page shows a snapshot's instructions, prompts and templates", async ()
   await ui.page.getByRole("link", { name: "Prompts" }).click();
   await ui.see("greet");
   await ui.page.getByRole("link", { name: "Resources" }).click();
+  await ui.page.getByText("one-note").click();
   await ui.see("note://{id}");
 });
