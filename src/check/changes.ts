@@ -24,7 +24,8 @@ const SIDES: Side[] = ["before", "after"];
 
 /** How toolpane 0.1.0 listed a server. Its snapshots do not say what was declared. */
 const FIRST_CLIENT: SourceOptions = {
-  capabilities: { elicitation: { form: {}, url: {} }, tasks: false },
+  capabilities: { elicitation: { form: {}, url: {} } },
+  declaresExactly: true,
   roots: undefined,
 };
 

@@ -39,6 +39,8 @@ export interface SourceOptions {
   transport?: "http" | "sse";
   /** What the callers can answer, as MCP's client capabilities. Without it, everything is declared. */
   capabilities?: JsonObject;
+  /** Declares `capabilities` as they are in every protocol version, without tasks or roots, to list as another client did. */
+  declaresExactly?: boolean;
   /** Absolute paths of the folders that a server may work in. */
   roots?: readonly string[];
   /** Hears all that passes between us and a server, unmasked. */

@@ -155,6 +155,12 @@ test("against a snapshot of 0.1.0, only what has really changed is a change", as
   ]);
 });
 
+test("0.1.0 declared elicitation in every protocol version", async () => {
+  using server = serve({ tools: ({ elicitation }) => (elicitation?.url ? [tool()] : []) });
+  const cwd = createProject({ "s.json": { toolpane: { snapshot: 1 }, tools: [tool()] } });
+  expect((await run(cwd, "diff", "s.json", server.url, "--protocol", "2024-11-05")).json.changes).toEqual([]);
+});
+
 test("a list that someone saved with every capability keeps the tools that those reveal", async () => {
   using server = serve({ tools: (client) => [...byCapability(client), tool({ name: "added" })] });
   const cwd = createProject({ "s.json": byCapability({ sampling: {}, tasks: {}, extensions: {} }) });
