@@ -1,15 +1,10 @@
 import { afterEach, describe, expect, test } from "bun:test";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { Client, StreamableHTTPClientTransport } from "@modelcontextprotocol/client";
-import { StdioClientTransport } from "@modelcontextprotocol/client/stdio";
-import { Client as OldClient } from "@modelcontextprotocol/sdk/client/index.js";
-import { StdioClientTransport as OldStdio } from "@modelcontextprotocol/sdk/client/stdio.js";
-import { StreamableHTTPClientTransport as OldHttp } from "@modelcontextprotocol/sdk/client/streamableHttp.js";
-import { ElicitRequestSchema, ToolListChangedNotificationSchema } from "@modelcontextprotocol/sdk/types.js";
 import { createHandler } from "../../src/index.ts";
-import { runCli, startServe, TOOLPANE } from "../support/cli.ts";
+import { runCli, startServe } from "../support/cli.ts";
 import { createClient } from "../support/http.ts";
+import { connectHost, HOSTS, mcpCommand, SDKS } from "../support/mcp-host.ts";
 import { createProject } from "../support/project.ts";
 import { until } from "../support/wait.ts";
 
@@ -32,105 +27,81 @@ afterEach(async () => {
   for (const cleanUp of cleanups.splice(0).reverse()) await cleanUp();
 });
 
-/** A real client of either SDK behind one face. */
-async function connect(sdk, target, { answer, onChange, modes = {} } = {}) {
-  const isOld = sdk === "1.x";
-  const capabilities = answer ? { elicitation: modes } : {};
-  const versionNegotiation = { mode: sdk === "2.x, 2026-07-28" ? { pin: "2026-07-28" } : "legacy" };
-  const listChanged = onChange && { tools: { onChanged: onChange } };
-  const client = isOld
-    ? new OldClient(info, { capabilities })
-    : new Client(info, { capabilities, versionNegotiation, listChanged });
-  if (answer)
-    client.setRequestHandler(isOld ? ElicitRequestSchema : "elicitation/create", ({ params }, extra) =>
-      answer(params, extra),
-    );
-  if (onChange && isOld) client.setNotificationHandler(ToolListChangedNotificationSchema, onChange);
-  const [Http, Stdio] = isOld ? [OldHttp, OldStdio] : [StreamableHTTPClientTransport, StdioClientTransport];
-  await client.connect(typeof target === "string" ? new Http(new URL(target)) : new Stdio(target));
-  cleanups.push(() => client.close());
-  const call = (name, args = {}, options = {}) =>
-    client.callTool({ name, arguments: args }, ...(isOld ? [undefined, options] : [options]));
-  return { client, call };
+async function connect(...given) {
+  const host = await connectHost(...given);
+  cleanups.push(() => host.client.close());
+  return host;
 }
 
 async function start(transport, args = []) {
   const cwd = createProject({ "tools.ts": MODULE });
-  if (transport === "stdio") {
-    const [command, ...rest] = [...TOOLPANE, "mcp", ...args];
-    return { cwd, target: { command, args: rest, cwd, env: process.env, stderr: "ignore" } };
-  }
+  if (transport === "stdio") return { cwd, target: mcpCommand(args, cwd) };
   const server = await startServe(["--allow-execute", ...args], { cwd });
   cleanups.push(() => server.stop("SIGKILL"));
   return { cwd, target: `${server.url}/mcp` };
 }
 
-const SDKS = ["1.x", "2.x", "2.x, 2026-07-28"];
-
-describe.each(SDKS.flatMap((sdk) => ["stdio", "http"].map((transport) => [sdk, transport])))(
-  "a client of %s on %s",
-  (sdk, transport) => {
-    test("lists, calls, gets chunks and cancels", async () => {
-      const { client, call } = await connect(sdk, (await start(transport)).target);
-      expect((await client.listTools()).tools).toHaveLength(7);
-      expect((await call("echo", { n: 1 })).structuredContent).toEqual({ n: 1 });
-      expect(await call("echo", { n: "x" })).toMatchObject({
-        isError: true,
-        content: [{ text: expect.stringContaining("/n must be integer") }],
-      });
-      expect((await call("mismatch")).content[0].text).toContain("does not match its output schema");
-      expect((await call("marked")).content[0].text).toContain("needs approval");
-      await expect(call("gone")).rejects.toMatchObject({ code: -32602 });
-
-      const chunks = [];
-      const result = await call(
-        "parts",
-        {},
-        { onprogress: ({ progress, message }) => chunks.push([progress, JSON.parse(message)]) },
-      );
-      expect(chunks).toEqual([
-        [1, { a: 1, b: 1 }],
-        [2, { b: 2 }],
-      ]);
-      expect([result.structuredContent, (await call("parts")).structuredContent]).toEqual([
-        { a: 1, b: 2 },
-        { a: 1, b: 2 },
-      ]);
-
-      const state = async () => (await call("state")).structuredContent;
-      const cancel = new AbortController();
-      call("hang", {}, { signal: cancel.signal }).catch(() => {});
-      await until(async () => (await state()).started);
-      cancel.abort();
-      expect(await until(async () => (await state()).cancelled)).toBe(1);
+describe.each(HOSTS)("a client of %s on %s", (sdk, transport) => {
+  test("lists, calls, gets chunks and cancels", async () => {
+    const { client, call } = await connect(sdk, (await start(transport)).target);
+    expect((await client.listTools()).tools).toHaveLength(7);
+    expect((await call("echo", { n: 1 })).structuredContent).toEqual({ n: 1 });
+    expect(await call("echo", { n: "x" })).toMatchObject({
+      isError: true,
+      content: [{ text: expect.stringContaining("/n must be integer") }],
     });
+    expect((await call("mismatch")).content[0].text).toContain("does not match its output schema");
+    expect((await call("marked")).content[0].text).toContain("needs approval");
+    await expect(call("gone")).rejects.toMatchObject({ code: -32602 });
 
-    test("approves through elicitation, and what ran before the question runs once", async () => {
-      const actions = ["accept", "decline", "accept"];
-      const messages = [];
-      const answer = ({ message }) => ({ action: actions[messages.push(message) - 1], content: {} });
-      const { call } = await connect(sdk, (await start(transport)).target, { answer });
-      expect((await call("marked", { a: 1 })).content[0].text).toBe("ran");
-      expect((await call("marked")).content[0].text).toContain("not approved");
-      expect((await call("outer")).content[0].text).toBe("ran");
-      expect((await call("state")).structuredContent.before).toBe(1);
-      expect(messages[0]).toContain('{"a":1}');
-    });
+    const chunks = [];
+    const result = await call(
+      "parts",
+      {},
+      { onprogress: ({ progress, message }) => chunks.push([progress, JSON.parse(message)]) },
+    );
+    expect(chunks).toEqual([
+      [1, { a: 1, b: 1 }],
+      [2, { b: 2 }],
+    ]);
+    expect([result.structuredContent, (await call("parts")).structuredContent]).toEqual([
+      { a: 1, b: 2 },
+      { a: 1, b: 2 },
+    ]);
 
-    test("hears of a changed list", async () => {
-      let changes = 0;
-      const { cwd, target } = await start(transport, ["--watch"]);
-      const { client } = await connect(sdk, target, { onChange: () => void changes++ });
-      // A client opens its stream for news a moment after it connects, so the file is saved until one is heard.
-      for (let save = 0; changes === 0 && save < 15; save++) {
-        writeFileSync(join(cwd, "tools.ts"), `export default [{ name: "new", description: "${save}", execute() {} }];`);
-        await until(() => changes, 2_000).catch(() => {});
-      }
-      expect(changes).toBeGreaterThan(0);
-      expect((await client.listTools()).tools.map(({ name }) => name)).toEqual(["new"]);
-    });
-  },
-);
+    const state = async () => (await call("state")).structuredContent;
+    const cancel = new AbortController();
+    call("hang", {}, { signal: cancel.signal }).catch(() => {});
+    await until(async () => (await state()).started);
+    cancel.abort();
+    expect(await until(async () => (await state()).cancelled)).toBe(1);
+  });
+
+  test("approves through elicitation, and what ran before the question runs once", async () => {
+    const actions = ["accept", "decline", "accept"];
+    const messages = [];
+    const answer = ({ message }) => ({ action: actions[messages.push(message) - 1], content: {} });
+    const { call } = await connect(sdk, (await start(transport)).target, { answer });
+    expect((await call("marked", { a: 1 })).content[0].text).toBe("ran");
+    expect((await call("marked")).content[0].text).toContain("not approved");
+    expect((await call("outer")).content[0].text).toBe("ran");
+    expect((await call("state")).structuredContent.before).toBe(1);
+    expect(messages[0]).toContain('{"a":1}');
+  });
+
+  test("hears of a changed list", async () => {
+    let changes = 0;
+    const { cwd, target } = await start(transport, ["--watch"]);
+    const { client } = await connect(sdk, target, { onChange: () => void changes++ });
+    // A client opens its stream for news a moment after it connects, so the file is saved until one is heard.
+    for (let save = 0; changes === 0 && save < 15; save++) {
+      writeFileSync(join(cwd, "tools.ts"), `export default [{ name: "new", description: "${save}", execute() {} }];`);
+      await until(() => changes, 2_000).catch(() => {});
+    }
+    expect(changes).toBeGreaterThan(0);
+    expect((await client.listTools()).tools.map(({ name }) => name)).toEqual(["new"]);
+  });
+});
 
 const rpc = (id, method, params) => ({ jsonrpc: "2.0", id, method, params });
 const EXACT = '{"n":9007199254740995,"__proto__":{"a":1}}';

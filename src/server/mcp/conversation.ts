@@ -1,80 +1,91 @@
 /**
- * Asks an MCP client for input while a call runs. The older era has a request for that. In 2026-07-28 the server answers
- * "input required" and the client calls again, so there one call of ours can span several rounds of the client's.
+ * Asks an MCP client for input, or for a model's reply, while its request runs. The older era has requests for that. In
+ * 2026-07-28 the server answers "input required" and the client sends its request again, so there one call or read of
+ * ours can span several rounds of the client's.
  */
-import { CLIENT_CAPABILITIES_META_KEY, type Server, type ServerContext } from "@modelcontextprotocol/server";
-import type { CallToolResult, Identity, InputReply, InputRequest, MaybePromise } from "../../core/tool.ts";
-import type { Runtime } from "../../runtime/runtime.ts";
-import { isObject, type JsonObject } from "../../schema/json.ts";
-import { createQuestions, isReply, type Questions } from "../questions.ts";
+import { ignore, unlessAborted } from "../../core/async.ts";
+import type {
+  Identity,
+  InputReply,
+  InputRequest,
+  SamplingReply,
+  SamplingRequest,
+  ToolDefinition,
+} from "../../core/tool.ts";
+import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { redact } from "../../schema/redact.ts";
+import { isReply } from "../questions.ts";
+import { takesInput, takesSampling } from "./host.ts";
+import { capabilitiesOf, type Hub, type Round, signalOf } from "./hub.ts";
 import { toWire } from "./publish.ts";
 import { RETRY_TIMEOUT_MS, type RequestStates } from "./request-state.ts";
 
-/** What the SDK servers of one endpoint share. Over HTTP each of them lives for one request. */
-export interface Hub {
-  runtime: Runtime;
-  /** Our `elicitation/create` requests to clients of the older era. */
-  elicitations: Questions;
-  /** Calls that wait for a 2026-07-28 client to call again with its answer. */
-  retries: Questions<Round>;
-  stateSecret: string;
+/** A question as MCP writes it, in a request or among `inputRequests`. */
+export interface WireQuestion {
+  method: "elicitation/create" | "sampling/createMessage";
+  params: JsonObject;
 }
 
-type InputMode = NonNullable<InputRequest["mode"]>;
-
-export const INPUT_MODES: readonly InputMode[] = ["form", "url"];
-
-/** How a client can be asked for input. One that declares elicitation and names no mode takes forms. */
-export function inputModesOf(capabilities: unknown): readonly InputMode[] {
-  const declared = isObject(capabilities) ? capabilities.elicitation : undefined;
-  if (!isObject(declared)) return [];
-  const named = INPUT_MODES.filter((mode) => declared[mode] !== undefined);
-  return named.length > 0 ? named : ["form"];
+export function toElicitation(request: InputRequest): WireQuestion {
+  return { method: "elicitation/create", params: toWire({ ...request }) };
 }
 
-/** What the transport knows of the client behind a request. */
-export interface Peer {
-  identity?: Identity;
-  request?: Request;
-  /** For an older client over HTTP, whose capabilities were given to another server instance. */
-  inputModes?: readonly InputMode[];
-  /** Cancels each call by its request id, where the notice arrives in a request of its own. */
-  cancels?: ReadonlyMap<unknown, AbortController>;
-  /** Whether notifications would only pile up: the client has stopped reading, or takes no events. */
-  isBehind?: () => boolean;
-  /** Called once the request has been answered or given up. */
-  onEnd?: () => void;
+export function toSampling(request: SamplingRequest): WireQuestion {
+  return { method: "sampling/createMessage", params: toWire(request) };
 }
 
-export function createHub(runtime: Runtime, stateSecret: string): Hub {
-  return { runtime, stateSecret, elicitations: createQuestions(), retries: createQuestions() };
+/** How much of the arguments an approval request quotes. */
+const MAX_QUOTED_CHARACTERS = 2_000;
+
+export function approvalRequest(tool: Pick<ToolDefinition, "name" | "inputSchema">, args: JsonObject): InputRequest {
+  const text = stringifyJson(redact(tool.inputSchema, args, "***"));
+  const more = text.length - MAX_QUOTED_CHARACTERS;
+  const quoted = more > 0 ? `${text.slice(0, MAX_QUOTED_CHARACTERS)}… (and ${more} more characters)` : text;
+  return {
+    message: `Allow ${tool.name} to run with these arguments?\n${quoted}`,
+    requestedSchema: { type: "object", properties: {} },
+  };
 }
 
-function toReply(answer: unknown): InputReply {
+/** No answer is "cancel": "decline" would say that a person saw the question and refused. */
+export function toInputReply(answer: unknown): InputReply {
   return isReply(answer) ? answer : { action: "cancel" };
 }
 
-/** Whether a message answers one of our open elicitations. */
-export function isElicitationAnswer(hub: Hub, message: unknown): message is JsonObject & { id: string } {
+export function toModelReply(answer: unknown): SamplingReply | undefined {
+  return isObject(answer) && answer.content !== undefined ? answer : undefined;
+}
+
+/** Whether a message answers one of our open requests. */
+export function isAnswer(hub: Hub, message: unknown): message is JsonObject & { id: string } {
   if (!isObject(message) || "method" in message || typeof message.id !== "string") return false;
-  return hub.elicitations.isOpen(message.id);
+  return hub.requests.isOpen(message.id);
 }
 
-export function answerElicitation(hub: Hub, message: JsonObject & { id: string }, identity?: Identity): void {
-  hub.elicitations.answer(message.id, identity, toReply(message.result));
+export function takeAnswer(hub: Hub, { id, result }: JsonObject & { id: string }, identity?: Identity): void {
+  hub.requests.answer(id, identity, { result });
 }
 
-export type Outcome =
-  CallToolResult | { resultType: "input_required"; inputRequests: JsonObject; requestState: string };
-
-/** One `tools/call` request, and the way to answer it. */
-export interface Round {
-  server: Server;
-  context: ServerContext;
-  peer: Peer;
-  isModern: boolean;
-  resolve(outcome: Outcome): void;
-  reject(error: unknown): void;
+/** For an older client. The question goes out on the stream of `round`, and is withdrawn when the signal aborts. */
+export async function askByRequest(
+  hub: Hub,
+  { server, context, peer }: Round,
+  { method, params }: WireQuestion,
+  signal: AbortSignal,
+  onUnsent: () => void,
+): Promise<{ result?: unknown } | undefined> {
+  const send = (message: { id?: string; method: string; params: JsonObject }): void => {
+    const options = { relatedRequestId: context.mcpReq.id };
+    server.transport?.send({ jsonrpc: "2.0", ...message }, options).catch(onUnsent);
+  };
+  let requestId: string | undefined;
+  const ask = (id: string): void => {
+    requestId = id;
+    send({ id, method, params: params.mode === "url" ? { ...params, elicitationId: id } : params });
+  };
+  const answer = await hub.requests.ask({ identity: peer.identity, send: ask, signal });
+  if (!answer && requestId) send({ method: "notifications/cancelled", params: { requestId } });
+  return answer;
 }
 
 export interface Conversation {
@@ -82,80 +93,61 @@ export interface Conversation {
   readonly round: Round;
   /** Aborts when the client cancels or goes away. */
   signal: AbortSignal;
-  ask(request: InputRequest, signal: AbortSignal): Promise<InputReply>;
-  /** For a call that has ended, maybe with a question open. Gives the round that its outcome belongs to. */
+  elicit(request: InputRequest, signal: AbortSignal): Promise<InputReply>;
+  sample(request: SamplingRequest, signal: AbortSignal): Promise<SamplingReply | undefined>;
+  /** For work that has ended, maybe with a question open. Gives the round that its outcome belongs to. */
   end(): Promise<Round>;
 }
 
 const INPUT_KEY = "input";
 
-export function inputRequired(params: InputRequest, requestState: string): Outcome {
-  const inputRequests = { [INPUT_KEY]: { method: "elicitation/create", params: toWire(params) } };
-  return { resultType: "input_required", inputRequests, requestState };
+export function inputRequired(question: WireQuestion, requestState: string): JsonObject {
+  return { resultType: "input_required", inputRequests: { [INPUT_KEY]: question }, requestState };
 }
 
-/** Nothing when the client has called again without an answer, and should be asked once more. */
-export function replyIn({ context }: Round): InputReply | undefined {
-  const answer = context.mcpReq.inputResponses?.[INPUT_KEY];
-  return answer === undefined ? undefined : toReply(answer);
+/** Nothing when the client has come again without an answer, and should be asked once more. */
+export function answerIn({ context }: Round): unknown {
+  return context.mcpReq.inputResponses?.[INPUT_KEY];
 }
 
-export function canElicit({ server, context, peer, isModern }: Round, mode: InputMode = "form"): boolean {
-  const envelope = context.mcpReq.envelope as JsonObject | undefined;
-  const capabilities = isModern ? envelope?.[CLIENT_CAPABILITIES_META_KEY] : server.getClientCapabilities();
-  return (!isModern && peer.inputModes ? peer.inputModes : inputModesOf(capabilities)).includes(mode);
-}
-
-/** `states` is for a 2026-07-28 client that can be asked. Any other is asked by a request, if at all. */
+/** `states` is for a 2026-07-28 client that can be asked. An older one is asked by a request. */
 export function createConversation(hub: Hub, first: Round, states?: RequestStates): Conversation {
   const cancel = new AbortController();
-  const { identity } = first.peer;
+  const abort = (): void => cancel.abort();
   let round = first;
   let stopFollowing = followCancellation();
   let lastQuestion: Promise<unknown> | undefined;
   let hasEnded = false;
 
   function followCancellation(): () => void {
-    const { signal, id } = round.context.mcpReq;
-    const notice = round.peer.cancels?.get(id)?.signal;
-    const either = notice ? AbortSignal.any([signal, notice]) : signal;
-    const abort = (): void => cancel.abort();
-    if (either.aborted) abort();
-    either.addEventListener("abort", abort);
-    return () => either.removeEventListener("abort", abort);
+    const signal = signalOf(round);
+    if (signal.aborted) abort();
+    signal.addEventListener("abort", abort);
+    return () => signal.removeEventListener("abort", abort);
   }
 
-  const askByRequest = async (params: InputRequest, signal: AbortSignal): Promise<InputReply> => {
-    const { server, context } = round;
-    const send = (message: { id?: string; method: string; params: JsonObject }): void => {
-      const options = { relatedRequestId: context.mcpReq.id };
-      server.transport?.send({ jsonrpc: "2.0", ...message }, options).catch(() => cancel.abort());
-    };
-    let requestId: string | undefined;
-    const ask = (id: string): void => {
-      requestId = id;
-      const named = params.mode === "url" && { elicitationId: id };
-      send({ id, method: "elicitation/create", params: { ...toWire(params), ...named } });
-    };
-    const reply = await hub.elicitations.ask({ identity, send: ask, signal: AbortSignal.any([signal, cancel.signal]) });
-    if (!reply && requestId) send({ method: "notifications/cancelled", params: { requestId } });
-    return toReply(reply);
-  };
-
-  const askByRetry = async (params: InputRequest, signal: AbortSignal, states: RequestStates): Promise<InputReply> => {
+  /** A question that is withdrawn still waits for the next round, since only that can carry the outcome. */
+  const askByRetry = async (question: WireQuestion, signal: AbortSignal, states: RequestStates): Promise<unknown> => {
     stopFollowing();
     const next = await hub.retries.ask({
-      identity,
-      send: (id) => round.resolve(inputRequired(params, states.sign(id))),
-      signal: AbortSignal.any([signal, AbortSignal.timeout(RETRY_TIMEOUT_MS)]),
+      identity: first.peer.identity,
+      send: (id) => round.resolve(inputRequired(question, states.sign(id))),
+      signal: AbortSignal.timeout(RETRY_TIMEOUT_MS),
     });
-    if (!next) {
-      cancel.abort();
-      return { action: "cancel" };
-    }
+    if (!next) return abort();
     round = next;
     stopFollowing = followCancellation();
-    return replyIn(round) ?? (hasEnded ? { action: "cancel" } : askByRetry(params, signal, states));
+    return answerIn(round) ?? (hasEnded || signal.aborted ? undefined : askByRetry(question, signal, states));
+  };
+
+  const ask = (question: WireQuestion, signal: AbortSignal, isTaken: (by: JsonObject) => boolean): Promise<unknown> => {
+    // One question at a time: a round carries only one.
+    lastQuestion = Promise.resolve(lastQuestion).then(async () => {
+      if (hasEnded || signal.aborted || cancel.signal.aborted || !isTaken(capabilitiesOf(round))) return undefined;
+      if (round.isModern) return states && askByRetry(question, signal, states);
+      return (await askByRequest(hub, round, question, AbortSignal.any([signal, cancel.signal]), abort))?.result;
+    });
+    return unlessAborted(lastQuestion, signal).catch(ignore);
   };
 
   return {
@@ -163,20 +155,14 @@ export function createConversation(hub: Hub, first: Round, states?: RequestState
       return round;
     },
     signal: cancel.signal,
-    ask(request, signal) {
-      // One question at a time: a round carries only one.
-      const asked = Promise.resolve(lastQuestion).then((): MaybePromise<InputReply> => {
-        // "decline" would say that a person saw the question and refused.
-        if (hasEnded || !canElicit(round, request.mode)) return { action: "cancel" };
-        return states ? askByRetry(request, signal, states) : askByRequest(request, signal);
-      });
-      lastQuestion = asked;
-      return asked;
-    },
+    elicit: (request, signal) =>
+      ask(toElicitation(request), signal, (by) => takesInput(by, request)).then(toInputReply),
+    sample: (request, signal) =>
+      ask(toSampling(request), signal, (by) => takesSampling(by, request)).then(toModelReply),
     async end() {
       hasEnded = true;
-      // An older client's question is withdrawn. A newer one has no request open, and gets the outcome when it calls again.
-      if (lastQuestion && !round.isModern) cancel.abort();
+      // An older client's question is withdrawn. A newer one has no request open, and gets the outcome when it comes again.
+      if (lastQuestion && !round.isModern) abort();
       await lastQuestion;
       return round;
     },

@@ -16,6 +16,9 @@ const JSON_TYPE = "application/json";
 const BOTH_TYPES = `${JSON_TYPE}, ${EVENT_STREAM}`;
 const DATA_FIELD = "data: ";
 
+/** The requests during which a client may be told or asked something. */
+const STREAMED: unknown[] = ["tools/call", "resources/read", "prompts/get", "tasks/result"];
+
 /** Each media range with its weight. No header accepts anything. */
 function readAccept({ headers }: Request): Map<string, number> {
   const ranges = (headers.get("accept") || "*/*").toLowerCase().split(",");
@@ -41,7 +44,7 @@ export function takesEventStream(request: Request): boolean {
 }
 
 function asksForEvents({ method, params }: JsonObject, canBeAsked: boolean): boolean {
-  if (method !== "tools/call") return method === "subscriptions/listen";
+  if (!STREAMED.includes(method)) return method === "subscriptions/listen";
   const meta = objectOr(objectOr(params)._meta);
   return canBeAsked || meta.progressToken !== undefined || meta[LOG_LEVEL_META_KEY] !== undefined;
 }
@@ -70,13 +73,17 @@ export function withStrictHeaders(request: Request): Request {
   return new Request(url, { method, headers, signal });
 }
 
-/** The SDK writes each message as one line of data. Its text is kept, so that large integers stay exact. */
+/** The SDK writes each message as one line of data. */
+export async function readEventData(events: ReadableStream<Uint8Array>, onData: (data: string) => void): Promise<void> {
+  await readLines(events, Infinity, (line) => {
+    if (line.startsWith(DATA_FIELD) && line.length > DATA_FIELD.length) onData(line.slice(DATA_FIELD.length));
+  });
+}
+
+/** The text of each answer is kept, so that large integers stay exact. */
 async function toJson(events: ReadableStream<Uint8Array>, isBatch: boolean): Promise<Response> {
   const answers: string[] = [];
-  await readLines(events, Infinity, (line) => {
-    const data = line.startsWith(DATA_FIELD) && line.slice(DATA_FIELD.length);
-    if (data && !("method" in JSON.parse(data))) answers.push(data);
-  });
+  await readEventData(events, (data) => "method" in JSON.parse(data) || answers.push(data));
   // The stream ends without an answer only when the client has gone.
   if (answers.length === 0) return new Response(null, { status: 499 });
   return jsonText(isBatch ? `[${answers.join(",")}]` : answers.join(""));

@@ -1,12 +1,36 @@
 /** Definitions and results in the form that the SDK sends and that clients accept. */
+import type { Server } from "@modelcontextprotocol/server";
 import type { ToolIndex } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
 import { log } from "../../core/log.ts";
-import type { ToolDefinition } from "../../core/tool.ts";
-import { exactIntegers, isObject } from "../../schema/json.ts";
+import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
+import { exactIntegers, isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 
-const published = new WeakMap<ToolIndex, ToolDefinition[]>();
+/** What a definition may count on. */
+export interface Backing {
+  views: boolean;
+  tasks: boolean;
+}
+
+/** Where else a tool may name its view: as MCP Apps first had it, and for ChatGPT. */
+const FLAT_VIEW_KEYS = ["ui/resourceUri", "openai/outputTemplate"];
+
+export function hasView({ _meta = {} }: ToolDefinition): boolean {
+  return objectOr(_meta.ui).resourceUri !== undefined || FLAT_VIEW_KEYS.some((key) => _meta[key] !== undefined);
+}
+
+export function takesTasks(definition: ToolDefinition | undefined): boolean {
+  const support = definition?.execution?.taskSupport;
+  return support === "optional" || support === "required";
+}
+
+/** The rest of `ui` stays: its `visibility` may keep the tool from the model. */
+function withoutView({ ui, ...meta }: JsonObject = {}): JsonObject {
+  const { resourceUri: _uri, ...rest } = objectOr(ui);
+  for (const key of FLAT_VIEW_KEYS) delete meta[key];
+  return Object.keys(rest).length > 0 ? { ...meta, ui: rest } : meta;
+}
 
 /** The SDK writes with plain `JSON.stringify`, so each `bigint` becomes raw JSON first. */
 export function toWire<T>(value: T): T {
@@ -26,7 +50,7 @@ function withObjectProperties(schema: SchemaObject): SchemaObject {
   };
 }
 
-function publish(definition: ToolDefinition): ToolDefinition[] {
+function publish(definition: ToolDefinition, backing: Backing): ToolDefinition[] {
   // Arguments are always an object, so saying so changes nothing.
   const inputSchema = withObjectProperties({ type: "object", ...definition.inputSchema });
   if (inputSchema.type !== "object") {
@@ -39,14 +63,18 @@ function publish(definition: ToolDefinition): ToolDefinition[] {
   const tool = { ...definition, inputSchema };
   if (tool.outputSchema) tool.outputSchema = withObjectProperties(tool.outputSchema);
   if (requiresApproval(definition)) tool._meta = { ...tool._meta, requiresApproval: true };
+  if (!backing.views && hasView(tool)) tool._meta = withoutView(tool._meta);
+  // Any tool can be called plainly here, and a 1.x client refuses to do that with one that is `required`.
+  if (takesTasks(tool)) tool.execution = { ...tool.execution, taskSupport: backing.tasks ? "optional" : "forbidden" };
   return [toWire(tool)];
 }
 
-export function publishTools(index: ToolIndex): ToolDefinition[] {
-  let tools = published.get(index);
-  if (!tools) {
-    tools = index.tools.flatMap(({ definition }) => publish(definition));
-    published.set(index, tools);
-  }
-  return tools;
+export function publishTools(index: ToolIndex, backing: Backing): ToolDefinition[] {
+  return index.tools.flatMap(({ definition }) => publish(definition, backing));
+}
+
+export function publishResult(server: Server, result: CallToolResult, tool: ToolDefinition | undefined): JsonObject {
+  // Clients check structured content even in a failed result, and would then hide its text behind their own error.
+  if (result.isError && tool?.outputSchema) return toWire({ ...result, structuredContent: undefined });
+  return server.projectCallToolResult(toWire(result) as never, tool?.outputSchema);
 }

@@ -9,7 +9,7 @@ export const RETRY_TIMEOUT_MS = 600_000;
 /** Keeps these signatures apart from those of JWTs, whose secret may be the same. */
 const PURPOSE = "toolpane requestState";
 
-/** The states of one call: they hold for its caller, its tool and its arguments only. */
+/** The states of one request: they hold for its caller, its name and its arguments only. */
 export interface RequestStates {
   /** `subject` says what the state is for, and has no dot. */
   sign(subject: string): string;

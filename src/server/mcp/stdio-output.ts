@@ -5,7 +5,7 @@ import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
 /** What a client that is behind can do without. */
 const DROPPABLE = new Set<unknown>(["notifications/progress", "notifications/message"]);
 
-const LIST_CHANGED = "notifications/tools/list_changed";
+const CHANGE_NOTICE = /^notifications\/\w+\/(list_changed|updated)$/;
 
 const NEWLINE = 10;
 
@@ -19,7 +19,7 @@ export interface Output {
 export function createOutput(write: (line: string) => Promise<void>): Output {
   let backlog = 0;
   let onWritten: (() => void) | undefined;
-  /** Notices of a changed list that joined a full backlog. The client will read one, and needs no second. */
+  /** Notices of a change that joined a full backlog. The client will read one, and needs no second. */
   const waitingNotices = new Set<string>();
   return {
     async send(message) {
@@ -27,7 +27,7 @@ export function createOutput(write: (line: string) => Promise<void>): Output {
       const method = Array.isArray(message) ? undefined : message.method;
       if (isBehind && DROPPABLE.has(method)) return;
       const line = `${stringifyJson(message)}\n`;
-      const isNotice = isBehind && method === LIST_CHANGED;
+      const isNotice = isBehind && CHANGE_NOTICE.test(String(method));
       if (isNotice && waitingNotices.has(line)) return;
       if (isNotice) waitingNotices.add(line);
       backlog += line.length;

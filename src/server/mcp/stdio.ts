@@ -1,7 +1,6 @@
 import {
   isJSONRPCRequest,
   type JSONRPCMessage,
-  type McpServer,
   type McpServerFactory,
   type Transport,
 } from "@modelcontextprotocol/server";
@@ -13,8 +12,10 @@ import type { Identity } from "../../core/tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { isObject, type JsonObject, objectOr, parseJson } from "../../schema/json.ts";
 import { type Batch, createBatch, findBatchProblem, versionIn } from "./batches.ts";
-import { answerElicitation, createHub, isElicitationAnswer } from "./conversation.ts";
+import { isAnswer, takeAnswer } from "./conversation.ts";
+import { createHub } from "./hub.ts";
 import { createServer } from "./server.ts";
+import { createStdioNotices } from "./stdio-notices.ts";
 import { createOutput } from "./stdio-output.ts";
 
 export interface StdioOptions {
@@ -94,7 +95,10 @@ export async function serveOnStdio(
   if (runtime.source.authHook)
     log("warn", "The module's authHook guards HTTP only. On stdio, whoever starts toolpane can call every tool.");
   // There are no replicas, so the secret can be this process's own.
-  const hub = createHub(runtime, crypto.randomUUID());
+  const hub = createHub(runtime, crypto.randomUUID(), {
+    allowExecute: true,
+    listsTasks: () => runtime.tasks.canList(identity),
+  });
   const output = createOutput(write);
   const unanswered = new Map<unknown, Unanswered>();
   const onerror = (error: Error): void => log("debug", `MCP: ${error.message}`);
@@ -107,6 +111,7 @@ export async function serveOnStdio(
     return request;
   };
   const send = async (message: JsonObject): Promise<void> => {
+    if (!("method" in message)) notices.endListening(message.id);
     const addToBatch = "method" in message ? undefined : take(message.id)?.addToBatch;
     return addToBatch ? addToBatch(message) : output.send(message);
   };
@@ -116,9 +121,12 @@ export async function serveOnStdio(
   const sendOwn = (message: JsonObject | JsonObject[]): void => {
     lastWrite = output.send(message).catch(onerror);
   };
+  const notices = createStdioNotices(hub, identity, sendOwn);
+  const deliver = (message: JsonObject): void => transport.onmessage?.(message as JSONRPCMessage);
+
   /** Answers a message that cannot be served, so that neither its sender nor a call that it answers is left waiting. */
   const sendError = (to: unknown, code: number, message: string, batch?: Batch): void => {
-    if (isElicitationAnswer(hub, to)) answerElicitation(hub, { id: to.id }, identity);
+    if (isAnswer(hub, to)) takeAnswer(hub, { id: to.id }, identity);
     (batch?.expect() ?? sendOwn)({ jsonrpc: "2.0", id: requestIdOf(to), error: { code, message } });
   };
 
@@ -126,8 +134,8 @@ export async function serveOnStdio(
     const refuse = (problem: string): void => sendError(message, -32600, `Invalid request: ${problem}`, batch);
     if (!isObject(message) || message.jsonrpc !== "2.0") {
       refuse("expected a JSON-RPC 2.0 object");
-    } else if (isElicitationAnswer(hub, message)) {
-      answerElicitation(hub, message, identity);
+    } else if (isAnswer(hub, message)) {
+      takeAnswer(hub, message, identity);
     } else if (isMalformedRequest(message)) {
       refuse("expected jsonrpc, an id, a method and at most an object of params");
     } else if ("method" in message && unanswered.has(message.id) && (batch || unanswered.get(message.id)?.addToBatch)) {
@@ -140,8 +148,13 @@ export async function serveOnStdio(
         take(message.id);
         unanswered.set(message.id, { ...Promise.withResolvers<void>(), addToBatch: batch?.expect() });
       }
-      if (message.method === "notifications/cancelled") take(objectOr(message.params).requestId)?.addToBatch?.();
-      transport.onmessage?.(message as JSONRPCMessage);
+      if (message.method === "notifications/cancelled") {
+        const { requestId } = objectOr(message.params);
+        take(requestId)?.addToBatch?.();
+        notices.endListening(requestId);
+      }
+      if (message.method === "subscriptions/listen") notices.listen(message, deliver);
+      else deliver(message);
     }
   };
 
@@ -158,13 +171,13 @@ export async function serveOnStdio(
     release();
   };
 
-  let latest: McpServer | undefined;
-  const factory: McpServerFactory = ({ era }) => {
-    latest = createServer(hub, era, { identity });
-    return latest;
+  const factory: McpServerFactory = async ({ era }) => {
+    const offer = await hub.offers.load();
+    const mcp = createServer(hub, era, { identity, offer, session: notices.session, isLasting: true });
+    notices.attach(mcp.server, era === "modern");
+    return mcp;
   };
   serveStdio(factory, { transport, onerror });
-  runtime.source.onChange?.((lost) => lost || latest?.server.sendToolListChanged().catch(onerror));
 
   let oversize = createEnvelopeReader();
   const onLine = (line: string, isCut: boolean): void => {
