@@ -170,7 +170,8 @@ export function createEndpoint(site: Site, resource?: ProtectedResource): Handle
       await sessions.end(sessionIdOf(request), incoming);
       return new Response(null, { status: 204 });
     }
-    const hasNews = source.onChange !== undefined || source.onNotice !== undefined;
+    // Tools that never change, with no server behind them, have nothing to tell.
+    const hasNews = source.onChange !== undefined || source.info.capabilities !== undefined;
     return hasNews && takesEventStream(request) ? sessions.openStream(sessionIdOf(request), incoming) : onlyPost();
   };
 
