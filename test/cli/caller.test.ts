@@ -3,6 +3,7 @@ import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { buildArguments } from "../../src/cli/arguments/build.ts";
 import { readToolWords } from "../../src/cli/arguments/words.ts";
+import { parseCommandLine } from "../../src/cli/grammar/command-line.ts";
 import { runCli, spawnCli, startServe } from "../support/cli.ts";
 import { startMock } from "../support/mcp-mock.ts";
 import { FILESYSTEM } from "../support/mcp-servers.ts";
@@ -131,6 +132,15 @@ describe("after TOOL, a flag that was added later", () => {
     "room",
     "beta",
   ])("--%s is the key of a tool that takes any", (name) => expect(read(open, `--${name} x`)).toEqual({ [name]: "x" }));
+
+  test.each(["send --prompt x", "call send --yes --resource=x", "call src --skill x", "send --tool x"])(
+    "leaves TOOL a tool: %s",
+    (line) => {
+      const words = line.split(" ");
+      const { source, target, operands } = parseCommandLine(words);
+      expect([source, target, operands]).toEqual([undefined, undefined, [words.find((word) => word !== "call")]]);
+    },
+  );
 
   test("is the value of the tool's flag before it", () => {
     expect(read({ properties: { text: { type: "string" } } }, "--text --root")).toEqual({ text: "--root" });

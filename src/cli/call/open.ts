@@ -16,7 +16,14 @@ import { faultOf } from "../../sources/faults.ts";
 import { ALWAYS_OURS } from "../arguments/fields.ts";
 import { CALL_FLAGS, readToolWords, type ToolWords } from "../arguments/words.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
-import { type CommandLine, checkOperands, hasFlag, NO_SUCH_TOOL, unknownCommand } from "../grammar/command-line.ts";
+import {
+  type CommandLine,
+  checkOperands,
+  hasFlag,
+  NO_SUCH_TOOL,
+  targetOf,
+  unknownCommand,
+} from "../grammar/command-line.ts";
 import type { callOptions } from "../grammar/command-options.ts";
 import { commandWords } from "../grammar/command-table.ts";
 import { findFlag, type GivenFlag, type Invocation, readFlag } from "../grammar/flags.ts";
@@ -144,7 +151,11 @@ export async function withTool(
       const isMissing = faultOf(error).kind === "no_source";
       if (hasNoSource && !isToolFound && isBareWord && (isMissing || mayBeCommand)) throw unknownCommand(name);
       // With no other source, a folder's name was meant as one.
-      if (isMissing && !target && existsSync(name)) checkOperands({ ...line, source: name, operands: [] });
+      if (isMissing && !target && existsSync(name)) {
+        const [flag = ""] = line.toolWords;
+        if (targetOf(flag)) throw new ToolpaneError("usage", `Before ${flag}, write the source as ./${name}.`);
+        checkOperands({ ...line, source: name, operands: [] });
+      }
       throw error;
     };
     const readTool = async (runtime: Runtime): Promise<number | CallInvocation> => {

@@ -40,7 +40,7 @@ const RUNNER = /^(.*[\\/])?(node|bunx?|npx|deno|tsx|python3?|uvx?|docker)$/;
 /** `--tool=NAME` stands where TOOL does, for a name that would be read as a flag. It is an operand, and no setting. */
 const TOOL_FLAG = "--tool";
 
-function targetOf(word: string): TargetKind | undefined {
+export function targetOf(word: string): TargetKind | undefined {
   const name = splitFlagWord(word)[0].slice("--".length);
   return word.startsWith("--") && Object.hasOwn(TARGET_FLAGS, name) ? (name as TargetKind) : undefined;
 }
@@ -99,7 +99,9 @@ function isSource(command: Command, words: readonly string[], index: number): bo
   if (command.operands.length === 0 || URL_OR_PATH.test(word)) return true;
   if (SOURCE_EXTENSION.test(word) && existsSync(word)) return true;
   const next = words[findOperand(words, index + 1, () => commandFlags(command))];
-  return next !== undefined && (command !== CALL || isToolFlag(next) || (maybeSource(word) && !next.includes("=")));
+  if (next === undefined || command !== CALL) return next !== undefined;
+  // In `TOOL --prompt x` the flag is the tool's, even if a folder has the tool's name.
+  return maybeSource(word) && !targetOf(next) && (isToolFlag(next) || !next.includes("="));
 }
 
 function unknownFlag(line: CommandLine, word: string): ToolpaneError {
