@@ -1,4 +1,5 @@
 export type {
+  Answer,
   ApprovalHandler,
   AuthHook,
   Call,
@@ -6,9 +7,12 @@ export type {
   ContentBlock,
   Identity,
   Middleware,
+  ModelReply,
+  Question,
   ToolAnnotations,
   ToolContext,
   ToolExample,
+  ToolExecution,
 } from "./core/tool.ts";
 export type { AccessRules } from "./runtime/access/rules.ts";
 export type { RuntimeEvent } from "./runtime/options.ts";

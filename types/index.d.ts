@@ -1,4 +1,4 @@
-export type { ApprovalHandler, AuthHook, Call, CallToolResult, ContentBlock, Identity, Middleware, ToolAnnotations, ToolContext, ToolExample, } from "./core/tool.ts";
+export type { Answer, ApprovalHandler, AuthHook, Call, CallToolResult, ContentBlock, Identity, Middleware, ModelReply, Question, ToolAnnotations, ToolContext, ToolExample, ToolExecution, } from "./core/tool.ts";
 export type { AccessRules } from "./runtime/access/rules.ts";
 export type { RuntimeEvent } from "./runtime/options.ts";
 export { createJwtHook, type JwtOptions } from "./server/jwt.ts";

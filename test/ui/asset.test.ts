@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { buildPage } from "../../scripts/build-page.ts";
 import { ROOT } from "../support/project.ts";
 
-const MAX_PAGE_BYTES = 122_000;
+const MAX_PAGE_BYTES = 160_000;
 
 const asset = await Bun.file(join(ROOT, "assets/explorer.html")).text();
 

@@ -2,7 +2,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { SourceFault, SourceInfo } from "./source.ts";
-import type { CallEvent, DefinitionProblem, InputRequest, ToolAnnotations } from "./tool.ts";
+import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
     title: string;
@@ -12,7 +12,7 @@ export interface Meta {
     project_url?: string;
     source: SourceInfo;
     faults: readonly SourceFault[];
-    /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`. */
+    /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`, `resources` and `prompts`. */
     live: boolean;
     /** Whether `GET /activity` exists. */
     activity: boolean;
@@ -47,29 +47,60 @@ export interface Finding {
     file?: string;
     line?: number;
 }
-/**
- * An event of `POST /tools/{name}/call` with `Accept: text/event-stream`; `type` is also the event's name. A call that
- * is refused before the first event gets its plain JSON answer. `POST /replies/{id}` answers `elicit` and `approval`
- * with an `InputReply`. The last event is `result`, with the status and body that a plain call would have had.
- */
-export type StreamEvent = {
-    type: "start";
-    traceId: string;
-} | CallEvent | {
+/** What a call or a task asks its caller. */
+export type Question = {
     type: "elicit";
     id: string;
     request: InputRequest;
+} | {
+    type: "sample";
+    id: string;
+    request: SamplingRequest;
 } | {
     type: "approval";
     id: string;
     tool: string;
     args: JsonObject;
-} | {
-    type: "result";
+};
+export type TaskStatus = "working" | "input_required" | "completed" | "failed" | "cancelled";
+/** What a plain call would have been answered. `code` is its `Toolpane-Error` header. */
+export interface CallAnswer {
     status: number;
     code?: string;
     body: JsonObject;
-};
+}
+/** `GET /tasks/{id}`. An entry of `GET /tasks` has no `questions` and no `result`. */
+export interface TaskState {
+    id: string;
+    tool: string;
+    status: TaskStatus;
+    status_message?: string;
+    progress?: number;
+    total?: number;
+    created_at: string;
+    updated_at: string;
+    expires_at: string;
+    poll_interval_ms: number;
+    questions?: readonly Question[];
+    /** Once it has ended. */
+    result?: CallAnswer;
+}
+/**
+ * An event of `POST /tools/{name}/call` with `Accept: text/event-stream`; `type` is also the event's name. A call that
+ * is refused before the first event gets its plain JSON answer. `POST /replies/{id}` answers a question.
+ * The last event is `result`.
+ */
+export type StreamEvent = {
+    type: "start";
+    traceId: string;
+} | CallEvent | Question
+/** The question is taken back, and can no longer be answered. */
+ | {
+    type: "withdrawn";
+    id: string;
+} | ({
+    type: "result";
+} & CallAnswer);
 export interface ToolActivity {
     name: string;
     calls: number;

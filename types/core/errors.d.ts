@@ -9,6 +9,11 @@ declare const ERROR_CODES: {
         readonly exit: 44;
         readonly status: 404;
     };
+    /** A task, or resources and prompts in a source that has none. */
+    readonly not_found: {
+        readonly exit: 44;
+        readonly status: 404;
+    };
     readonly tool_disabled: {
         readonly exit: 44;
         readonly status: 503;

@@ -1,3 +1,4 @@
+import type { StandardSchema } from "../schema/convert-types.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { SchemaObject } from "../schema/types.ts";
 export type MaybePromise<T> = T | Promise<T>;
@@ -16,7 +17,11 @@ export interface ToolExample {
     input: JsonObject;
     output?: unknown;
 }
-/** A well-formed definition. Fields that we do not know (`icons`, `execution`, `x-*`) are kept. */
+export interface ToolExecution {
+    /** Whether a caller may, or must, run the tool as a task. By default it may not. */
+    taskSupport?: "forbidden" | "optional" | "required";
+}
+/** A well-formed definition. Fields that we do not know (`icons`, `x-*`) are kept. */
 export interface ToolDefinition {
     name: string;
     title?: string;
@@ -24,6 +29,7 @@ export interface ToolDefinition {
     inputSchema: SchemaObject;
     outputSchema?: SchemaObject;
     annotations?: ToolAnnotations;
+    execution?: ToolExecution;
     tags?: string[];
     examples?: ToolExample[];
     _meta?: JsonObject;
@@ -72,6 +78,25 @@ export interface SamplingRequest {
 }
 /** Its result: `role`, `content` and `model`. */
 export type SamplingReply = JsonObject;
+/** A tool's question: a form, whose schema is of any kind that `inputSchema` takes, or a page to visit. */
+export interface Question<Schema = object> extends Omit<InputRequest, "requestedSchema"> {
+    requestedSchema?: Schema;
+}
+/** An accepted form has its `content`, which fits the schema and has its defaults. */
+export type Answer<Schema = object> = {
+    action: "accept";
+    content: Schema extends StandardSchema<unknown, infer Output> ? Output : JsonObject;
+} | {
+    action: "decline" | "cancel";
+    content?: undefined;
+};
+export type ModelReply = {
+    role: string;
+    content: ContentBlock | ContentBlock[];
+    /** `manual` when a person answered. */
+    model: string;
+    stopReason?: string;
+};
 /** What a caller says to an MCP server, beside a request's own parameters. */
 export interface McpExtras {
     /** What this caller can answer. Only 2026-07-28 can say that for each request. */
@@ -95,6 +120,20 @@ export interface ToolContext {
     readonly log: (data: unknown, level?: LogLevel) => void;
     /** Calls another tool through the whole call path. It throws when that call is refused. */
     readonly call: (name: string, args?: JsonObject) => Promise<CallToolResult>;
+    /**
+     * Asks the caller for input, with the timeout paused. With nobody to ask, the answer is "cancel". It throws when an
+     * accepted answer does not fit the schema. `withdrawn` takes the question back.
+     */
+    readonly elicit: {
+        (question: Question & {
+            url: string;
+        }, withdrawn?: AbortSignal): Promise<Pick<InputReply, "action">>;
+        <Schema extends object>(question: Question<Schema>, withdrawn?: AbortSignal): Promise<Answer<Schema>>;
+    };
+    /** Asks for a reply of the caller's model, with the timeout paused. It gives nothing when nobody answers. */
+    readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<ModelReply | undefined>;
+    /** The `_meta` of the caller's request. Empty when it has none. */
+    readonly _meta: JsonObject;
 }
 export type LogEvent = {
     type: "log";
@@ -132,14 +171,14 @@ export interface CallContext extends ToolContext {
     readonly untimed: <T>(wait: () => Promise<T>) => Promise<T>;
     /** Progress and chunks restart the timeout. */
     readonly emit: (event: CallEvent) => void;
-    /** Asks the caller for input, with the timeout paused. With nobody to ask, the answer is "cancel". */
-    readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
-    /** Asks the caller to answer in a model's place, with the timeout paused. It gives nothing when nobody does. */
-    readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<SamplingReply | undefined>;
+    readonly elicit: Caller["elicit"] & ToolContext["elicit"];
     readonly mcp: McpExtras | undefined;
 }
 /** Whoever makes a request to an MCP server: the part of a call's context that the server can reach. */
-export type Caller = Pick<CallContext, "emit" | "elicit" | "sample"> & Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp">>;
+export interface Caller extends Pick<CallContext, "emit">, Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp">> {
+    readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
+    readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<SamplingReply | undefined>;
+}
 /**
  * Guards whatever runs something. Call `next`, with the caller's identity if you know it, and return what it returns.
  * A hook that throws or does not call `next` refuses the request with a 401.

@@ -32,6 +32,14 @@ export interface RuntimeOptions {
     events?: EventOptions;
     /** Appends a line for each call to this file. */
     auditFile?: string;
+    /** How many tasks may run at once (10). */
+    maxTasks?: number;
+    /** How long a task and its result are kept, from its start (an hour). */
+    taskTtlMs?: number;
+    /** What MCP clients are told of the server, in place of the source's own name, version and instructions. */
+    serverName?: string;
+    serverVersion?: string;
+    instructions?: string;
 }
 export interface RuntimeEvent {
     version: 1;

@@ -1,10 +1,12 @@
 import type { Activity } from "../core/api.ts";
 import { type CallPath } from "../core/call.ts";
 import { type Catalog } from "../core/catalog.ts";
-import type { Source } from "../core/source.ts";
+import type { ServerInfo, Source } from "../core/source.ts";
 import type { Identity } from "../core/tool.ts";
 import { type Access } from "./access/rules.ts";
 import { type RuntimeOptions } from "./options.ts";
+import type { Requests } from "./requests/types.ts";
+import type { Tasks } from "./tasks/types.ts";
 export type { RuntimeOptions };
 /** What the command line knows, beside the library's options. */
 export interface HostOptions {
@@ -12,12 +14,20 @@ export interface HostOptions {
     access?: Access;
     /** How long `stop` waits for calls in flight. */
     drainMs?: number;
+    /** Whoever started the process is the only caller. */
+    isLocal?: boolean;
 }
 /** A source with its catalog and its call path: what every surface works on. */
-export interface Runtime {
+export interface Runtime extends Requests {
     source: Source;
     catalog: Catalog;
     calls: CallPath;
+    tasks: Tasks;
+    /** What our own MCP server says of itself: the options, else the source once it is loaded, else toolpane. */
+    describeServer(): ServerInfo & {
+        name: string;
+        version: string;
+    };
     isStopping(): boolean;
     /** The statistics of the tools that this caller may call, if any are kept. */
     activity?(identity: Identity | undefined): Activity;
@@ -27,4 +37,4 @@ export interface Runtime {
 }
 export declare function createRuntime(given: Source, options?: RuntimeOptions & {
     projectName?: string;
-}, { access, drainMs }?: HostOptions): Runtime;
+}, { access, drainMs, isLocal, }?: HostOptions): Runtime;

@@ -29,3 +29,5 @@ export declare const MAX_NESTING = 128;
 export declare function isTooDeep(value: unknown, levels?: number): boolean;
 /** A copy that ends just past the limit: it is still too deep, and no longer too deep to walk or print. */
 export declare function cutPastLimit(value: unknown, levels?: number): unknown;
+/** The value of JSON text, or `undefined`, which is no JSON value. */
+export declare function tryJson(text: string): unknown;

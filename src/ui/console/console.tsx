@@ -3,17 +3,16 @@ import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { ToolDefinition } from "../../core/tool.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { ask, toolPath } from "../api/http.ts";
-import { createDraft, type Draft, draftFromValue, readDraft } from "../form/draft.ts";
+import { type Draft, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
-import { Boundary, issuesOf } from "../parts/notice.tsx";
+import { issuesOf } from "../parts/notice.tsx";
 import { isRunKey, RUN_KEYS, useShortcut } from "../parts/shortcut.ts";
-import { Outcome } from "../result/outcome.tsx";
+import { ResultPane } from "../result/pane.tsx";
 import { source } from "../state/source.ts";
-import { createStore, type Store, useStore } from "../state/store.ts";
+import { useStore } from "../state/store.ts";
 import { questions } from "./dialog.tsx";
 import { execute } from "./execute.ts";
-import { RecentCalls } from "./recent.tsx";
-import type { Run } from "./run.ts";
+import { workspaceOf } from "./workspace.ts";
 
 /** Longer than the gap between two keystrokes, and too short to feel like a wait. */
 const TYPING_PAUSE_MS = 200;
@@ -34,23 +33,6 @@ function useIssues(tool: ToolDefinition, text: string | undefined): readonly Val
     };
   }, [tool, text]);
   return issues;
-}
-
-interface Workspace {
-  draft: Store<Draft>;
-  run: Store<Run | undefined>;
-}
-
-/** By tool, so that what was typed and a call in flight outlast collapsing, searching and a reload of the source. */
-const workspaces = new Map<string, Workspace>();
-
-function workspaceOf({ name, inputSchema }: ToolDefinition): Workspace {
-  const workspace = workspaces.get(name) ?? {
-    draft: createStore(createDraft(inputSchema)),
-    run: createStore<Run | undefined>(undefined),
-  };
-  workspaces.set(name, workspace);
-  return workspace;
 }
 
 export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
@@ -126,18 +108,7 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
             <p class="stale">The source has errors, so this may run the code from before your last save.</p>
           )}
         </div>
-        {run ? (
-          <Boundary key={run.controller}>
-            <Outcome run={run} isRemote={isRemote} />
-          </Boundary>
-        ) : (
-          <p class="placeholder">The result will appear here.</p>
-        )}
-        <RecentCalls
-          tool={tool.name}
-          lastEnd={run?.end}
-          onPick={(value) => workspace.draft.set(draftFromValue(value, draft))}
-        />
+        <ResultPane tool={tool} />
       </div>
     </section>
   );

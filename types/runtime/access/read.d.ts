@@ -6,6 +6,17 @@ export interface AccessRequest {
     identity: Identity | undefined;
     /** The tools that led to this call, outermost first. */
     chain: readonly string[];
+    /** What `target` names, if not a tool. A server's `log` has no name. */
+    kind?: "resource" | "prompt" | "log";
+    /** For a resource. */
+    uri?: ReadUri;
+}
+/** A URI in one of the ways that a server may read it. */
+export interface ReadUri {
+    reading: "written" | "url" | "path";
+    path: string;
+    /** With the fragment. */
+    query: string;
 }
 export type Predicate = (request: AccessRequest) => boolean;
 export declare function invalidRule(where: string, problem: string): never;

@@ -1,11 +1,15 @@
 import type { ToolIndex } from "../../core/catalog.ts";
-import type { Call } from "../../core/tool.ts";
+import type { Call, Identity } from "../../core/tool.ts";
 import { type AccessConditions, type AccessRequest } from "./read.ts";
 export interface AccessRule {
     /** Patterns for the tool that makes the call, `@external` for a call from outside, or `@system`. */
     callers: readonly string[];
-    /** Patterns for the tool that is called. */
-    targets: readonly string[];
+    /** Patterns for the tool that is called. A rule needs this, `resources` or `prompts`. */
+    targets?: readonly string[];
+    /** Patterns for the URI of an MCP server's resource, template or skill. */
+    resources?: readonly string[];
+    /** Patterns for the name of an MCP server's prompt. */
+    prompts?: readonly string[];
     effect: "allow" | "deny";
     description?: string;
     conditions?: AccessConditions;
@@ -27,6 +31,10 @@ interface ToolPattern {
 }
 export interface Access {
     decide(request: AccessRequest): Decision;
+    /** For what is no tool. */
+    decideOn(kind: NonNullable<AccessRequest["kind"]>, name: string, identity: Identity | undefined): Decision;
+    /** No rule has `resources` or `prompts`. */
+    isForToolsOnly: boolean;
     /** The patterns that stand for tools. */
     patterns: readonly ToolPattern[];
 }

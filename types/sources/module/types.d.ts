@@ -1,6 +1,6 @@
 import type { StaticDecode, TSchema } from "typebox";
 import type { Source } from "../../core/source.ts";
-import type { CallToolResult, ContentBlock, MaybePromise, ToolAnnotations, ToolContext, ToolExample } from "../../core/tool.ts";
+import type { CallToolResult, ContentBlock, MaybePromise, ToolAnnotations, ToolContext, ToolExample, ToolExecution } from "../../core/tool.ts";
 import type { StandardSchema } from "../../schema/convert-types.ts";
 import type { JsonObject } from "../../schema/json.ts";
 /** What describes a tool, apart from its schemas. A field that is null is left out. */
@@ -9,6 +9,7 @@ export interface ToolFields {
     title?: string | null;
     description?: string | null;
     annotations?: ToolAnnotations | null;
+    execution?: ToolExecution | null;
     tags?: readonly string[] | null;
     examples?: readonly (ToolExample | JsonObject)[] | null;
     icons?: readonly JsonObject[] | null;
