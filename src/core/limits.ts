@@ -41,3 +41,6 @@ export const MAX_SUBSCRIPTIONS = 100;
 
 /** The results of all the tasks that have ended and are still kept. */
 export const MAX_KEPT_TASK_BYTES = 128 * 1024 * 1024;
+
+/** Views and skill files together, so that a large library of skills does not hold up a check. */
+export const MAX_CHECK_READS = 200;

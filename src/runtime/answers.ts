@@ -24,13 +24,12 @@ export function readInputReply(body: unknown): InputReply {
 
 /** Gives the reader of this question's answers. A server's broken schema must not leave it without any that passes. */
 async function createInputReader({ requestedSchema = {} }: InputRequest): Promise<(body: unknown) => InputReply> {
-  const validate = (await import("../schema/validate.ts")).createValidator(requestedSchema);
+  const { validateAnswer } = await import("../schema/lenient.ts");
   return (body) => {
     const reply = readInputReply(body);
-    const issues = reply.action === "accept" ? validate(reply.content ?? {}) : [];
-    const own = issues.filter(({ keyword }) => keyword !== "schema");
-    if (own.length === 0) return reply;
-    throw new ToolpaneError("invalid_arguments", "The answer does not fit the question", { issues: own });
+    const issues = reply.action === "accept" ? validateAnswer(requestedSchema, reply.content ?? {}) : [];
+    if (issues.length === 0) return reply;
+    throw new ToolpaneError("invalid_arguments", "The answer does not fit the question", { issues });
   };
 }
 

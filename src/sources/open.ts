@@ -44,7 +44,7 @@ function requireNoSandbox({ sandbox }: SourceOptions): void {
 async function openDataFile(path: string, options: SourceOptions): Promise<Source> {
   const data = await readData(path, "source_failed");
   const tools = findSavedTools(data, path);
-  if (tools) return fromSavedTools(tools, path);
+  if (tools) return fromSavedTools(tools, path, data);
   const { isHostConfig, openHostConfig } = await import("./host-config.ts");
   if (isHostConfig(data)) {
     requireNoSandbox(options);

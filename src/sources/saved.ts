@@ -30,9 +30,6 @@ export interface Saved {
   declared?: string[];
 }
 
-/** The whole snapshot, by the list of tools that was found in it. */
-const snapshots = new WeakMap<unknown[], JsonObject>();
-
 function checkVersion(header: unknown, file: string): void {
   const version = isObject(header) ? header.snapshot : undefined;
   if (version === undefined || (typeof version === "number" && version <= SNAPSHOT_VERSION)) return;
@@ -46,10 +43,7 @@ export function findSavedTools(data: unknown, file: string): unknown[] | undefin
   if (!isObject(data)) return undefined;
   checkVersion(data.toolpane, file);
   const { tools } = isObject(data.result) ? data.result : data;
-  if (!Array.isArray(tools)) return undefined;
-  // In anyone else's file, "prompts" may mean anything.
-  if (isObject(data.toolpane)) snapshots.set(tools, data);
-  return tools;
+  return Array.isArray(tools) ? tools : undefined;
 }
 
 function readSaved(snapshot: JsonObject, file: string): Saved {
@@ -95,9 +89,10 @@ function answer({ file, parts }: Saved, method: ExtraMethod, params: JsonObject)
   throw new ToolpaneError("not_callable", `${name} cannot be read: ${label} ${reason}.`);
 }
 
-export function fromSavedTools(definitions: unknown[], file: string): Source {
+export function fromSavedTools(definitions: unknown[], file: string, data?: unknown): Source {
   const listing: Listing = { tools: definitions.map((definition) => ({ definition, file })) };
-  const saved = readSaved(snapshots.get(definitions) ?? {}, file);
+  // In anyone else's file, "prompts" may mean anything.
+  const saved = readSaved(isObject(data) && isObject(data.toolpane) ? data : {}, file);
   const info = { label: basename(file), remote: false };
   const source: Source & { saved: Saved } = { info, saved, list: () => listing, close: async () => {} };
   if (Object.values(saved.parts).every((part) => part === undefined)) return source;

@@ -1,6 +1,8 @@
 /** The rules that read resources: the views that tools name, and the files of skills. No tool is called. */
+
 import { APP_MIME_TYPE } from "../../core/capabilities.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_CHECK_READS } from "../../core/limits.ts";
 import { rpcErrorOf } from "../../core/result.ts";
 import type { Source } from "../../core/source.ts";
 import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
@@ -12,9 +14,6 @@ import { labelOf } from "../view.ts";
 import { toSubjectFinding } from "./server.ts";
 import { DIGEST } from "./skills.ts";
 import { type RuleFinding, toFinding } from "./table.ts";
-
-/** Views and skill files together, so that a large library of skills does not hold up a check. */
-const MAX_CHECK_READS = 200;
 
 /** The second is deprecated. */
 const VIEW_PATHS = ["/_meta/ui/resourceUri", "/_meta/ui~1resourceUri"];
