@@ -34,7 +34,7 @@ function formatProgress(name: string, latest: Progress | undefined, elapsedMs: n
   const share = Math.min(1, Math.max(0, Number(progress) / Number(total)));
   if (Number.isNaN(share) || !total) {
     const spinner = SPINNER[Math.floor(elapsedMs / FRAME_MS) % SPINNER.length] as string;
-    return `${paint("cyan", spinner)} ${progress === undefined ? "" : `${Number(progress)} `}${tail}`;
+    return `${paint("cyan", spinner)} ${progress ? `${Number(progress)} ` : ""}${tail}`;
   }
   const filled = Math.floor(share * BAR_CELLS);
   const bar = paint("cyan", "█".repeat(filled)) + paint("dim", "░".repeat(BAR_CELLS - filled));

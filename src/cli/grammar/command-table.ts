@@ -100,7 +100,7 @@ export const COMMANDS: readonly Command[] = [
   },
   {
     name: "snapshot",
-    summary: "Save the tools' definitions",
+    summary: "Save the tools, instructions, prompts, templates and skills",
     operands: [],
     source: "operand",
     options: snapshotOptions,

@@ -1,9 +1,11 @@
 /** What a server has beside tools: its resources, prompts and skills, as the access rules let the caller see them. */
+import { log } from "../../core/log.ts";
 import type { ExtraMethod } from "../../core/source.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import { variablesOf } from "../../schema/uri-template.ts";
+import { savedOf } from "../../sources/saved.ts";
 
 /** Each list, by its member in the result: its method, and the member that an entry must have. */
 const LISTS = {
@@ -23,6 +25,9 @@ export async function takesRequests({ source, catalog }: Runtime): Promise<boole
 
 /** A source without such a list has an empty one. */
 export async function listOffered(runtime: Runtime, list: ListName): Promise<JsonObject[]> {
+  const { source } = runtime;
+  if (savedOf(source) && (list === "resources" || !source.request))
+    log("warn", `${source.info.label} does not record the answer to ${LISTS[list][0]}. Ask the server.`);
   if (!(await takesRequests(runtime))) return [];
   const entries = (await runtime.request(LISTS[list][0], {}, { surface: "cli" }))[list];
   return Array.isArray(entries) ? entries.filter(isObject) : [];

@@ -22,7 +22,7 @@ const ENDED: unknown[] = ["completed", "failed", "cancelled"];
 /** Shows a task's status as progress. Where the server reports progress itself, its numbers stay. */
 function createStatusReporter(context: CallContext): { caller: Caller; report(task: JsonObject): void } {
   let own: Extract<CallEvent, { type: "progress" }> | undefined;
-  let [shown, count] = ["", 0];
+  let shown = "";
   const emit = (event: CallEvent): void => {
     if (event.type === "progress") own = event;
     context.emit(event);
@@ -34,7 +34,7 @@ function createStatusReporter(context: CallContext): { caller: Caller; report(ta
       const message = stringOr(statusMessage) || (status === "input_required" ? "Waiting for input" : "Working");
       if (message === shown || ENDED.includes(status)) return;
       shown = message;
-      context.emit({ type: "progress", progress: count++, ...own, message });
+      context.emit({ type: "progress", progress: 0, ...own, message });
     },
   };
 }

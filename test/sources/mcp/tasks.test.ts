@@ -135,8 +135,8 @@ describe("a task of 2025-11-25", () => {
     expect([textOf(result), Object.keys(result._meta)]).toEqual(["done", ["_trace_id"]]);
     expect(events.map(({ progress, message }) => [progress, message])).toEqual([
       [0, "Working"],
-      [1, "a"],
-      [2, "b"],
+      [0, "a"],
+      [0, "b"],
     ]);
     await client.call("optional");
     expect(mock.sent("tools/call").map(({ params }) => params.task)).toEqual([{}, undefined]);
