@@ -26,6 +26,8 @@ export interface ToolSummary {
   annotations?: ToolAnnotations;
   title?: string;
   tags?: string[];
+  /** In MCP Apps, hosts keep it from the model and offer it only to a view. */
+  app_only?: true;
   /** Only for a malformed definition. */
   problems?: readonly DefinitionProblem[];
 }

@@ -3,6 +3,7 @@ import { createProtectedResource, metadataRoutes, type ProtectedResource } from 
 import { createQuestions } from "./questions.ts";
 import { IDLE_SECONDS, withoutIdleLimit } from "./request.ts";
 import { json } from "./respond.ts";
+import { appRoutes } from "./routes/apps.ts";
 import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
 import { pageRoute } from "./routes/page.ts";
@@ -46,6 +47,7 @@ export function createRoutes(site: Site, prefix?: string): Route[] {
     ...callRoutes(site, questions),
     ...taskRoutes(site),
     ...resourceRoutes(site, questions),
+    ...appRoutes(site),
     ...statusRoutes(site),
     ...mcpRoutes(site, resource),
     ...metadataRoutes(site, resource, prefix),

@@ -6,6 +6,7 @@ export interface HttpServer {
   /** Sets the idle limit of one connection, which would else end a silent call after 10 s. */
   timeout(request: Request, seconds: number): void;
   requestIP?(request: Request): { address: string } | null;
+  port?: number;
 }
 
 /** A request, and the server that it came through if that is known. */

@@ -3,7 +3,7 @@ import type { Catalog } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import type { ExtraMethod } from "../../core/source.ts";
-import type { ToolDefinition } from "../../core/tool.ts";
+import { viewOf } from "../../core/visibility.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 import type { Access, Decision } from "../access/rules.ts";
 import { fillTemplate } from "../access/uri.ts";
@@ -13,10 +13,6 @@ export type Decide = (subject: Subject) => Decision;
 
 const TOOLS_ONLY =
   'The access rules name no resource or prompt, so the HTTP API gives all of those to whoever may call a tool. To govern them, add a rule with "resources" or "prompts".';
-
-function viewOf({ _meta }: ToolDefinition): unknown {
-  return objectOr(_meta?.ui).resourceUri ?? _meta?.["ui/resourceUri"];
-}
 
 export function createPermissions(access: Access, catalog: Catalog): (options: RequestOptions) => Promise<Decide> {
   let hasWarned = false;

@@ -25,6 +25,8 @@ export function renderPage(site: Site, template = TEMPLATE): [html: string, init
     "connect-src 'self'",
     "img-src data: blob:",
     "media-src data: blob:",
+    // For an app's frame. A path would be narrower, but behind a proxy we do not know ours.
+    ...(site.allowExecute ? ["frame-src 'self'"] : []),
     "base-uri 'none'",
     "form-action 'none'",
     "frame-ancestors 'none'",
