@@ -1,6 +1,8 @@
-import { findTool, type ToolIndex } from "../../core/catalog.ts";
+import type { ToolSummary } from "../../core/api.ts";
+import { findTool, type Tool, type ToolIndex } from "../../core/catalog.ts";
 import { toDetail, toSummary } from "../../core/definition.ts";
 import { log } from "../../core/log.ts";
+import { isVisibleToApp, isVisibleToModel } from "../../core/visibility.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { hasAuth } from "../auth.ts";
 import { createEventStream } from "../event-stream.ts";
@@ -10,6 +12,11 @@ import type { Handler, Route, Site } from "../types.ts";
 
 const INCOMPLETE = "/openapi.json leaves out parts of some tools. toolpane export --as openapi lists them.";
 
+function toEntry(tool: Tool): ToolSummary {
+  const isAppOnly = !isVisibleToModel(tool.definition) && isVisibleToApp(tool.definition);
+  return isAppOnly ? { ...toSummary(tool), app_only: true } : toSummary(tool);
+}
+
 /** What is public: the tools, their definitions and their findings, and a stream of changes. */
 export function discoveryRoutes(site: Site): Route[] {
   const { catalog, source } = site.runtime;
@@ -18,7 +25,7 @@ export function discoveryRoutes(site: Site): Route[] {
 
   const list: Handler = async () => {
     const index = await catalog.load();
-    if (!summaries.has(index)) summaries.set(index, stringifyJson(index.tools.map(toSummary)));
+    if (!summaries.has(index)) summaries.set(index, stringifyJson(index.tools.map(toEntry)));
     return jsonText(summaries.get(index) as string);
   };
 

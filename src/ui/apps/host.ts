@@ -107,7 +107,7 @@ export function startHost(box: HTMLElement, view: AppView, { sent }: Run, listen
       case "ping":
         return;
     }
-    show("request", `${method} ${asText(params)}`);
+    show("request", `${method} ${asText({ ...params, _meta: undefined })}`);
     return request(method, params);
   }
 

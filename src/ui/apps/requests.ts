@@ -35,7 +35,7 @@ export function createRequests(owner: string, signal: AbortSignal): Request {
         refusals = reply.action === "accept" ? 0 : refusals + 1;
         return deliver(reply);
       };
-      return askUser({ ...subject, viewOf: owner }, counting, until);
+      return askUser({ ...subject, isFromView: true }, counting, until);
     }
     void deliver({ action: "decline" });
     return () => {};

@@ -12,7 +12,9 @@ import { type Host, startHost } from "./host.ts";
 import "./view.css";
 
 export function hasView({ _meta }: ToolDefinition): boolean {
-  return Boolean((objectOr(_meta?.ui).resourceUri ?? _meta?.["ui/resourceUri"]) && source.get().meta?.source.offers?.resources);
+  return Boolean(
+    (objectOr(_meta?.ui).resourceUri ?? _meta?.["ui/resourceUri"]) && source.get().meta?.source.offers?.resources,
+  );
 }
 
 function Running({ run, onRestart }: { run: Run; onRestart: () => void }): JSX.Element {

@@ -12,10 +12,11 @@ import { JsonBlock, OutsideLink } from "../parts/text.tsx";
 import { createStore, useStore } from "../state/store.ts";
 import { SamplingMessages } from "./sampling.tsx";
 
-export type Subject =
+export type Subject = { isFromView?: boolean } & (
   | { type: "destructive" | "approval"; tool: string; args: JsonObject }
   | { type: "elicit"; tool: string; request: InputRequest }
-  | { type: "sample"; tool: string; request: SamplingRequest };
+  | { type: "sample"; tool: string; request: SamplingRequest }
+);
 
 /** Delivers a reply. A refusal that it returns is shown, and an accepted question stays open. */
 export type Deliver = (reply: InputReply) => Promise<Answer | undefined>;
@@ -170,7 +171,12 @@ function QuestionDialog({ question }: { question: Question }): JSX.Element {
     setRefusal(await question.reply({ action, content }));
     isSending.current = false;
   };
-  const name = <code>{subject.tool}</code>;
+  const name = (
+    <>
+      <code>{subject.tool}</code>
+      {subject.isFromView && " (from a view)"}
+    </>
+  );
   if (subject.type === "sample") {
     return (
       <Modal title={<>{name} asks for a model's reply</>} onEscape={() => reply("cancel")}>

@@ -38,30 +38,45 @@ async function streamCall(sent: SentCall, signal: AbortSignal, onEvent: (event: 
   return answer ?? noAnswer();
 }
 
+/** One call, whose questions go to the person. An app's view calls through this too, and leaves no run. */
+export function callTool(
+  sent: SentCall,
+  isConfirmed: boolean,
+  signal: AbortSignal,
+  put: typeof askUser,
+  onEvent?: (event: StreamEvent) => void,
+): Promise<Answer> {
+  const withdrawals = new Map<string, () => void>();
+  let hasStarted = false;
+  return streamCall(sent, signal, (event) => {
+    const { type } = event;
+    hasStarted ||= type === "start";
+    if (type === "withdrawn") withdrawals.get(event.id)?.();
+    if (type === "elicit" || type === "sample" || type === "approval") {
+      // The person has just agreed to this very call, and would only be asked the same again.
+      const isSame = type === "approval" && event.tool === sent.tool && equalJson(event.args, sent.value);
+      if (isSame && isConfirmed && !hasStarted) void replyTo(event)({ action: "accept" });
+      else withdrawals.set(event.id, put({ tool: sent.tool, ...event }, replyTo(event), signal));
+    }
+    onEvent?.(event);
+  }).finally(() => {
+    for (const withdraw of withdrawals.values()) withdraw();
+  });
+}
+
 async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, isConfirmed: boolean): Promise<void> {
   let run = createRun(sent);
   const { signal } = run.controller;
   store.set(run);
 
-  const withdrawals = new Map<string, () => void>();
-  function put(question: Question): void {
-    withdrawals.set(question.id, askUser({ tool: tool.name, ...question }, replyTo(question), signal));
-  }
-
   function onEvent(event: StreamEvent): void {
-    if (event.type === "elicit" || event.type === "sample") put(event);
-    if (event.type === "withdrawn") withdrawals.get(event.id)?.();
-    if (event.type === "approval") {
-      // The person has just agreed to this very call, and would only be asked the same again.
-      const isAgreed = isConfirmed && !run.traceId && event.tool === tool.name && equalJson(event.args, sent.value);
-      if (isAgreed) void replyTo(event)({ action: "accept" });
-      else put(event);
-    }
     run = applyEvent(run, event);
     store.set(run);
   }
 
-  const answer = await streamCall(sent, signal, onEvent).catch(() => (signal.aborted ? undefined : noAnswer()));
+  const answer = await callTool(sent, isConfirmed, signal, askUser, onEvent).catch(() =>
+    signal.aborted ? undefined : noAnswer(),
+  );
   const durationMs = performance.now() - run.startedAt;
   // Withdraws the questions that are still open.
   run.controller.abort();

@@ -45,7 +45,7 @@ export function createRun(sent: SentCall): Run {
   return { sent, startedAt: performance.now(), controller: new AbortController(), logs: none, wire: none };
 }
 
-function append<Item>({ items, dropped }: Tail<Item>, item: Item): Tail<Item> {
+export function append<Item>({ items, dropped }: Tail<Item>, item: Item): Tail<Item> {
   const excess = items.length < MAX_LINES ? 0 : 1;
   return { items: [...items.slice(excess), item], dropped: dropped + excess };
 }

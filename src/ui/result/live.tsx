@@ -31,7 +31,7 @@ function Dropped({ count }: { count: number }): JSX.Element | null {
 }
 
 /** Follows the newest line, unless the reader has scrolled up. */
-export function Logs({ lines }: { lines: Run["logs"] }): JSX.Element {
+export function Logs({ lines, label = "Log" }: { lines: Run["logs"]; label?: string }): JSX.Element {
   const box = useRef<HTMLDivElement>(null);
   const isFollowing = useRef(true);
   useLayoutEffect(() => {
@@ -45,9 +45,9 @@ export function Logs({ lines }: { lines: Run["logs"] }): JSX.Element {
 
   return (
     <div>
-      <h4 class="caption">Log</h4>
+      <h4 class="caption">{label}</h4>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}
-      <div ref={box} class="scroller box log" role="log" aria-label="Log" tabIndex={0} onScroll={onScroll}>
+      <div ref={box} class="scroller box log" role="log" aria-label={label} tabIndex={0} onScroll={onScroll}>
         <Dropped count={lines.dropped} />
         {lines.items.map(({ level, logger, data }, index) => (
           <p key={lines.dropped + index} data-level={asText(level)}>

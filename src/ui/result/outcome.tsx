@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { CallToolResult } from "../../core/tool.ts";
 import { authorization, BASE_URL, token } from "../api/http.ts";
+import { AppTab } from "../apps/view.tsx";
 import { callPath } from "../console/execute.ts";
 import { type Run, resultOf, type SentCall } from "../console/run.ts";
 import { CopyButton } from "../parts/buttons.tsx";
@@ -78,11 +79,11 @@ function Unfinished({ run }: { run: Run }): JSX.Element {
 }
 
 /** One call's side of the console. It is made anew for each call, which also puts the tabs back on "Result". */
-export function Outcome({ run, isRemote }: { run: Run; isRemote: boolean }): JSX.Element {
-  const [tab, setTab] = useState("Result");
+export function Outcome({ run, isRemote, isApp }: { run: Run; isRemote: boolean; isApp: boolean }): JSX.Element {
+  const [tab, setTab] = useState(isApp ? "App" : "Result");
   const { end, sent, wire, logs } = run;
   const result = resultOf(end?.answer);
-  const tabs = ["Result", ...(result ? ["Raw MCP"] : []), ...(isRemote ? ["Wire"] : [])];
+  const tabs = [...(isApp ? ["App"] : []), "Result", ...(result ? ["Raw MCP"] : []), ...(isRemote ? ["Wire"] : [])];
   const traceId = run.traceId ?? asText(result?._meta?._trace_id);
   // A refused call has no result to put in tabs.
   const wasRefused = end?.answer && !result && wire.items.length === 0;
@@ -92,6 +93,7 @@ export function Outcome({ run, isRemote }: { run: Run; isRemote: boolean }): JSX
         <Unfinished run={run} />
       ) : (
         <Tabs label="Outcome" tabs={tabs} active={tab} onSelect={setTab} aside={<Status run={run} />}>
+          {isApp && <AppTab run={run} isShown={tab === "App"} />}
           {tab === "Result" && (result ? <ResultContent result={result} /> : <Unfinished run={run} />)}
           {tab === "Raw MCP" && <JsonBlock value={result} />}
           {tab === "Wire" && <Wire messages={wire} />}

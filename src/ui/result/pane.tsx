@@ -1,5 +1,6 @@
 import type { JSX } from "preact";
 import type { ToolDefinition } from "../../core/tool.ts";
+import { hasView } from "../apps/view.tsx";
 import { RecentCalls } from "../console/recent.tsx";
 import { workspaceOf } from "../console/workspace.ts";
 import { draftFromValue } from "../form/draft.ts";
@@ -16,7 +17,7 @@ export function ResultPane({ tool }: { tool: ToolDefinition }): JSX.Element {
     <>
       {run ? (
         <Boundary key={run.controller}>
-          <Outcome run={run} isRemote={isRemote} />
+          <Outcome run={run} isRemote={isRemote} isApp={hasView(tool)} />
         </Boundary>
       ) : (
         <p class="placeholder">The result will appear here.</p>

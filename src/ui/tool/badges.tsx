@@ -51,6 +51,7 @@ export function Badges({ tool }: { tool: ToolSummary }): JSX.Element {
   return (
     <>
       {tool.problems && <span class="badge warn">malformed</span>}
+      {tool.app_only && <span class="badge accent">appOnly</span>}
       {hintsOf(tool).map(({ label, tone }) => (
         <span key={label} class={`badge ${tone}`}>
           {label}
