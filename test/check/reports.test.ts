@@ -134,3 +134,81 @@ test("prompts are counted, grouped and tested apart from tools", () => {
   );
   expect(render("junit", report)).toMatch(/"toolpane.tools" tests="2".*"toolpane.server" tests="5"/s);
 });
+
+const change = (tool, verdict, message, more = {}) => ({ tool, verdict, path: "/inputSchema", message, ...more });
+const MANY = Array.from({ length: 24 }, (_, n) => `t${n + 10}`);
+const release = {
+  ...{ ...base, command: "diff", tools: ["a", ...MANY] },
+  changes: [
+    change("a", "breaking", "Own break."),
+    change("a", "compatible", "Harmless."),
+    change("a", "unknown", "Doubtful."),
+    ...MANY.map((tool) => change(tool, "breaking", "Shared break.", { witness: { [tool]: 1 } })),
+  ],
+};
+
+test.each(["table", "markdown", "github"])("%s tells a change in 24 tools once, and the breaks first", (format) => {
+  const text = render(format, release);
+  expect(text.match(/Own break|Shared break|Doubtful|Harmless/g).join()).toBe(
+    "Own break,Shared break,Doubtful,Harmless",
+  );
+  expect(text.match(/Witness.*/g)).toEqual([expect.stringContaining('{"t10":1}')]);
+  for (const tool of MANY) expect(text).toContain(tool);
+  expect(text).toContain("25 breaking changes");
+});
+
+test.each(["json", "sarif", "junit"])("%s keeps a shared change, and its witness, for each tool", (format) => {
+  const text = render(format, release);
+  expect(text.match(/(?<!message=")Shared break/g)).toHaveLength(24);
+  expect(text).toMatch(/t33(\\"|"|&quot;): ?1/);
+});
+
+test("changes that the same tools share stand together, and other texts keep changes apart", () => {
+  const changes = ["a", "b"].flatMap((tool) => [
+    change(tool, "breaking", "One.", { witness: { tool } }),
+    change(tool, "breaking", "Two.", { path: `/${tool}` }),
+    change(tool, "compatible", "Text.", { after: tool }),
+  ]);
+  const text = render("table", { ...base, command: "diff", changes });
+  expect(text).toStartWith(`2 tools
+  breaking  /inputSchema
+    One.
+    Witness for a: {"tool":"a"}
+  breaking
+    Two.
+  In: a, b
+`);
+  expect(text.match(/After: ./g)).toEqual(["After: a", "After: b"]);
+});
+
+test.each(["table", "markdown", "github"])("%s tells many renamed tools once, with every name", (format) => {
+  const changes = ["a", "b", HOSTILE].map((from) =>
+    change(from, "breaking", "The tool was renamed.", { path: "", renamed: { from, to: `x_${from}` } }),
+  );
+  const text = render(format, { ...base, changes });
+  expect(text.match(/renamed/g)).toHaveLength(1);
+  expect(text).toContain("b → x_b");
+  expect(text).not.toMatch(/[^\P{Cc}\n]|\u202e/u);
+});
+
+test("markdown folds the changes that do not fail, and notes", () => {
+  const findings = [finding("b", "warning"), finding("b", "info", { message: "Aside." })];
+  const outline = (strict) =>
+    render("markdown", { ...release, findings, strict }).match(
+      /(?<=<summary>)[^<]+|Own|Wrong|Doubtful|Harmless|Aside/g,
+    );
+  const rest = ["1 note", "Aside", "1 compatible change", "Harmless"];
+  expect(outline(false)).toEqual(["Own", "Wrong", "1 unknown change", "Doubtful", ...rest]);
+  expect(outline(true)).toEqual(["Own", "Wrong", "Doubtful", ...rest]);
+});
+
+test.each(["table", "markdown", "github"])("%s gives the hosts one line, unless they were asked for", (format) => {
+  const host = (name, refused, refusesList = false) => ({ host: name, refused, refusesList, rules: [] });
+  const hosts = [host("openai", 2), host("gemini", 0), host("cursor", 0, true)];
+  const inSight = (fields) =>
+    render(format, { ...base, ...fields }).replace(/(?<=<details>.*\n)[\s\S]*?<\/details>/, "");
+  expect(inSight({ hosts })).toContain("Hosts: openai would refuse 2 tools, cursor the list. --host NAME says why.");
+  expect(inSight({ hosts })).not.toContain("gemini");
+  expect(inSight({ hosts: [host("gemini", 0)] })).toContain("Hosts: none of 1 would refuse a tool.");
+  expect(inSight({ hosts, hostsAsked: true })).toMatch(/gemini\W+would refuse none/);
+});

@@ -19,6 +19,8 @@ export interface Change {
   /** The old and new text of a changed description or title. One is absent when the text was added or removed. */
   before?: string;
   after?: string;
+  /** The names of a renamed tool or property. A renamed tool is filed under its old name, which is the one that breaks. */
+  renamed?: { from: string; to: string };
 }
 
 export type Side = "before" | "after";

@@ -11,6 +11,8 @@ import type { Severity } from "../view.ts";
 export interface Detail {
   label: "Fix" | "Witness" | "Before" | "After";
   text: string;
+  /** The tool that it is about, in an entry that stands for several. */
+  of?: string;
 }
 
 interface Place extends FileLocation {
@@ -29,6 +31,8 @@ export interface Entry extends Place {
   isChange: boolean;
   fails: boolean;
   details: Detail[];
+  /** Of a tool that was renamed. */
+  newName?: string;
 }
 
 /** How much unchanged text stands on each side of a change. */
@@ -102,6 +106,7 @@ export function entriesOf({ findings, changes = [], strict }: Report): Entry[] {
         rule: `change-${verdict}`,
         isChange: true,
         details: detailsOf(change),
+        newName: change.renamed && change.path === "" ? toLine(change.renamed.to) : undefined,
       };
     }),
   ];

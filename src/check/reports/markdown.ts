@@ -1,8 +1,8 @@
 import { countOf } from "../../core/text.ts";
 import type { Report } from "../report.ts";
-import { type Detail, describeLocation, entriesOf, nounOf } from "./entries.ts";
+import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
-import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
+import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
 /** GitHub refuses a comment of more than 65,536 characters. The rest is room for the lines around the findings. */
 const MAX_FINDINGS_LENGTH = 60_000;
@@ -19,8 +19,8 @@ function toCode(text: string): string {
   return longestRun > 0 ? `${fence} ${text} ${fence}` : fence + text + fence;
 }
 
-function formatDetail({ label, text }: Detail): string {
-  return `  - ${label}: ${label === "Fix" ? escapeText(text) : toCode(text)}`;
+function formatDetail({ label, text, of }: Detail): string {
+  return `  - ${label}${of ? ` for ${toCode(of)}` : ""}: ${label === "Fix" ? escapeText(text) : toCode(text)}`;
 }
 
 function formatItem(item: Item): string {
@@ -34,30 +34,47 @@ function formatGroup({ tools, items }: Group): string {
   const [first] = items[0] as Item;
   const names = tools.map(toCode).join(", ");
   const list = items.map(formatItem).join("\n");
-  if (tools.length > 1) return `#### ${countOf(tools.length, nounOf(first))}\n\n${list}\n  - In: ${names}`;
+  if (tools.length > 1) return `#### ${countOf(tools.length, nounOf(first))}\n\n${list}\n\nIn: ${names}`;
   const place = toCode(describeLocation(first));
   return `#### ${names}${place && ` in ${place}`}\n\n${list}`;
 }
 
-export function toMarkdown(report: Report): string {
-  const { command, tools, hosts, tokens } = report;
-  const blocks = [`### toolpane ${command}`, `**${describeVerdict(report)}**`];
-  const groups = groupEntries(entriesOf(report)).map(formatGroup);
+/** What an entry is counted as on the fold that hides it. Empty for one that is in plain sight. */
+function foldOf({ fails, isChange, severity, word }: Entry): string {
+  if (fails) return "";
+  if (isChange) return `${word} change`;
+  return severity === "info" ? "note" : "";
+}
+
+function toFold(summary: string, blocks: readonly string[], isOpen = false): string {
+  return [`<details${isOpen ? " open" : ""}><summary>${summary}</summary>`, ...blocks, "</details>"].join("\n\n");
+}
+
+function formatEntries(entries: readonly Entry[]): string[] {
   let room = MAX_FINDINGS_LENGTH;
   let leftOut = 0;
-  for (const group of groups) {
-    if (group.length >= room) leftOut++;
-    else {
-      blocks.push(group);
-      room -= group.length + "\n\n".length;
-    }
-  }
+  const fits = (section: string): boolean => {
+    const hasRoom = section.length < room;
+    if (hasRoom) room -= section.length + "\n\n".length;
+    else leftOut++;
+    return hasRoom;
+  };
+  const blocks = [...Map.groupBy(entries, foldOf)].flatMap(([noun, own]) => {
+    const sections = groupEntries(own).map(formatGroup).filter(fits);
+    return noun === "" || sections.length === 0 ? sections : toFold(countOf(own.length, noun), sections);
+  });
   if (leftOut > 0)
     blocks.push(`Left out for length: ${countOf(leftOut, "section")}. \`--format json\` has everything.`);
+  return blocks;
+}
+
+export function toMarkdown(report: Report): string {
+  const { command, tools, hosts, hostsAsked, tokens } = report;
+  const blocks = [`### toolpane ${command}`, `**${describeVerdict(report)}**`, ...formatEntries(entriesOf(report))];
   if (hosts && tools.length > 0) {
     const rows = hosts.map((summary) => `| ${summary.host} | ${describeHost(summary)} | ${summary.rules.join(", ")} |`);
     const table = ["| Host | Outcome | Rules |", "|---|---|---|", ...rows].join("\n");
-    blocks.push(`<details><summary>Hosts</summary>\n\n${table}\n\n</details>`);
+    blocks.push(toFold(hostsAsked ? "Hosts" : describeHosts(hosts), [table], hostsAsked));
   }
   if (tokens && tools.length > 0) blocks.push(describeTokens(tokens) + escapeText(describeLargest(tokens)));
   return `${blocks.join("\n\n")}\n`;

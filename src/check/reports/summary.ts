@@ -44,6 +44,17 @@ export function describeHost({ refused, refusesList }: HostSummary): string {
   return `would refuse ${countOf(refused, "tool")}${refusesList ? ", and the list as a whole" : ""}`;
 }
 
+/** All the hosts in one line, for a reader who asked about none. */
+export function describeHosts(hosts: readonly HostSummary[]): string {
+  const refusals = hosts.flatMap(({ host, refused, refusesList }) => {
+    if (refusesList) return `${host} the list`;
+    return refused > 0 ? `${host} ${countOf(refused, "tool")}` : [];
+  });
+  const [first, ...others] = refusals;
+  if (first === undefined) return `Hosts: none of ${hosts.length} would refuse a tool.`;
+  return `Hosts: ${[first.replace(" ", " would refuse "), ...others].join(", ")}. --host NAME says why.`;
+}
+
 export function describeTokens({ estimate, instructions }: TokenEstimate): string {
   const share = instructions ? `, ${formatCount(instructions)} of them for the instructions` : "";
   return `The list costs a model an estimated ${countOf(estimate, "token")}${share}.`;

@@ -3,7 +3,7 @@ import type { HostSummary } from "../hosts/index.ts";
 import { passes, type Report } from "../report.ts";
 import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
-import { describeHost, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
+import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
 
 type Style = "bold" | "dim" | "red" | "green" | "yellow" | "cyan";
 
@@ -29,8 +29,8 @@ function wrap({ width }: Screen, text: string, indent: string, hang = ""): strin
   return indent + lines.join(`\n${indent}${hang}`);
 }
 
-function formatDetail(screen: Screen, { label, text }: Detail): string {
-  const line = `${screen.paint(DETAIL_STYLES[label], `${label}:`)} ${text}`;
+function formatDetail(screen: Screen, { label, text, of }: Detail): string {
+  const line = `${screen.paint(DETAIL_STYLES[label], of ? `${label} for ${of}:` : `${label}:`)} ${text}`;
   // A witness is there to be copied, so it stays on one line.
   return label === "Witness" ? BODY + line : wrap(screen, line, BODY, HANG);
 }
@@ -51,25 +51,27 @@ function formatGroup(screen: Screen, { tools, items }: Group): string {
   const title = screen.paint("bold", tools.length > 1 ? countOf(tools.length, nounOf(first)) : (tools[0] as string));
   const lines = [`${title}  ${screen.paint("dim", describeLocation(first))}`.trimEnd()];
   for (const item of items) lines.push(formatItem(screen, item, first).join("\n"));
-  if (tools.length > 1) lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, BODY, HANG));
+  if (tools.length > 1) {
+    // Further out than a message, where it is about all the items.
+    const indent = items.length > 1 ? HANG : BODY;
+    lines.push(wrap(screen, `${screen.paint("dim", "In:")} ${tools.join(", ")}`, indent, HANG));
+  }
   return lines.join("\n");
 }
 
-function formatHosts(screen: Screen, hosts: readonly HostSummary[], areAdvice: boolean): string {
+function formatHosts(screen: Screen, hosts: readonly HostSummary[]): string {
   const column = Math.max(...hosts.map(({ host }) => host.length));
   const lines = hosts.map((summary) => {
-    const style = summary.rules.length === 0 ? "green" : areAdvice ? "yellow" : "red";
+    const style = summary.rules.length === 0 ? "green" : "red";
     return `  ${summary.host.padEnd(column)}  ${screen.paint(style, describeHost(summary))}`;
   });
-  const hasHint = areAdvice && hosts.some(({ rules }) => rules.length > 0);
-  const hint = hasHint ? `  ${screen.paint("dim", "for information; --host NAME says why, and fails on it")}` : "";
-  return [screen.paint("bold", "Hosts") + hint, ...lines].join("\n");
+  return [screen.paint("bold", "Hosts"), ...lines].join("\n");
 }
 
 export function toTerminal(report: Report, screen: Screen): string {
   const { tools, hosts, tokens, hostsAsked } = report;
   const blocks = groupEntries(entriesOf(report)).map((group) => formatGroup(screen, group));
-  if (hosts && tools.length > 0) blocks.push(formatHosts(screen, hosts, !hostsAsked));
+  if (hosts && tools.length > 0) blocks.push(hostsAsked ? formatHosts(screen, hosts) : describeHosts(hosts));
   if (tokens && tools.length > 0) blocks.push(wrap(screen, describeTokens(tokens) + describeLargest(tokens), ""));
   blocks.push(screen.paint("bold", screen.paint(passes(report) ? "green" : "red", describeVerdict(report))));
   return `${blocks.join("\n\n")}\n`;
