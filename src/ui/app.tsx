@@ -4,7 +4,7 @@ import type { Meta } from "../core/api.ts";
 import { followSource } from "./api/live.ts";
 import { useTokenRetry } from "./api/use-answer.ts";
 import { Dialogs } from "./console/dialog.tsx";
-import { AuthBar, SourceBanner, SourceLine } from "./header.tsx";
+import { Header, SourceBanner } from "./header.tsx";
 import { Boundary } from "./parts/notice.tsx";
 import { OutsideLink } from "./parts/text.tsx";
 import { route, toHash, type View } from "./state/route.ts";
@@ -48,24 +48,26 @@ export function App(): JSX.Element {
   useTokenRetry(failure, refreshSource);
   return (
     <>
-      <AuthBar />
-      <SourceLine info={meta?.source} />
-      {views.length > 1 && (
-        <nav aria-label="Views">
-          {views.map((name) => (
-            <a key={name} href={toHash({ view: name })} aria-current={name === view ? "page" : undefined}>
-              {LABELS[name]}
-            </a>
-          ))}
-        </nav>
-      )}
+      <Header>
+        {views.length > 1 && (
+          <nav aria-label="Views">
+            {views.map((name) => (
+              <a key={name} href={toHash({ view: name })} aria-current={name === view ? "page" : undefined}>
+                {LABELS[name]}
+              </a>
+            ))}
+          </nav>
+        )}
+      </Header>
       <SourceBanner />
-      <Boundary key={view}>
-        {view === "tools" && <ToolsView />}
-        {view === "resources" && <ResourcesView revision={revision} />}
-        {view === "prompts" && <PromptsView revision={revision} />}
-        {view === "activity" && <ActivityView />}
-      </Boundary>
+      <div class="view">
+        <Boundary key={view}>
+          {view === "tools" && <ToolsView />}
+          {view === "resources" && <ResourcesView revision={revision} />}
+          {view === "prompts" && <PromptsView revision={revision} />}
+          {view === "activity" && <ActivityView />}
+        </Boundary>
+      </div>
       {(meta?.project_name || meta?.project_url) && (
         <footer>
           <OutsideLink url={meta.project_url ?? ""} text={meta.project_name} />

@@ -1,4 +1,4 @@
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
 import type { SourceFault, SourceInfo } from "../core/source.ts";
 import { token } from "./api/http.ts";
 import { Markdown } from "./markdown/markdown.tsx";
@@ -8,7 +8,7 @@ import { Fold } from "./parts/text.tsx";
 import { refreshSource, source } from "./state/source.ts";
 import { useStore } from "./state/store.ts";
 
-export function AuthBar(): JSX.Element {
+function AuthBar(): JSX.Element {
   const typed = useStore(token);
   const isSet = typed.trim() !== "";
   return (
@@ -31,7 +31,7 @@ export function AuthBar(): JSX.Element {
   );
 }
 
-export function SourceLine({ info }: { info?: SourceInfo }): JSX.Element {
+function SourceLine({ info }: { info?: SourceInfo }): JSX.Element {
   const { name, version, protocol, transport, instructions } = info?.server ?? {};
   const facts = [`${asText(name)} ${asText(version)}`.trim(), protocol && `MCP ${protocol}`, transport];
   return (
@@ -50,6 +50,20 @@ export function SourceLine({ info }: { info?: SourceInfo }): JSX.Element {
         </div>
       )}
     </>
+  );
+}
+
+export function Header({ children }: { children: ComponentChildren }): JSX.Element {
+  const { meta } = useStore(source);
+  return (
+    <header>
+      <div class="identity">
+        <h1>{document.title}</h1>
+        <SourceLine info={meta?.source} />
+      </div>
+      {children}
+      <AuthBar />
+    </header>
   );
 }
 

@@ -6,9 +6,12 @@ import "./styles/rows.css";
 import "./styles/console.css";
 import "./styles/result.css";
 import "./styles/activity.css";
+import "./styles/panes.css";
 import { render } from "preact";
 import { App } from "./app.tsx";
 import { refreshSource } from "./state/source.ts";
 
 void refreshSource();
-render(<App />, document.getElementById("app") as HTMLElement);
+const root = document.getElementById("app") as HTMLElement;
+root.replaceChildren();
+render(<App />, root);

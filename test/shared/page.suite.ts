@@ -10,7 +10,7 @@ async function openEach(names) {
   for (const name of names) {
     location.hash = `#/tools/${encodeURIComponent(name)}`;
     const isOpen = () =>
-      document.querySelector(".open .name")?.textContent === name && document.querySelector(".schema");
+      document.querySelector(".open .name")?.textContent === name && document.querySelector(".console");
     while (!isOpen()) await new Promise(requestAnimationFrame);
     const fits = document.documentElement.scrollWidth <= innerWidth;
     if (!fits || !document.querySelector(".console .form")) failed.push(name);

@@ -39,7 +39,12 @@ export function drive(page) {
     see: (text) => page.getByText(text).first().waitFor(),
     async expand(name) {
       await row(name).click();
-      await page.getByRole("heading", { name: "Input Schema" }).waitFor();
+      await page
+        .locator(".open")
+        .filter({ has: row(name) })
+        .locator(".console, .schema")
+        .first()
+        .waitFor();
     },
     async typeJson(text) {
       await tab("JSON").click();

@@ -128,7 +128,7 @@ test("a tool can be found, filled in, run and read by keyboard alone", async () 
       await keyboard.press("Tab");
     }
   };
-  await tabTo(ui.field("text"));
+  await eventually(() => ui.field("text").evaluate((node) => node === document.activeElement), true);
   await keyboard.type("a/b");
   await keyboard.press("Meta+Enter");
   expect(JSON.parse(await ui.text(".result"))).toEqual({ text: "a/b" });
@@ -148,7 +148,7 @@ test("a long list starts with one screen of rows, and a linked row below it keep
   const ui = await explore(names.map((name) => ({ name, execute: () => "" })));
   await eventually(ui.names, names.slice(0, 24));
   await ui.page.goto(`${ui.url}/#/tools/tool30`);
-  await ui.page.getByRole("heading", { name: "Input Schema" }).waitFor();
+  await ui.button("Execute").waitFor();
   expect((await ui.names()).slice(0, 60)).toEqual(names.slice(0, 60));
   await ui.row("tool30").click();
   expect((await ui.names()).slice(0, 60)).toEqual(names.slice(0, 60));

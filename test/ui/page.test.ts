@@ -89,6 +89,7 @@ describe("expanding", () => {
   test("shows the schemas and annotations as JSON on a dark ground, beside a table", async () => {
     const ui = await explore(tools);
     await ui.expand("add");
+    await ui.tab("Schema").click();
     const blocks = ui.page.locator(".schema pre");
     const values = [add.inputSchema, add.outputSchema, add.annotations];
     expect(await blocks.allTextContents()).toEqual(values.map((value) => JSON.stringify(value, null, 2)));
@@ -100,7 +101,9 @@ describe("expanding", () => {
     expect(Math.max(...(await styleOf(blocks.first(), "backgroundColor")).match(/\d+/g))).toBeLessThan(60);
     expect(await ui.page.locator(".schema table").count()).toBe(2);
     await ui.expand("echo");
-    expect([await blocks.count(), await ui.text(".about strong")]).toEqual([1, "input"]);
+    expect(await ui.text(".about strong")).toBe("input");
+    await ui.tab("Schema").click();
+    expect(await blocks.count()).toBe(1);
   });
 
   test("shows what check finds on the tool that it concerns", async () => {
@@ -121,7 +124,7 @@ describe("expanding", () => {
     await ui.button("Retry").evaluate((button) => button.focus());
     isDown = false;
     await ui.page.keyboard.press("Enter");
-    await ui.see("Input Schema");
+    await ui.button("Execute").waitFor();
   });
 });
 

@@ -5,9 +5,9 @@ import type { ValidationIssue } from "../../schema/types.ts";
 import { ask, toolPath } from "../api/http.ts";
 import { type Draft, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
+import { revealResult } from "../list/panes.tsx";
 import { issuesOf } from "../parts/notice.tsx";
 import { isRunKey, RUN_KEYS, useShortcut } from "../parts/shortcut.ts";
-import { ResultPane } from "../result/pane.tsx";
 import { source } from "../state/source.ts";
 import { useStore } from "../state/store.ts";
 import { questions } from "./dialog.tsx";
@@ -35,7 +35,8 @@ function useIssues(tool: ToolDefinition, text: string | undefined): readonly Val
   return issues;
 }
 
-export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
+/** The input, and the bar that runs it. The bar stays while another tab hides the input. */
+export function Console({ tool, isHidden }: { tool: ToolDefinition; isHidden: boolean }): JSX.Element {
   const workspace = workspaceOf(tool);
   const draft = useStore(workspace.draft);
   const run = useStore(workspace.run);
@@ -52,10 +53,14 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
 
   const button = useRef<HTMLButtonElement>(null);
   const wasRunning = useRef(false);
+  // A rerun on a save must not scroll the page.
+  const isAsked = useRef(false);
   useEffect(() => {
     // A button loses the focus when it is disabled or taken away.
     const hasEnded = wasRunning.current && !isRunning;
     if (hasEnded && document.activeElement === document.body) button.current?.focus({ preventScroll: true });
+    if (isAsked.current && wasRunning.current !== isRunning) revealResult();
+    if (hasEnded) isAsked.current = false;
     wasRunning.current = isRunning;
   }, [isRunning]);
 
@@ -64,52 +69,49 @@ export function Console({ tool }: { tool: ToolDefinition }): JSX.Element {
     const [current, last] = [workspace.draft.get(), workspace.run.get()];
     if ((last && !last.end) || questions.get().length > 0) return;
     const reading = readDraft(current);
+    isAsked.current = !("error" in reading);
     if ("error" in reading) setRefusedDraft(current);
     else execute(tool, { tool: tool.name, ...reading, validate }, workspace.run);
   }
   useShortcut(isRunKey, () => submit(true));
 
   return (
-    <section class="console">
-      <h3>Try It</h3>
-      <div class="columns">
-        <div class="stack">
-          <InputEditor
-            schema={tool.inputSchema}
-            examples={tool.examples}
-            draft={draft}
-            onChange={workspace.draft.set}
-            issues={issues}
-            onSubmit={() => submit(true)}
-          />
-          {refusedDraft === draft && "error" in input && (
-            <p class="input-error" role="alert">
-              {/* The JSON tab has its error right under the text. */}
-              Nothing was sent. {draft.tab === "form" && input.error}
-            </p>
-          )}
-          <div class="actions">
-            <button ref={button} type="button" class="primary" disabled={isRunning} onClick={() => submit(true)}>
-              {isRunning ? "Executing..." : "Execute"}
-            </button>
-            {isRunning && (
-              <button type="button" onClick={() => run.controller.abort()}>
-                Cancel
-              </button>
-            )}
-            {!isRunning && isRemote && issues.length > 0 && (
-              <button type="button" title="Leave validation to the server" onClick={() => submit(false)}>
-                Send anyway
-              </button>
-            )}
-            <kbd>{RUN_KEYS}</kbd>
-          </div>
-          {mayBeStale && (
-            <p class="stale">The source has errors, so this may run the code from before your last save.</p>
-          )}
-        </div>
-        <ResultPane tool={tool} />
+    <>
+      <div class="console" hidden={isHidden}>
+        <InputEditor
+          schema={tool.inputSchema}
+          examples={tool.examples}
+          draft={draft}
+          onChange={workspace.draft.set}
+          issues={issues}
+          onSubmit={() => submit(true)}
+        />
       </div>
-    </section>
+      <div class="run-bar">
+        {refusedDraft === draft && "error" in input && (
+          <p class="input-error" role="alert">
+            {/* The JSON tab has its error right under the text. */}
+            Nothing was sent. {draft.tab === "form" && input.error}
+          </p>
+        )}
+        <div class="actions">
+          <button ref={button} type="button" class="primary" disabled={isRunning} onClick={() => submit(true)}>
+            {isRunning ? "Executing..." : "Execute"}
+          </button>
+          {isRunning && (
+            <button type="button" onClick={() => run.controller.abort()}>
+              Cancel
+            </button>
+          )}
+          {!isRunning && isRemote && issues.length > 0 && (
+            <button type="button" title="Leave validation to the server" onClick={() => submit(false)}>
+              Send anyway
+            </button>
+          )}
+          <kbd>{RUN_KEYS}</kbd>
+        </div>
+        {mayBeStale && <p class="stale">The source has errors, so this may run the code from before your last save.</p>}
+      </div>
+    </>
   );
 }

@@ -2,7 +2,7 @@ import type { ComponentChildren, JSX } from "preact";
 import { useRef } from "preact/hooks";
 import { formatCount, formatNumber } from "../parts/format.ts";
 import { isRunKey, useShortcut } from "../parts/shortcut.ts";
-import { moveFocus } from "./rows.tsx";
+import { focusFirstField } from "./focus.ts";
 
 interface SearchProps {
   noun: string;
@@ -28,13 +28,14 @@ export function Search({ noun, query, onQuery, shown, total, children }: SearchP
   });
 
   function onKeyDown(event: KeyboardEvent): void {
-    moveFocus(event);
+    const first = (): HTMLElement | null => document.querySelector("button.row");
     if (event.key === "Escape") onQuery("");
-    if (event.key !== "Enter" || event.isComposing || isRunKey(event)) return;
+    if (event.isComposing || isRunKey(event) || !["Enter", "ArrowDown"].includes(event.key) || !first()) return;
     event.preventDefault();
-    const first = document.querySelector<HTMLElement>("button.row");
-    if (first?.ariaExpanded === "false") first.click();
-    first?.focus();
+    first()?.focus();
+    if (event.key === "ArrowDown") return;
+    if (first()?.ariaExpanded === "false") first()?.click();
+    focusFirstField();
   }
 
   return (

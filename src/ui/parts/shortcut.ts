@@ -7,12 +7,12 @@ export function isRunKey(event: KeyboardEvent): boolean {
 }
 
 /** Acts on a key anywhere in the page, unless a field has used it or a dialog is open. */
-export function useShortcut(matches: (event: KeyboardEvent) => boolean, act: () => void): void {
+export function useShortcut(matches: (event: KeyboardEvent) => boolean, act: (event: KeyboardEvent) => void): void {
   useLayoutEffect(() => {
     const listener = (event: KeyboardEvent): void => {
       if (event.defaultPrevented || !matches(event) || document.querySelector("dialog[open]")) return;
       event.preventDefault();
-      act();
+      act(event);
     };
     addEventListener("keydown", listener);
     return () => removeEventListener("keydown", listener);

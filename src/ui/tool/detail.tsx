@@ -1,16 +1,18 @@
 import type { JSX } from "preact";
+import { useState } from "preact/hooks";
 import type { Finding, ToolSummary } from "../../core/api.ts";
-import type { SchemaObject } from "../../schema/types.ts";
 import { canExecute } from "../api/http.ts";
 import { Console } from "../console/console.tsx";
+import { Panes } from "../list/panes.tsx";
 import { Markdown } from "../markdown/markdown.tsx";
-import { ParamTable } from "../params/table.tsx";
 import { formatCount } from "../parts/format.ts";
 import { Boundary, ExecutionDisabled, Failure, IssueList, Loading, Notice } from "../parts/notice.tsx";
-import { Fold, JsonBlock } from "../parts/text.tsx";
+import { Fold } from "../parts/text.tsx";
+import { ResultPane } from "../result/pane.tsx";
 import { useStore } from "../state/store.ts";
-import { hintsOf } from "./badges.tsx";
+import { Tabs } from "../tabs.tsx";
 import { useDefinition } from "./definition.ts";
+import { Schemas } from "./schemas.tsx";
 
 const SEVERITIES = [
   { severity: "error", noun: "error", tone: "danger" },
@@ -46,27 +48,14 @@ function Findings({ findings }: { findings: readonly Finding[] }): JSX.Element |
   );
 }
 
-function SchemaSection({ title, schema }: { title: string; schema: SchemaObject }): JSX.Element {
-  return (
-    <section class="schema">
-      <h3>{title}</h3>
-      <div class="columns">
-        <div>
-          <Boundary>
-            <ParamTable schema={schema} />
-          </Boundary>
-        </div>
-        <JsonBlock value={schema} dark />
-      </div>
-    </section>
-  );
-}
+const TABS = ["Try It", "Schema"] as const;
 
 export function ToolDetail({ tool }: { tool: ToolSummary }): JSX.Element {
   const { definition, findings = [], failure, retry } = useDefinition(tool.name);
   const isExecutable = useStore(canExecute);
   const title = tool.title ?? tool.annotations?.title;
-  return (
+  const [tab, setTab] = useState<(typeof TABS)[number]>("Try It");
+  const about = (
     <>
       <div class="about">
         {title && title !== tool.name && <strong>{title}</strong>}
@@ -87,26 +76,38 @@ export function ToolDetail({ tool }: { tool: ToolSummary }): JSX.Element {
       )}
       <Findings findings={findings} />
       {!definition && (failure ? <Failure answer={failure} onRetry={retry} /> : <Loading what="the definition" />)}
-      {definition && (
-        <>
-          <Boundary>{isExecutable ? <Console tool={definition} /> : <ExecutionDisabled />}</Boundary>
-          <SchemaSection title="Input Schema" schema={definition.inputSchema} />
-          {definition.outputSchema && <SchemaSection title="Output Schema" schema={definition.outputSchema} />}
-          {definition.annotations && (
-            <section class="schema">
-              <h3>Annotations</h3>
-              <div class="columns">
-                <div class="meanings muted">
-                  {hintsOf(definition).map(({ meaning }) => (
-                    <p key={meaning}>{meaning}</p>
-                  ))}
-                </div>
-                <JsonBlock value={definition.annotations} dark />
-              </div>
-            </section>
-          )}
-        </>
-      )}
     </>
+  );
+  const name = <h3 class="pane-title">{tool.name}</h3>;
+  const schemas = definition && <Schemas tool={definition} />;
+  // Where nothing runs, the schemas have the result's room.
+  if (!isExecutable) {
+    return (
+      <Panes label="Schemas" result={schemas}>
+        {name}
+        {about}
+        <ExecutionDisabled />
+      </Panes>
+    );
+  }
+  return (
+    <Panes
+      result={
+        definition && (
+          <Boundary>
+            <ResultPane tool={definition} />
+          </Boundary>
+        )
+      }
+    >
+      <Tabs label="Tool" tabs={TABS} active={tab} onSelect={setTab} aside={name}>
+        {tab === "Schema" && schemas ? schemas : about}
+        {definition && (
+          <Boundary>
+            <Console tool={definition} isHidden={tab === "Schema"} />
+          </Boundary>
+        )}
+      </Tabs>
+    </Panes>
   );
 }

@@ -105,6 +105,7 @@ export function ToolsView(): JSX.Element {
         selection={`${query}\n${hint}\n${tag}`}
         label="Tools"
         items={shown}
+        all={rows}
         groupOf={isSearching ? undefined : grouped.groupOf}
         aside={({ tool }) => <Badges tool={tool} />}
         detail={({ tool }) => <ToolDetail tool={tool} />}

@@ -1,0 +1,34 @@
+import type { ComponentChildren, JSX } from "preact";
+
+interface PanesProps {
+  /** The input. A child of the class `run-bar` stays in view while the rest scrolls. */
+  children: ComponentChildren;
+  result: ComponentChildren;
+  /** Names the second pane for a screen reader. */
+  label?: string;
+}
+
+/** What an open row shows: two panes beside the list on a wide screen, and one under the other on a narrow one. */
+export function Panes({ children, result, label = "Output" }: PanesProps): JSX.Element {
+  return (
+    <div class="panes">
+      <div class="pane">{children}</div>
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}
+      <section class="pane output" aria-label={label} tabIndex={0}>
+        {result}
+      </section>
+    </div>
+  );
+}
+
+/** The same as in panes.css. */
+const WIDE = "(min-width: 1000px) and (min-height: 480px)";
+
+export function isWide(): boolean {
+  return matchMedia(WIDE).matches;
+}
+
+/** Call it when a run starts or ends: under a long form, the result would else be out of sight. */
+export function revealResult(): void {
+  if (!isWide()) requestAnimationFrame(() => document.querySelector(".output")?.scrollIntoView());
+}
