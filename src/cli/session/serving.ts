@@ -12,18 +12,20 @@ import { warnOfFaults } from "./tools.ts";
 const INTERRUPTED_EXIT_CODE = 130;
 
 /** Resolves to the exit code at the first signal. A second one does not wait for calls in flight. */
-function untilSignal(): Promise<number> {
+export function untilSignal(until?: AbortSignal): Promise<number> {
   const { promise, resolve } = Promise.withResolvers<number>();
   let signalled = false;
   for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"]) {
-    // Before a module's own listener, which may end the process.
-    process.prependListener(signal as NodeJS.Signals, () => {
+    const listener = (): void => {
       if (signalled) exitWith(INTERRUPTED_EXIT_CODE);
       signalled = true;
       const code = signal === "SIGINT" ? INTERRUPTED_EXIT_CODE : 0;
       settleExitCode(code);
       resolve(code);
-    });
+    };
+    // Before a module's own listener, which may end the process.
+    process.prependListener(signal as NodeJS.Signals, listener);
+    until?.addEventListener("abort", () => process.off(signal as NodeJS.Signals, listener));
   }
   return promise;
 }
@@ -33,6 +35,7 @@ export function withLiveSession(
   invocation: Invocation<typeof mcpOptions>,
   callers: SessionOptions["callers"],
   serve: (runtime: Runtime, signalled: Promise<number>, index: ToolIndex) => Promise<number>,
+  capabilities?: SessionOptions["capabilities"],
 ): Promise<number> {
   const { watch, tag, prefix } = invocation.settings;
   const use = async (runtime: Runtime): Promise<number> => {
@@ -43,5 +46,5 @@ export function withLiveSession(
     warnOfFaults(index);
     return serve(runtime, signalled, index);
   };
-  return withSession(invocation, use, { callers, live: true, watch, tags: tag, prefix });
+  return withSession(invocation, use, { callers, capabilities, live: true, watch, tags: tag, prefix });
 }
