@@ -17,7 +17,9 @@ test.each(Object.entries(readRecord("commands.json")))("toolpane %s", async (lin
 
 test.each(Object.entries(readRecord("routes.json")))("the routes of the %s server", async (name, answers) => {
   const now = await askServer(name, cwd);
-  expect(answers.flatMap((answer, index) => losses(answer, now[index], `${answer.route} `))).toEqual([]);
+  const lost = answers.flatMap((answer, index) => losses(answer, now[index], `${answer.route} `));
+  // That every module called itself toolpane was a fault.
+  expect(lost.filter((loss) => !loss.endsWith('/serverInfo/name: was "toolpane", is "tools"'))).toEqual([]);
 });
 
 test("Ctrl+C exits 130", async () => {

@@ -65,10 +65,11 @@ export class Inbound {
 
   receive(message: JsonObject, related: number | undefined): void {
     const isRequest = message.id !== undefined && message.id !== null;
-    const caller = this.#findCaller(message, isRequest, related);
+    const callers = this.#findCallers(message, isRequest, related);
+    const [caller] = callers;
     this.wire.show(message, caller);
     if (!isRequest) this.#hear(String(message.method), objectOr(message.params), caller, related);
-    else if (this.#openAnswers < MAX_OPEN_ANSWERS) this.#answer(message, caller).catch(ignore);
+    else if (this.#openAnswers < MAX_OPEN_ANSWERS) this.#answer(message, callers).catch(ignore);
   }
 
   close(): void {
@@ -81,14 +82,10 @@ export class Inbound {
   }
 
   /**
-   * Only Streamable HTTP, a task's id and a progress token say which call a message belongs to. Else it is given to the
-   * newest call in flight, unless the calls are different people's: one must never see or answer what was meant for another.
+   * Only Streamable HTTP, a task's id and a progress token say which call a message belongs to. Else it may be for any
+   * call in flight, the newest first, unless the calls are different people's: one must never see or answer what was meant for another.
    */
-  #findCaller(
-    { method, params: given }: JsonObject,
-    isRequest: boolean,
-    related: number | undefined,
-  ): Caller | undefined {
+  #findCallers({ method, params: given }: JsonObject, isRequest: boolean, related: number | undefined): Caller[] {
     const params = objectOr(given);
     const meta = objectOr(params._meta);
     const isProgress = method === "notifications/progress";
@@ -96,12 +93,11 @@ export class Inbound {
     const token = keyOf(isProgress ? params.progressToken : (related ?? (isRequest ? undefined : meta.progressToken)));
     const { taskId } = objectOr(meta[RELATED_TASK_KEY]);
     for (const task of this.tasks)
-      if (task.taskId === taskId || keyOf(task.progressToken) === (token ?? "")) return task.caller;
-    if (token !== undefined) return this.pending.byId.get(Number(token))?.caller;
-    if (method !== "notifications/message" && !needsCaller(method)) return undefined;
-    const callers = this.#callers();
-    const newest = callers.at(-1);
-    return callers.every(({ identity }) => identity?.id === newest?.identity?.id) ? newest : undefined;
+      if (task.taskId === taskId || keyOf(task.progressToken) === (token ?? "")) return [task.caller];
+    if (token !== undefined) return [this.pending.byId.get(Number(token))?.caller ?? []].flat();
+    if (method !== "notifications/message" && !needsCaller(method)) return [];
+    const callers = this.#callers().reverse();
+    return callers.every(({ identity }) => identity?.id === callers[0]?.identity?.id) ? callers : [];
   }
 
   #hear(method: string, params: JsonObject, caller: Caller | undefined, related: number | undefined): void {
@@ -172,22 +168,31 @@ export class Inbound {
     if (this.pending.byId.get(Number(key))?.onAcknowledged) this.pending.giveUp(Number(key))?.resolve({ result: {} });
   }
 
-  async #toAnswer(message: JsonObject, caller: Caller | undefined, withdrawn: AbortSignal): Promise<Answer> {
+  /** A call that ends with the question still open cannot have been the one that asked, so the next is tried. */
+  async #askInTurn(message: JsonObject, [caller, ...others]: Caller[], withdrawn: AbortSignal): Promise<Answer> {
+    const answer = await answerQuestion(message, { caller, roots: this.hooks.roots, withdrawn });
+    const isUnanswered = answer.error !== undefined || answer.result.action === "cancel";
+    if (!caller || !isUnanswered || withdrawn.aborted) return answer;
+    const inFlight = this.#callers();
+    const left = others.filter((other) => inFlight.includes(other));
+    return left.length > 0 && !inFlight.includes(caller) ? this.#askInTurn(message, left, withdrawn) : answer;
+  }
+
+  async #toAnswer(message: JsonObject, callers: Caller[], withdrawn: AbortSignal): Promise<Answer> {
     const [method, params] = [String(message.method), objectOr(message.params)];
-    const ask = (signal: AbortSignal): Promise<Answer> =>
-      answerQuestion(message, { caller, roots: this.hooks.roots, withdrawn: signal });
+    const ask = (signal: AbortSignal): Promise<Answer> => this.#askInTurn(message, callers, signal);
     if (TASK_METHODS.includes(method)) return this.#questionTasks.answer(method, params);
     return params.task && needsCaller(method) ? this.#questionTasks.start(params.task, ask) : ask(withdrawn);
   }
 
-  async #answer(message: JsonObject, caller: Caller | undefined): Promise<void> {
+  async #answer(message: JsonObject, callers: Caller[]): Promise<void> {
     const key = keyOf(message.id);
     const withdrawn = new AbortController();
     this.#questions.set(key, withdrawn);
     this.#openAnswers++;
     try {
-      const answer = await this.#toAnswer(message, caller, withdrawn.signal);
-      if (!withdrawn.signal.aborted) await this.wire.send({ jsonrpc: "2.0", id: message.id, ...answer }, caller);
+      const answer = await this.#toAnswer(message, callers, withdrawn.signal);
+      if (!withdrawn.signal.aborted) await this.wire.send({ jsonrpc: "2.0", id: message.id, ...answer }, callers[0]);
       if (message.method === "roots/list") this.rootsGiven.resolve();
     } finally {
       this.#questions.delete(key);

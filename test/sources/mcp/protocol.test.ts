@@ -236,3 +236,22 @@ test("the wire has every message, stray text, failures and the end", async () =>
     { ended: expect.any(String) },
   ]);
 });
+
+test("a question that went to the wrong one of a person's calls moves on when that call ends", async () => {
+  const [bothSent, wronglyAsked] = [Promise.withResolvers(), Promise.withResolvers()];
+  using mock = legacy(
+    {},
+    {
+      "tools/call": async ({ arguments: { asks } }, { ask }) => {
+        if (!asks) return bothSent.resolve() ?? wronglyAsked.promise.then(() => ({ content: [] }));
+        await bothSent.promise;
+        return { content: [], structuredContent: (await ask("elicitation/create", {})).result };
+      },
+    },
+  );
+  await using client = connect(mock.target);
+  const asking = client.call("echo", { asks: true }, { elicit: async () => ({ action: "decline" }) });
+  const elicit = () => wronglyAsked.resolve() ?? other.then(() => ({ action: "cancel" }));
+  const other = client.call("echo", {}, { elicit });
+  expect((await asking).structuredContent).toEqual({ action: "decline" });
+});
