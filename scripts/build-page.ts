@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { shrinkCss } from "./shrink-css.ts";
 
 const UI = join(import.meta.dir, "../src/ui");
 const ASSET = join(import.meta.dir, "../assets/explorer.html");
@@ -36,7 +37,7 @@ export async function buildPage(): Promise<string> {
   const [script, style] = await Promise.all([readOutput(".js"), readOutput(".css")]);
   return (await Bun.file(join(UI, "page.html")).text())
     .replace(/\r?\n\s*/g, "\n")
-    .replace("<style>", (tag) => tag + style)
+    .replace("<style>", (tag) => tag + shrinkCss(style, script))
     .replace("<script>", (tag) => `${tag}var executeEnabled = {{ALLOW_EXECUTE}};\n${script}`);
 }
 
