@@ -1,4 +1,4 @@
-import { canonicalJson, getOwn, isNumeric, isObject, type JsonObject, setOwn } from "./json.ts";
+import { canonicalJson, getOwn, isNumeric, isObject, type JsonObject, objectOr, setOwn } from "./json.ts";
 import { type Document, listOf, partsOf } from "./read.ts";
 import { isSchema, type Schema, type SchemaObject } from "./types.ts";
 
@@ -60,6 +60,21 @@ function allowsNothing(part: Schema): boolean {
   return part.not === true || (isObject(part.not) && Object.keys(part.not).length === 0);
 }
 
+/** OpenAPI's `discriminator` with the `value` for these branches: its key in `mapping`, else the definition's name. */
+function withDiscriminatorValue(merged: SchemaObject, branches: Schema[]): SchemaObject {
+  const { discriminator } = merged;
+  if (!isObject(discriminator) || branches.length === 0) return merged;
+  const names = branches.map((branch) => lastSegment(objectOr(branch).$ref)).filter(Boolean);
+  const mapped = Object.entries(objectOr(discriminator.mapping)).find(([, to]) => names.includes(lastSegment(to)));
+  return { ...merged, discriminator: { ...discriminator, value: mapped?.[0] ?? names[0] } };
+}
+
+function lastSegment(reference: unknown): string | undefined {
+  return String(reference ?? "")
+    .split("/")
+    .pop();
+}
+
 /**
  * One merged schema for each way through the node's `anyOf` and `oneOf`, or `undefined` if there are too many.
  * A branch with no title takes the name of the definition that it refers to.
@@ -84,7 +99,7 @@ export function alternativesOf(document: Document, node: Schema): SchemaObject[]
     }
     const [branch] = branches;
     const name = isObject(branch) && /\/(?:\$defs|definitions)\/(\w+)$/.exec(String(branch.$ref))?.[1];
-    found.push(mergeParts(name ? [...parts, { title: name }] : parts));
+    found.push(withDiscriminatorValue(mergeParts(name ? [...parts, { title: name }] : parts), branches));
   }
   return found;
 }

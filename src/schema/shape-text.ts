@@ -1,6 +1,7 @@
 /** Shapes in words, for labels, hints and tables. */
 import { stringifyJson } from "./json.ts";
 import { type Shape, shapeOf } from "./shape.ts";
+import { tagsOf } from "./shape-tags.ts";
 import type { Schema } from "./types.ts";
 
 /** Enough property names to tell two branches apart. */
@@ -48,10 +49,8 @@ export function describeBounds({ bounds, keywords }: Shape): string[] {
 function branchLabel(root: Schema, branch: Shape, siblings: Shape[]): string {
   const type = typeName(root, { ...branch, nullable: false });
   if (siblings.length === 1) return type;
-  for (const { name, node } of branch.properties) {
-    const [only, other] = shapeOf(root, node).choices;
-    if (only && !other) return `${name}: ${typeof only.value === "string" ? only.value : stringifyJson(only.value)}`;
-  }
+  const [tag] = tagsOf(root, branch);
+  if (tag) return `${tag[0]}: ${typeof tag[1] === "string" ? tag[1] : stringifyJson(tag[1])}`;
   if (branch.title) return branch.title;
   if (!siblings.some((sibling) => sibling !== branch && sibling.kind === branch.kind)) return type;
   const required = branch.properties.filter((property) => property.required);
@@ -60,7 +59,7 @@ function branchLabel(root: Schema, branch: Shape, siblings: Shape[]): string {
   return details.length > 0 ? `${type} (${details.join(", ")})` : type;
 }
 
-/** A different name for each branch of a union: its constant property, else its title, else its type. */
+/** A different name for each branch of a union: its discriminator, else its title, else its type. */
 export function branchLabels(root: Schema, branches: Shape[]): string[] {
   const counts = new Map<string, number>();
   return branches.map((branch) => {

@@ -50,12 +50,14 @@ export interface Shape {
   items: Schema;
   /** Of a union: two or more, none of them a union itself. */
   branches: Schema[];
+  /** Of a union's branch: all the branches of that union, this one included. */
+  siblings?: Schema[] | undefined;
 }
 
 const shapes = new WeakMap<object, WeakMap<object, Shape>>();
 
-/** The branches that we made. They are in 2020-12 and have no `$ref`, so they are read without their root. */
-const mergedBranches = new WeakSet<object>();
+/** The branches that we made, each with its siblings. They are in 2020-12 and have no `$ref`, so they are read without their root. */
+const mergedBranches = new WeakMap<object, Schema[]>();
 
 function asText(value: unknown): string | undefined {
   return typeof value === "string" && value !== "" ? value : undefined;
@@ -119,7 +121,8 @@ function withoutInherited(alternative: SchemaObject, outer: SchemaObject): Schem
 }
 
 function createShape(root: Schema, node: Schema): Shape {
-  const document = toDocument(isObject(node) && mergedBranches.has(node) ? true : root);
+  const siblings = mergedBranches.get(node as object);
+  const document = toDocument(siblings ? true : root);
   const outer = mergeParts(partsOf(document, [node]));
   const choices = new Map<string, Shape["choices"][number]>();
   const typed: SchemaObject[] = [];
@@ -148,13 +151,13 @@ function createShape(root: Schema, node: Schema): Shape {
   // A branch that allows everything makes the others moot.
   if (branches.length > 1 && typed.some(({ type }) => type === "any")) return toShape("any", outer, true);
   if (branches.length > 1) {
-    for (const branch of branches) mergedBranches.add(branch);
+    for (const branch of branches) mergedBranches.set(branch, branches);
     return { ...toShape("union", outer, nullable), branches };
   }
   const keywords = { ...outer, ...first };
   for (const keyword of ANNOTATIONS) if (outer[keyword] !== undefined) keywords[keyword] = outer[keyword];
   const kind = all.length > 0 ? "enum" : (first.type as Kind);
-  return { ...toShape(kind, keywords, nullable || kind === "any"), choices: all };
+  return { ...toShape(kind, keywords, nullable || kind === "any"), choices: all, siblings };
 }
 
 /** The shape of `node`, a schema within `root` or a child of another of its shapes. The same node gives the same object. */

@@ -21,7 +21,8 @@ const host = {
 
 function Host({ first }) {
   const [state, setState] = useState(first);
-  const { table, markdown, ...props } = state;
+  const { table, markdown, words, ...props } = state;
+  if (words) props.suggest = async (name, text) => words[name].filter((word) => word.startsWith(text));
   host.update = (text) => setState({ ...state, ...parseJson(text) });
   host.read = () => {
     const { text, error } = readDraft(state.draft);

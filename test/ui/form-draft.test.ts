@@ -10,14 +10,17 @@ const firstForm = (schema) => readDraft(createDraft(schema)).value;
 
 test("the JSON tab starts as the skeleton: each property with its default or the empty value of its type", () => {
   const types = ["string", "number", "integer", "boolean", "array", "object", "mystery"];
-  const schema = objectOf({
-    ...Object.fromEntries(types.map((type) => [type, { type }])),
-    untyped: {},
-    nullable: { type: ["string", "null"] },
-    listed: { type: "string", enum: ["a"] },
-    given: { type: "integer", default: 7 },
-    none: { type: "string", default: null },
-  });
+  const schema = objectOf(
+    {
+      ...Object.fromEntries(types.map((type) => [type, { type }])),
+      untyped: {},
+      nullable: { type: ["string", "null"] },
+      listed: { type: "string", enum: ["a"] },
+      given: { type: "integer", default: 7 },
+      none: { type: "string", default: null },
+    },
+    ["listed", "none"],
+  );
   const skeleton = {
     string: "",
     number: 0,

@@ -25,6 +25,7 @@ function readControls() {
     if (control?.tagName === "SELECT") return control.value || undefined;
     if (mode === "not sent") return undefined;
     if (mode === "null") return mode;
+    if (control?.matches(".field-ticks")) return control.querySelector("p").textContent;
     if (!control) return readGroup(row.querySelector(".field-group"));
     return mode.startsWith("string") ? JSON.stringify(control.value) : control.value;
   };
@@ -81,6 +82,13 @@ const schema = objectOf(
     file: { type: "string", contentEncoding: "base64" },
     token: { type: "string", writeOnly: true },
     anything: {},
+    formats: {
+      type: "array",
+      items: { enum: ["html", "a_long_value_that_has_no_place_to_break_in_a_narrow_column_at_all"] },
+    },
+    body: { type: "string" },
+    free: { type: "object" },
+    folded: { type: "string" },
     either: {
       anyOf: [
         objectOf({ n: { type: "number" } }, [], { title: "A branch with a very long title that goes on and on" }),
@@ -90,9 +98,19 @@ const schema = objectOf(
     rows: { type: "array", items: { $ref: "#" } },
     later: objectOf({ on: { type: "boolean" } }),
   },
-  ["token"],
+  ["token", "body"],
 );
-const value = { either: { n: 1 }, rows: [{ rows: [{ extra: [1] }] }], unknown: null };
+const value = {
+  formats: ["html", "x"],
+  free: { a: "{}" },
+  body: "",
+  file: "",
+  anything: 1,
+  later: {},
+  either: { n: 1 },
+  rows: [{ rows: [{ extra: [1] }] }],
+  unknown: null,
+};
 const issues = [{ path: "", keyword: "required", message: 'must have required property "token"' }];
 
 test.each([

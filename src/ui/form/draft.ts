@@ -4,7 +4,8 @@ import type { Shape } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
 import { type Field, nextId, type Reading, readField, readJson, toGroup, writeField } from "./field.ts";
 import { rootBranches } from "./fit.ts";
-import { blankField, skeletonOf } from "./initial.ts";
+import { blankField } from "./initial.ts";
+import { skeletonOf } from "./prefill.ts";
 
 export interface Draft {
   /** New whenever the whole value is replaced, so that no control keeps state from the one before. */

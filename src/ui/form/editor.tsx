@@ -13,6 +13,8 @@ import { rootBranches } from "./fit.ts";
 import { Group } from "./group.tsx";
 import { useModes } from "./modes.ts";
 import { Errors, type Issues, toMessages } from "./notes.tsx";
+import type { RowProps } from "./row.tsx";
+import { RUNS } from "./text.tsx";
 import "./form.css";
 
 interface EditorProps {
@@ -22,13 +24,15 @@ interface EditorProps {
   onChange: (draft: Draft) => void;
   /** Why the draft's value fails the schema. Each issue shows at the field that it concerns. */
   issues?: Issues | undefined;
-  /** Called on Ctrl or Cmd with Enter. */
+  /** Called on Enter in a one-line field, and on Ctrl or Cmd with Enter anywhere. */
   onSubmit?: (() => void) | undefined;
+  /** Values to offer in the string field of this name, which is asked for while the field has the focus. */
+  suggest?: RowProps["suggest"];
   /** Leaves out the tabs and the examples. */
   formOnly?: boolean | undefined;
 }
 
-function FormView({ schema, draft, onChange, issues = [] }: EditorProps): JSX.Element {
+function FormView({ schema, draft, onChange, suggest, issues = [] }: EditorProps): JSX.Element {
   const { id, tab, form } = draft;
   const branches = rootBranches(schema);
   const { branch, convert } = useModes(schema, branches, form);
@@ -59,6 +63,7 @@ function FormView({ schema, draft, onChange, issues = [] }: EditorProps): JSX.El
         secret={false}
         field={form}
         issues={issues}
+        suggest={suggest}
         onChange={(next) => edit({ ...next, branch })}
       />
     </>
@@ -96,10 +101,14 @@ export function InputEditor(props: EditorProps): JSX.Element {
   }, [schema, draft]);
 
   function submitOnEnter(event: KeyboardEvent): void {
-    if (!onSubmit || event.key !== "Enter" || !(event.ctrlKey || event.metaKey)) return;
+    const isInOneLine = (event.target as HTMLElement).enterKeyHint === RUNS && !event.shiftKey && !event.altKey;
+    // Safari ends a composition before the Enter that confirms it, and marks that key with code 229 alone.
+    const isComposing = event.isComposing || event.keyCode === 229;
+    if (!onSubmit || event.key !== "Enter" || isComposing || !(event.ctrlKey || event.metaKey || isInOneLine)) return;
     event.preventDefault();
     event.stopPropagation();
-    onSubmit();
+    // A key that is still down was meant for what had the focus before, such as the search box.
+    if (!event.repeat) onSubmit();
   }
 
   const inSchema = listOf(schema.examples).filter(isObject);

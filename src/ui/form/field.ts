@@ -53,6 +53,10 @@ export function isGroup(field: Field | undefined): field is GroupField {
   return field !== undefined && "entries" in field;
 }
 
+export function memberOf(field: Field | undefined, name: string): Field | undefined {
+  return isGroup(field) ? field.entries.find(({ key }) => key === name)?.field : undefined;
+}
+
 /** Every value in this one, itself included. */
 function valuesIn(value: unknown): unknown[] {
   const values = [value];

@@ -1,8 +1,9 @@
 /** Which control shows a field: it depends on the schema and on the field's current value. */
 import { canonicalJson } from "../../schema/json.ts";
 import { type Shape, shapeOf } from "../../schema/shape.ts";
+import { tagsOf } from "../../schema/shape-tags.ts";
 import type { Schema } from "../../schema/types.ts";
-import { type Field, isGroup, readField } from "./field.ts";
+import { type Field, isGroup, memberOf, readField, readJson, toField } from "./field.ts";
 
 /** A text box hides these, or rewrites them (a carriage return becomes a line feed). JSON shows them. */
 const UNSHOWABLE = /[^\P{Cc}\n\t]|\p{Cs}/u;
@@ -54,6 +55,15 @@ export function fits(shape: Shape, field: Field): boolean {
   return field.type === (shape.kind === "integer" ? "number" : shape.kind === "tuple" ? "array" : shape.kind);
 }
 
+/** Whether a string reads as JSON of another type that the field may have. An opening bracket is enough. */
+export function looksLikeJson(branches: Shape[], field: Field | undefined, nullable = false): boolean {
+  if (field?.type !== "string" || branches.length < 2) return false;
+  const opening = field.text.trim()[0];
+  const reading = readJson(opening === "{" ? "{}" : opening === "[" ? "[]" : field.text);
+  if ("error" in reading || typeof reading.value === "string") return false;
+  return reading.value === null ? nullable : branches.some((branch) => fits(branch, toField(reading.value)));
+}
+
 function likeness(root: Schema, shape: Shape, field: Field): number {
   if (!isGroup(field)) return shape.kind === "integer" && field.text.includes(".") ? -1 : 0;
   if (field.type === "array") {
@@ -62,10 +72,14 @@ function likeness(root: Schema, shape: Shape, field: Field): number {
   }
   let score = 0;
   for (const { name, required, node } of shape.properties) {
-    const member = field.entries.find(({ key }) => key === name)?.field;
+    const member = memberOf(field, name);
     const property = shapeOf(root, node);
     if (!member) score -= required ? 1 : 0;
     else score += property.kind === "enum" && !fits(property, member) ? -WRONG_CONSTANT : 2;
+  }
+  for (const [name, value] of tagsOf(root, shape)) {
+    const member = memberOf(field, name);
+    if (member && choiceKey(member) === canonicalJson(value)) score += 2;
   }
   return score;
 }

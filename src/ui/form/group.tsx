@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useId, useLayoutEffect, useRef } from "preact/hooks";
+import { useId, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { joinPointer } from "../../schema/pointer.ts";
 import { type Shape, shapeOf } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
@@ -8,8 +8,13 @@ import { memberShape } from "./fit.ts";
 import { blankField } from "./initial.ts";
 import { Errors, issuesOf, toMessages } from "./notes.tsx";
 import { Row, type RowProps } from "./row.tsx";
+import { RUNS } from "./text.tsx";
 
-interface GroupProps extends Pick<RowProps, "root" | "path" | "shape" | "secret" | "issues"> {
+/** An object with more optional properties than this shows the first few, and folds the rest. */
+const MAX_UNFOLDED = 6;
+const SHOWN_WHEN_FOLDED = 3;
+
+interface GroupProps extends Pick<RowProps, "root" | "path" | "shape" | "secret" | "issues" | "suggest"> {
   label: { "aria-label": string } | { "aria-labelledby": string };
   field: GroupField | undefined;
   onChange: (field: Field) => void;
@@ -55,26 +60,47 @@ function additionOf({ shape, field, path }: GroupProps): string | false {
 
 /** The members of an object, a map, an array or a tuple. An absent one is only a button, so recursion is on demand. */
 export function Group(props: GroupProps): JSX.Element {
-  const { root, path, shape, secret, field, issues, onChange } = props;
+  const { root, path, shape, secret, field, issues, suggest, onChange } = props;
   const id = useId();
   const box = useRef<HTMLFieldSetElement>(null);
+  const [unfolded, setUnfolded] = useState(false);
+  // A row that has had a value or an error stays, or it would vanish under the hands of whoever erases it.
+  const inUse = useRef(new Set<string>()).current;
   // Adding or removing a row takes away the pressed button, so the focus goes to the first of these that is there.
   const focusNext = useRef<string[]>([]);
   useLayoutEffect(() => {
     const targets = focusNext.current.splice(0).map((selector) => box.current?.querySelector<HTMLElement>(selector));
     targets.find(Boolean)?.focus();
-  }, [field]);
+  }, [field, unfolded]);
 
   const type = shape.kind === "object" ? "object" : "array";
   const entries = field?.entries ?? [];
   const slots = field ? slotsOf(root, shape, entries) : [];
+  const optional = slots.filter(({ required }) => required === false);
+  for (const { name, entry } of optional) if (entry || issuesOf(issues, path, name).length > 0) inUse.add(name);
+  const foldable = optional.filter(
+    ({ name }, index) => optional.length > MAX_UNFOLDED && index >= SHOWN_WHEN_FOLDED && !inUse.has(name),
+  );
+  const shown = unfolded ? slots : slots.filter((slot) => !foldable.includes(slot));
   const addition = additionOf(props);
   const replace = (old: Entry, ...next: Entry[]): void =>
     onChange({ type, entries: entries.flatMap((entry) => (entry === old ? next : entry)) });
 
+  function focusRow(index: number): void {
+    const row = `:scope > :nth-child(${index + 1})`;
+    focusNext.current = [
+      `${row} :is(input, textarea, .field-control > select, .union select, .field-group > button)`,
+      `${row} select`,
+    ];
+  }
+
+  function toggleFold(): void {
+    if (!unfolded) focusRow(slots.indexOf(foldable[0] as Slot));
+    setUnfolded(!unfolded);
+  }
+
   function add(): void {
-    const row = `:scope > :nth-child(${slots.length + 1})`;
-    focusNext.current = [`${row} :is(input, .field-control > *)`, `${row} select`];
+    focusRow(shown.length);
     if (addition === "Fill in") {
       onChange(blankField(root, shape));
       return;
@@ -84,14 +110,14 @@ export function Group(props: GroupProps): JSX.Element {
   }
 
   function change({ name, entry, required }: Slot, next: Field | undefined): void {
-    if (!next && required === undefined) focusNext.current = [":scope > button", "select"];
+    if (!next && required === undefined) focusNext.current = [":scope > button:not(.field-fold)", "select"];
     if (entry) replace(entry, ...(next ? [{ ...entry, field: next }] : []));
     else if (next) onChange({ type, entries: [...entries, toEntry(name, next)] });
   }
 
   const byKey = Map.groupBy(entries, ({ key }) => key);
   const unplaced = new Set(issues);
-  const rows = slots.map((slot) => {
+  const rows = shown.map((slot) => {
     const { name, entry, required } = slot;
     const at = joinPointer(path, name);
     const own = issuesOf(issues, path, name);
@@ -103,6 +129,7 @@ export function Group(props: GroupProps): JSX.Element {
         aria-label="Key"
         placeholder="key"
         spellcheck={false}
+        enterkeyhint={RUNS}
         aria-invalid={repeated}
         value={name}
         onInput={(event) => replace(entry, { ...entry, key: event.currentTarget.value, typed: true })}
@@ -111,7 +138,7 @@ export function Group(props: GroupProps): JSX.Element {
     return (
       <Row
         key={required === undefined ? entry?.id : `.${name}`}
-        {...{ root, secret, required, keyBox }}
+        {...{ root, secret, required, keyBox, suggest }}
         name={name || '""'}
         path={at}
         shape={slot.shape}
@@ -129,6 +156,13 @@ export function Group(props: GroupProps): JSX.Element {
         <span class="muted">
           {path === "" && !addition ? "Nothing to fill in." : type === "object" ? "{ }" : "[ ]"}
         </span>
+      )}
+      {foldable.length > 0 && (
+        <button type="button" class="quiet field-fold" aria-expanded={unfolded} onClick={toggleFold}>
+          {unfolded
+            ? "Fewer fields"
+            : `${foldable.length} more optional: ${foldable.map(({ name }) => name).join(", ")}`}
+        </button>
       )}
       {addition && (
         <button type="button" onClick={add}>

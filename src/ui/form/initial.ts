@@ -1,9 +1,9 @@
-/** What each tab holds before the user types. */
-import { type JsonObject, setOwn } from "../../schema/json.ts";
+/** What a form holds before the user types, and after a change of branch. */
 import { type Shape, shapeOf } from "../../schema/shape.ts";
+import { tagsOf } from "../../schema/shape-tags.ts";
 import type { Schema } from "../../schema/types.ts";
-import { type Entry, type Field, isGroup, toEntry, toField } from "./field.ts";
-import { branchesOf, fits, memberShape, rootBranches } from "./fit.ts";
+import { type Entry, type Field, isGroup, memberOf, toEntry, toField, writeField } from "./field.ts";
+import { branchesOf, fits, memberShape } from "./fit.ts";
 
 /** Required objects can multiply through `$ref`. Past this many nested groups, the rest open on demand. */
 const MAX_GROUPS = 40;
@@ -11,7 +11,7 @@ const MAX_GROUPS = 40;
 /** Rows to start a list with when it has a `minItems`. */
 const MAX_FIRST_ITEMS = 4;
 
-const EMPTY: Partial<Record<Shape["kind"], unknown>> = {
+export const EMPTY: Partial<Record<Shape["kind"], unknown>> = {
   string: "",
   number: 0,
   integer: 0,
@@ -20,18 +20,6 @@ const EMPTY: Partial<Record<Shape["kind"], unknown>> = {
   tuple: [],
   object: {},
 };
-
-/** The JSON tab's first value: every property, with its default or the empty value of its type. */
-export function skeletonOf(root: Schema): JsonObject {
-  const skeleton: JsonObject = {};
-  for (const { name, node } of rootBranches(root)[0]?.properties ?? []) {
-    const shape = shapeOf(root, node);
-    const type = shape.kind === "enum" ? shape.keywords.type : shape.kind;
-    const empty = Object.entries(EMPTY).find(([kind]) => kind === type)?.[1] ?? null;
-    setOwn(skeleton, name, shape.default !== undefined ? shape.default : shape.nullable ? null : empty);
-  }
-  return skeleton;
-}
 
 /** Generators write `default: null` on a plain string to mean "none". Sending that would only earn an error. */
 function defaultOf(root: Schema, shape: Shape): Field | undefined {
@@ -42,7 +30,7 @@ function defaultOf(root: Schema, shape: Shape): Field | undefined {
   return (shape.default === null ? shape.nullable : branchesOf(root, shape).some(allowed)) ? field : undefined;
 }
 
-/** A value to start from, with required members and defaults filled in. It is `null` only if nothing else fits. */
+/** A value to start from, with required members, defaults and discriminators filled in. It is `null` only if nothing else fits. */
 export function blankField(root: Schema, start: Shape): Field {
   let groups = 0;
 
@@ -65,25 +53,50 @@ export function blankField(root: Schema, start: Shape): Field {
         const value = required ? member(property, path) : defaultOf(root, property);
         return value ? [toEntry(name, value)] : [];
       });
-      return { ...field, entries };
+      return withTags(root, shape, { ...field, entries });
     }
     const length = Math.max(prefixItems.length, Math.min(Number(bounds.minItems ?? 0), MAX_FIRST_ITEMS));
-    const item = (index: number): Field => member(memberShape(root, prefixItems[index] ?? shape.items), path);
+    const item = (index: number): Field => {
+      const itemShape = memberShape(root, prefixItems[index] ?? shape.items);
+      // Checkboxes start with different values ticked.
+      const choice = kind === "array" && index > 0 && itemShape.choices[index];
+      return choice ? toField(choice.value) : member(itemShape, path);
+    };
     return { ...field, entries: Array.from({ length }, (_, index) => toEntry("", item(index))) };
   }
 
   return blank(start, []);
 }
 
-/** The field for another branch. What was typed in a property that both have comes along; all other keys go. */
-export function switchBranch(root: Schema, to: Shape, from: Field | undefined, start = blankField(root, to)): Field {
+/** An object with the discriminator of this branch, in place of any other. */
+export function withTags(root: Schema, branch: Shape, field: Field): Field {
+  if (field.type !== "object") return field;
+  const tags = tagsOf(root, branch).map(([name, value]) => toEntry(name, toField(value)));
+  return { ...field, entries: [...tags, ...field.entries.filter(({ key }) => !tags.some((tag) => tag.key === key))] };
+}
+
+/**
+ * The field for another branch. What the user gave to a property that both have comes along. All other keys go, and so
+ * does whatever the form itself put in `blank`, the value that the old branch started from.
+ */
+export function switchBranch(
+  root: Schema,
+  to: Shape,
+  from?: Field,
+  blank?: Field,
+  start = blankField(root, to),
+): Field {
   if (start.type !== "object" || from?.type !== "object") return start;
-  const kept = from.entries.filter(({ key, field }) =>
-    to.properties.some(({ name, node }) => {
-      const shape = shapeOf(root, node);
-      return name === key && branchesOf(root, shape).some((branch) => branch.kind === "any" || fits(branch, field));
-    }),
-  );
+  const kept = from.entries.flatMap((entry) => {
+    const { key, field } = entry;
+    const property = to.properties.find(({ name }) => name === key);
+    const first = memberOf(blank, key);
+    if (!property || (first && writeField(first) === writeField(field))) return [];
+    const shape = shapeOf(root, property.node);
+    if (!branchesOf(root, shape).some((branch) => branch.kind === "any" || fits(branch, field))) return [];
+    const hasOwnKeys = shape.kind === "object" && shape.properties.length > 0 && !shape.additional;
+    return hasOwnKeys ? { ...entry, field: switchBranch(root, shape, field, first, memberOf(start, key)) } : entry;
+  });
   const fresh = start.entries.filter((entry) => !kept.some(({ key }) => key === entry.key));
   return { type: "object", entries: [...fresh, ...kept] };
 }

@@ -1,9 +1,9 @@
 import { useRef } from "preact/hooks";
 import type { Shape } from "../../schema/shape.ts";
 import type { Schema } from "../../schema/types.ts";
-import { type Field, readField, toField, writeField } from "./field.ts";
-import { fits, isNull, pickBranch } from "./fit.ts";
-import { blankField, switchBranch } from "./initial.ts";
+import { type Field, readJson, type TextField, toField, writeField } from "./field.ts";
+import { fits, isNull, looksLikeJson, pickBranch } from "./fit.ts";
+import { blankField, switchBranch, withTags } from "./initial.ts";
 
 /** Stands for the JSON box among the indexes of branches. */
 export const AS_JSON = -1;
@@ -25,7 +25,7 @@ interface Memory {
 }
 
 /** Moves a field between branches and JSON. Arrow keys pass through every option, so what each one held is kept. */
-export function useModes(root: Schema, branches: Shape[], field: Field | undefined): Modes {
+export function useModes(root: Schema, branches: Shape[], field: Field | undefined, nullable = false): Modes {
   const memory = useRef<Memory>({ branch: 0, held: new Map() }).current;
   const first = branches[0] as Shape;
   if (first.kind === "any") memory.branch = AS_JSON;
@@ -40,11 +40,16 @@ export function useModes(root: Schema, branches: Shape[], field: Field | undefin
     const shape = branches[branch];
     const last = memory.held.get(memory.branch);
     const held = memory.held.get(branch);
-    if (!shape) return { type: "json", text: writeField(held ?? last ?? blankField(root, first)) };
-    const reading = last?.type === "json" ? readField(last) : {};
+    const isJson = last?.type === "json" || looksLikeJson(branches, last, nullable);
+    const json = isJson ? (last as TextField).text : undefined;
+    if (!shape)
+      return { type: "json", text: held ? writeField(held) : (json ?? writeField(last ?? blankField(root, first))) };
+    const reading = readJson(json ?? "");
     const parsed = "value" in reading ? toField(reading.value) : undefined;
-    if (parsed && fits(shape, parsed)) return { ...parsed, branch };
-    return { ...switchBranch(root, shape, last, held && fits(shape, held) ? held : undefined), branch };
+    const blank = blankField(root, branches[memory.branch] ?? first);
+    const start = held && fits(shape, held) ? held : undefined;
+    const next = parsed && fits(shape, parsed) ? parsed : switchBranch(root, shape, last, blank, start);
+    return { ...withTags(root, shape, next), branch };
   }
 
   function convert(branch: number): Field {

@@ -16,11 +16,13 @@ interface SendAsProps {
   optional: boolean;
   /** The id of the field's name. */
   nameId: string;
+  /** Otherwise Alt+Enter in its field leads to it. */
+  tabbable: boolean;
   onChange: (field: Field | undefined) => void;
 }
 
 /** Every state of a field in one list: absent, each type or branch, null, and JSON. */
-export function SendAs({ root, shape, field, modes, optional, nameId, onChange }: SendAsProps): JSX.Element {
+export function SendAs({ root, shape, field, modes, optional, nameId, tabbable, onChange }: SendAsProps): JSX.Element {
   const untyped = shape.kind === "any";
   const showsNull = isNull(field) && !untyped;
   const labels = untyped || shape.kind === "null" ? [] : branchLabels(root, branchesOf(root, shape));
@@ -30,6 +32,9 @@ export function SendAs({ root, shape, field, modes, optional, nameId, onChange }
     <select
       aria-label="Send as"
       aria-describedby={nameId}
+      aria-keyshortcuts="Alt+Enter"
+      title="Send as (Alt+Enter)"
+      tabIndex={tabbable ? 0 : -1}
       value={showsNull ? "null" : field ? modes.branch : "absent"}
       onChange={(event) => choose(event.currentTarget.value)}
     >
