@@ -12,7 +12,9 @@ const MAX_ROUNDS = 8;
 async function openAll(rounds) {
   const used = new WeakSet();
   for (let round = 0; round < rounds; round++) {
-    for (const button of document.querySelectorAll(".field-group > button")) {
+    for (const fold of document.querySelectorAll(".field-fold[aria-expanded=false]")) fold.click();
+    await Promise.resolve();
+    for (const button of document.querySelectorAll(".field-group > button:not(.field-fold)")) {
       const group = button.parentElement;
       const fills = button.textContent === "Fill in";
       // An object with properties is measured by those, and not by one more key of ours.
@@ -38,9 +40,9 @@ test("every tool opens as a form, and under 2% of its fields fall back to JSON",
   const total = { fields: 0, json: 0, open: 0 };
   for (const { name, inputSchema } of tools) {
     await form.show({ schema: inputSchema });
+    const counts = await form.page.evaluate(openAll, MAX_ROUNDS);
     const names = await form.page.locator("[aria-label=Fields] > .field > .field-name > [id]").allTextContents();
     expect(names, name).toEqual(expect.arrayContaining(Object.keys(inputSchema.properties ?? {})));
-    const counts = await form.page.evaluate(openAll, MAX_ROUNDS);
     for (const key in total) total[key] += counts[key];
     expect(await form.read(), name).toBeObject();
   }

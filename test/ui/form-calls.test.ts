@@ -182,3 +182,17 @@ test("the server's complaint appears at the field while typing, and goes when it
   await faulted.waitFor({ state: "detached" });
   expect(await ui.run()).toBe('{"n":5}');
 });
+
+test("Enter in a field runs the tool, and answers its question, with no line break in either", async () => {
+  const requestedSchema = objectOf({ colour: text }, ["colour"]);
+  async function execute({ name }, context) {
+    const { content } = await context.elicit({ message: "Which?", requestedSchema });
+    return `${name}:${content.colour}.`;
+  }
+  const ui = await pages.explore([{ name: "ask", inputSchema: objectOf({ name: text }), execute }], { intercept });
+  await ui.expand("ask");
+  await ui.field("name").pressSequentially("Ann\n");
+  await ui.field("colour").waitFor();
+  await ui.page.keyboard.type("red\n");
+  await ui.see("Ann:red.");
+});

@@ -30,6 +30,7 @@ function allows(shape: Shape, value: unknown): boolean {
   if (!fits(shape, toField(typeof value === "string" && kind === "string" ? "" : value))) return false;
   if (typeof value === "number") {
     const { minimum, maximum, exclusiveMinimum = -Infinity, exclusiveMaximum = Infinity } = bounds;
+    if (kind === "integer" && value % 1 !== 0) return false;
     return within(value, minimum, maximum) && exclusiveMinimum < value && value < exclusiveMaximum;
   }
   if (value === "" && (NEVER_EMPTY.test(`${keywords.format}`) || !matchesEmpty(keywords.pattern as string)))

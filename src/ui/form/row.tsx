@@ -70,6 +70,11 @@ export function Row(props: RowProps): JSX.Element {
   const secret = props.secret || [shape, ...branches].some(({ keywords }) => isSecret(keywords));
   const value = isNull(field) && shape.kind !== "any" ? undefined : field;
   const change = (next: Field | undefined): void => onChange(next && { ...next, branch });
+  // What the user erases or unticks must not come back with the picker.
+  const edit = (next: Field | undefined): void => {
+    modes.forget();
+    change(next);
+  };
 
   // One list holds every state of a plain enum or boolean, so it needs no second one.
   const plainChoice = (shape.kind === "enum" || shape.kind === "boolean") && field?.type !== "json";
@@ -91,7 +96,7 @@ export function Row(props: RowProps): JSX.Element {
   if (ticks) {
     const list = isGroup(value) ? value : undefined;
     control = (
-      <Checkboxes {...{ ties, nameId }} shape={item} field={list} optional={required === false} onChange={change} />
+      <Checkboxes {...{ ties, nameId }} shape={item} field={list} optional={required === false} onChange={edit} />
     );
   } else if (plainChoice || kind === "enum" || kind === "boolean") {
     const listed = plainChoice ? shape : { ...(active as Shape), nullable: shape.nullable };
@@ -101,10 +106,7 @@ export function Row(props: RowProps): JSX.Element {
     const text = !value ? "" : isGroup(value) || value.type !== type ? writeField(value) : value.text;
     // Erasing takes a field out, unless "" is a value that it has to have, or its row has a button for that.
     const erases = declared && !(required && type === "string");
-    const onText = (next: string): void => {
-      modes.forget();
-      change(erases && next === "" ? undefined : { type, text: next });
-    };
+    const onText = (next: string): void => edit(erases && next === "" ? undefined : { type, text: next });
     const placeholder = placeholderOf(field, kind ?? "JSON");
     const encoding = active && encodingOf(name, active);
     const tall = !!active && !encoding && !secret && !suggest && expectsLines(name, active);
