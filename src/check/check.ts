@@ -2,6 +2,7 @@ import type { Finding } from "../core/api.ts";
 import type { Deviation, SourceFault } from "../core/source.ts";
 import { isVisibleToModel } from "../core/visibility.ts";
 import { objectOr, stringifyJson } from "../schema/json.ts";
+import { tokensIn } from "../schema/tokens.ts";
 import type { Contract } from "./contract.ts";
 import { checkHosts } from "./hosts/index.ts";
 import type { Host } from "./hosts/names.ts";
@@ -14,14 +15,7 @@ import { toFinding, worstFirst } from "./rules/table.ts";
 import { type CheckFinding, subjectsOf } from "./subjects.ts";
 import { type ToolView, viewTool } from "./view.ts";
 
-/** Each model has its own tokenizer and each host its own framing, so a closer count would only look more exact. */
-const BYTES_PER_TOKEN = 4.4;
-
 const LARGEST_SHOWN = 3;
-
-function tokensIn(text: string): number {
-  return Math.ceil(Buffer.byteLength(text) / BYTES_PER_TOKEN);
-}
 
 /** What a model pays on every request: hosts send it the instructions, and each tool's name, description and input schema. */
 function estimateTokens(tools: readonly ToolView[], text: string | null | undefined): TokenEstimate {

@@ -1,7 +1,7 @@
 /** The JSON of the HTTP API, as the server writes it and the page reads it. */
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
-import type { SourceFault, SourceInfo } from "./source.ts";
+import type { Revision, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
@@ -13,6 +13,7 @@ export interface Meta {
   project_url?: string;
   source: SourceInfo;
   faults: readonly SourceFault[];
+  revision?: Revision;
   /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`, `resources` and `prompts`. */
   live: boolean;
   /** Whether `GET /activity` exists. */
@@ -49,6 +50,25 @@ export interface Finding {
   line?: number;
 }
 
+/** A change to a tool, as `diff` reports it. */
+export interface ContractChange {
+  verdict: "breaking" | "compatible" | "unknown";
+  path: string;
+  message: string;
+  witness?: unknown;
+}
+
+/** `GET /changes?since=N&tool=NAME`: from the tools after save number `since` to those of now. */
+export interface SaveChanges {
+  /** Later than was asked for, when that save is forgotten. */
+  since: number;
+  saves: number;
+  /** Those that were added, changed or removed. */
+  tools: string[];
+  /** Of the tool that was named, the worst first. */
+  changes: ContractChange[];
+}
+
 /** What a call or a task asks its caller. */
 export type Question =
   | { type: "elicit"; id: string; request: InputRequest }
@@ -62,6 +82,8 @@ export interface CallAnswer {
   status: number;
   code?: string;
   body: JsonObject;
+  /** Only in a call's stream, and only for a caller on the same machine. */
+  thrown?: ThrowSite;
 }
 
 /** `GET /tasks/{id}`. An entry of `GET /tasks` has no `questions` and no `result`. */

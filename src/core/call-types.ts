@@ -1,6 +1,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ToolIndex } from "./catalog.ts";
 import type { ErrorCode } from "./errors.ts";
+import type { ThrowSite } from "./source.ts";
 import type {
   ApprovalHandler,
   Call,
@@ -41,6 +42,8 @@ export interface CallOptions {
   /** Hears that the call has passed every check and is about to run. */
   onStart?: (traceId: string) => void;
   onEvent?: (event: CallEvent) => void;
+  /** Hears where a module's tool threw. That is source code, so it is kept out of the result and the call's record. */
+  onThrow?: (site: ThrowSite) => void;
   wire?: boolean;
   /** Collects the marked values of the call and of those that it makes, for a surface that quotes their results. */
   marked?: Set<string>;

@@ -73,7 +73,10 @@ function validateAndRun(
       const outcome = attempt(
         () => run(parsed.value, running.context),
         (result) => result,
-        toFailure,
+        (error) => {
+          if (Object(error).throwSite) running.options.onThrow?.(Object(error).throwSite);
+          return toFailure(error);
+        },
       );
       return andThen(outcome, (result) => checkOutput(tool, result, judge));
     },

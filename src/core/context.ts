@@ -96,6 +96,10 @@ class LocalContext extends BaseContext implements CallContext {
     return (wait) => this.#call.untimed(wait);
   }
 
+  get wantsThrowSite(): boolean {
+    return this.#call.options.onThrow !== undefined;
+  }
+
   get mcp(): CallContext["mcp"] {
     return this.#call.options.mcp;
   }

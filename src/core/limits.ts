@@ -44,3 +44,6 @@ export const MAX_KEPT_TASK_BYTES = 128 * 1024 * 1024;
 
 /** Views and skill files together, so that a large library of skills does not hold up a check. */
 export const MAX_CHECK_READS = 200;
+
+/** How many saves back `GET /changes` can compare. */
+export const MAX_REMEMBERED_SAVES = 10;

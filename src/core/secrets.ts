@@ -46,6 +46,13 @@ const NAMED_VALUE = /(?<![\w-])(?=(-[\w-]+(?= )|[\w-]+(?=[=:]))[=: ] ?(?:(?:Bear
 /** Some hosted servers carry the key in their path, as a long run of letters and digits. */
 const KEY_IN_PATH = /(?<=\/)(?=[^/]*\d)[\w%=+~-]{24,}(?=\/|$)/g;
 
+/** In source code: a quoted value that is given to a name, also as the fallback for a variable. */
+const NAMED_LITERAL =
+  /(?<![\w$-])([\w$-]+)(["'\]]*(?:: *string)? *(?:[:=]|[=!]==?|\?\?|\|\|) *)(["'`])(?:\\.|(?!\3)[^\\])+/g;
+
+/** In source code: what looks like a key whatever its name, as each line of a PEM block does. */
+const KEY_IN_CODE = /(?<![\w+/=-])(?=[\w+/=-]*\d)[\w+/=-]{32,}|(?<=\b(?:Bearer|Basic) )[\w+/=.-]{8,}/g;
+
 /** Makes a text safe to show or to keep. */
 export type Hide = (text: string) => string;
 
@@ -237,6 +244,18 @@ export function hideSecrets(text: string, marked: Iterable<string> = []): string
 /** For a tool's definition and what quotes one, where an ordinary word must stay. */
 export function hideInDefinition(text: string): string {
   return replace(text, knownSpellings().certain, REDACTED);
+}
+
+/** For one line of the user's source code, which may spell out a secret that nothing has told us of. */
+export function hideInCode(line: string): string {
+  const known = knownSpellings().all.flatMap((spelling) => spelling.split(/\r?\n/));
+  const longEnough = known.filter(({ length }) => length >= MIN_LENGTH);
+  return replace(line, longEnough, CREDENTIAL_MASK)
+    .replace(NAMED_LITERAL, (all, name, sign, quote) =>
+      isSecretName(name) ? name + sign + quote + CREDENTIAL_MASK : all,
+    )
+    .replace(URL_PASSWORD, (all, password) => all.replace(`:${password}@`, `:${CREDENTIAL_MASK}@`))
+    .replace(KEY_IN_CODE, CREDENTIAL_MASK);
 }
 
 /** A copy of a JSON value with `hide` applied to each string and key. What is nested too deeply is left out. */

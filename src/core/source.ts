@@ -114,8 +114,27 @@ export type WireEntry = { identity?: Identity } & (
   | { ended: string }
 );
 
+/** The place in the user's own code where a tool threw. */
+export interface ThrowSite {
+  file: string;
+  line: number;
+  /** The lines around it, from number `start`, with secrets hidden. Absent when the file has changed since it was loaded. */
+  excerpt?: { start: number; lines: string[] };
+}
+
+/** Which load of a source's code is in use. */
+export interface Revision {
+  /** New with each load that succeeds, also in another run of toolpane. */
+  id: string;
+  /** Under `--watch`: how many saves there have been, and whether the last one failed to load. */
+  saves?: number;
+  failed?: boolean;
+}
+
 export interface Source {
   readonly info: SourceInfo;
+  /** Of a source whose code we load: a module, or anything under `--watch`. */
+  readonly revision?: Revision;
   /**
    * Asked on every request. It gives the same `Listing` while nothing has changed, and the same `ListedTool` for a tool
    * that has not: validators are cached by their identity. Throws `source_failed` when it has no list to give.

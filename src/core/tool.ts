@@ -168,6 +168,8 @@ export interface CallContext extends ToolContext {
   readonly request: Request | undefined;
   /** Whether the caller asked for `wire` events. */
   readonly wantsWire: boolean;
+  /** Whether the caller may be shown where the tool threw. The error then has it as `throwSite`. */
+  readonly wantsThrowSite?: boolean;
   /** Whether the person who reads our stderr is also shown the result, as on the command line. */
   readonly showsResult: boolean;
   /** Waits for something that is not the tool's own work, such as a free process, with the timeout paused. */

@@ -9,6 +9,13 @@ export function isLoopback(hostname: string): boolean {
   return LOOPBACK.test(hostname);
 }
 
+const PROXY_HEADER = /^(forwarded|via|x-forwarded-.*|x-real-ip|(cf-connecting|true-client)-ip)$/;
+
+/** Whether the caller is at this machine, as far as we can tell. A tunnel may rewrite `Host`, and most then say so. */
+export function isFromThisMachine(site: Site, { headers }: Request): boolean {
+  return site.isLoopbackOnly === true && ![...headers.keys()].some((name) => PROXY_HEADER.test(name));
+}
+
 /** The name in a `Host` header, or in a host or URL that the user wrote. */
 function hostnameOf(host: string): string {
   return host.toLowerCase().replace(/^https?:\/\/|(:\d+)?\/?$/g, "");

@@ -56,7 +56,9 @@ export function listen(site: Site, host: string, port?: number): Listener {
     const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
     throw new ToolpaneError("usage", message);
   }
-  const app = createApp({ ...site, allowHosts: [hostname, ...(site.allowHosts ?? [])], allowAddresses: !local });
+  const allowHosts = [hostname, ...(site.allowHosts ?? [])];
+  const isLoopbackOnly = local && allowHosts.length === 1 && !site.publicUrl;
+  const app = createApp({ ...site, allowHosts, allowAddresses: !local, isLoopbackOnly });
   const server = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
   app.server = server;
   const shown =

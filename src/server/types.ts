@@ -62,4 +62,6 @@ export interface Site {
   allowHosts?: readonly string[];
   /** The server listens beyond loopback, so it may be reached by any of the machine's addresses. */
   allowAddresses?: boolean;
+  /** We listen on loopback ourselves, and were told of no other name. The library never knows that. */
+  isLoopbackOnly?: boolean;
 }

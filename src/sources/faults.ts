@@ -60,13 +60,18 @@ function lineAsWritten(file: string, line: number, column: number): number {
   return "originalLine" in entry ? entry.originalLine + 1 : line;
 }
 
+/** The places in the user's code that a stack names, innermost first, with whole paths. */
+export function userFramesIn(stack: string): CodeLocation[] {
+  return [...stack.matchAll(FRAME)].flatMap(([, file = "", line, column = 1]) =>
+    isUserFile(file) ? [{ file, line: lineAsWritten(file, Number(line), Number(column)) }] : [],
+  );
+}
+
 /** The innermost place in the user's code that a thrown value came through. */
 export function locate(thrown: unknown): CodeLocation | undefined {
   const stack = (thrown as { stack?: unknown } | null | undefined)?.stack;
-  for (const [, file = "", line, column = 1] of typeof stack === "string" ? stack.matchAll(FRAME) : []) {
-    if (isUserFile(file)) return { file: showPath(file), line: lineAsWritten(file, Number(line), Number(column)) };
-  }
-  return undefined;
+  const [frame] = typeof stack === "string" ? userFramesIn(stack) : [];
+  return frame && { ...frame, file: showPath(frame.file) };
 }
 
 /** The nearest file or folder of this name, in `folder` or above it. */

@@ -3,15 +3,25 @@ import type { Validation } from "../../core/api.ts";
 import { andThen } from "../../core/async.ts";
 import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import type { Identity } from "../../core/tool.ts";
+import { hideInJson } from "../../core/secrets.ts";
+import type { ThrowSite } from "../../core/source.ts";
+import type { Identity, ToolDefinition } from "../../core/tool.ts";
 import { readInputReply } from "../../runtime/answers.ts";
+import { findRerunObstacle } from "../../schema/rerun.ts";
 import { authenticate, guardRoute, requireExecution } from "../auth.ts";
 import { readCallOptions } from "../call-options.ts";
 import { streamCall } from "../call-stream.ts";
+import { isFromThisMachine } from "../guards.ts";
 import type { Questions } from "../questions.ts";
-import { acceptsEventStream, readJson, withoutIdleLimit } from "../request.ts";
+import { acceptsEventStream, queryOf, readJson, withoutIdleLimit } from "../request.ts";
 import { json, replyResponse, resultAnswer } from "../respond.ts";
 import type { Handler, RequestContext, Route, Site } from "../types.ts";
+
+/** For a call that no person asked for. A save may change the tool between the caller's look at it and the call. */
+function requireReadOnly(tool: ToolDefinition): void {
+  const obstacle = findRerunObstacle(tool);
+  if (obstacle) throw new ToolpaneError("usage", `${tool.name} was not run with read_only=true: ${obstacle}.`);
+}
 
 export function callRoutes(site: Site, questions: Questions<unknown>): Route[] {
   const { catalog, calls } = site.runtime;
@@ -33,9 +43,15 @@ export function callRoutes(site: Site, questions: Questions<unknown>): Route[] {
     const isStreamed = acceptsEventStream(request);
     const options = readCallOptions(request, identity, isStreamed ? "stream" : "plain");
     options.index = index;
+    if (queryOf(request)?.get("read_only") === "true") requireReadOnly(findTool(index, params.name).definition);
     if (isStreamed) {
-      const call: Parameters<typeof streamCall>[3] = async (live) =>
-        resultAnswer(await calls.call(params.name, args, live));
+      const call: Parameters<typeof streamCall>[3] = async (live) => {
+        let thrown: ThrowSite | undefined;
+        // A sandbox does not know our own credentials.
+        if (isFromThisMachine(site, request)) live.onThrow = (found) => (thrown = hideInJson(found) as ThrowSite);
+        const result = await calls.call(params.name, args, live);
+        return { ...resultAnswer(result), thrown: result.isError ? thrown : undefined };
+      };
       return withoutIdleLimit(context, streamCall(request, options, questions, call));
     }
     const { body, status } = resultAnswer(await withoutIdleLimit(context, calls.call(params.name, args, options)));

@@ -9,6 +9,7 @@ import { createEventStream } from "../event-stream.ts";
 import { queryOf } from "../request.ts";
 import { json, jsonText } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
+import { changeRoutes } from "./changes.ts";
 
 const INCOMPLETE = "/openapi.json leaves out parts of some tools. toolpane export --as openapi lists them.";
 
@@ -71,5 +72,6 @@ export function discoveryRoutes(site: Site): Route[] {
     { method: "GET", path: "/tools/:name/findings", handler: findings },
     { method: "GET", path: "/openapi.json", handler: openApi },
     { method: "GET", path: "/events", handler: events },
+    ...changeRoutes(site),
   ];
 }

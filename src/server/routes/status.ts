@@ -58,6 +58,7 @@ export function statusRoutes(site: Site): Route[] {
       project_url: /^https?:\/\//i.test(site.projectUrl ?? "") ? site.projectUrl : undefined,
       source: toPublicInfo(source.info),
       faults,
+      revision: source.revision,
       live: source.onChange !== undefined,
       activity: activity !== undefined,
     } satisfies Meta);

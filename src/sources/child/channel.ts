@@ -4,7 +4,7 @@
  */
 import { type ErrorCode, messageOf, ToolpaneError } from "../../core/errors.ts";
 import { RPC_ERROR, rpcErrorOf } from "../../core/result.ts";
-import type { SourceFault } from "../../core/source.ts";
+import type { SourceFault, ThrowSite } from "../../core/source.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { faultOf } from "../faults.ts";
@@ -16,6 +16,7 @@ export interface SentError {
   retryAfterMs?: number;
   fault?: SourceFault;
   rpcError?: JsonObject;
+  throwSite?: ThrowSite;
 }
 
 type Message =
@@ -37,15 +38,15 @@ export interface Channel<Remote extends Methods<Remote>> {
 }
 
 export function toSentError(error: unknown): SentError {
-  if (!(error instanceof ToolpaneError)) return { message: messageOf(error) };
+  if (!(error instanceof ToolpaneError)) return { message: messageOf(error), throwSite: Object(error).throwSite };
   const { message, code, issues, retryAfterMs } = error;
   return { message, code, issues, retryAfterMs, fault: faultOf(error), rpcError: rpcErrorOf(error) };
 }
 
-export function fromSentError({ message, code, issues, retryAfterMs, fault, rpcError }: SentError): Error {
+export function fromSentError({ message, code, issues, retryAfterMs, fault, rpcError, throwSite }: SentError): Error {
   return code
     ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault, rpcError } })
-    : new Error(message);
+    : Object.assign(new Error(message), throwSite && { throwSite });
 }
 
 export function createChannel<Remote extends Methods<Remote>>(

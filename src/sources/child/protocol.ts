@@ -45,6 +45,7 @@ export interface SentContext {
   identity: Identity | undefined;
   request: SentRequest | undefined;
   wantsWire: boolean;
+  wantsThrowSite: boolean | undefined;
   showsResult: boolean;
   mcp: McpExtras | undefined;
 }

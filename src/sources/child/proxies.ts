@@ -62,6 +62,7 @@ function toSentContext(context: CallContext): SentContext {
     identity,
     request: request && toSentRequest(request),
     wantsWire,
+    wantsThrowSite: context.wantsThrowSite,
     showsResult,
     mcp,
   };

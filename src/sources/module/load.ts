@@ -13,6 +13,7 @@ import { fromRoots } from "./from-tools.ts";
 import { addGuards, type Guards, MENTIONS_GUARD, warnOfIgnoredGuards } from "./guards.ts";
 import { type ImportOptions, importFile, readsStdin, stopOwnServer } from "./import-file.ts";
 import { findServerInfo, readMastraServer, readServerExport } from "./server-info.ts";
+import { noteLoading } from "./throw-site.ts";
 import type { HandleCall, ModuleSource, Root } from "./types.ts";
 
 interface Loader {
@@ -121,6 +122,7 @@ export async function loadModule(
   read: Set<string>,
   link: LinkOptions,
 ): Promise<ModuleSource> {
+  noteLoading();
   const real = realPathOf(path);
   const folder = statSync(real).isDirectory() ? real : undefined;
   const loader: Loader = {

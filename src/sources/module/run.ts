@@ -14,6 +14,7 @@ import { ForeignContext } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
 import { atLocation } from "../faults.ts";
 import { emitChunk, fromHandled, isToolResult, toDataResult, toJson, toMalformedFailure, toResult } from "./result.ts";
+import { findThrowSite } from "./throw-site.ts";
 import type { HandleCall } from "./types.ts";
 
 /** A stream that never waits would starve timers and sockets, and so could be neither timed out nor cancelled. */
@@ -84,7 +85,7 @@ function parseResult(name: string, value: unknown, parse: Parse): MaybePromise<C
   );
 }
 
-/** Logs where the user's code threw, which a caller is not told, and gives the error that a caller is told. */
+/** Logs where the user's code threw, which few callers are told, and gives the error that a caller is told. */
 function logThrown(
   thrown: unknown,
   name: string,
@@ -107,7 +108,8 @@ function logThrown(
   if (context.showsResult) log("info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
   else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
-  return new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
+  const error = new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
+  return context.wantsThrowSite ? Object.assign(error, { throwSite: findThrowSite(thrown) }) : error;
 }
 
 /** How to call a tool. A synchronous tool gets a synchronous call. */

@@ -7,6 +7,7 @@ import { equalJson, type JsonObject } from "../../schema/json.ts";
 
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
 export class Generation {
+  readonly id = Math.random().toString(36).slice(2);
   #running = 0;
   #onIdle: (() => void) | undefined;
   #isClosed = false;

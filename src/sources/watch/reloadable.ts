@@ -1,6 +1,6 @@
 import { log } from "../../core/log.ts";
 import { runMiddleware } from "../../core/middleware.ts";
-import type { Listing, Notice, Source, SourceFault } from "../../core/source.ts";
+import type { Listing, Notice, Revision, Source, SourceFault } from "../../core/source.ts";
 import type { AuthHook, MaybePromise, Middleware } from "../../core/tool.ts";
 import { faultOf, sourceFailure } from "../faults.ts";
 import { Listeners } from "../listeners.ts";
@@ -29,7 +29,10 @@ function requireSameGuards(before: Source, after: Source, file: string): void {
  * A source whose code can be replaced while it is in use. Calls in flight end on the old code, and a load that fails
  * leaves the old tools in place, with the failure among their faults. `open` is told whether it is loading again.
  */
-export async function openReloadable(open: (isReload: boolean) => MaybePromise<Source>): Promise<Reloadable> {
+export async function openReloadable(
+  open: (isReload: boolean) => MaybePromise<Source>,
+  isWatched = false,
+): Promise<Reloadable> {
   const changes = new Listeners<SourceFault | undefined>();
   const notices = new Listeners<Notice>();
   const subscriptions = new LastingSubscriptions();
@@ -37,6 +40,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
   let fault: SourceFault | undefined;
   let queue: Promise<void> = Promise.resolve();
   let isClosed = false;
+  let reloads = 0;
 
   /** New code may have changed anything that it offers. */
   function announceReload(...sources: Source[]): void {
@@ -88,6 +92,7 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
       fault = faultOf(error);
       throw error;
     } finally {
+      reloads++;
       changes.tell(undefined);
     }
   }
@@ -100,6 +105,9 @@ export async function openReloadable(open: (isReload: boolean) => MaybePromise<S
   return {
     get info() {
       return current.source.info;
+    },
+    get revision(): Revision {
+      return { id: current.id, ...(isWatched && { saves: reloads, failed: fault !== undefined }) };
     },
     get request(): Source["request"] {
       const { request } = current.source;

@@ -25,7 +25,7 @@ async function withWatch(
   makeWatchList: (faults: readonly SourceFault[]) => WatchList,
 ): Promise<Source> {
   let startedAt = Date.now();
-  const source = await openReloadable(open);
+  const source = await openReloadable(open, true);
   const { reload, close } = source;
   let watched: WatchList | undefined;
   let timer: Timer | undefined;
