@@ -64,6 +64,8 @@ export interface SourceOptions {
   leaving?: Promise<void>;
   watch?: boolean;
   sandbox?: boolean;
+  /** Gives a module a process of its own, with its usual environment, so that a loop or an exit in it can be survived. */
+  isolate?: boolean;
   /** Picks one of a folder's several sources, or throws. */
   choose?(choices: Choice[]): Promise<Choice>;
   onFound?(found: FoundSource): void;

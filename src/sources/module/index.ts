@@ -25,7 +25,7 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   const label = basename(resolve(path));
   if (options.watch) return (await import("../watch/watch.ts")).watchModule(path, label, options);
   const dotenv = options.sandbox ? {} : readDotenv(inheritedEnv());
-  if (options.sandbox || Object.keys(dotenv).some((name) => NEEDS_OWN_PROCESS.test(name))) {
+  if (options.sandbox || options.isolate || Object.keys(dotenv).some((name) => NEEDS_OWN_PROCESS.test(name))) {
     const { openInChild } = await import("../child/source.ts");
     return openReloadable(() => openInChild(path, label, options));
   }
