@@ -1,7 +1,7 @@
+import type { JsonObject } from "../schema/json.ts";
 import type { Change } from "./diff/types.ts";
 import type { HostSummary } from "./hosts/index.ts";
 import type { FileLocation } from "./locate.ts";
-import type { CallOutcome } from "./smoke/run.ts";
 import type { CheckFinding, Subject } from "./subjects.ts";
 import type { Severity } from "./view.ts";
 
@@ -10,6 +10,37 @@ export interface TokenEstimate {
   /** The part of the estimate that is the server's instructions. */
   instructions?: number;
   largest: { tool: string; estimate: number }[];
+}
+
+/** An example, a case or a generated call. Its secrets are masked. */
+export interface CallOutcome {
+  tool: string;
+  name: string;
+  ok: boolean;
+  /** The message of its finding. */
+  message?: string;
+  /** Of a call that has a finding, and of any generated call. */
+  input?: JsonObject;
+  expected?: string;
+  actual?: string;
+  /** How a generated call ended, such as `success`, `refused` or `crash`. */
+  kind?: string;
+  /** The command line that repeats a generated call. */
+  command?: string;
+  /** How many generated calls failed in this way. `input` is the smallest that does. */
+  count?: number;
+}
+
+export interface GeneratedSummary {
+  seed: number;
+  calls: number;
+  shrinkingCalls: number;
+  /** What ended the run while inputs were left. */
+  stoppedBy?: "calls" | "time" | "source";
+  /** The tools for which some call succeeded. */
+  exercised: string[];
+  notExercised: string[];
+  skipped: { tool: string; reason: string }[];
 }
 
 /** What `check` or `diff` found, for any kind of report to print. */
@@ -30,6 +61,7 @@ export interface Report {
   hostsAsked?: boolean;
   tokens?: TokenEstimate;
   calls?: CallOutcome[];
+  generated?: GeneratedSummary;
 }
 
 export const SEVERITY_OF_VERDICT = { breaking: "error", unknown: "warning", compatible: "info" } as const;

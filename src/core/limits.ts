@@ -47,3 +47,21 @@ export const MAX_CHECK_READS = 200;
 
 /** How many saves back `GET /changes` can compare. */
 export const MAX_REMEMBERED_SAVES = 10;
+
+/** The default budget of `--generate`. */
+export const GENERATED_CALLS = 1_000;
+export const GENERATED_RUN_MS = 60_000;
+
+/** For a generated call that shows no sign of life, unless `--timeout` is set. */
+export const GENERATED_HANG_MS = 10_000;
+
+/** A schema's bound beyond these is not tried, so that no hang or flood is of our own making. */
+export const MAX_GENERATED = {
+  number: 100_000,
+  /** A number that says how much to do, such as a `count`. */
+  amount: 1_000,
+  textLength: 10_000,
+  items: 100,
+  inputBytes: 100_000,
+  inputsPerTool: 500,
+};

@@ -7,9 +7,10 @@ import { fails, type Report, SEVERITY_OF_VERDICT } from "../report.ts";
 import { SEVERITIES } from "../rules/table.ts";
 import { labelOfItem, NOUNS, type Subject } from "../subjects.ts";
 import type { Severity } from "../view.ts";
+import { type CallDetail, createCallDetails } from "./calls.ts";
 
 export interface Detail {
-  label: "Fix" | "Witness" | "Before" | "After";
+  label: "Fix" | "Witness" | "Before" | "After" | CallDetail["label"];
   text: string;
   /** The tool that it is about, in an entry that stands for several. */
   of?: string;
@@ -88,11 +89,13 @@ function toSafePlace(place: Place): Place {
 }
 
 /** Worst first. */
-export function entriesOf({ findings, changes = [], strict }: Report): Entry[] {
+export function entriesOf({ findings, changes = [], calls, strict }: Report): Entry[] {
+  const callDetailsOf = createCallDetails(calls);
   const entries = [
     ...findings.map((finding) => {
       const { severity, rule, fix } = finding;
-      const details: Detail[] = [{ label: "Fix", text: toLine(fix) }];
+      const evidence = callDetailsOf(finding).map(({ label, text }) => ({ label, text: toLine(text) }));
+      const details: Detail[] = [...evidence, { label: "Fix", text: toLine(fix) }];
       return { ...toSafePlace(finding), severity, word: severity, rule, isChange: false, details };
     }),
     ...changes.map((change) => {

@@ -1,5 +1,6 @@
 /** Workflow commands, which GitHub Actions shows as annotations on the changed files. */
 import type { Report } from "../report.ts";
+import { describeGenerated } from "./calls.ts";
 import { describeEntry, type Entry, entriesOf, toLine } from "./entries.ts";
 import { findShared, toolsOf } from "./groups.ts";
 import { createPathFromRoot } from "./repository.ts";
@@ -35,6 +36,7 @@ export function toGithub(report: Report): string {
     ...toCommands(entriesOf(report)),
     ...(isBrief ? [describeHosts(hosts)] : hosts.map((summary) => `${summary.host} ${describeHost(summary)}.`)),
     ...(tokens ? [describeTokens(tokens)] : []),
+    ...(report.generated ? [describeGenerated(report.generated)] : []),
     describeVerdict(report),
   ];
   return `${lines.join("\n")}\n`;

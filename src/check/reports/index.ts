@@ -8,11 +8,11 @@ import { toSarif } from "./sarif.ts";
 import { type Screen, toTerminal } from "./terminal.ts";
 
 function toJson(report: Report): string {
-  const { command, tools, findings, changes, calls, hosts, tokens } = report;
+  const { command, tools, findings, changes, calls, generated, hosts, tokens } = report;
   const body =
     command === "diff"
       ? { breaking: changes?.some(({ verdict }) => verdict === "breaking"), changes }
-      : { ok: passes(report), tools: tools.length, findings, changes, calls, hosts, tokens };
+      : { ok: passes(report), tools: tools.length, findings, changes, calls, generated, hosts, tokens };
   return `${revealHidden(stringifyJson(body, 2))}\n`;
 }
 

@@ -1,5 +1,6 @@
 import { countOf } from "../../core/text.ts";
 import type { Report } from "../report.ts";
+import { describeGenerated } from "./calls.ts";
 import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
@@ -71,6 +72,7 @@ function formatEntries(entries: readonly Entry[]): string[] {
 export function toMarkdown(report: Report): string {
   const { command, tools, hosts, hostsAsked, tokens } = report;
   const blocks = [`### toolpane ${command}`, `**${describeVerdict(report)}**`, ...formatEntries(entriesOf(report))];
+  if (report.generated) blocks.push(describeGenerated(report.generated));
   if (hosts && tools.length > 0) {
     const rows = hosts.map((summary) => `| ${summary.host} | ${describeHost(summary)} | ${summary.rules.join(", ")} |`);
     const table = ["| Host | Outcome | Rules |", "|---|---|---|", ...rows].join("\n");

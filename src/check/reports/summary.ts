@@ -4,6 +4,7 @@ import type { HostSummary } from "../hosts/index.ts";
 import { shorten } from "../quote.ts";
 import { passes, type Report, type TokenEstimate } from "../report.ts";
 import { NOUNS } from "../subjects.ts";
+import { countCalls } from "./calls.ts";
 import { toLine } from "./entries.ts";
 
 const MAX_NAME_SHOWN = 64;
@@ -32,7 +33,7 @@ export function describeVerdict(report: Report): string {
       ).join(", ") || "no changes",
     );
   }
-  if (calls?.length) parts.push(`${calls.filter(({ ok }) => ok).length} of ${countOf(calls.length, "call")} passed`);
+  if (calls?.length) parts.push(countCalls(calls));
   const verdict = passes(report) ? "Passed" : passes({ ...report, strict: false }) ? "Failed under --strict" : "Failed";
   const listed = subjects.map(({ type }) => type).filter((type) => type !== "instructions");
   const covered = [countOf(tools.length, "tool"), ...countsOf(listed, NOUNS)];

@@ -1,6 +1,7 @@
 import { countOf } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/index.ts";
 import { passes, type Report } from "../report.ts";
+import { describeGenerated } from "./calls.ts";
 import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
 import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
@@ -13,7 +14,13 @@ export interface Screen {
 }
 
 const SEVERITY_STYLES = { error: "red", warning: "yellow", info: "cyan" } as const;
-const DETAIL_STYLES: Record<Detail["label"], Style> = { Fix: "dim", Witness: "bold", Before: "red", After: "green" };
+const DETAIL_STYLES: Partial<Record<Detail["label"], Style>> = {
+  Repeat: "bold",
+  Fix: "dim",
+  Witness: "bold",
+  Before: "red",
+  After: "green",
+};
 
 /** Longer lines of prose are hard to follow, however wide the terminal. */
 const MAX_WIDTH = 110;
@@ -30,9 +37,9 @@ function wrap({ width }: Screen, text: string, indent: string, hang = ""): strin
 }
 
 function formatDetail(screen: Screen, { label, text, of }: Detail): string {
-  const line = `${screen.paint(DETAIL_STYLES[label], of ? `${label} for ${of}:` : `${label}:`)} ${text}`;
+  const line = `${screen.paint(DETAIL_STYLES[label] ?? "dim", of ? `${label} for ${of}:` : `${label}:`)} ${text}`;
   // A witness is there to be copied, so it stays on one line.
-  return label === "Witness" ? BODY + line : wrap(screen, line, BODY, HANG);
+  return ["Witness", "Input", "Repeat"].includes(label) ? BODY + line : wrap(screen, line, BODY, HANG);
 }
 
 function formatItem(screen: Screen, item: Item, heading: Entry): string[] {
@@ -73,6 +80,7 @@ export function toTerminal(report: Report, screen: Screen): string {
   const blocks = groupEntries(entriesOf(report)).map((group) => formatGroup(screen, group));
   if (hosts && tools.length > 0) blocks.push(hostsAsked ? formatHosts(screen, hosts) : describeHosts(hosts));
   if (tokens && tools.length > 0) blocks.push(wrap(screen, describeTokens(tokens) + describeLargest(tokens), ""));
+  if (report.generated) blocks.push(wrap(screen, describeGenerated(report.generated), ""));
   blocks.push(screen.paint("bold", screen.paint(passes(report) ? "green" : "red", describeVerdict(report))));
   return `${blocks.join("\n\n")}\n`;
 }

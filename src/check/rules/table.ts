@@ -20,6 +20,7 @@ export const RULES = {
   "example-invalid": { severity: "error", summary: "An example fails its own schema." },
   "example-failed": { severity: "error", summary: "An example failed when it was run." },
   "case-failed": { severity: "error", summary: "A case did not give what it expects." },
+  "generated-failed": { severity: "error", summary: "A generated call crashed, hung or showed a fault in the tool." },
   protocol: {
     severity: "warning",
     summary: "The server bends the MCP specification in how it connects, answers or pages; toolpane worked around it.",
@@ -40,7 +41,9 @@ export const RULES = {
   "annotations-contradictory": { severity: "warning", summary: "A tool claims to be read-only and destructive." },
   "text-hidden": { severity: "warning", summary: "Text holds invisible or direction-changing characters." },
   "sdk-v1-list": { severity: "warning", summary: "A client on the 1.x TypeScript SDK would drop the whole list." },
-  "nothing-to-run": { severity: "warning", summary: "--run found no example to call." },
+  "nothing-to-run": { severity: "warning", summary: "--run or --generate found nothing to call." },
+  "schema-too-loose": { severity: "warning", summary: "A tool refused as invalid what its input schema accepts." },
+  "not-exercised": { severity: "warning", summary: "No generated call of a tool succeeded." },
   "text-credential": { severity: "warning", summary: "A definition or the instructions show a credential." },
   "prompt-malformed": { severity: "warning", summary: "A prompt or one of its arguments is malformed." },
   "prompt-duplicate": { severity: "warning", summary: "Two prompts, or two arguments of a prompt, have one name." },
@@ -63,6 +66,7 @@ export const RULES = {
     summary: "The server offers something without the capability that it needs.",
   },
   "not-checked": { severity: "info", summary: "A list or a resource could not be read, so it was not checked." },
+  "tool-skipped": { severity: "info", summary: "--generate did not call a tool." },
   "default-null": { severity: "info", summary: "A default of null stands on a schema that refuses null." },
 } as const satisfies Record<string, { severity: Severity; summary: string }>;
 

@@ -17,6 +17,8 @@ export interface Expectation {
 export interface Case extends FileLocation {
   /** Such as `case 2`, or `case "adds"`. */
   name: string;
+  /** Its `name` as the file has it. */
+  title?: string;
   tool: string;
   input: JsonObject;
   expect: Expectation;
@@ -66,8 +68,10 @@ function readCase(value: unknown, index: number, file: string): Case {
   if (fields.tool === undefined) invalidCase(where, 'has no "tool".');
   const [inputKey = "input", second] = INPUT_KEYS.filter((key) => key in fields);
   if (second) invalidCase(where, `has both "${inputKey}" and "${second}". Keep one.`);
+  const title = fields.name === undefined ? undefined : readWords(fields.name, `${where}: "name"`);
   return {
-    name: `case ${fields.name === undefined ? index + 1 : quote(readWords(fields.name, `${where}: "name"`))}`,
+    name: `case ${title === undefined ? index + 1 : quote(title)}`,
+    title,
     tool: readWords(fields.tool, `${where}: "tool"`),
     input: readMap(fields[inputKey], `${where}: "${inputKey}"`),
     expect: readExpectation(fields.expect, where),

@@ -57,3 +57,20 @@ export function findUnmet(expect: Expectation, result: CallToolResult, hide: Hid
   if (expect.result === undefined || expect.result === text) return undefined;
   return findMismatch(expect.result, dataOf(result, text), hide);
 }
+
+/** What a call should give, in words. */
+export function describeExpectation({ result, contains, error }: Expectation): string {
+  const parts = [
+    result === undefined ? [] : `with ${quote(result, Infinity)}`,
+    contains.length === 0 ? [] : `whose text has ${contains.map((text) => quote(text, Infinity)).join(" and ")}`,
+  ].flat();
+  return `${error ? "an error" : "a result"} ${parts.join(", ") || (error ? "" : "that is no error")}`.trimEnd();
+}
+
+/** What a call gave, whole. Beside an expected `result` it is the data that was compared. */
+export function describeResult(expect: Expectation, result: CallToolResult): string {
+  const text = textOf(result);
+  const showsData = result.structuredContent !== undefined && (expect.result !== undefined || text === "");
+  const said = showsData ? quote(result.structuredContent, Infinity) : text;
+  return result.isError ? `an error: ${said}` : said || "a result with no text";
+}

@@ -3,15 +3,17 @@ import type { CallPath } from "../../core/call.ts";
 import type { Tool } from "../../core/catalog.ts";
 import { type ErrorCode, ToolpaneError } from "../../core/errors.ts";
 import { describeIssues, errorResult } from "../../core/result.ts";
-import { type Hide, hideSecrets } from "../../core/secrets.ts";
+import { type Hide, hideSecrets, learnMarked } from "../../core/secrets.ts";
 import { didYouMean } from "../../core/text.ts";
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { quote, toSentence } from "../quote.ts";
+import type { CallOutcome } from "../report.ts";
 import { toFinding } from "../rules/table.ts";
 import type { Case, Expectation } from "./cases.ts";
-import { findUnmet } from "./expect.ts";
+import { describeExpectation, describeResult, findUnmet } from "./expect.ts";
+import { showInput, showText } from "./show.ts";
 
 export interface SmokeOptions {
   calls: CallPath;
@@ -23,17 +25,11 @@ export interface SmokeOptions {
   approved: boolean;
 }
 
-export interface CallOutcome {
-  tool: string;
-  name: string;
-  ok: boolean;
-  /** The message of its finding. */
-  message?: string;
-}
-
 interface Failure {
   reason: string;
   fix?: string;
+  /** What came of the call, where that is more than the reason. Not yet masked. */
+  actual?: string;
 }
 
 /** Refusals that a case may expect. A timeout or a missing tool is never the error that its writer meant. */
@@ -57,8 +53,7 @@ function toFailure(error: ToolpaneError, { tool }: Case, { tools }: SmokeOptions
   return { reason: "there is no such tool", fix: didYouMean(tool, names).trim() || "Name a tool of this source." };
 }
 
-async function attempt(call: Case, options: SmokeOptions): Promise<Failure | undefined> {
-  const marked = new Set<string>();
+async function attempt(call: Case, options: SmokeOptions, marked: Set<string>): Promise<Failure | undefined> {
   const hide: Hide = (text) => hideSecrets(text, marked);
   let result: CallToolResult;
   try {
@@ -77,10 +72,16 @@ async function attempt(call: Case, options: SmokeOptions): Promise<Failure | und
   const issues = result._meta?._output_errors;
   if (Array.isArray(issues)) {
     const found = hide(listIssues(issues, "structuredContent"));
-    return { reason: `the result fails the output schema: ${found}`, fix: "Correct the result or the output schema." };
+    const actual =
+      result.structuredContent === undefined ? "no structuredContent" : quote(result.structuredContent, Infinity);
+    return {
+      reason: `the result fails the output schema: ${found}`,
+      fix: "Correct the result or the output schema.",
+      actual,
+    };
   }
   const reason = findUnmet(call.expect, result, hide);
-  return reason === undefined ? undefined : { reason };
+  return reason === undefined ? undefined : { reason, actual: describeResult(call.expect, result) };
 }
 
 /** A tool's own `examples`, and those at the root of its input schema, which is all that most MCP servers can send. */
@@ -106,6 +107,18 @@ const NOTHING_TO_RUN = toFinding("", {
   fix: 'Add "examples" to tools with "readOnlyHint": true, or write calls for --cases.',
 });
 
+function toEvidence(call: Case, failure: Failure, { tools }: SmokeOptions, marked: Set<string>): Partial<CallOutcome> {
+  const definition = tools.find((tool) => tool.definition.name === call.tool)?.definition;
+  // What a case expects in a marked place is as secret as what came there.
+  learnMarked(definition?.outputSchema, call.expect.result, marked);
+  const hide: Hide = (text) => hideSecrets(text, marked);
+  return {
+    input: showInput(definition, call.input, hide),
+    expected: showText(describeExpectation(call.expect), hide),
+    actual: showText(failure.actual ?? failure.reason, hide),
+  };
+}
+
 /** Makes the calls one after another, since a case may depend on what an earlier one wrote. */
 export async function runSmokeCalls(options: SmokeOptions): Promise<{ calls: CallOutcome[]; findings: Finding[] }> {
   const readOnly = options.tools.filter(({ definition }) => definition.annotations?.readOnlyHint);
@@ -115,10 +128,14 @@ export async function runSmokeCalls(options: SmokeOptions): Promise<{ calls: Cal
   const queue: (Case & { path?: string })[] = [...examples, ...options.cases];
   for (const call of queue) {
     const { tool, name, path, file, line } = call;
-    const failure = await attempt(call, options);
-    const message = failure && toSentence(`${name}: ${failure.reason}`);
-    calls.push({ tool, name, ok: !failure, message });
-    if (!message) continue;
+    const marked = new Set<string>();
+    const failure = await attempt(call, options, marked);
+    if (!failure) {
+      calls.push({ tool, name, ok: true });
+      continue;
+    }
+    const message = toSentence(`${name}: ${failure.reason}`);
+    calls.push({ tool, name, ok: false, message, ...toEvidence(call, failure, options, marked) });
     const kind = path === undefined ? "case" : "example";
     const fix = failure.fix ?? `Correct the tool, or the ${kind} if it is out of date.`;
     findings.push({ ...toFinding(tool, { rule: `${kind}-failed`, path: path ?? "", message, fix }), file, line });

@@ -6,7 +6,7 @@ import { createLevels } from "../../check/levels.ts";
 import { toReportPath } from "../../check/locate.ts";
 import { passes, type Report } from "../../check/report.ts";
 import { REPORTERS } from "../../check/reports/index.ts";
-import type { Case } from "../../check/smoke/cases.ts";
+import { narrowReport, selectCases, selectTools } from "../../check/smoke/narrow.ts";
 import { type CheckFinding, subjectsOf } from "../../check/subjects.ts";
 import { labelOf } from "../../check/view.ts";
 import { ALL_CAPABILITIES } from "../../core/capabilities.ts";
@@ -17,11 +17,12 @@ import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
 import type { Listing, Source } from "../../core/source.ts";
 import { openSource } from "../../sources/open.ts";
 import type { SourceOptions } from "../../sources/options.ts";
+import type { CommandLine } from "../grammar/command-line.ts";
 import type { checkOptions, diffOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
-import { hasRoots, loadContract } from "../session/contract.ts";
+import type { Plan } from "../session/check-calls.ts";
+import { hasRoots, loadContract, toNarrowing } from "../session/contract.ts";
 import { type SourceInvocation, withSource } from "../session/source.ts";
-import { cancelOnSignal } from "../terminal/exit.ts";
 import { isTerminal, terminalWidth, writeOut } from "../terminal/output.ts";
 import { paintFor } from "../terminal/style.ts";
 
@@ -45,7 +46,10 @@ type CheckInvocation = Invocation<typeof checkOptions>;
 interface Inspection {
   contract: Contract;
   findings: CheckFinding[];
+  /** The names of the tools that narrowing has left. */
+  selected: ReadonlySet<string>;
   calls?: Report["calls"];
+  generated?: Report["generated"];
 }
 
 /** The source's own options, such as its headers, are not for this one. */
@@ -62,31 +66,32 @@ async function readBaseline(path: string, sandbox: boolean, options: SourceOptio
   }
 }
 
-async function inspectSource(invocation: CheckInvocation, cases: readonly Case[]): Promise<Inspection> {
-  const { run: examples, autoApprove: approved } = invocation.settings;
+async function inspectSource(invocation: CheckInvocation, plan: Plan): Promise<Inspection> {
+  const { run, generate } = invocation.settings;
   const look = async (source: Source, listing: Listing): Promise<Inspection> => {
+    const selected = selectTools(definitionsOf(listing), plan.narrowing);
     const contract = await readContract(source, listing, hasRoots(invocation));
     const { checkResources } = await import("../../check/rules/resources.ts");
-    return { contract, findings: await checkResources(source, contract) };
+    return { contract, selected, findings: await checkResources(source, contract) };
   };
-  if (!examples && cases.length === 0) {
+  if (!run && !generate && plan.cases.length === 0) {
     return withSource(invocation, async (source) => look(source, (await createCatalog(source).load()).listing));
   }
-  const [{ withSession }, { runSmokeCalls }] = await Promise.all([
+  const [{ withSession }, { makeCalls }] = await Promise.all([
     import("../session/session.ts"),
-    import("../../check/smoke/run.ts"),
+    import("../session/check-calls.ts"),
   ]);
   return withSession(
     invocation,
-    async ({ source, catalog, calls }) => {
-      const { listing, tools } = await catalog.load();
+    async (runtime) => {
+      const { listing, tools } = await runtime.catalog.load();
       // Before any call, which may change what the server lists.
-      const { contract, findings } = await look(source, listing);
-      const smoke = await runSmokeCalls({ calls: cancelOnSignal(calls), tools, examples, cases, approved });
-      return { contract, findings: [...findings, ...smoke.findings], calls: smoke.calls };
+      const seen = await look(runtime.source, listing);
+      const made = await makeCalls(invocation, runtime, tools, { ...plan, selected: seen.selected });
+      return { ...seen, ...made, findings: [...seen.findings, ...made.findings] };
     },
     // Named, so that a server's questions reach us and are cancelled. Else its call would wait for the timeout.
-    { callers: "local", capabilities: ALL_CAPABILITIES },
+    { callers: "local", capabilities: ALL_CAPABILITIES, isolate: generate },
   );
 }
 
@@ -98,24 +103,31 @@ function toCompared(contract: Contract, invocation: SourceInvocation): Compared 
   return { ...contract, listAgain: (options) => withSource(invocation, listWhole, options) };
 }
 
-export async function runCheck(invocation: CheckInvocation): Promise<number> {
+export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
   const { against, strict, format, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
   // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
   const levels = createLevels(rules);
-  const cases = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
+  const written = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
+  const cases = selectCases(written, invocation.settings.case);
+  const narrowing = toNarrowing(invocation);
+  const configFile = line.flags.findLast(({ key }) => key === "config")?.text;
   const baseline: Compared | undefined = against
     ? {
         ...(await readBaseline(against, sandbox)),
         listAgain: async (options) => (await readBaseline(against, false, options)).listing,
       }
     : undefined;
-  const { contract, findings, calls } = await inspectSource(invocation, cases);
+  const { contract, findings, selected, ...made } = await inspectSource(invocation, { cases, narrowing, configFile });
   // `diff` does not need the rules.
   const { checkContract } = await import("../../check/check.ts");
   const checked = await checkContract(contract, { hosts: hosts as Host[], levels, liveFindings: findings });
   const changes = baseline && (await compare(baseline, toCompared(contract, invocation)));
   const anchor = findAnchor([against, invocation.source].flat(), contract.label);
-  return printReport({ command: "check", strict, anchor, ...checked, changes, calls }, format);
+  const report: Report = { command: "check", strict, anchor, ...checked, changes, ...made };
+  return printReport(
+    narrowReport(report, selected, baseline ? definitionsOf(baseline.listing) : [], narrowing),
+    format,
+  );
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {

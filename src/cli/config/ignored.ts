@@ -2,14 +2,16 @@
 import { existsSync } from "node:fs";
 import { log } from "../../core/log.ts";
 import { nearest } from "../../core/text.ts";
-import type { checkOptions, serveOptions } from "../grammar/command-options.ts";
+import type { checkOptions, generateOptions, serveOptions } from "../grammar/command-options.ts";
 import { type Invocation, type Options, type Settings, toKebabCase } from "../grammar/flags.ts";
 import { callPathOptions, policyOptions } from "../grammar/shared-options.ts";
 import { keysOf, variableName } from "./layer.ts";
 import { CONFIG_NAMES, readVariables } from "./resolve.ts";
 
 type AnySettings = Partial<
-  Settings<typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run">> &
+  Settings<
+    typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run" | keyof typeof generateOptions>
+  > &
     Record<"resources" | "prompts" | "skills", boolean>
 >;
 type AnyInvocation = Pick<Invocation<Options>, "command" | "scopes"> & { settings: AnySettings };
@@ -91,8 +93,14 @@ const RULES: Rule[] = [
     keys: Object.keys({ ...callPathOptions, ...policyOptions }) as Key[],
     command: "check",
     exceptShared: true,
-    isIgnored: ({ run, cases }) => !run && !cases,
-    reason: "without --run or --cases, since no tool is called",
+    isIgnored: ({ run, cases, generate }) => !run && !cases && !generate,
+    reason: "without --run or --cases or --generate, since no tool is called",
+  },
+  {
+    keys: ["seed", "maxCalls", "maxDuration"],
+    exceptShared: true,
+    isIgnored: ({ generate }) => !generate,
+    reason: "without --generate",
   },
   {
     keys: ["acl", "caller", "callerRole", "callerType"],

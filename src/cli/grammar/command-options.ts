@@ -1,5 +1,6 @@
 import { HOSTS } from "../../check/hosts/names.ts";
 import { MCP_LOG_LEVELS } from "../../core/capabilities.ts";
+import { GENERATED_CALLS, GENERATED_RUN_MS } from "../../core/limits.ts";
 import type { Options } from "./flags.ts";
 import {
   callPathOptions,
@@ -112,12 +113,39 @@ const reportOptions = {
   },
 } as const satisfies Options;
 
+export const generateOptions = {
+  generate: { type: "boolean", help: "Call read-only tools with arguments made from their schemas" },
+  seed: { type: "integer", value: "NUMBER", default: 1, help: "Another seed gives --generate other mixes of values" },
+  maxCalls: {
+    type: "integer",
+    value: "COUNT",
+    default: GENERATED_CALLS,
+    schema: { minimum: 1 },
+    help: "How many calls --generate may make",
+  },
+  maxDuration: {
+    type: "number",
+    value: "SECONDS",
+    default: GENERATED_RUN_MS / 1000,
+    schema: { exclusiveMinimum: 0 },
+    help: "How long --generate may go on",
+  },
+} as const satisfies Options;
+
+export const narrowingOptions = {
+  tool: { type: "list", value: "NAME", help: "Only this tool; --generate calls it even if it is not read-only" },
+  ...filterOptions,
+} as const satisfies Options;
+
 export const checkOptions = {
   against: { type: "string", value: "SNAPSHOT", path: true, help: "Also fail on changes that break this snapshot" },
   hosts: { type: "list", flag: "host", value: "NAME", choices: HOSTS, help: "Also fail on what this host refuses" },
   run: { type: "boolean", help: "Call the examples of read-only tools" },
   cases: { type: "string", value: "FILE", path: true, help: "Make the calls in this YAML or JSON file" },
-  autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Let cases call tools that need approval" },
+  case: { type: "list", value: "NAME", help: "Only the case with this name" },
+  ...generateOptions,
+  ...narrowingOptions,
+  autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Let it call tools that need approval" },
   strict: { type: "boolean", help: "Fail on warnings and unknown changes too" },
   rules: {
     type: "object",
