@@ -77,7 +77,8 @@ class LocalContext extends BaseContext implements CallContext {
     this.identity = options.identity;
     this.request = options.request;
     this.wantsWire = options.wire === true;
-    this.showsResult = options.surface === "cli" && chain.length === 0;
+    const isReported = options.surface === "check" && options.onThrow !== undefined;
+    this.showsResult = (options.surface === "cli" || isReported) && chain.length === 0;
   }
 
   get signal(): AbortSignal {

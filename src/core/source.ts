@@ -118,6 +118,8 @@ export type WireEntry = { identity?: Identity } & (
 export interface ThrowSite {
   file: string;
   line: number;
+  /** The error's class, if it is one that the engine throws for a slip in the code. */
+  errorName?: string;
   /** The lines around it, from number `start`, with secrets hidden. Absent when the file has changed since it was loaded. */
   excerpt?: { start: number; lines: string[] };
 }

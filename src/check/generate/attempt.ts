@@ -2,7 +2,7 @@
 import type { CallPath } from "../../core/call.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { type Hide, hideSecrets } from "../../core/secrets.ts";
-import type { Source } from "../../core/source.ts";
+import type { Source, ThrowSite } from "../../core/source.ts";
 import type { CallEvent, ToolDefinition } from "../../core/tool.ts";
 import { type JsonObject, parseJson, stringifyJson } from "../../schema/json.ts";
 import { judge, type RawOutcome, type Verdict } from "./judge.ts";
@@ -26,6 +26,8 @@ export interface Attempt {
   input: JsonObject;
   outcome: RawOutcome;
   verdict: Verdict;
+  /** Where a module's tool threw. */
+  thrown?: ThrowSite;
   /** Hides credentials, and the values that this call's schemas mark. */
   hide: Hide;
 }
@@ -52,12 +54,14 @@ export async function attemptCall(
   };
   const marked = new Set<string>();
   let outcome: RawOutcome;
+  let thrown: ThrowSite | undefined;
   try {
     // A copy, since a module's tool may change its arguments.
     outcome = await caller.calls.call(name, parseJson(stringifyJson(input)), {
       ...{ surface: "check", marked, onEvent },
       approve: () => caller.approved,
       approveDestructive: true,
+      onThrow: (site) => (thrown = site),
       signal: AbortSignal.any([controller.signal, ...(caller.signal ? [caller.signal] : [])]),
     });
   } catch (error) {
@@ -67,7 +71,8 @@ export async function attemptCall(
     clearTimeout(silence);
     clearTimeout(total);
   }
-  return { input, outcome, verdict: judge(outcome, definition, input), hide: (text) => hideSecrets(text, marked) };
+  const verdict = judge(outcome, definition, input, thrown?.errorName);
+  return { input, outcome, verdict, thrown, hide: (text) => hideSecrets(text, marked) };
 }
 
 /** Starts the source anew if this call may have left it dead or stuck. Gives the reason if it does not come back. */

@@ -3,6 +3,7 @@ import type { Finding } from "../../core/api.ts";
 import { countOf } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
+import { toReportPath } from "../locate.ts";
 import { quote, toSentence } from "../quote.ts";
 import type { CallOutcome, GeneratedSummary } from "../report.ts";
 import { type RuleId, toFinding } from "../rules/table.ts";
@@ -61,11 +62,12 @@ function withEvidence(
   expected: string,
   repeat: Repeat,
 ): CallOutcome {
-  const { input, verdict, hide } = attempt;
+  const { input, verdict, hide, thrown } = attempt;
   const entry = describeCall(call, attempt);
   const message = toSentence(`${entry.name}: ${what}`);
   const command = repeat(call.definition, input, verdict.kind);
-  return { ...entry, message, expected, actual: showText(verdict.text, hide), command };
+  const actual = showText([thrown?.errorName ?? [], verdict.text].flat().join(": "), hide);
+  return { ...entry, message, expected, actual, command };
 }
 
 function describeFailure({ calls, smallest, repeats }: Failure, repeat: Repeat): [CallOutcome, Finding] {
@@ -74,7 +76,12 @@ function describeFailure({ calls, smallest, repeats }: Failure, repeat: Repeat):
   const others = calls.length > 1 ? `, as for ${countOf(calls.length - 1, "other input")}` : "";
   const doubt = repeats ? "" : ". It did not happen again, so an earlier call may be the cause";
   const entry = withEvidence(calls[0], smallest, words + others + doubt, EXPECTED[kind], repeat);
-  return [{ ...entry, count: calls.length }, findingOf(entry.tool, "generated-failed", entry.message as string, fix)];
+  const finding = findingOf(entry.tool, "generated-failed", entry.message as string, fix);
+  const { thrown } = smallest;
+  return [
+    { ...entry, count: calls.length },
+    { ...finding, ...(thrown && { file: toReportPath(thrown.file), line: thrown.line }) },
+  ];
 }
 
 function describeRefusal(call: GeneratedCall, repeat: Repeat): [CallOutcome, Finding] {

@@ -1,7 +1,7 @@
 /** Tells a fault of a tool from an answer that a sound tool may give. */
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_GENERATED } from "../../core/limits.ts";
-import { describeIssues, rpcErrorOf, textOf, thrownNameOf } from "../../core/result.ts";
+import { describeIssues, rpcErrorOf, textOf } from "../../core/result.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
 import { isNumeric, type JsonObject, objectOr, stringifyJson, tryJson } from "../../schema/json.ts";
 import { factsOf, wasNotHandled } from "../../sources/mcp/failures.ts";
@@ -136,7 +136,13 @@ function findUnflaggedError(text: string): string | undefined {
   return READS_AS_ERROR.test(text) ? text : undefined;
 }
 
-export function judge(outcome: RawOutcome, definition: ToolDefinition, input: JsonObject): Verdict {
+/** `thrownName` is the class of what a module's tool threw, which its message does not tell. */
+export function judge(
+  outcome: RawOutcome,
+  definition: ToolDefinition,
+  input: JsonObject,
+  thrownName?: string,
+): Verdict {
   if (outcome instanceof ToolpaneError) return judgeError(outcome, definition, input);
   const issues = outcome._meta?._output_errors;
   if (Array.isArray(issues)) {
@@ -144,7 +150,7 @@ export function judge(outcome: RawOutcome, definition: ToolDefinition, input: Js
     return toVerdict("output-schema", said, said.split("\n")[0]);
   }
   const text = textOf(outcome);
-  if (outcome.isError) return judgeText(text, input, rpcErrorOf(outcome)?.code, thrownNameOf(outcome));
+  if (outcome.isError) return judgeText(text, input, rpcErrorOf(outcome)?.code, thrownName);
   const unflagged = findUnflaggedError(text);
   const isError = unflagged !== undefined && withoutEchoes(unflagged, input).trim() !== "";
   return isError ? judgeText(unflagged, input, undefined, undefined) : toVerdict("success", text);

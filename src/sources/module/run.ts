@@ -105,7 +105,8 @@ function logThrown(
   const heading = `Tool "${name}" failed${atLocation(thrown) || atLocation(cause)}`;
   const fields = { tool: name, trace_id: context.traceId };
   // The message follows as the result, so this line only adds what that lacks.
-  if (context.showsResult) log("info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
+  if (context.showsResult)
+    log(context.wantsThrowSite ? "debug" : "info", `${heading}${isQuotable ? causedBy : ""}.`, fields);
   else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   const error = new Error(describeApcoreError(thrown) ?? message, { cause: thrown });

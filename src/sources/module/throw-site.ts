@@ -43,7 +43,8 @@ export function findThrowSite(thrown: unknown): ThrowSite | undefined {
   const frame = findFrame(thrown) ?? findFrame(Object(thrown).cause);
   if (!frame) return undefined;
   const { file, line } = frame;
-  const site = { file: showPath(file), line };
+  const isSlip = thrown instanceof TypeError || thrown instanceof ReferenceError;
+  const site = { file: showPath(file), line, ...(isSlip && { errorName: thrown.name }) };
   const lines = readCode(file)
     ?.trimEnd()
     .split(/\r\n?|\n/);
