@@ -116,6 +116,20 @@ export type StreamEvent =
   | { type: "withdrawn"; id: string }
   | ({ type: "result" } & CallAnswer);
 
+/** Whose traffic a caller sees. `none` is for one who cannot be told from the others. */
+export type TrafficScope = "all" | "own" | "none";
+
+/** An event of `GET /traffic`. A `line` is one of `--wire`, and `answers` is the `seq` of its request. */
+export type TrafficEvent =
+  | { type: "open"; scope: TrafficScope; roots?: readonly string[] }
+  | { type: "line"; seq: number; line: JsonObject; answers?: number; duration_ms?: number };
+
+/** The `verdict` of `POST /skills/read`. A dynamic skill has no digests. */
+export interface SkillVerdict {
+  state: "verified" | "mismatch" | "dynamic";
+  reason?: string;
+}
+
 export interface ToolActivity {
   name: string;
   calls: number;

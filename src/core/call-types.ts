@@ -1,6 +1,6 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ToolIndex } from "./catalog.ts";
-import type { ErrorCode } from "./errors.ts";
+import type { ErrorCode, ToolpaneError } from "./errors.ts";
 import type { ThrowSite } from "./source.ts";
 import type {
   ApprovalHandler,
@@ -71,12 +71,26 @@ export interface CallRecord {
   marked: ReadonlySet<string>;
 }
 
+/** Follows one call. */
+export interface CallTap {
+  onEvent(event: CallEvent): void;
+  onEnd(outcome: CallToolResult | ToolpaneError): void;
+}
+
+/** What a tap is told of a call as it starts. `began` is by `performance.now()`. */
+export interface TappedCall extends Pick<CallRecord, "name" | "tool" | "chain"> {
+  options: CallOptions;
+  began: number;
+}
+
 /** What holds for every call. It is read afresh for each, so a change takes effect at once. */
 export interface CallPolicy {
   timeoutMs?: number;
   maxTimeMs?: number;
   /** Runs after lookup, and throws to refuse the call (`access_denied`, `tool_disabled`). */
   admit?: (call: Call) => void;
+  /** Hears of each call of a tool that exists, before any guard. `hasWire` if an MCP server is to get it. */
+  tap?: (call: TappedCall, args: JsonObject, hasWire: boolean) => CallTap | undefined;
   /** The host's own handler. It decides in place of the surface's. */
   approve?: ApprovalHandler;
   middleware?: readonly Middleware[];

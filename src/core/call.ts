@@ -95,6 +95,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     const call: Call = { tool: tool.definition, args, context: running.context, chain: running.chain };
     // Before a middleware or the tool can change the arguments.
     learnMarked(tool.definition.inputSchema, args, running.marked);
+    running.tap = policy.tap?.(running, args, remote);
     policy.admit?.(call);
     if (!tool.listed.call)
       throw new ToolpaneError("not_callable", `${name} cannot be called: ${label} only describes it.`);
@@ -146,6 +147,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       };
       if (running.options.marked || result.isError)
         learnMarked(running.tool?.outputSchema, result.structuredContent, running.marked);
+      running.tap?.onEnd(result);
       recordCall(policy, running, args, result);
       return result;
     };
@@ -154,6 +156,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       end();
       const error =
         thrown instanceof ToolpaneError ? thrown : new ToolpaneError("failed", messageOf(thrown), { cause: thrown });
+      running.tap?.onEnd(error);
       if (error.code !== "approval_pending") recordCall(policy, running, args, error);
       throw error;
     };

@@ -1,7 +1,7 @@
 /** The state of one call, and the context that its tool gets. */
 import { toPlainJson } from "../schema/convert-json.ts";
 import type { JsonObject } from "../schema/json.ts";
-import type { CallOptions } from "./call-types.ts";
+import type { CallOptions, CallTap } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
 import { createElicit, createSample } from "./questions.ts";
 import { learnMarked } from "./secrets.ts";
@@ -140,6 +140,7 @@ export class RunningCall {
   /** Waits that the timeout does not count, such as a question that a person has yet to answer. */
   pauses = 0;
   ended = false;
+  tap: CallTap | undefined;
   #controller: AbortController | undefined;
 
   constructor(
@@ -166,6 +167,7 @@ export class RunningCall {
   emit(event: CallEvent): void {
     if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
     if (event.type === "log") learnMarked(undefined, event.data, this.marked);
+    this.tap?.onEvent(event);
     if (!this.ended) this.options.onEvent?.(event);
   }
 

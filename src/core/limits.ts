@@ -39,6 +39,9 @@ export const MAX_DELAY_MS = 2 ** 31 - 1;
 /** Resources of one server that are subscribed to at once. On 2026-07-28 over HTTP, each holds a connection. */
 export const MAX_SUBSCRIPTIONS = 100;
 
+/** Of those, for one caller among several. */
+export const MAX_SUBSCRIPTIONS_PER_CALLER = 25;
+
 /** The results of all the tasks that have ended and are still kept. */
 export const MAX_KEPT_TASK_BYTES = 128 * 1024 * 1024;
 
@@ -65,3 +68,10 @@ export const MAX_GENERATED = {
   inputBytes: 100_000,
   inputsPerTool: 500,
 };
+
+/** What `serve` and the library keep of their traffic. The bytes are an estimate of the memory that it takes. */
+export const MAX_TRAFFIC_ENTRIES = 2_000;
+export const MAX_TRAFFIC_BYTES = 16 * 1024 * 1024;
+
+/** Of a larger message, only an outline is kept. */
+export const MAX_TRAFFIC_ENTRY_BYTES = 4 * 1024 * 1024;

@@ -10,6 +10,9 @@ type Threshold = (typeof LOG_LEVELS)[number];
 /** There is one stderr, so there is one setting for the process. */
 export const logSettings: { level: Threshold; format: "text" | "json" } = { level: "info", format: "text" };
 
+/** Tells our own lines on stderr from what a module prints. */
+export let isLogging = false;
+
 const STDERR = 2;
 
 const PREFIXES = { debug: "debug: ", info: "", warn: "Warning: ", error: "Error: " };
@@ -28,7 +31,13 @@ export function log(
   if (!isLogged(level)) return;
   // The other fields name the call. A caller must not be able to blank them, by sending their own name as a password.
   const quoting = fields?.issues === undefined ? fields : { ...fields, issues: hideInJson(fields.issues, hide) };
-  process.stderr.write(toLine(level, hide(message), quoting));
+  const line = toLine(level, hide(message), quoting);
+  isLogging = true;
+  try {
+    process.stderr.write(line);
+  } finally {
+    isLogging = false;
+  }
 }
 
 /** For a short line at start-up, where the first use of `process.stderr` would take a tenth of the time. */

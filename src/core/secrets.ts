@@ -241,6 +241,11 @@ export function hideSecrets(text: string, marked: Iterable<string> = []): string
   return hideCredentials(replace(text, ofCalls, REDACTED));
 }
 
+/** For what one caller among several is shown of their own calls. */
+export function hideOwnSecrets(text: string, marked: Iterable<string> = []): string {
+  return hideCredentials(replace(text, [...marked].flatMap(spellingsOf), REDACTED));
+}
+
 /** For a tool's definition and what quotes one, where an ordinary word must stay. */
 export function hideInDefinition(text: string): string {
   return replace(text, knownSpellings().certain, REDACTED);

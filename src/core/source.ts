@@ -105,7 +105,13 @@ export type ExtraMethod =
 export type Notice = { type: "resources" | "prompts" } | { type: "updated"; uri: string } | LogEvent;
 
 /** One thing that happened on the connection to a server. `identity` is that of the caller whom it is known to concern. */
-export type WireEntry = { identity?: Identity } & (
+export type WireEntry = {
+  identity?: Identity;
+  /** It belongs to a request that a caller made themselves, with or without an identity. */
+  isForCaller?: boolean;
+  /** Tells the connections apart, in each of which ids start anew. */
+  connection?: string;
+} & (
   | { direction: "sent" | "received"; message: unknown }
   /** Text that came where a message should have. */
   | { direction: "received"; text: string }
@@ -131,6 +137,12 @@ export interface Revision {
   /** Under `--watch`: how many saves there have been, and whether the last one failed to load. */
   saves?: number;
   failed?: boolean;
+}
+
+/** A line of a server's stderr, or what a module has printed. It is unmasked. */
+export interface Output {
+  stream: "stderr" | "print";
+  text: string;
 }
 
 export interface Source {

@@ -183,7 +183,7 @@ export interface CallContext extends ToolContext {
 /** Whoever makes a request to an MCP server: the part of a call's context that the server can reach. */
 export interface Caller
   extends Pick<CallContext, "emit">,
-    Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp">> {
+    Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp" | "chain">> {
   readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
   readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<SamplingReply | undefined>;
 }

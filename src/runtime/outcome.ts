@@ -1,6 +1,7 @@
 import type { CallRecord } from "../core/call-types.ts";
 import { hideSecrets } from "../core/secrets.ts";
 import type { Identity } from "../core/tool.ts";
+import { stringifyJson } from "../schema/json.ts";
 import { truncateCopy } from "./bounds.ts";
 import type { Subject } from "./requests/types.ts";
 
@@ -27,6 +28,11 @@ export function callerId(identity: Identity | undefined): string {
 
 export function identityType(identity: Identity): string {
   return identity.type ?? "user";
+}
+
+/** The same for two requests of one caller, whose roles and claims may differ. */
+export function callerKey(identity: Identity | undefined): string {
+  return stringifyJson([identity?.id ?? null, identity ? identityType(identity) : "user"]);
 }
 
 /** To the microsecond, which is as far as the clock can be trusted. */

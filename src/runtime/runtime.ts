@@ -17,6 +17,8 @@ import type { RequestPath } from "./requests/requests.ts";
 import type { Requests } from "./requests/types.ts";
 import type { LiveSettings, System } from "./system/tool.ts";
 import type { Tasks } from "./tasks/types.ts";
+import type { Journal } from "./traffic/journal.ts";
+import type { TrafficReader } from "./traffic/reader.ts";
 import type { Statistics } from "./usage/activity.ts";
 
 export type { RuntimeOptions };
@@ -29,6 +31,8 @@ export interface HostOptions {
   drainMs?: number;
   /** Whoever started the process is the only caller. */
   isLocal?: boolean;
+  /** Keeps the traffic. The source must have been opened with its listeners. */
+  journal?: Journal;
 }
 
 /** A source with its catalog and its call path: what every surface works on. */
@@ -40,6 +44,9 @@ export interface Runtime extends Requests {
   /** What our own MCP server says of itself: the options, else the source once it is loaded, else toolpane. */
   describeServer(): ServerInfo & { name: string; version: string };
   isStopping(): boolean;
+  hasAccessRules: boolean;
+  /** With a `caller`, the reader gives only what is that caller's own. */
+  traffic?: { journal: Journal; read(caller?: { identity: Identity | undefined }): Promise<TrafficReader> };
   /** The statistics of the tools that this caller may call, if any are kept. */
   activity?(identity: Identity | undefined): Activity;
   metrics?(): string;
@@ -135,6 +142,7 @@ export function createRuntime(
     access = options.acl === undefined ? undefined : compileAccess(options.acl, "acl"),
     drainMs,
     isLocal = false,
+    journal,
   }: HostOptions = {},
 ): Runtime {
   checkOptions(options);
@@ -163,6 +171,7 @@ export function createRuntime(
   };
   const policy: CallPolicy = {
     admit,
+    tap: journal?.tapCall.bind(journal),
     approve,
     observers,
     get middleware() {
@@ -183,7 +192,7 @@ export function createRuntime(
   let requests: RequestPath | undefined;
   const loadRequests = (): RequestPath => {
     requests ??= lazy.requests().createRequestPath(catalog, {
-      ...{ access, spend, isStopping },
+      ...{ access, spend, isStopping, isLocal },
       spendOnCompletion: rateLimit ? createAllowance(rateLimit) : undefined,
       record: recording.recordRequest,
     });
@@ -214,6 +223,15 @@ export function createRuntime(
     onNotice: createNotices(source, access),
     describeServer: () => describeServer(source, options),
     isStopping,
+    hasAccessRules: access !== undefined,
+    traffic: journal && {
+      journal,
+      async read(caller) {
+        const { createReader } = await import("./traffic/reader.ts");
+        const decide = caller && (await loadRequests().permissionsOf?.({ ...caller, surface: "http" }));
+        return createReader(journal, caller && { ...caller, decide });
+      },
+    },
     activity:
       statistics &&
       ((identity) =>

@@ -1,6 +1,6 @@
 /** What keeps a web page in the user's browser from reaching us. */
 import { ToolpaneError } from "../core/errors.ts";
-import type { Site } from "./types.ts";
+import type { Incoming, Site } from "./types.ts";
 
 const LOOPBACK = /^(localhost|127(\.\d{1,3}){3}|\[?::1\]?)$/i;
 const ADDRESS = /^(\d{1,3}(\.\d{1,3}){3}|\[[\da-f:.]+\])$/;
@@ -29,6 +29,12 @@ export function parseSecureUrl(text: string): URL | undefined {
 
 export function hostOf({ headers, url }: Request): string {
   return headers.get("host")?.toLowerCase() ?? URL.parse(url)?.host ?? "";
+}
+
+/** For the library, which does not know where its host listens. */
+export function cameOverLoopback({ request, server }: Incoming): boolean {
+  const address = server?.requestIP?.(request)?.address.replace(/^::ffff:/, "") ?? "";
+  return isLoopback(address) && isLoopback(hostnameOf(hostOf(request)));
 }
 
 function namesOf({ allowHosts = [], publicUrl }: Site): string[] {

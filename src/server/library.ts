@@ -3,6 +3,7 @@ import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import type { AuthHook } from "../core/tool.ts";
 import { createRuntime, type RuntimeOptions } from "../runtime/runtime.ts";
+import { Journal } from "../runtime/traffic/journal.ts";
 import { isObject } from "../schema/json.ts";
 import { filterSource } from "../sources/filter.ts";
 import { fromTools, type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";
@@ -41,6 +42,11 @@ export interface ExplorerOptions extends RuntimeOptions {
   expose?: { tags?: readonly string[]; prefix?: string };
   /** Accept arguments over 10 MB. */
   largeInput?: boolean;
+  /**
+   * `false` keeps no record of the traffic. `true` shows all of it to every caller where there is no `authHook`: by
+   * default only a request from this machine sees it then.
+   */
+  traffic?: boolean;
 }
 
 export interface ExplorerRoute extends Pick<Route, "method" | "path"> {
@@ -55,7 +61,7 @@ const OPTIONS: OptionTable<ExplorerOptions> = {
   ...{ allowExecute: "true or false", authHook: "a function", allowHosts: "a list of text" },
   ...{ oauth: { issuer: "text", scopes: "a list of text" }, publicUrl: "text", stateSecret: "text" },
   ...{ title: "text", prefix: "text", projectName: "text", projectUrl: "text" },
-  ...{ largeInput: "true or false", timeoutMs: "checked", maxTimeMs: "checked" },
+  ...{ traffic: "true or false", largeInput: "true or false", timeoutMs: "checked", maxTimeMs: "checked" },
   ...{ acl: "checked", approve: "checked", middleware: "checked", auditFile: "checked" },
   ...{ systemTools: "true or false", activity: "true or false", metrics: "true or false" },
   ...{ maxTasks: "checked", taskTtlMs: "checked" },
@@ -87,11 +93,14 @@ function toSite(options: ExplorerOptions): Site {
   const issuer = options.oauth?.issuer ?? jwt?.issuer;
   if (options.oauth && !(issuer && authHook))
     log("warn", "The option `oauth` is not in force. It needs an issuer, and an authHook that checks the tokens.");
-  const runtime = createRuntime(filterSource(fromTools(tools, { handleCall }), expose), options);
+  const journal = options.allowExecute === true && options.traffic !== false ? new Journal() : undefined;
+  const source = filterSource(fromTools(tools, { handleCall, onWire: journal?.onWire }), expose);
+  const runtime = createRuntime(source, options, { journal });
   return {
     runtime,
     allowExecute: options.allowExecute === true,
     authHook,
+    hasOneCaller: options.traffic === true && !authHook ? true : undefined,
     oauth: authHook ? { issuer, audience: jwt?.audience, scopes: options.oauth?.scopes } : undefined,
     publicUrl: options.publicUrl || undefined,
     stateSecret: readStateSecret(options.stateSecret) ?? jwt?.secret,

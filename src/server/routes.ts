@@ -10,6 +10,7 @@ import { pageRoute } from "./routes/page.ts";
 import { resourceRoutes } from "./routes/resources.ts";
 import { statusRoutes } from "./routes/status.ts";
 import { taskRoutes } from "./routes/tasks.ts";
+import { trafficRoute } from "./routes/traffic.ts";
 import type { Handler, Route, Site } from "./types.ts";
 
 function isRead({ method }: Request): boolean {
@@ -48,6 +49,7 @@ export function createRoutes(site: Site, prefix?: string): Route[] {
     ...taskRoutes(site),
     ...resourceRoutes(site, questions),
     ...appRoutes(site),
+    trafficRoute(site),
     ...statusRoutes(site),
     ...mcpRoutes(site, resource),
     ...metadataRoutes(site, resource, prefix),

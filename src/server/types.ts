@@ -47,6 +47,8 @@ export interface Site {
   allowExecute: boolean;
   /** Guards whatever runs something. A module's own `authHook` must pass as well. */
   authHook?: AuthHook;
+  /** Whether all requests are one person's, who may then see all the traffic. Absent, that is judged by where each comes from. */
+  hasOneCaller?: boolean;
   /** With an issuer, `/mcp` is an OAuth resource server. */
   oauth?: OAuthSettings;
   /** Where clients reach the routes, when a proxy is in between. */

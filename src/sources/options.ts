@@ -1,4 +1,4 @@
-import type { Deviation, WireEntry } from "../core/source.ts";
+import type { Deviation, Output, WireEntry } from "../core/source.ts";
 import type { JsonObject } from "../schema/json.ts";
 
 /** One of several sources that a folder offers. */
@@ -45,6 +45,8 @@ export interface SourceOptions {
   roots?: readonly string[];
   /** Hears all that passes between us and a server, unmasked. */
   onWire?(entry: WireEntry): void;
+  /** Hears a server's stderr and a module's prints, which also go to our stderr. */
+  onOutput?(output: Output): void;
   /** Hears each new entry of `Listing.deviations`. */
   onDeviation?(deviation: Deviation): void;
   connectTimeoutMs?: number;

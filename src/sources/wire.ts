@@ -6,6 +6,8 @@ import { isNumeric, isObject, type JsonObject, MAX_NESTING, objectOr, stringifyJ
 import { redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
 
+const FORMAT_VERSION = 1;
+
 /** Of one string, such as an image. Its start is enough to tell what it is. */
 export const MAX_WIRE_STRING_LENGTH = 100_000;
 
@@ -29,6 +31,15 @@ interface Exchange {
   schema?: SchemaObject;
   secrets: Set<string>;
 }
+
+/** What a reader who may have missed earlier entries knows of this one. */
+interface Known {
+  connection?: unknown;
+  /** The definition of the tool whose call it is about. */
+  tool?: JsonObject;
+}
+
+type HideMarked = typeof hideSecrets;
 
 /** Where in a message a value is. */
 interface Position {
@@ -82,20 +93,19 @@ function shorten(text: string): string {
 }
 
 /** `maskNamed` has bounded the depth. */
-function maskEchoes(value: unknown, secrets: readonly string[], short: readonly string[]): unknown {
-  if (typeof value === "string")
-    return value === REDACTED ? value : shorten(hideSecrets(value, [...secrets, ...short]));
+function maskEchoes(value: unknown, secrets: readonly string[], short: readonly string[], hide: HideMarked): unknown {
+  if (typeof value === "string") return value === REDACTED ? value : shorten(hide(value, [...secrets, ...short]));
   if (isNumeric(value)) {
     const digits = String(value);
-    const isEcho = digits.length < MIN_ECHO_LENGTH ? short.includes(digits) : hideSecrets(digits, secrets) !== digits;
+    const isEcho = digits.length < MIN_ECHO_LENGTH ? short.includes(digits) : hide(digits, secrets) !== digits;
     return isEcho ? REDACTED : value;
   }
-  if (Array.isArray(value)) return value.map((item) => maskEchoes(item, secrets, short));
+  if (Array.isArray(value)) return value.map((item) => maskEchoes(item, secrets, short, hide));
   if (!isObject(value)) return value;
   return Object.fromEntries(
     Object.entries(value).map(([key, member]) => [
-      hideSecrets(key),
-      maskEchoes(member, secrets, /^(jsonrpc|id|method|type|code|_meta)$/.test(key) ? [] : short),
+      hide(key),
+      maskEchoes(member, secrets, /^(jsonrpc|id|method|type|code|_meta)$/.test(key) ? [] : short, hide),
     ]),
   );
 }
@@ -110,9 +120,9 @@ function maskMarked(holder: unknown, key: string, { schema = {}, secrets }: Exch
 /**
  * Gives the function that masks the entries of one connection. It must hear them all and in order, since it learns
  * from them: the tools' schemas, which answer belongs to which call, and the secrets that a later message may repeat.
- * What it returns has no `identity`.
+ * What it returns does not say whose an entry is.
  */
-export function createWireMask(): (entry: WireEntry) => JsonObject {
+export function createWireMask(hide: HideMarked = hideSecrets): (entry: WireEntry, known?: Known) => JsonObject {
   const tools = new Map<unknown, JsonObject>();
   /** By the direction of the request and its id. */
   const requests = new Map<string, Exchange>();
@@ -145,11 +155,11 @@ export function createWireMask(): (entry: WireEntry) => JsonObject {
     return { ...masked, inputResponses: Object.fromEntries(replies) };
   }
 
-  function maskMessage(message: JsonObject, isSent: boolean): unknown {
+  function maskMessage(message: JsonObject, isSent: boolean, given: Known): unknown {
     const { id, method, params, result } = message;
-    const key = `${isSent === (method !== undefined)} ${stringifyJson(id ?? null).replaceAll('"', "")}`;
+    const key = `${given.connection} ${isSent === (method !== undefined)} ${stringifyJson(id ?? null).replaceAll('"', "")}`;
     const { name, taskId, requestedSchema } = objectOr(params);
-    const tool = method === "tools/call" ? tools.get(name) : undefined;
+    const tool = given.tool ?? (method === "tools/call" ? tools.get(name) : undefined);
     const known = method === undefined ? requests.get(key) : tasks.get(taskId);
     const exchange = known ?? { schema: objectOr(tool?.outputSchema ?? requestedSchema), secrets: new Set<string>() };
     const masked = maskNamed(
@@ -165,12 +175,17 @@ export function createWireMask(): (entry: WireEntry) => JsonObject {
     // A log or a progress report may be about any request that is open.
     const related = id === undefined ? [exchange, ...requests.values()] : [exchange];
     if (method === undefined) requests.delete(key);
-    return maskEchoes(masked, [...secrets.keys()], [...new Set(related.flatMap((each) => [...each.secrets]))]);
+    return maskEchoes(masked, [...secrets.keys()], [...new Set(related.flatMap((each) => [...each.secrets]))], hide);
   }
 
-  return ({ identity: _identity, ...entry }) => {
+  return ({ identity: _identity, isForCaller: _isForCaller, connection, ...entry }, known = { connection }) => {
     if ("message" in entry && isObject(entry.message))
-      return { ...entry, message: maskMessage(entry.message, entry.direction === "sent") };
-    return maskEchoes(maskNamed(entry, new Set()), [...secrets.keys()], []) as JsonObject;
+      return { ...entry, message: maskMessage(entry.message, entry.direction === "sent", known) };
+    return maskEchoes(maskNamed(entry, new Set()), [...secrets.keys()], [], hide) as JsonObject;
   };
+}
+
+/** A line of `--wire`, for fields that are masked. */
+export function toWireLine(source: number, fields: JsonObject, time = new Date()): JsonObject {
+  return { version: FORMAT_VERSION, time: time.toISOString(), source, ...fields };
 }

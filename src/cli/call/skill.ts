@@ -1,10 +1,10 @@
 /** `call --skill NAME`. A file is printed only once it is what the skill's entry says that it is. */
-import { parseYamlText } from "../../core/data.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { excerptOf } from "../../core/secrets.ts";
-import { countOf, decodePercents, didYouMean } from "../../core/text.ts";
-import { equalJson, isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
+import { decodePercents, didYouMean } from "../../core/text.ts";
+import { filesOf, findMismatch, type SkillFile } from "../../runtime/requests/skills.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
 import { keyOf, listOffered } from "../session/offers.ts";
 import type { OpenTool } from "./open.ts";
 import { isMissing, notFound, readTextArguments, sendRequest } from "./request.ts";
@@ -12,20 +12,10 @@ import { contentsOf, printResource, toMedia } from "./resource.ts";
 
 const MAIN_FILE = "SKILL.md";
 const URI = /^[a-z][a-z\d+.-]*:/i;
-const FRONTMATTER = /^\ufeff?---[ \t]*\r?\n(.*?)^---[ \t]*$/ms;
-
-interface SkillFile {
-  skill: JsonObject;
-  uri: string;
-}
 
 /** With its last slash. */
 function folderOf(skill: JsonObject): string {
   return String(skill.uri).replace(/[^/]*$/, "");
-}
-
-function filesOf({ resources }: JsonObject): JsonObject[] {
-  return Array.isArray(resources) ? resources.filter(isObject) : [];
 }
 
 /** A list may be partial, so each folder above the URI is asked for as a skill, the nearest first. */
@@ -58,18 +48,6 @@ function findByName(skills: readonly JsonObject[], given: string): SkillFile | u
   const uri = path ? folderOf(skill) + path : String(skill.uri);
   const listed = filesOf(skill).find((file) => decodePercents(String(file.uri)) === uri);
   return { skill, uri: String(listed?.uri ?? uri) };
-}
-
-async function findMismatch({ skill, uri }: SkillFile, bytes: Uint8Array): Promise<string | undefined> {
-  const file = filesOf(skill).find((each) => each.uri === uri);
-  const digest = `sha256:${Bun.SHA256.hash(bytes, "hex")}`;
-  if (file && file.size !== bytes.length)
-    return `it has ${countOf(bytes.length, "byte")}, not ${excerptOf(stringifyJson(file.size ?? null))}`;
-  if (file && file.digest !== digest) return `its digest is ${digest}, not ${excerptOf(String(file.digest))}`;
-  if (uri !== skill.uri) return undefined;
-  const yaml = FRONTMATTER.exec(Buffer.from(bytes).toString());
-  const frontmatter = yaml?.index === 0 && (await parseYamlText(yaml[1] as string, uri, "failed"));
-  return equalJson(frontmatter, objectOr(skill.frontmatter)) ? undefined : "its frontmatter is another";
 }
 
 export async function readSkill(open: OpenTool): Promise<number> {

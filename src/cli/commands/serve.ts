@@ -7,6 +7,7 @@ import type { AuthHook } from "../../core/tool.ts";
 import { createTokenHook, readStateSecret } from "../../server/auth.ts";
 import type { JwtOptions } from "../../server/jwt.ts";
 import { listen } from "../../server/listen.ts";
+import type { Site } from "../../server/types.ts";
 import type { serveOptions } from "../grammar/command-options.ts";
 import type { Invocation, Settings } from "../grammar/flags.ts";
 import type { teamServerOptions } from "../grammar/shared-options.ts";
@@ -50,16 +51,17 @@ async function toJwtHook(settings: AuthSettings): Promise<AuthHook | undefined> 
 }
 
 /** Accepts the static token, a JWT, or either when both are set up. */
-async function toAuthHook(settings: AuthSettings): Promise<AuthHook | undefined> {
+async function toAuth(settings: AuthSettings): Promise<Pick<Site, "authHook" | "hasOneCaller">> {
   const [token, jwt] = [toTokenHook(settings), await toJwtHook(settings)];
-  return token && jwt ? (request, next) => token(request, next) || jwt(request, next) : (token ?? jwt);
+  if (!jwt) return { authHook: token, hasOneCaller: token && true };
+  return { authHook: token ? (request, next) => token(request, next) || jwt(request, next) : jwt };
 }
 
 export async function runServe(invocation: Invocation<typeof serveOptions>): Promise<number> {
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
   const { jwtIssuer, jwtAudience, jwtSecret, oauthScope, publicUrl, stateSecret } = invocation.settings;
   const access = {
-    authHook: await toAuthHook(invocation.settings),
+    ...(await toAuth(invocation.settings)),
     oauth: { issuer: jwtIssuer, audience: jwtAudience, scopes: oauthScope },
     stateSecret: readStateSecret(stateSecret) ?? jwtSecret,
     allowHosts: allowHost,

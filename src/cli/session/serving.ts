@@ -3,10 +3,12 @@
 import type { ToolIndex } from "../../core/catalog.ts";
 import { exitWith, settleExitCode } from "../../core/exit.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { Journal } from "../../runtime/traffic/journal.ts";
 import { reportStrayErrors } from "../../sources/module/process-guards.ts";
 import type { mcpOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { type SessionOptions, withSession } from "./session.ts";
+import { resolveRoots } from "./source.ts";
 import { warnOfFaults } from "./tools.ts";
 
 const INTERRUPTED_EXIT_CODE = 130;
@@ -46,5 +48,8 @@ export function withLiveSession(
     warnOfFaults(index);
     return serve(runtime, signalled, index);
   };
-  return withSession(invocation, use, { callers, capabilities, live: true, watch, tags: tag, prefix });
+  // Only `serve` has a way to show it, and only to those who may execute.
+  const isKept = callers === "remote" && "allowExecute" in invocation.settings && invocation.settings.allowExecute;
+  const journal = isKept ? new Journal(resolveRoots(invocation.settings.root)) : undefined;
+  return withSession(invocation, use, { callers, capabilities, live: true, watch, tags: tag, prefix, journal });
 }

@@ -6,6 +6,7 @@ import { parseHeaders } from "../../core/headers.ts";
 import type { Identity } from "../../core/tool.ts";
 import { type Access, compileAccess } from "../../runtime/access/rules.ts";
 import { createRuntime, type Runtime, type RuntimeOptions } from "../../runtime/runtime.ts";
+import type { Journal } from "../../runtime/traffic/journal.ts";
 import { filterSource, type ToolFilter } from "../../sources/filter.ts";
 import type { SourceOptions } from "../../sources/options.ts";
 import type { Settings } from "../grammar/flags.ts";
@@ -86,6 +87,7 @@ export interface SessionOptions extends SourceOptions, ToolFilter {
    * callers have to prove who they are, so there the settings describe only whoever has the token.
    */
   callers: "local" | "remote";
+  journal?: Journal;
 }
 
 /** Opens the command's source with a call path over it, for as long as `use` runs. */
@@ -111,6 +113,7 @@ export async function withSession<T>(
     async (source) => {
       const runtime = createRuntime(filterSource(source, extraOptions), options, {
         access,
+        journal: extraOptions.journal,
         isLocal: callers === "local",
         drainMs: toMs(settings.drainTimeout),
       });

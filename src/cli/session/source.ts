@@ -5,6 +5,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { isFolder } from "../../core/files.ts";
 import { parseHeaders } from "../../core/headers.ts";
 import type { Source } from "../../core/source.ts";
+import type { Journal } from "../../runtime/traffic/journal.ts";
 import { openDefaultSource, openSource } from "../../sources/open.ts";
 import type { SourceOptions } from "../../sources/options.ts";
 import type { Invocation } from "../grammar/flags.ts";
@@ -26,7 +27,7 @@ function parseVariables(entries: string[]): Record<string, string> {
 }
 
 /** With none given, roots are not declared: a server may replace its own folders with them. */
-function resolveRoots(folders: readonly string[]): string[] | undefined {
+export function resolveRoots(folders: readonly string[]): string[] | undefined {
   const wrong = folders.find((folder) => !isFolder(folder));
   if (wrong === undefined)
     return folders.length > 0 ? [...new Set(folders.map((folder) => resolve(folder)))] : undefined;
@@ -58,7 +59,7 @@ function toSourceOptions(settings: SourceInvocation["settings"]): SourceOptions 
 export async function withSource<T>(
   invocation: SourceInvocation,
   use: (source: Source) => Promise<T>,
-  extraOptions: SourceOptions = {},
+  { journal, ...extraOptions }: SourceOptions & { journal?: Journal } = {},
   mustWait?: () => boolean,
 ): Promise<T> {
   const choose: SourceOptions["choose"] = async (choices) =>
@@ -74,6 +75,14 @@ export async function withSource<T>(
   };
   wire?.openWireFile(wirePath as string, invocation);
   options.onWire ??= wire?.createWireListener();
+  if (journal) {
+    const { onWire } = options;
+    options.onOutput = journal.onOutput;
+    options.onWire = (entry) => {
+      onWire?.(entry);
+      journal.onWire(entry);
+    };
+  }
   const source = await (invocation.source === undefined
     ? openDefaultSource(options)
     : openSource(invocation.source, options));

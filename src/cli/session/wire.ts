@@ -5,11 +5,9 @@ import { createFolderFor, fileFailure, isFile } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import type { Source, WireEntry } from "../../core/source.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { createWireMask } from "../../sources/wire.ts";
+import { createWireMask, toWireLine } from "../../sources/wire.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { isStdoutPath } from "../terminal/output.ts";
-
-const FORMAT_VERSION = 1;
 
 /** So that a server that runs for months does not fill the disk. */
 const MAX_FILE_BYTES = 100 * 1024 * 1024;
@@ -83,8 +81,7 @@ export function openWireFile(path: string, invocation: AnyInvocation): void {
 export function createWireListener(): (entry: WireEntry) => void {
   const source = ++sources;
   const mask = createWireMask();
-  const toLine = (fields: JsonObject): string =>
-    `${stringifyJson({ version: FORMAT_VERSION, time: new Date().toISOString(), source, ...fields })}\n`;
+  const toLine = (fields: JsonObject): string => `${stringifyJson(toWireLine(source, fields))}\n`;
   return (entry) => {
     if (isStopped) return;
     const line = toLine(mask(entry));

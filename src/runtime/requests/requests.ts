@@ -11,6 +11,7 @@ import { fillTemplate } from "../access/uri.ts";
 import { callerId } from "../outcome.ts";
 import type { Allowance } from "../rate-limit.ts";
 import { createPermissions, type Decide, filterResult, subjectOf } from "./permissions.ts";
+import { SubscriptionShares } from "./shares.ts";
 import type { RequestOptions, RequestRecord, Requests, Subject } from "./types.ts";
 
 export interface RequestPolicy {
@@ -21,9 +22,13 @@ export interface RequestPolicy {
   spendOnCompletion?: Allowance;
   record(record: RequestRecord): void;
   isStopping(): boolean;
+  /** Whoever started the process is the only caller. */
+  isLocal: boolean;
 }
 
 export interface RequestPath extends Pick<Requests, "request" | "subscribe"> {
+  /** Absent without access rules. */
+  permissionsOf?(options: RequestOptions): Promise<Decide>;
   /** Waits for the requests in flight, and cancels what is left after `limitMs`. */
   drain(limitMs: number): Promise<void>;
 }
@@ -61,6 +66,7 @@ function isWithin(uri: string, subscribed: string): boolean {
 export function createRequestPath(catalog: Catalog, policy: RequestPolicy): RequestPath {
   const { source } = catalog;
   const permissionsOf = policy.access && createPermissions(policy.access, catalog);
+  const shares = new SubscriptionShares();
   const inFlight = new Map<AbortController, Promise<unknown>>();
 
   function admit({ method, subject }: Guarded, { identity }: RequestOptions, traceId: string, decide?: Decide): void {
@@ -115,10 +121,13 @@ export function createRequestPath(catalog: Catalog, policy: RequestPolicy): Requ
   const missing = (): ToolpaneError => new ToolpaneError("not_found", "This source has no resources or prompts.");
 
   return {
+    permissionsOf,
     async request(method, { _meta, ...params }: JsonObject, options) {
       if (!source.request) throw missing();
       return guard({ method, subject: subjectOf(method, params), args: params }, options, async (signal, decide) => {
-        const result = await source.request?.(method, params, signal, toCaller(options, signal));
+        // The messages hold what the rules take out of the result.
+        const caller = toCaller(decide ? { ...options, wire: false } : options, signal);
+        const result = await source.request?.(method, params, signal, caller);
         if (!result) throw missing();
         return decide ? filterResult(method, params, result, decide) : result;
       });
@@ -128,7 +137,11 @@ export function createRequestPath(catalog: Catalog, policy: RequestPolicy): Requ
       const args = { uri };
       const guarded: Guarded = { method: "resources/subscribe", subject: subjectOf("resources/read", args), args };
       return guard(guarded, options, async (signal, decide) => {
-        const release = await source.subscribe?.(uri);
+        const giveBack = policy.isLocal ? ignore : shares.take(options.identity, uri);
+        const release = await Promise.try(() => source.subscribe?.(uri)).catch((error) => {
+          giveBack();
+          throw error;
+        });
         const stopListening = source.onNotice?.((notice) => {
           if (notice.type !== "updated" || !isWithin(notice.uri, uri)) return;
           if (decide?.({ kind: "resource", name: notice.uri }).allowed ?? true) onUpdate(notice.uri);
@@ -137,6 +150,7 @@ export function createRequestPath(catalog: Catalog, policy: RequestPolicy): Requ
           options.signal?.removeEventListener("abort", unsubscribe);
           stopListening?.();
           release?.();
+          giveBack();
         };
         if (signal.aborted) unsubscribe();
         else options.signal?.addEventListener("abort", unsubscribe);

@@ -4,7 +4,7 @@ import { MAX_KEPT_TASK_BYTES } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
 import type { Identity } from "../../core/tool.ts";
 import { stringifyJson } from "../../schema/json.ts";
-import { identityType } from "../outcome.ts";
+import { callerKey } from "../outcome.ts";
 import type { RunningTask } from "./task.ts";
 import type { TaskOutcome } from "./types.ts";
 
@@ -20,10 +20,6 @@ interface Owner {
   tasks: Map<string, { task: RunningTask; bytes: number; timer: Timer }>;
   running: number;
   bytes: number;
-}
-
-function keyOf(identity: Identity | undefined): string {
-  return stringifyJson([identity?.id ?? null, identity ? identityType(identity) : "user"]);
 }
 
 function sizeOf({ result }: TaskOutcome): number {
@@ -47,7 +43,7 @@ export class TaskStore {
 
   /** Where there are other callers, the last quarter of the places is for those who have none. */
   requireRoom(identity: Identity | undefined, hasOthers: boolean): void {
-    const own = this.#owners.get(keyOf(identity))?.running ?? 0;
+    const own = this.#owners.get(callerKey(identity))?.running ?? 0;
     const reserved = hasOthers && own > 0 ? Math.floor(this.maxRunning / 4) : 0;
     if (this.#running < this.maxRunning - reserved) return;
     const why =
@@ -59,7 +55,7 @@ export class TaskStore {
   }
 
   add(task: RunningTask, identity: Identity | undefined): void {
-    const key = keyOf(identity);
+    const key = callerKey(identity);
     const owner = this.#owners.get(key) ?? { key, tasks: new Map(), running: 0, bytes: 0 };
     const expire = (): void => {
       task.expire();
@@ -82,16 +78,16 @@ export class TaskStore {
   }
 
   remove(task: RunningTask, identity: Identity | undefined): void {
-    const owner = this.#owners.get(keyOf(identity));
+    const owner = this.#owners.get(callerKey(identity));
     if (owner) this.#forget(owner, task.id);
   }
 
   find(id: string, identity: Identity | undefined): RunningTask | undefined {
-    return this.#owners.get(keyOf(identity))?.tasks.get(id)?.task;
+    return this.#owners.get(callerKey(identity))?.tasks.get(id)?.task;
   }
 
   list(identity: Identity | undefined): RunningTask[] {
-    return [...(this.#owners.get(keyOf(identity))?.tasks.values() ?? [])].map(({ task }) => task).reverse();
+    return [...(this.#owners.get(callerKey(identity))?.tasks.values() ?? [])].map(({ task }) => task).reverse();
   }
 
   /** Whoever keeps the most loses their oldest, so that nobody can push out the results of others. */

@@ -17,6 +17,8 @@ import type { Handler, Route, Site } from "../types.ts";
 
 type ReadParams = (body: JsonObject) => JsonObject;
 
+type Send = (params: JsonObject, options: CallOptions) => Promise<JsonObject>;
+
 function named(key: string): ReadParams {
   return (body) => {
     if (typeof body[key] !== "string") throw new ToolpaneError("usage", `The body needs a "${key}".`);
@@ -28,6 +30,11 @@ const readCompletion: ReadParams = ({ ref, argument, context }) => {
   const { name, value = "" } = objectOr(argument);
   if (typeof name === "string" && typeof value === "string") return { ref, argument: { name, value }, context };
   throw new ToolpaneError("usage", 'The body needs an "argument" with a "name", and the "value" so far as text.');
+};
+
+const readSkillParams: ReadParams = ({ skill, uri = skill }) => {
+  if (typeof skill === "string" && typeof uri === "string") return { skill, uri };
+  throw new ToolpaneError("usage", 'The body needs the URI of a "skill", and may have the "uri" of one of its files.');
 };
 
 function readUris({ uri, uris = [uri] }: JsonObject): string[] {
@@ -43,8 +50,15 @@ export function resourceRoutes(site: Site, questions: Questions<unknown>): Route
     if (!runtime.source.request) throw new ToolpaneError("not_found", "This source has no resources or prompts.");
   };
 
+  const readSkillFile: Send = async ({ skill: main, uri }, options) => {
+    const { judgeSkillFile } = await import("../../runtime/requests/skills.ts");
+    const skill = objectOr((await runtime.request("skills/get", { uri: main }, options)).skill);
+    const result = await runtime.request("resources/read", { uri }, options);
+    return { result, verdict: await judgeSkillFile({ skill, uri: uri as string }, result) };
+  };
+
   /** A list has no body, and asks nothing. */
-  const forward = (method: ExtraMethod, readParams?: ReadParams): Handler =>
+  const forward = (way: ExtraMethod | Send, readParams?: ReadParams): Handler =>
     guardRoute(site, async (context, identity) => {
       requireOffer();
       const { request } = context;
@@ -53,10 +67,13 @@ export function resourceRoutes(site: Site, questions: Questions<unknown>): Route
       const isStreamed = readParams !== undefined && acceptsEventStream(request);
       const options = readCallOptions(request, identity, isStreamed ? "stream" : "plain");
       if (isObject(body._meta)) options.mcp.meta = { ...options.mcp.meta, ...body._meta };
-      const send = async (live: CallOptions): Promise<CallAnswer> => ({
-        status: 200,
-        body: await runtime.request(method, params, { signal: request.signal, ...live }),
-      });
+      const send = async (live: CallOptions): Promise<CallAnswer> => {
+        const given = { signal: request.signal, ...live };
+        return {
+          status: 200,
+          body: await (typeof way === "string" ? runtime.request(way, params, given) : way(params, given)),
+        };
+      };
       if (isStreamed) return withoutIdleLimit(context, streamCall(request, options, questions, send));
       return json((await withoutIdleLimit(context, send(options))).body);
     });
@@ -107,6 +124,7 @@ export function resourceRoutes(site: Site, questions: Questions<unknown>): Route
     { method: "POST", path: "/resources/subscribe", handler: subscribe },
     { method: "POST", path: "/prompts/get", handler: forward("prompts/get", named("name")) },
     { method: "POST", path: "/skills/get", handler: forward("skills/get", named("uri")) },
+    { method: "POST", path: "/skills/read", handler: forward(readSkillFile, readSkillParams) },
     { method: "POST", path: "/complete", handler: forward("completion/complete", readCompletion) },
     { method: "GET", path: "/logs", handler: logs },
   ];

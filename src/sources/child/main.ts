@@ -3,6 +3,7 @@ import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
 import { loadedFiles, scanImports } from "../imports.ts";
 import { loadModule } from "../module/load.ts";
+import { hearPrints } from "../module/prints.ts";
 import { reportStrayErrors } from "../module/process-guards.ts";
 import type { LinkOptions } from "../options.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
@@ -35,6 +36,7 @@ export function runChild(): Promise<never> {
   const handlers: Pick<ChildMethods, "load" | "cancel" | "unsubscribe" | "ping"> = {
     async load({ path, label, cwd, limitMs, sandbox, watch, capabilities, roots, wantsWire, ...settings }) {
       Object.assign(logSettings, settings.log);
+      if (settings.wantsPrints) hearPrints((output) => channel.tell("output", output));
       process.chdir(cwd);
       // The call that threw would wait until its timeout. Only in a sandbox is that call alone in the process.
       reportStrayErrors(() => sandbox && exitWith(1));

@@ -1,6 +1,6 @@
 /** What a module's process and its parent ask of each other. */
 import type { logSettings } from "../../core/log.ts";
-import type { Deviation, ExtraMethod, Notice, SourceFault, SourceInfo, WireEntry } from "../../core/source.ts";
+import type { Deviation, ExtraMethod, Notice, Output, SourceFault, SourceInfo, WireEntry } from "../../core/source.ts";
 import type {
   Call,
   CallEvent,
@@ -112,6 +112,7 @@ export interface ChildMethods extends Tasks {
     capabilities: JsonObject | undefined;
     roots: readonly string[] | undefined;
     wantsWire: boolean;
+    wantsPrints: boolean;
   }): Promise<Loaded>;
   cancel(params: { task: number; reason: SentError }): void;
   unsubscribe(params: { id: number }): void;
@@ -140,6 +141,7 @@ export interface ChildEvents {
   changed(params: { lost: SourceFault | undefined }): void;
   notice(params: Notice): void;
   wire(params: WireEntry): void;
+  output(params: Output): void;
   deviation(params: Deviation): void;
 }
 

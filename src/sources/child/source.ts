@@ -22,6 +22,7 @@ export async function openInChild(
     changed: ({ lost }) => changes.tell(lost),
     notice: notices.tell,
     wire: (entry) => options.onWire?.(entry),
+    output: (output) => options.onOutput?.(output),
     deviation(found) {
       // Each process of a sandbox finds them anew.
       if (deviations.some(({ message }) => message === found.message)) return;

@@ -104,6 +104,7 @@ export class Worker {
         capabilities: options.capabilities,
         roots: options.roots,
         wantsWire: options.onWire !== undefined,
+        wantsPrints: options.onOutput !== undefined,
       });
     } catch {
       const how = await this.#process.ended;

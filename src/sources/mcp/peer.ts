@@ -17,6 +17,8 @@ const MAX_STRAY_WARNINGS = 5;
 /** For a last notification, such as a cancellation, to leave before the transport closes. */
 const FLUSH_MS = 500;
 
+let peersMade = 0;
+
 export interface RequestOptions {
   signal?: AbortSignal;
   /** Whoever makes the request. They hear its logs and questions. */
@@ -58,6 +60,8 @@ export class Peer implements Receiver {
   /** Whether the server has sent anything at all. */
   hasSpoken = false;
 
+  /** Unique also among the processes of a sandbox. */
+  readonly #name = `${process.pid}.${++peersMade}`;
   readonly #hooks: PeerHooks;
   readonly #pending: PendingRequests;
   readonly #leaving = new Set<Promise<unknown>>();
@@ -107,7 +111,7 @@ export class Peer implements Receiver {
     if (onProgressToken && params) params._meta = { ...objectOr(params._meta), progressToken: id };
     onProgressToken?.(id);
     const fail = (error: unknown): void => {
-      if (this.isWaiting(id)) this.#hooks.onWire?.({ id, failed: messageOf(error), identity: caller?.identity });
+      if (this.isWaiting(id)) this.#tell({ id, failed: messageOf(error) }, caller);
       this.#pending.fail(id, error);
     };
     try {
@@ -177,7 +181,7 @@ export class Peer implements Receiver {
   retire(error: ToolpaneError): void {
     if (this.ended) return;
     this.ended = error;
-    this.#hooks.onWire?.({ ended: error.message });
+    this.#tell({ ended: error.message });
     this.#hooks.onEnd(this, error);
     this.#ending.abort(error);
     if (this.#pending.byId.size === 0) this.#drained.resolve();
@@ -206,15 +210,23 @@ export class Peer implements Receiver {
   }
 
   #warnOfText(text: string): void {
-    this.#hooks.onWire?.({ direction: "received", text });
+    this.#tell({ direction: "received", text });
     this.deviations.add("nonMessage");
     if (++this.#strays > MAX_STRAY_WARNINGS) return;
     const where = this.transport.name === "stdio" ? " on stdout, and its logs belong on stderr" : "";
     log("warn", `${this.label} sent text that is not an MCP message${where}: ${excerptOf(text)}`);
   }
 
+  #tell(entry: WireEntry, caller?: Caller): void {
+    entry.connection = this.#name;
+    entry.identity = caller?.identity;
+    // A tool may call what its own caller may not.
+    entry.isForCaller = caller !== undefined && !caller.chain?.length;
+    this.#hooks.onWire?.(entry);
+  }
+
   #show(caller: Caller | undefined, direction: "sent" | "received", message: unknown): void {
-    this.#hooks.onWire?.({ direction, message, identity: caller?.identity });
+    this.#tell({ direction, message }, caller);
     if (caller?.wantsWire) caller.emit({ type: "wire", direction, message: hideInJson(message) });
   }
 
@@ -231,6 +243,8 @@ export class Peer implements Receiver {
     const silence =
       isTimeout && `${reason.message} ${this.label} has not answered ${method}.${this.explainSilence(id)}`;
     if (!this.cancelsByClosingStream) this.notify("notifications/cancelled", { requestId: id }, caller).catch(ignore);
+    // Where no notification says so, nothing else would show that the request is over.
+    else this.#tell({ id, failed: messageOf(reason) }, caller);
     this.#pending.giveUp(id);
     reject(silence ? new ToolpaneError("timeout", silence) : reason);
   }

@@ -27,9 +27,9 @@ function createStatusReporter(context: CallContext): { caller: Caller; report(ta
     if (event.type === "progress") own = event;
     context.emit(event);
   };
-  const { identity, elicit, sample, wantsWire, mcp } = context;
+  const { identity, elicit, sample, wantsWire, mcp, chain } = context;
   return {
-    caller: { identity, elicit, sample, wantsWire, mcp, emit },
+    caller: { identity, elicit, sample, wantsWire, mcp, chain, emit },
     report({ status, statusMessage }) {
       const message = stringOr(statusMessage) || (status === "input_required" ? "Waiting for input" : "Working");
       if (message === shown || ENDED.includes(status)) return;

@@ -9,6 +9,7 @@ import { log } from "../../core/log.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { atLocation, findUpwards, locate, showPath, sourceFailure } from "../faults.ts";
 import { startsServerFault } from "./folder.ts";
+import { tapPrints } from "./prints.ts";
 import { redirectPrints } from "./process-guards.ts";
 import { honourTsconfig } from "./tsconfig.ts";
 
@@ -82,6 +83,7 @@ export async function importFile(file: string, { limitMs, isFirstLoad }: ImportO
     throw sourceFailure({ message, file: showPath(file), kind: "bad_code" });
   }
   prepare(file);
+  tapPrints(file);
   honourTsconfig(file);
   warnOfEncoding(file);
   const { promise: interrupted, reject } = Promise.withResolvers<never>();

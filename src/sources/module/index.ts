@@ -7,6 +7,7 @@ import { loadedFiles, scanImports } from "../imports.ts";
 import type { SourceOptions } from "../options.ts";
 import { openReloadable } from "../watch/reloadable.ts";
 import { loadModule } from "./load.ts";
+import { hearPrints } from "./prints.ts";
 import { provideVariables, reportStrayErrors } from "./process-guards.ts";
 
 /**
@@ -31,6 +32,7 @@ export async function openModule(path: string, options: SourceOptions = {}): Pro
   }
   provideVariables(dotenv);
   reportStrayErrors();
+  hearPrints(options.onOutput);
   const limitMs = options.connectTimeoutMs ?? CONNECT_TIMEOUT_MS;
   const read = new Set<string>();
   return openReloadable((isReload) => {

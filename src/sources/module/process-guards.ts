@@ -2,6 +2,7 @@
 import { addToProcess, type Variables } from "../../core/env.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { atLocation, sentenceOf } from "../faults.ts";
+import { tapStderr } from "./prints.ts";
 
 const STDOUT = 1;
 
@@ -19,6 +20,7 @@ function terminalMember(key: string | symbol): unknown {
 function createStandIn(): typeof process.stdout {
   return new Proxy({} as typeof process.stdout, {
     get(_target, key) {
+      if (key === "write") tapStderr();
       const member = TERMINAL_KEYS.has(key) ? terminalMember(key) : Reflect.get(process.stderr, key);
       return typeof member === "function" && key !== "constructor" ? member.bind(process.stderr) : member;
     },
@@ -30,6 +32,7 @@ function createStandIn(): typeof process.stdout {
 function printWithNode(method: "table" | "dir" | "count" | "trace"): (...values: never[]) => void {
   let printer: import("node:console").Console | undefined;
   return (...values) => {
+    tapStderr();
     printer ??= new console.Console(process.stderr);
     Reflect.apply(printer[method], printer, values);
   };
@@ -47,6 +50,7 @@ export function redirectPrints(): void {
   console.clear = () => {};
   console.write = (...parts) => {
     const bytes = Buffer.concat(parts.map((part) => Buffer.from(part as string)));
+    tapStderr();
     process.stderr.write(bytes);
     return bytes.length;
   };

@@ -1,5 +1,6 @@
 import { log } from "../../../core/log.ts";
 import { hideCredentials } from "../../../core/secrets.ts";
+import type { Output } from "../../../core/source.ts";
 import { readLines } from "../../../core/streams.ts";
 
 const MAX_LINE_BYTES = 16_384;
@@ -45,6 +46,7 @@ function createLimitedLog(label: string): (line: string) => void {
 export function followStderr(
   stream: AsyncIterable<Uint8Array>,
   label: string,
+  onOutput: ((output: Output) => void) | undefined,
   intercept: (line: string) => string | undefined = (line) => line,
 ): ServerStderr {
   const show = createLimitedLog(label);
@@ -65,6 +67,7 @@ export function followStderr(
 
   function add(line: string | undefined): void {
     if (line === undefined) return;
+    if (line !== "") onOutput?.({ stream: "stderr", text: line });
     const dropped = line.trim() !== "" && last.push(line) > TAIL_LINES ? last.shift() : undefined;
     if (dropped !== undefined && first.length <= HEAD_LINES) first.push(first.length < HEAD_LINES ? dropped : "...");
     if (!held) show(line);

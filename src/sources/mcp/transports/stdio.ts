@@ -138,7 +138,7 @@ export function openStdio(
   const { child, stop } = group;
   const firstRead = watchFirstRead(child.stdin);
   const write = createWriter(child.stdin, firstRead?.beforeWrite);
-  const stderr = followStderr(child.stderr, label, interceptStderr);
+  const stderr = followStderr(child.stderr, label, options.onOutput, interceptStderr);
 
   const ownAnswers: string[] = [];
 

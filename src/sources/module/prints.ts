@@ -1,0 +1,72 @@
+/** Lets someone hear what a module prints. All of it still goes to stderr. */
+import { isLogging } from "../../core/log.ts";
+import type { Output } from "../../core/source.ts";
+import { readCode } from "../imports.ts";
+
+const PRINTING = ["log", "info", "debug", "dirxml", "group", "groupCollapsed", "warn", "error"] as const;
+
+/** The first use of `process.stderr` takes as long as the rest of start-up, so it waits until that is over. */
+const STDERR_DELAY_MS = 200;
+
+/** A loop that prints must not fill the channel to a parent process. */
+const MAX_PRINTS_PER_SECOND = 1_000;
+
+let listener: ((output: Output) => void) | undefined;
+let isConsoleTapped = false;
+let isStderrTapped = false;
+let second = { end: 0, prints: 0 };
+
+function tell(toText: () => string): void {
+  if (Date.now() >= second.end) second = { end: Date.now() + 1_000, prints: 0 };
+  if (++second.prints > MAX_PRINTS_PER_SECOND + 1) return;
+  const text = second.prints > MAX_PRINTS_PER_SECOND ? "(Prints are left out for the rest of this second.)" : toText();
+  if (text !== "") listener?.({ stream: "print", text });
+}
+
+/** As the console has shown them. Only a format, as in `%s`, is worth loading `node:util` for. */
+function format(values: unknown[]): string {
+  if (values.length > 1 && typeof values[0] === "string" && values[0].includes("%"))
+    return process.getBuiltinModule("node:util").format(...values);
+  return values.map((value) => (typeof value === "string" ? value : Bun.inspect(value, { depth: 2 }))).join(" ");
+}
+
+function tapConsole(): void {
+  isConsoleTapped = true;
+  for (const method of PRINTING) {
+    const print = console[method];
+    console[method] = (...values: unknown[]): void => {
+      print(...values);
+      tell(() => format(values));
+    };
+  }
+}
+
+/** `process.stdout` and the rest of the console lead here too. */
+export function tapStderr(): void {
+  if (!listener || isStderrTapped) return;
+  isStderrTapped = true;
+  const { stderr } = process;
+  const { write } = stderr;
+  stderr.write = (...args: unknown[]): boolean => {
+    const isWritten = Reflect.apply(write, stderr, args);
+    const [chunk] = args as [string | Uint8Array];
+    if (!isLogging)
+      tell(() => (typeof chunk === "string" ? chunk : Buffer.from(chunk).toString()).replace(/\r?\n$/, ""));
+    return isWritten;
+  };
+}
+
+/** Only for a process of our own, never for one that has the library in it. */
+export function hearPrints(onOutput: ((output: Output) => void) | undefined): void {
+  listener = onOutput;
+}
+
+/** Before each of a module's files is imported, and after its prints are redirected. */
+export function tapPrints(file: string): void {
+  if (!listener || isStderrTapped) return;
+  if (!isConsoleTapped) {
+    tapConsole();
+    setTimeout(tapStderr, STDERR_DELAY_MS).unref();
+  }
+  if (readCode(file)?.includes("stderr")) tapStderr();
+}
