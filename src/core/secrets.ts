@@ -10,7 +10,7 @@ import { marksSecrets, redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { decodePercents } from "./text.ts";
 
-const CREDENTIAL_MASK = "***";
+export const CREDENTIAL_MASK = "***";
 
 /** For a marked value, and for a credential in a definition: snapshots have been saved with it. */
 export const REDACTED = "[redacted]";

@@ -128,3 +128,10 @@ export function tryJson(text: string): unknown {
     return undefined;
   }
 }
+
+/** For a library that writes with plain `JSON.stringify`: each `bigint` becomes raw JSON first. */
+export function toWire<T>(value: T): T {
+  if (Array.isArray(value)) return value.map(toWire) as T;
+  if (!isObject(value) || typeof value.toJSON === "function") return exactIntegers("", value) as T;
+  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, toWire(member)])) as T;
+}

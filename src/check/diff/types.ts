@@ -1,3 +1,4 @@
+import type { JsonObject } from "../../schema/json.ts";
 import type { Subject } from "../subjects.ts";
 
 /** `compatible` is given only where it is shown. What is shown neither safe nor broken is `unknown`. */
@@ -19,6 +20,8 @@ export interface Change {
   /** The old and new text of a changed description or title. One is absent when the text was added or removed. */
   before?: string;
   after?: string;
+  /** For a change that was found by making one call on both sides: its input and its two outcomes, with secrets masked. */
+  call?: { name?: string; input: JsonObject; before: string; after: string };
   /** The names of a renamed tool or property. A renamed tool is filed under its old name, which is the one that breaks. */
   renamed?: { from: string; to: string };
 }

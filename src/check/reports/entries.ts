@@ -61,12 +61,13 @@ function trimShared(before: string, after: string): [string, string] {
   return [trim(before), trim(after)];
 }
 
-function detailsOf({ witness, before, after }: Change): Detail[] {
+function detailsOf({ witness, before, after, call }: Change): Detail[] {
   const [old, fresh] = before !== undefined && after !== undefined ? trimShared(before, after) : [before, after];
   const details: [Detail["label"], string | undefined][] = [
     ["Witness", witness === undefined ? undefined : stringifyJson(witness)],
-    ["Before", old],
-    ["After", fresh],
+    ["Input", call && stringifyJson(call.input)],
+    ["Before", call?.before ?? old],
+    ["After", call?.after ?? fresh],
   ];
   return details.flatMap(([label, text]) => (text === undefined ? [] : { label, text: toLine(text) }));
 }

@@ -23,6 +23,8 @@ export interface SmokeOptions {
   cases: readonly Case[];
   /** Whether the user approved every call in advance. Nobody is ever asked. */
   approved: boolean;
+  /** Hears each call with its result, or with why there is none. `isExample` is false for a case. */
+  onOutcome?(call: Case, outcome: CallToolResult | ToolpaneError, isExample: boolean): void;
 }
 
 interface Failure {
@@ -64,8 +66,10 @@ async function attempt(call: Case, options: SmokeOptions, marked: Set<string>): 
       approveDestructive: true,
       marked,
     });
+    options.onOutcome?.(call, result, "path" in call);
   } catch (error) {
     if (!(error instanceof ToolpaneError) || FATAL.includes(error.code)) throw error;
+    options.onOutcome?.(call, error, "path" in call);
     if (!EXPECTABLE.includes(error.code)) return toFailure(error, call, options, hide);
     result = errorResult(error.issues ? `${error.message}: ${listIssues(error.issues)}` : error.message);
   }

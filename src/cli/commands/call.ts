@@ -62,6 +62,11 @@ function settleOptions({ invocation, definition, words }: OpenTool, line: Comman
   }
   if (line.target !== "resource" && hasFlag([...line.flags, ...words.flags], "follow") && settings.follow)
     throw new ToolpaneError("usage", "--follow is for --resource, since only a resource announces its changes.");
+  if (line.target && hasFlag([...line.flags, ...words.flags], "saveCase"))
+    throw new ToolpaneError(
+      "usage",
+      "--save-case is for a tool, since a case cannot read a resource, a prompt or a skill.",
+    );
   applyLogSettings(settings);
   warnOfIgnoredSettings(invocation, findConfigFile(line));
   if (settings.output !== undefined) checkOutputPath(settings.output);
@@ -75,8 +80,14 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
   const marked = new Set<string>();
   const hide: Hide = logSettings.format === "json" ? (text) => hideSecrets(text, marked) : hideCredentials;
-  const convertAndCall = async (): Promise<CallToolResult> =>
-    callTool(open, convertArguments(open, base, marked), marked);
+  const { saveCase } = settings;
+  if (saveCase !== undefined) await (await import("../../check/record/file.ts")).openCasesFile(saveCase);
+  let input: JsonObject = {};
+  const convertAndCall = async (): Promise<CallToolResult> => {
+    input = convertArguments(open, base, marked);
+    // A module's tool may change its arguments.
+    return callTool(open, saveCase === undefined ? input : structuredClone(input), marked);
+  };
   const result = await convertAndCall().catch((error) => {
     if (!(error instanceof ToolpaneError)) throw error;
     const canSkip = error.code === "invalid_arguments" && runtime.source.info.remote && settings.validate;
@@ -86,6 +97,10 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   const explain = (text: string): string =>
     describeUrlError(rpcErrorOf(result)) ?? text + hintAtCapabilities(textOf(result), rpcErrorOf(result), settings);
   await printResult(definition.name, result, settings, hide, explain);
+  if (saveCase !== undefined) {
+    const made = { definition, name: undefined, input, outcome: result };
+    await (await import("../session/record.ts")).saveCase(saveCase, invocation, runtime, made);
+  }
   return result.isError ? 1 : 0;
 }
 

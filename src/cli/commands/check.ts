@@ -1,6 +1,7 @@
 import type { Compared } from "../../check/changes.ts";
 import { definitionsOf, listWhole } from "../../check/compare.ts";
 import { type Contract, readContract } from "../../check/contract.ts";
+import { type Side, sortByVerdict } from "../../check/diff/types.ts";
 import type { Host } from "../../check/hosts/names.ts";
 import { createLevels } from "../../check/levels.ts";
 import { toReportPath } from "../../check/locate.ts";
@@ -11,6 +12,7 @@ import { type CheckFinding, subjectsOf } from "../../check/subjects.ts";
 import { labelOf } from "../../check/view.ts";
 import { ALL_CAPABILITIES } from "../../core/capabilities.ts";
 import { createCatalog } from "../../core/catalog.ts";
+import { ToolpaneError } from "../../core/errors.ts";
 import { isFile } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
@@ -67,7 +69,7 @@ async function readBaseline(path: string, sandbox: boolean, options: SourceOptio
 }
 
 async function inspectSource(invocation: CheckInvocation, plan: Plan): Promise<Inspection> {
-  const { run, generate } = invocation.settings;
+  const { run, generate, record } = invocation.settings;
   const look = async (source: Source, listing: Listing): Promise<Inspection> => {
     const selected = selectTools(definitionsOf(listing), plan.narrowing);
     const contract = await readContract(source, listing, hasRoots(invocation));
@@ -91,7 +93,7 @@ async function inspectSource(invocation: CheckInvocation, plan: Plan): Promise<I
       return { ...seen, ...made, findings: [...seen.findings, ...made.findings] };
     },
     // Named, so that a server's questions reach us and are cancelled. Else its call would wait for the timeout.
-    { callers: "local", capabilities: ALL_CAPABILITIES, isolate: generate },
+    { callers: "local", capabilities: ALL_CAPABILITIES, isolate: generate || Boolean(record) },
   );
 }
 
@@ -103,12 +105,20 @@ function toCompared(contract: Contract, invocation: SourceInvocation): Compared 
   return { ...contract, listAgain: (options) => withSource(invocation, listWhole, options) };
 }
 
+async function checkRecordFile({ settings: { record, run, cases, generate } }: CheckInvocation): Promise<void> {
+  if (record === undefined) return;
+  if (!run && !cases && !generate)
+    throw new ToolpaneError("usage", "--record has no calls to save. Add --generate, --run or --cases.");
+  await (await import("../../check/record/file.ts")).openCasesFile(record);
+}
+
 export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
   const { against, strict, format, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
   // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
   const levels = createLevels(rules);
   const written = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
   const cases = selectCases(written, invocation.settings.case);
+  await checkRecordFile(invocation);
   const narrowing = toNarrowing(invocation);
   const configFile = line.flags.findLast(({ key }) => key === "config")?.text;
   const baseline: Compared | undefined = against
@@ -131,12 +141,20 @@ export async function runCheck(invocation: CheckInvocation, line: CommandLine): 
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {
-  const { strict, format } = invocation.settings;
+  const { strict, format, generate, cases } = invocation.settings;
   const [older, newer = invocation.source] = invocation.operands;
-  const load = async (side: SourceInvocation): Promise<Compared> => toCompared(await loadContract(side), side);
-  const before = await load({ ...invocation, source: older });
-  const after = await load({ ...invocation, source: newer });
-  const changes = await compare(before, after);
+  const sides = { before: { ...invocation, source: older }, after: { ...invocation, source: newer } };
+  // A variable or a top-level key was written for `check`, and must not make `diff` call tools.
+  const isOwn = (key: string): boolean => invocation.scopes.get(key) === "command";
+  const plan = { generate: isOwn("generate") && generate, casesFile: isOwn("cases") ? cases : undefined };
+  const called =
+    plan.generate || plan.casesFile
+      ? await (await import("../session/diff-calls.ts")).diffCalls(sides, plan)
+      : undefined;
+  const load = async (side: Side): Promise<Compared> =>
+    toCompared(called?.contracts[side] ?? (await loadContract(sides[side])), sides[side]);
+  const [before, after] = [await load("before"), await load("after")];
+  const changes = sortByVerdict([...((await compare(before, after)) ?? []), ...(called?.changes ?? [])]);
   const anchor = findAnchor([older ?? [], newer ?? []].flat(), after.label);
   const tools = definitionsOf(after.listing).map(labelOf);
   const subjects = subjectsOf(after.parts);

@@ -60,6 +60,7 @@ export const callOptions = {
     help: "Save images, audio and binary resources to this file or folder; - is stdout",
   },
   autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Approve the call without being asked" },
+  saveCase: { type: "string", value: "FILE", path: true, help: "Add the call, with its result, to this file of cases" },
   validate: { type: "boolean", default: true, help: "Check the arguments before an MCP server gets them" },
   sample: { type: "string", value: "TEXT", help: "Answer each request for a model's reply with this text" },
   meta: { type: "list", value: "KEY=VALUE", help: "A member of the request's _meta; KEY:=JSON for other types" },
@@ -143,6 +144,7 @@ export const checkOptions = {
   run: { type: "boolean", help: "Call the examples of read-only tools" },
   cases: { type: "string", value: "FILE", path: true, help: "Make the calls in this YAML or JSON file" },
   case: { type: "list", value: "NAME", help: "Only the case with this name" },
+  record: { type: "string", value: "FILE", path: true, help: "Save the calls, with their results, as cases" },
   ...generateOptions,
   ...narrowingOptions,
   autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Let it call tools that need approval" },
@@ -169,10 +171,19 @@ export const snapshotOptions = {
   ...sourceOptions,
 } as const satisfies Options;
 
+const { timeout, maxTime, audit, auditFile, caller, callerRole, callerType } = callPathOptions;
+
 export const diffOptions = {
   strict: { type: "boolean", help: "Fail on unknown changes too" },
+  cases: { ...checkOptions.cases, help: "Make the calls in this file on both sides, and compare their results" },
+  ...generateOptions,
+  generate: { type: "boolean", help: "The same for calls of read-only tools, made from the old schemas" },
+  ...narrowingOptions,
+  autoApprove: checkOptions.autoApprove,
   ...reportOptions,
   ...sourceOptions,
+  ...{ timeout, maxTime, audit, auditFile, caller, callerRole, callerType },
+  acl: policyOptions.acl,
 } as const satisfies Options;
 
 export const initOptions = {

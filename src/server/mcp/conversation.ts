@@ -12,12 +12,11 @@ import type {
   SamplingRequest,
   ToolDefinition,
 } from "../../core/tool.ts";
-import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { isObject, type JsonObject, stringifyJson, toWire } from "../../schema/json.ts";
 import { redact } from "../../schema/redact.ts";
 import { isReply } from "../questions.ts";
 import { takesInput, takesSampling } from "./host.ts";
 import { capabilitiesOf, type Hub, type Round, signalOf } from "./hub.ts";
-import { toWire } from "./publish.ts";
 import { RETRY_TIMEOUT_MS, type RequestStates } from "./request-state.ts";
 
 /** A question as MCP writes it, in a request or among `inputRequests`. */

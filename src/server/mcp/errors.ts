@@ -4,7 +4,7 @@ import type { ErrorCode } from "../../core/errors.ts";
 import { describeRefusal, errorResult, rpcErrorOf } from "../../core/result.ts";
 import { hideInJson } from "../../core/secrets.ts";
 import type { CallToolResult } from "../../core/tool.ts";
-import { type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
+import { type JsonObject, objectOr, stringOr, toWire } from "../../schema/json.ts";
 import {
   INTERNAL_ERROR,
   INVALID_PARAMS,
@@ -14,7 +14,6 @@ import {
 } from "../../sources/mcp/protocol.ts";
 import { toToolpaneError } from "../respond.ts";
 import type { Round } from "./hub.ts";
-import { toWire } from "./publish.ts";
 
 const CODE_KEY = "toolpane/error";
 

@@ -2,10 +2,9 @@
 import { ignore } from "../../core/async.ts";
 import { isAtLeast } from "../../core/capabilities.ts";
 import type { CallEvent } from "../../core/tool.ts";
-import { type JsonObject, stringifyJson } from "../../schema/json.ts";
+import { type JsonObject, stringifyJson, toWire } from "../../schema/json.ts";
 import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
 import { logLevelOf, type Round } from "./hub.ts";
-import { toWire } from "./publish.ts";
 
 /** MCP requires progress to rise. A report that does not is nudged up and still sent, since it resets the client's timeout. */
 function toRisingProgress(last: number | undefined, progress: number): number {

@@ -4,7 +4,7 @@ import type { ToolIndex } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
 import { log } from "../../core/log.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
-import { exactIntegers, isObject, type JsonObject, objectOr } from "../../schema/json.ts";
+import { isObject, type JsonObject, objectOr, toWire } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 
 /** What a definition may count on. */
@@ -30,13 +30,6 @@ function withoutView({ ui, ...meta }: JsonObject = {}): JsonObject {
   const { resourceUri: _uri, ...rest } = objectOr(ui);
   for (const key of FLAT_VIEW_KEYS) delete meta[key];
   return Object.keys(rest).length > 0 ? { ...meta, ui: rest } : meta;
-}
-
-/** The SDK writes with plain `JSON.stringify`, so each `bigint` becomes raw JSON first. */
-export function toWire<T>(value: T): T {
-  if (Array.isArray(value)) return value.map(toWire) as T;
-  if (!isObject(value) || typeof value.toJSON === "function") return exactIntegers("", value) as T;
-  return Object.fromEntries(Object.entries(value).map(([key, member]) => [key, toWire(member)])) as T;
 }
 
 /** A 1.x client drops the whole list for a property whose schema is `true` or `false`, so those are spelt as objects. */

@@ -1,12 +1,11 @@
 /** Resources, prompts, completion and skills, from the server behind us. */
 import type { ExtraMethod } from "../../core/source.ts";
-import { type JsonObject, stringOr } from "../../schema/json.ts";
+import { type JsonObject, stringOr, toWire } from "../../schema/json.ts";
 import { MODERN_VERSION } from "../../sources/mcp/protocol.ts";
 import type { Conversation } from "./conversation.ts";
 import { isUnknownResource, keepNotFoundCode, refuseCursor, toProtocolError } from "./errors.ts";
 import { callerOf, type Hub, type Round } from "./hub.ts";
 import { createNotifier } from "./notifier.ts";
-import { toWire } from "./publish.ts";
 import { takeRound } from "./rounds.ts";
 
 /** In 2026-07-28, only these can be answered with "input required". */

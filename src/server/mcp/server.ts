@@ -9,12 +9,12 @@ import { MCP_LOG_LEVELS } from "../../core/capabilities.ts";
 import type { ToolIndex } from "../../core/catalog.ts";
 import type { ExtraMethod } from "../../core/source.ts";
 import type { JsonObject } from "../../schema/json.ts";
+import { toWire } from "../../schema/json.ts";
 import { toToolpaneError } from "../respond.ts";
 import { handleCall } from "./call.ts";
 import { invalidParams, methodNotFound, refuseCursor, toProtocolError } from "./errors.ts";
 import type { Hub, Peer, Round } from "./hub.ts";
 import { mayBeOffered } from "./offer.ts";
-import { toWire } from "./publish.ts";
 import { handleRead } from "./reads.ts";
 import { handleTask, mayBeTask, submitTask } from "./tasks.ts";
 
