@@ -21,16 +21,19 @@ export function tagsOf(root: Schema, branch: Shape): Tag[] {
   const named = listed.length === 0 || listed.includes(value) ? value : listed[0];
   if (branch.kind === "object" && typeof propertyName === "string" && named !== undefined)
     return [[propertyName, named]];
+  const { siblings = [] } = branch;
   const contested: Tag[] = [];
   const own: Tag[] = [];
   for (const { name } of branch.properties) {
     const values = valuesOf(root, branch, name);
     if (values.length !== 1) continue;
-    const others = (branch.siblings ?? [])
-      .map((node) => valuesOf(root, shapeOf(root, node), name))
-      .filter((other) => !equalJson(other, values));
-    if (others.some((other) => other.length > 0)) contested.push([name, values[0]]);
-    else if (others.length > 0 && typeof values[0] === "string") own.push([name, values[0]]);
+    const differs = (node: Schema, mustList: boolean): boolean => {
+      const others = valuesOf(root, shapeOf(root, node), name);
+      return others.length > 0 ? !equalJson(others, values) : !mustList;
+    };
+    if (siblings.some((node) => differs(node, true))) contested.push([name, values[0]]);
+    else if (typeof values[0] === "string" && siblings.some((node) => differs(node, false)))
+      own.push([name, values[0]]);
   }
   return contested.length > 0 ? contested : own.slice(0, 1);
 }

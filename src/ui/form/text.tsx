@@ -16,15 +16,20 @@ export const RUNS = "go" as const;
 /** Names that end in a word for a document or a program. `message`, `text` and `query` are as often a few words. */
 const LONG_NAME = /(^|_)(body|contents?|script|markdown|html|sql|yaml)$|^(source_)?code$/;
 
+/** Limits on a string's length: under the first it is a line whatever its name, and over the second it is no URL. */
+const LINE_LENGTH = 256;
+const DOCUMENT_LENGTH = 8192;
+
 /** Whether the schema leads one to expect several lines. */
 export function expectsLines(name: string, { kind, keywords }: Shape): boolean {
   const words = name.replace(/-|\B(?=[A-Z][a-z])/g, "_").toLowerCase();
-  const isDocument = keywords.contentMediaType || LONG_NAME.test(words) || LONG_NAME.test(`${keywords.format}`);
-  return kind === "string" && !keywords.pattern && !(Number(keywords.maxLength) < 256) && Boolean(isDocument);
+  const limit = Number(keywords.maxLength);
+  if (kind !== "string" || keywords.pattern || limit < LINE_LENGTH) return false;
+  return limit > DOCUMENT_LENGTH || "contentMediaType" in keywords || LONG_NAME.test(words);
 }
 
 /** Values to offer for what has been typed so far. It is asked as the user types, and must not reject. */
-export type Suggest = (text: string, signal: AbortSignal) => Promise<string[]>;
+type Suggest = (text: string, signal: AbortSignal) => Promise<string[]>;
 
 const SUGGEST_PAUSE_MS = 150;
 
@@ -68,6 +73,7 @@ export function TextBox({ ties, type, text, placeholder, secret, tall, suggest, 
   const runs = isOneLine && !(type === "json" && text && "error" in readJson(text));
   const [revealed, setRevealed] = useState(false);
   const typed = useRef("");
+  const caret = useRef<number | null>(null);
   const masked = secret && !revealed;
   const change = (next: string, at: number | null): void => {
     caret.current = at;
@@ -75,10 +81,9 @@ export function TextBox({ ties, type, text, placeholder, secret, tall, suggest, 
     onChange(next);
   };
   // A line break turns an input into a textarea, and erasing it turns that back. Typing goes on in the new element.
-  const caret = useRef<number | null>(null);
   useLayoutEffect(() => {
-    const element = document.getElementById(ties.id) as HTMLInputElement | null;
     if (caret.current !== null && document.activeElement === document.body) {
+      const element = document.getElementById(ties.id) as HTMLInputElement | null;
       element?.focus();
       element?.setSelectionRange(caret.current, caret.current);
     }
