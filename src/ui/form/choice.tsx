@@ -85,7 +85,7 @@ export function Checkboxes({ ties, nameId, shape, field, optional, onChange }: C
           {option.label}
         </label>
       ))}
-      {field && <p class="field-facts">[{keys.join(", ")}]</p>}
+      {field && <p class="muted">[{keys.join(", ")}]</p>}
     </fieldset>
   );
 }
