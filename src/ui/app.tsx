@@ -7,6 +7,7 @@ import { Dialogs } from "./console/dialog.tsx";
 import { Header, SourceBanner } from "./header.tsx";
 import { Boundary } from "./parts/notice.tsx";
 import { OutsideLink } from "./parts/text.tsx";
+import { SaveNotice } from "./result/saves.tsx";
 import { route, toHash, type View } from "./state/route.ts";
 import { refreshSource, source } from "./state/source.ts";
 import { useStore } from "./state/store.ts";
@@ -59,6 +60,7 @@ export function App(): JSX.Element {
           </nav>
         )}
       </Header>
+      <SaveNotice />
       <SourceBanner />
       <div class="view">
         <Boundary key={view}>

@@ -6,6 +6,12 @@ import { add, echo, objectOf } from "./fixtures/tools.ts";
 const { explore, listen, open } = usePages();
 
 const recent = (ui) => ui.page.locator(".past code").allTextContents();
+/** Until then, the list also has each run that is in memory. */
+async function recentAfterReload(ui) {
+  await ui.page.reload();
+  await ui.page.locator(".recent").waitFor();
+  return recent(ui);
+}
 const stored = (ui) =>
   ui.page.evaluate(() => JSON.stringify([{ ...localStorage }, { ...sessionStorage }, document.cookie]));
 
@@ -41,9 +47,8 @@ test("neither the token nor a secret field is stored", async () => {
   await ui.call("echo", '{"user":"ann","password":"hidden-1","keys":[{"key":"hidden-2","pin":"hidden-3"}]}');
   await ui.typeJson('{"user":"hidden-token"}');
   await ui.execute();
-  expect(await recent(ui)).toEqual(['{"user":"ann","keys":[{}]}']);
   expect(await stored(ui)).not.toContain("hidden");
-  await ui.page.reload();
+  expect(await recentAfterReload(ui)).toEqual(['{"user":"ann","keys":[{}]}']);
   expect(await ui.field("Authorization").inputValue()).toBe("");
 });
 
@@ -57,12 +62,12 @@ test("history is bounded, and holds an input once", async () => {
     );
   await seed((_, n) => ({ tool: "echo", at: 0, ok: true, input: n === 1 ? "{}" : `{"n":${n}}` }));
   await ui.execute();
-  expect(await recent(ui)).toEqual(["{}", ...[0, 2, 3, 4, 5, 6, 7, 8, 9].map((n) => `{"n":${n}}`)]);
+  expect(await recentAfterReload(ui)).toEqual(["{}", ...[0, 2, 3, 4, 5, 6, 7, 8, 9].map((n) => `{"n":${n}}`)]);
   await seed((_, n) => ({ tool: `tool${n}`, at: 0, ok: true, input: `{"text":"${"x".repeat(19_000)}"}` }));
   await ui.execute();
   await ui.typeJson(`{"text":"${"y".repeat(30_000)}"}`);
   await ui.execute();
-  expect(await recent(ui)).toEqual(["{}"]);
+  expect(await recentAfterReload(ui)).toEqual(["{}"]);
   expect((await stored(ui)).length).toBeLessThan(260_000);
 });
 

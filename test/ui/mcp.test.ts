@@ -38,7 +38,7 @@ describe("a 2026-07-28 server", () => {
     await ui.tab("Wire").click();
     await ui.see("No message has been sent");
     await ui.button("Send anyway").click();
-    await ui.see("/call?validate=false");
+    await ui.page.locator(".repeat", { hasText: "/call?validate=false" }).waitFor();
     await ui.tab("Wire").click();
     expect(await ui.page.locator(".wire pre").first().textContent()).toContain('"a": "one"');
   });

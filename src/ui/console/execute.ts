@@ -3,11 +3,12 @@ import type { ToolDefinition } from "../../core/tool.ts";
 import { equalJson, parseJson, stringifyJson } from "../../schema/json.ts";
 import { EVENT_STREAM, readEvents } from "../api/event-stream.ts";
 import { type Answer, ask, noAnswer, noteRefusal, readAnswer, send, toolPath } from "../api/http.ts";
-import { recordCall } from "../state/history.ts";
+import { recordCall, toStoredInput } from "../state/history.ts";
 import { refreshSource, source } from "../state/source.ts";
 import type { Store } from "../state/store.ts";
 import { askUser, type Deliver } from "./dialog.tsx";
 import { applyEvent, createRun, type Run, type SentCall } from "./run.ts";
+import { keepRun, workspaceOf } from "./workspace.ts";
 
 type RunStore = Store<Run | undefined>;
 
@@ -25,15 +26,20 @@ function replyTo({ id, type }: Question): Deliver {
   };
 }
 
-async function streamCall(sent: SentCall, signal: AbortSignal, onEvent: (event: StreamEvent) => void): Promise<Answer> {
-  const path = callPath(sent, source.get().meta?.source.remote ? ["wire=true"] : []);
+async function streamCall(
+  sent: SentCall,
+  signal: AbortSignal,
+  onEvent: (event: StreamEvent, size: number) => void,
+): Promise<Answer> {
+  const query = source.get().meta?.source.remote ? ["wire=true"] : [];
+  const path = callPath(sent, sent.isAutomatic ? [...query, "read_only=true"] : query);
   const response = await send(path, { body: sent.text, signal, accept: EVENT_STREAM });
   if (!response.headers.get("Content-Type")?.startsWith(EVENT_STREAM)) return readAnswer(response);
   let answer: Answer | undefined;
   await readEvents(response, (data) => {
     const event = parseJson(data) as StreamEvent;
     if (event.type === "result") answer = event;
-    else onEvent(event);
+    onEvent(event, data.length);
   });
   return answer ?? noAnswer();
 }
@@ -44,11 +50,11 @@ export function callTool(
   isConfirmed: boolean,
   signal: AbortSignal,
   put: typeof askUser,
-  onEvent?: (event: StreamEvent) => void,
+  onEvent?: (event: StreamEvent, size: number) => void,
 ): Promise<Answer> {
   const withdrawals = new Map<string, () => void>();
   let hasStarted = false;
-  return streamCall(sent, signal, (event) => {
+  return streamCall(sent, signal, (event, size) => {
     const { type } = event;
     hasStarted ||= type === "start";
     if (type === "withdrawn") withdrawals.get(event.id)?.();
@@ -58,19 +64,22 @@ export function callTool(
       if (isSame && isConfirmed && !hasStarted) void replyTo(event)({ action: "accept" });
       else withdrawals.set(event.id, put({ tool: sent.tool, ...event }, replyTo(event), signal));
     }
-    onEvent?.(event);
+    onEvent?.(event, size);
   }).finally(() => {
     for (const withdraw of withdrawals.values()) withdraw();
   });
 }
 
 async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, isConfirmed: boolean): Promise<void> {
-  let run = createRun(sent);
+  const workspace = workspaceOf(tool);
+  const input = toStoredInput(tool.inputSchema, sent.value);
+  let run = createRun({ sent, tool, input, number: ++workspace.count, revision: source.get().meta?.revision?.id });
+  workspace.picked.set(undefined);
   const { signal } = run.controller;
   store.set(run);
 
-  function onEvent(event: StreamEvent): void {
-    run = applyEvent(run, event);
+  function onEvent(event: StreamEvent, size: number): void {
+    run = { ...applyEvent(run, event), size: run.size + size };
     store.set(run);
   }
 
@@ -80,8 +89,10 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
   const durationMs = performance.now() - run.startedAt;
   // Withdraws the questions that are still open.
   run.controller.abort();
-  recordCall(tool.name, tool.inputSchema, sent.value, answer?.status === 200);
-  store.set({ ...run, end: { durationMs, answer } });
+  recordCall(tool.name, input, answer?.status === 200);
+  run = { ...run, end: { durationMs, answer } };
+  store.set(run);
+  keepRun(run);
   if (answer) noteRefusal(answer);
   const { lost, failure } = source.get();
   if (answer?.status === 200 && (lost || failure)) void refreshSource();

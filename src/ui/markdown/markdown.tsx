@@ -124,7 +124,7 @@ function renderBlocks(lines: string[], depth = 0): ComponentChildren[] {
 }
 
 /** Many pages of text. The rest of a longer description is plain text, which costs a browser far less. */
-const MAX_MARKDOWN_LENGTH = 50_000;
+export const MAX_MARKDOWN_LENGTH = 50_000;
 
 export function renderMarkdown(text: string): JSX.Element {
   const [first = "", ...rest] = text

@@ -2,6 +2,7 @@ import type { JSX } from "preact";
 import { useMemo, useState } from "preact/hooks";
 import { isObject, type JsonObject, parseJson } from "../../schema/json.ts";
 import { usePost } from "../api/use-answer.ts";
+import { MAX_MARKDOWN_LENGTH, Markdown } from "../markdown/markdown.tsx";
 import { asText, objectsIn } from "../parts/format.ts";
 import { Failure } from "../parts/notice.tsx";
 import { OutsideLink, ShowMore, TextBlock } from "../parts/text.tsx";
@@ -20,9 +21,40 @@ export function parseContainer(text: string): unknown {
   }
 }
 
-function Text({ text }: { text: string }): JSX.Element {
+/** A heading, a fence, a table, a link or bold words. A list or a lone `#` is as likely YAML, a diff or a comment. */
+const MARKDOWN_SIGN = /^(#{2,6} \S|# .+\n\r?\n|```|\|[ :]*---)|\]\(https?:|(^|\s)\*\*\w[^*\n]*\*\*/m;
+
+/** Enough to tell, and short enough for the pattern to be quick on any text. */
+const SNIFFED_LENGTH = 5_000;
+
+function MarkdownText({ text }: { text: string }): JSX.Element {
+  const [isRaw, setRaw] = useState(false);
+  return (
+    <div>
+      <p class="caption">
+        <span>Markdown</span>
+        <button type="button" class="quiet" onClick={() => setRaw(!isRaw)}>
+          Show {isRaw ? "rendered" : "as text"}
+        </button>
+      </p>
+      {isRaw ? (
+        <TextBlock text={text} />
+      ) : (
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
+        <div class="scroller box prose" tabIndex={0}>
+          <Markdown text={text.slice(0, MAX_MARKDOWN_LENGTH)} />
+          <ShowMore left={text.length - MAX_MARKDOWN_LENGTH} onMore={() => setRaw(true)} />
+        </div>
+      )}
+    </div>
+  );
+}
+
+function Text({ text, mimeType }: { text: string; mimeType?: string }): JSX.Element {
   const value = useMemo(() => parseContainer(text), [text]);
-  return value === undefined ? <TextBlock text={text} /> : <JsonView value={value} />;
+  if (value !== undefined) return <JsonView value={value} />;
+  const isMarkdown = mimeType ? /markdown/i.test(mimeType) : MARKDOWN_SIGN.test(text.slice(0, SNIFFED_LENGTH));
+  return isMarkdown ? <MarkdownText text={text} /> : <TextBlock text={text} />;
 }
 
 function Resource({ resource }: { resource: JsonObject }): JSX.Element {
@@ -37,7 +69,7 @@ function Resource({ resource }: { resource: JsonObject }): JSX.Element {
       {isBinary ? (
         <Media data={asText(resource.blob)} mimeType={mimeType} name={uri.split("/").at(-1)} />
       ) : (
-        <Text text={asText(resource.text)} />
+        <Text text={asText(resource.text)} mimeType={mimeType} />
       )}
     </div>
   );

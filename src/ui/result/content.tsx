@@ -1,19 +1,44 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { CallToolResult } from "../../core/tool.ts";
-import { stringifyJson } from "../../schema/json.ts";
+import { objectOr, stringifyJson } from "../../schema/json.ts";
+import { bytesIn, tokensIn } from "../../schema/tokens.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
-import { objectsIn } from "../parts/format.ts";
+import { CopyButton } from "../parts/buttons.tsx";
+import { asText, formatBytes, formatCount, objectsIn } from "../parts/format.ts";
 import { IssueList, Notice } from "../parts/notice.tsx";
 import { Blocks, parseContainer } from "./blocks.tsx";
 import { JsonView } from "./json-view.tsx";
 
 /** Servers are asked to repeat structured content as text, and it is worth showing only once. */
-function isRepeatedAsText({ content, structuredContent }: CallToolResult): boolean {
+export function isRepeatedAsText({ content, structuredContent }: CallToolResult): boolean {
+  if (structuredContent === undefined) return false;
   const json = stringifyJson(structuredContent);
   const repeats = (text: unknown): boolean =>
     text === json || (typeof text === "string" && stringifyJson(parseContainer(text)) === json);
   return objectsIn(content).some(({ text }) => repeats(text));
+}
+
+/** What a model reads of a result as text. */
+function textOf(result: CallToolResult): string {
+  const texts = objectsIn(result.content).map(({ text, resource, uri }) => text ?? objectOr(resource).text ?? uri);
+  return [...texts, isRepeatedAsText(result) ? "" : result.structuredContent].map(asText).filter(Boolean).join("\n");
+}
+
+export function ResultFacts({ result }: { result: CallToolResult }): JSX.Element {
+  return useMemo(() => {
+    const text = textOf(result);
+    const { content, structuredContent } = result;
+    return (
+      <p class="caption facts">
+        <span title="The size of the content as JSON. Tokens are estimated from its text, without images or audio.">
+          {formatBytes(bytesIn(stringifyJson({ content, structuredContent })))}
+          {text && ` · about ${formatCount(tokensIn(text), "token")}`}
+        </span>
+        <CopyButton label="Copy result" read={() => text || stringifyJson(content)} />
+      </p>
+    );
+  }, [result]);
 }
 
 export function ResultContent({ result }: { result: CallToolResult }): JSX.Element {

@@ -1,13 +1,22 @@
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
-import { isObject } from "../../schema/json.ts";
+import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { Run } from "../console/run.ts";
-import { asText, formatCount, shorten } from "../parts/format.ts";
+import { asText, formatCount, formatDuration, shorten } from "../parts/format.ts";
 import { Fold, JsonBlock } from "../parts/text.tsx";
 
 const MAX_LOG_LENGTH = 2_000;
 /** A request and its answer are unfolded. In a longer exchange, the reader picks. */
 const MAX_UNFOLDED = 2;
+
+/** The task that an MCP server runs the call as. Its message shows as progress. */
+export function Task({ task: { taskId, status } }: { task: JsonObject }): JSX.Element {
+  return (
+    <p class="task">
+      Task <code>{asText(taskId)}</code> <span class="badge">{asText(status).replace("_", " ")}</span>
+    </p>
+  );
+}
 
 export function Progress({ report }: { report: Run["progress"] }): JSX.Element {
   const { progress, total, message } = report ?? {};
@@ -49,8 +58,8 @@ export function Logs({ lines, label = "Log" }: { lines: Run["logs"]; label?: str
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}
       <div ref={box} class="scroller box log" role="log" aria-label={label} tabIndex={0} onScroll={onScroll}>
         <Dropped count={lines.dropped} />
-        {lines.items.map(({ level, logger, data }, index) => (
-          <p key={lines.dropped + index} data-level={asText(level)}>
+        {lines.items.map(({ level, logger, data, afterMs }, index) => (
+          <p key={lines.dropped + index} data-level={asText(level)} data-at={afterMs ? formatDuration(afterMs) : ""}>
             <span>{asText(level)}</span> {logger ? `${asText(logger)}: ` : ""}
             {shorten(asText(data), MAX_LOG_LENGTH)}
           </p>

@@ -4,7 +4,8 @@ import type { CallToolResult } from "../../core/tool.ts";
 import { authorization, BASE_URL, token } from "../api/http.ts";
 import { AppTab } from "../apps/view.tsx";
 import { callPath } from "../console/execute.ts";
-import { type Run, resultOf, type SentCall } from "../console/run.ts";
+import { type Run, resultOf, verdictOf } from "../console/run.ts";
+import { keptRuns } from "../console/workspace.ts";
 import { CopyButton } from "../parts/buttons.tsx";
 import { asText, formatDuration } from "../parts/format.ts";
 import { Failure, Notice } from "../parts/notice.tsx";
@@ -12,26 +13,49 @@ import { JsonBlock, TextBlock } from "../parts/text.tsx";
 import { source } from "../state/source.ts";
 import { useStore } from "../state/store.ts";
 import { Tabs } from "../tabs.tsx";
-import { ResultContent } from "./content.tsx";
+import { Compare, findRepeated, SinceLastRun } from "./compare.tsx";
+import { ResultContent, ResultFacts } from "./content.tsx";
 import { JsonView } from "./json-view.tsx";
-import { Logs, Progress, Wire } from "./live.tsx";
+import { Logs, Progress, Task, Wire } from "./live.tsx";
 import { toCase, toCommand, toCurl } from "./snippets.ts";
+import { Thrown } from "./thrown.tsx";
 
-/** The ways to make the same call outside the page. */
-function CopyButtons({ sent, result }: { sent: SentCall; result?: CallToolResult }): JSX.Element {
+/** The ways to make the same call outside the page, and to find this one in a log. */
+function Elsewhere({ run: { sent, end, traceId }, result }: { run: Run; result?: CallToolResult }): JSX.Element {
   const info = source.get().meta?.source;
   const typed = useStore(token);
   const curl = useMemo(() => toCurl(BASE_URL + callPath(sent), sent.text, authorization()), [sent, typed]);
+  const trace = traceId ?? asText(result?._meta?._trace_id);
   return (
-    <div class="repeat">
-      <div class="caption">
-        <h4>cURL</h4>
+    <div class={end ? "elsewhere repeat" : "elsewhere"}>
+      <span>
         <CopyButton read={() => curl} />
         {info && <CopyButton label="Copy as command" read={() => toCommand(info, sent)} />}
         {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
-      </div>
-      <TextBlock text={curl} dark />
+      </span>
+      <details class="fold">
+        <summary>cURL and trace</summary>
+        {end && <TextBlock text={curl} dark />}
+        {trace && (
+          <p class="trace">
+            Trace <code>{trace}</code>
+          </p>
+        )}
+      </details>
     </div>
+  );
+}
+
+/** Our result has a trace id, and may have been repaired or judged. The wire has what the server wrote. */
+function Raw({ run: { reply, wire }, result }: { run: Run; result?: CallToolResult }): JSX.Element {
+  const ours = wire.items.length > 0 ? "The server's answer was not seen" : "No MCP message was sent";
+  return (
+    <>
+      <p class="caption">
+        {reply ? "As the server sent it, with credentials masked" : `${ours}: this is toolpane's own result`}
+      </p>
+      <JsonBlock value={reply ? (reply.result ?? reply) : result} />
+    </>
   );
 }
 
@@ -47,13 +71,6 @@ function Clock({ since }: { since: number }): JSX.Element {
   return <>{formatDuration(elapsed)}</>;
 }
 
-function verdictOf({ end }: Run): [label: string, tone: string] {
-  if (!end) return ["Running", "accent"];
-  if (!end.answer) return ["Cancelled", ""];
-  const isSuccess = end.answer.status === 200 && !resultOf(end.answer)?.isError;
-  return isSuccess ? ["OK", "ok"] : ["Error", "danger"];
-}
-
 function Status({ run }: { run: Run }): JSX.Element {
   const [label, tone] = verdictOf(run);
   return (
@@ -61,6 +78,7 @@ function Status({ run }: { run: Run }): JSX.Element {
       <span class={`badge ${tone}`} role="status">
         {label}
       </span>
+      <span class="muted">#{run.number}</span>
       <span class="duration">{run.end ? formatDuration(run.end.durationMs) : <Clock since={run.startedAt} />}</span>
     </p>
   );
@@ -80,13 +98,24 @@ function Unfinished({ run }: { run: Run }): JSX.Element {
 
 /** One call's side of the console. It is made anew for each call, which also puts the tabs back on "Result". */
 export function Outcome({ run, isRemote, isApp }: { run: Run; isRemote: boolean; isApp: boolean }): JSX.Element {
-  const [tab, setTab] = useState(isApp ? "App" : "Result");
-  const { end, sent, wire, logs } = run;
+  const [chosen, setTab] = useState(isApp ? "App" : "Result");
+  const { end, wire, logs, task, thrown } = run;
   const result = resultOf(end?.answer);
-  const tabs = [...(isApp ? ["App"] : []), "Result", ...(result ? ["Raw MCP"] : []), ...(isRemote ? ["Wire"] : [])];
-  const traceId = run.traceId ?? asText(result?._meta?._trace_id);
+  const kept = useStore(keptRuns);
+  const isOfTool = ({ tool }: Run): number => Number(tool.name === run.tool.name);
+  const others = end ? kept.filter((other) => other !== run).sort((a, b) => isOfTool(b) - isOfTool(a)) : [];
+  const repeated = useMemo(() => end?.answer && findRepeated(run, others), [end, kept]);
+  const offered = {
+    App: isApp,
+    Result: true,
+    "Raw MCP": result || (end && run.reply),
+    Wire: isRemote,
+    Compare: others[0],
+  };
+  const tabs = Object.entries(offered).flatMap(([name, isOffered]) => (isOffered ? [name] : []));
+  const tab = tabs.includes(chosen) ? chosen : "Result";
   // A refused call has no result to put in tabs.
-  const wasRefused = end?.answer && !result && wire.items.length === 0;
+  const wasRefused = end?.answer && !result && !run.traceId && wire.items.length === 0;
   return (
     <div class="outcome stack">
       {wasRefused ? (
@@ -94,18 +123,22 @@ export function Outcome({ run, isRemote, isApp }: { run: Run; isRemote: boolean;
       ) : (
         <Tabs label="Outcome" tabs={tabs} active={tab} onSelect={setTab} aside={<Status run={run} />}>
           {isApp && <AppTab run={run} isShown={tab === "App"} />}
-          {tab === "Result" && (result ? <ResultContent result={result} /> : <Unfinished run={run} />)}
-          {tab === "Raw MCP" && <JsonBlock value={result} />}
+          {tab === "Result" && (
+            <>
+              {task && <Task task={task} />}
+              {result && repeated && <SinceLastRun before={repeated} run={run} />}
+              {result && <ResultFacts result={result} />}
+              {result ? <ResultContent result={result} /> : <Unfinished run={run} />}
+              {thrown && <Thrown site={thrown} />}
+            </>
+          )}
+          {tab === "Raw MCP" && <Raw run={run} result={result} />}
           {tab === "Wire" && <Wire messages={wire} />}
+          {tab === "Compare" && <Compare run={run} others={others} first={repeated} />}
         </Tabs>
       )}
       {logs.items.length > 0 && <Logs lines={logs} />}
-      {traceId && (
-        <p class="trace">
-          Trace <code>{traceId}</code>
-        </p>
-      )}
-      {end && <CopyButtons sent={sent} result={result} />}
+      <Elsewhere run={run} result={result} />
     </div>
   );
 }

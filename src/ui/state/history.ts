@@ -69,8 +69,11 @@ export function clearHistory(tool: string): void {
   writeAll(readAll().filter((call) => call.tool !== tool));
 }
 
-export function recordCall(tool: string, schema: SchemaObject, args: JsonObject, ok: boolean): void {
-  const input = stringifyJson(redact(schema, args) ?? {});
+export function toStoredInput(schema: SchemaObject, args: JsonObject): string {
+  return stringifyJson(redact(schema, args) ?? {});
+}
+
+export function recordCall(tool: string, input: string, ok: boolean): void {
   const token = authorization()?.replace(/^\S+\s+/, "") ?? "";
   if (input.length > MAX_INPUT_LENGTH || (token.length >= MIN_TOKEN_LENGTH && input.includes(token))) return;
   let earlier = 0;

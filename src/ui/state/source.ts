@@ -12,6 +12,8 @@ interface SourceState {
   lost?: SourceFault;
   /** Counts the lists that loaded. Whatever was fetched under an earlier one is stale. */
   revision: number;
+  /** Under `--watch`: when we heard of the last save, and which was the last that we knew before it. */
+  save?: { at: number; since: number };
 }
 
 export const source = createStore<SourceState>({ revision: 0 });
@@ -24,10 +26,13 @@ export async function refreshSource(): Promise<void> {
   if (attempt !== latest) return;
   const before = source.get();
   const meta = about.status === 200 ? (about.body as Meta) : before.meta;
+  const [since = 0, saves = 0] = [before.meta ?? meta, meta].map((known) => known?.revision?.saves);
+  // The count falls when toolpane is started again.
+  const save = saves > since ? { at: Date.now(), since } : saves === since ? before.save : undefined;
   source.set(
     list.status === 200
-      ? { meta, tools: list.body as ToolSummary[], revision: before.revision + 1 }
-      : { ...before, meta, failure: list },
+      ? { meta, save, tools: list.body as ToolSummary[], revision: before.revision + 1 }
+      : { ...before, meta, save, failure: list },
   );
 }
 
