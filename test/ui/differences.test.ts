@@ -4,6 +4,17 @@ import { createRandom } from "../support/random.ts";
 
 const numbered = (count, prefix = "line") => Array.from({ length: count }, (_, index) => `${prefix} ${index}`);
 
+/** The length of the longest common subsequence, by the textbook's table. */
+function countShared(a, b) {
+  let row = Array(b.length + 1).fill(0);
+  for (const line of a) {
+    const next = [0];
+    for (const [y, other] of b.entries()) next.push(line === other ? row[y] + 1 : Math.max(row[y + 1], next[y]));
+    row = next;
+  }
+  return row.at(-1);
+}
+
 test("objects differ by path, whatever the order or the names of their keys", () => {
   const before = JSON.parse('{"same":{"x":1,"y":2},"a/b":1,"gone":null,"__proto__":1}');
   const after = { "a/b": "1", same: { y: 2, x: 1 }, constructor: 9007199254740995n };
@@ -29,11 +40,7 @@ test("the changed lines are as few as can be, for any two texts", () => {
   const make = () => Array.from({ length: random.int(2, 12) }, () => random.pick(["a", "b", "c", ""]));
   for (let round = 0; round < 500; round++) {
     const [a, b] = [make(), make()];
-    const longestShared = a.reduce(
-      (row, line) =>
-        b.reduce((next, other, y) => [...next, line === other ? row[y] + 1 : Math.max(row[y + 1], next[y])], [0]),
-      Array(b.length + 1).fill(0),
-    )[b.length];
+    const longestShared = countShared(a, b);
     const found = findDifferences(a.join("\n"), b.join("\n"));
     const count = (side) => found.filter((each) => each[side] !== undefined).length;
     expect([count("before"), count("after")]).toEqual([a.length - longestShared, b.length - longestShared]);
