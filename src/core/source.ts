@@ -134,8 +134,9 @@ export interface ThrowSite {
 export interface Revision {
   /** New with each load that succeeds, also in another run of toolpane. */
   id: string;
-  /** Under `--watch`: how many saves there have been, and whether the last one failed to load. */
+  /** Under `--watch`: how many saves there have been, when the last one was, and whether it failed to load. */
   saves?: number;
+  saved_at?: string;
   failed?: boolean;
 }
 

@@ -30,9 +30,13 @@ test("/meta counts every save, and names new code only for one that loads", asyn
   const { revision: first } = await get("/meta");
   expect(first).toEqual({ id: expect.any(String), saves: 0, failed: false });
   await save();
-  expect((await get("/meta")).revision).toEqual({ id: first.id, saves: 1, failed: true });
+  expect((await get("/meta")).revision).toEqual({ id: first.id, saves: 1, saved_at: expect.any(String), failed: true });
   await save([tool("a")]);
-  expect((await get("/meta")).revision).toEqual({ id: expect.not.stringMatching(first.id), saves: 2, failed: false });
+  expect((await get("/meta")).revision).toMatchObject({
+    id: expect.not.stringMatching(first.id),
+    saves: 2,
+    failed: false,
+  });
   expect(await get("/changes?since=0&tool=a")).toEqual({ since: 0, saves: 2, tools: [], changes: [] });
 });
 

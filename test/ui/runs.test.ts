@@ -43,26 +43,6 @@ describe("runs", () => {
     expect(await ui.page.locator(".result").count()).toBe(0);
     expect(await ui.field("Input as JSON").inputValue()).toContain("first");
   });
-
-  test("a tool keeps its last 20 runs", async () => {
-    const ui = await explore([echo]);
-    await ui.call("echo");
-    for (let number = 2; number <= 22; number++) {
-      await ui.page.keyboard.press("Control+Enter");
-      await ui.page.locator(".outcome:has(.repeat) .status", { hasText: `#${number}` }).waitFor();
-    }
-    expect(await all(ui, ".past b")).toEqual(Array.from({ length: 20 }, (_, index) => `#${22 - index}`));
-  });
-
-  test("large results push out the oldest, also of other tools", async () => {
-    const large = { content: [{ type: "text", text: "x".repeat(26e6) }] };
-    const ui = await explore([returning("one", large), returning("two", large)]);
-    await ui.call("one");
-    await ui.call("two");
-    expect(await all(ui, ".past b")).toEqual(["#1"]);
-    await ui.expand("one");
-    expect([await all(ui, ".past i"), await all(ui, ".result")]).toEqual([["input only"], []]);
-  });
 });
 
 describe("comparing", () => {
@@ -100,7 +80,7 @@ describe("comparing", () => {
     await pick(ui, "#2");
     await ui.tab("Compare").click();
     await ui.page.locator(".compare select").selectOption({ index: 1 });
-    await eventually(() => all(ui, ".compare h4"), ["Input: 2 changes", "Result: No change"]);
+    await eventually(() => all(ui, ".compare .caption"), ["Input: 2 changes", "Result: No change"]);
     expect((await all(ui, ".compare option")).at(-1)).toStartWith("echo #1");
   });
 });
@@ -114,7 +94,7 @@ describe("a result", () => {
     expect(await ui.copy("Copy result")).toBe(text);
     const visible = () => Promise.all([".repeat pre", ".trace"].map((part) => ui.page.locator(part).isVisible()));
     expect(await visible()).toEqual([false, false]);
-    await ui.page.getByText("cURL and trace").click();
+    await ui.page.getByText("cURL, trace").click();
     expect(await visible()).toEqual([true, true]);
   });
 

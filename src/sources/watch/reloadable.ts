@@ -40,7 +40,8 @@ export async function openReloadable(
   let fault: SourceFault | undefined;
   let queue: Promise<void> = Promise.resolve();
   let isClosed = false;
-  let reloads = 0;
+  let saves = 0;
+  let savedAt: string | undefined;
 
   /** New code may have changed anything that it offers. */
   function announceReload(...sources: Source[]): void {
@@ -92,7 +93,7 @@ export async function openReloadable(
       fault = faultOf(error);
       throw error;
     } finally {
-      reloads++;
+      [saves, savedAt] = [saves + 1, new Date().toISOString()];
       changes.tell(undefined);
     }
   }
@@ -107,7 +108,7 @@ export async function openReloadable(
       return current.source.info;
     },
     get revision(): Revision {
-      return { id: current.id, ...(isWatched && { saves: reloads, failed: fault !== undefined }) };
+      return { id: current.id, ...(isWatched && { saves, saved_at: savedAt, failed: fault !== undefined }) };
     },
     get request(): Source["request"] {
       const { request } = current.source;

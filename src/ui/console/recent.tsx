@@ -53,7 +53,7 @@ export function RecentCalls({ tool, shown }: { tool: ToolDefinition; shown?: Run
   return (
     <div class="recent">
       <div class="caption">
-        <h4>Recent calls</h4>
+        <span>Recent calls</span>
         <button type="button" class="quiet" aria-label="Clear recent calls" onClick={clear}>
           Clear
         </button>

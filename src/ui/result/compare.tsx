@@ -40,7 +40,9 @@ function countChanges({ length }: Difference[]): string {
   return length > 0 ? formatCount(length, "change") : "No change";
 }
 
-function Change({ path, line, before, after }: Difference): JSX.Element {
+function toItem({ path, line, before, after }: Difference, index: number, list: Difference[]): JSX.Element {
+  const last = list[index - 1];
+  const isNextLine = line && last?.path === path && last.line === line - 1;
   const [a = "", b = ""] = [before, after].map((value) => (line ? (value as string) : stringifyJson(value)));
   let same = 0;
   while (same < a.length && a[same] === b[same]) same++;
@@ -48,7 +50,7 @@ function Change({ path, line, before, after }: Difference): JSX.Element {
     shorten(same > SHOWN_LENGTH / 2 ? `…${text.slice(same - LEAD_LENGTH)}` : text, SHOWN_LENGTH);
   return (
     <li>
-      <span class="muted">{shorten(path, SHOWN_LENGTH) + (line ? `, line ${line}` : "")}</span>
+      {!isNextLine && <span>{shorten(path, SHOWN_LENGTH) + (line ? `, line ${line}` : "")}</span>}
       {before !== undefined && <del>{cut(a)}</del>}
       {after !== undefined && <ins>{cut(b)}</ins>}
     </li>
@@ -60,7 +62,7 @@ function Changes({ list }: { list: Difference[] }): JSX.Element | null {
   return (
     // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
     <ul class="scroller box changes" tabIndex={0}>
-      {list.slice(0, MAX_DIFFERENCES).map(Change)}
+      {list.slice(0, MAX_DIFFERENCES).map(toItem)}
     </ul>
   );
 }
@@ -112,7 +114,7 @@ export function Compare({ run, others, first }: { run: Run; others: readonly Run
       </label>
       {Object.entries(parts).map(([name, list]) => (
         <div key={name}>
-          <h4 class="caption">{`${name}: ${countChanges(list)}`}</h4>
+          <p class="caption">{`${name}: ${countChanges(list)}`}</p>
           <Changes list={list} />
         </div>
       ))}

@@ -29,7 +29,8 @@ export function Progress({ report }: { report: Run["progress"] }): JSX.Element {
       )}
       <p class="caption">
         <span>{report ? asText(message) : "Waiting for the tool..."}</span>
-        {asText(progress) + (total ? ` / ${asText(total)}` : "")}
+        {/* A task's status comes with a count of 0, which says nothing. */}
+        {total ? `${asText(progress)} / ${asText(total)}` : asText(progress || "")}
       </p>
     </div>
   );
@@ -54,7 +55,7 @@ export function Logs({ lines, label = "Log" }: { lines: Run["logs"]; label?: str
 
   return (
     <div>
-      <h4 class="caption">{label}</h4>
+      <p class="caption">{label}</p>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}
       <div ref={box} class="scroller box log" role="log" aria-label={label} tabIndex={0} onScroll={onScroll}>
         <Dropped count={lines.dropped} />

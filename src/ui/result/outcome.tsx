@@ -34,7 +34,7 @@ function Elsewhere({ run: { sent, end, traceId }, result }: { run: Run; result?:
         {result && <CopyButton label="Copy as case" read={() => toCase(sent.tool, sent.value, result)} />}
       </span>
       <details class="fold">
-        <summary>cURL and trace</summary>
+        <summary>cURL, trace</summary>
         {end && <TextBlock text={curl} dark />}
         {trace && (
           <p class="trace">

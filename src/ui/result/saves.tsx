@@ -25,7 +25,7 @@ function Contract({ since, saves }: { since: number; saves: number }): JSX.Eleme
       {changes.map(({ verdict, message, witness }, index) => (
         <p key={index}>
           <span class={`badge ${TONES[verdict]}`}>{verdict}</span> {message}{" "}
-          {witness !== undefined && <code title="An example">{shorten(stringifyJson(witness), SHOWN_LENGTH)}</code>}
+          {witness !== undefined && `Example: ${shorten(stringifyJson(witness), SHOWN_LENGTH)}`}
         </p>
       ))}
     </>
@@ -34,15 +34,17 @@ function Contract({ since, saves }: { since: number; saves: number }): JSX.Eleme
 
 /** Under `--watch`: the last save, and what it did to the open tool's contract. It is there before, or it would not be read out. */
 export function SaveNotice(): JSX.Element | null {
-  const { meta, save } = useStore(source);
-  const { saves, failed } = meta?.revision ?? {};
+  const { meta, savesBefore = 0 } = useStore(source);
+  const { saves, failed, saved_at } = meta?.revision ?? {};
   if (saves === undefined) return null;
   return (
-    <div class="saves" role="status">
+    // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
+    <div class="saves" role="status" tabIndex={0}>
       <span class={`dot ${failed ? "danger" : "ok"}`} />
-      {save ? <b>{`Save ${saves} at ${new Date(save.at).toLocaleTimeString()} `}</b> : "Watching for saves."}
-      {save &&
-        (failed ? "did not load. The code from before it still runs." : <Contract since={save.since} saves={saves} />)}
+      {saved_at ? <b>{`Save ${saves} at ${new Date(saved_at).toLocaleTimeString()} `}</b> : "Watching for saves."}
+      {failed
+        ? "did not load. The code from before it still runs."
+        : saved_at && <Contract since={savesBefore} saves={saves} />}
     </div>
   );
 }

@@ -12,8 +12,8 @@ interface SourceState {
   lost?: SourceFault;
   /** Counts the lists that loaded. Whatever was fetched under an earlier one is stale. */
   revision: number;
-  /** Under `--watch`: when we heard of the last save, and which was the last that we knew before it. */
-  save?: { at: number; since: number };
+  /** Under `--watch`: the count of saves before the latest that we have heard of. A hidden tab misses some. */
+  savesBefore?: number;
 }
 
 export const source = createStore<SourceState>({ revision: 0 });
@@ -26,13 +26,13 @@ export async function refreshSource(): Promise<void> {
   if (attempt !== latest) return;
   const before = source.get();
   const meta = about.status === 200 ? (about.body as Meta) : before.meta;
-  const [since = 0, saves = 0] = [before.meta ?? meta, meta].map((known) => known?.revision?.saves);
+  const [known = Infinity, saves = 0] = [before.meta, meta].map((each) => each?.revision?.saves);
   // The count falls when toolpane is started again.
-  const save = saves > since ? { at: Date.now(), since } : saves === since ? before.save : undefined;
+  const savesBefore = saves === known ? before.savesBefore : Math.max(0, Math.min(known, saves - 1));
   source.set(
     list.status === 200
-      ? { meta, save, tools: list.body as ToolSummary[], revision: before.revision + 1 }
-      : { ...before, meta, save, failure: list },
+      ? { meta, savesBefore, tools: list.body as ToolSummary[], revision: before.revision + 1 }
+      : { ...before, meta, savesBefore, failure: list },
   );
 }
 
