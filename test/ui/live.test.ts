@@ -28,7 +28,7 @@ test("a save updates the page and keeps what was typed, and a broken one shows i
 
   save("const fine = 1;\nconst broken = ;");
   expect(await ui.text("#app > .notice")).toContain("tools.ts:2");
-  expect(await ui.text(".console .stale")).toContain("before your last save");
+  expect(await ui.text(".run-bar .stale")).toContain("before your last save");
   await ui.execute();
   expect(JSON.parse(await ui.text(".result"))).toEqual({ text: "kept!" });
 
