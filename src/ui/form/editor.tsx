@@ -16,6 +16,7 @@ import { Errors, type Issues, toMessages } from "./notes.tsx";
 import type { RowProps } from "./row.tsx";
 import { RUNS } from "./text.tsx";
 import "./form.css";
+import "./narrow.css";
 
 interface EditorProps {
   schema: SchemaObject;
