@@ -43,7 +43,7 @@ async function runRules(tool: ToolView, cache: ValidatorCache): Promise<RuleFind
   ];
 }
 
-const DUPLICATE: RuleFinding = {
+export const DUPLICATE: RuleFinding = {
   rule: "name-duplicate",
   path: "/name",
   message: "An earlier tool has the same name, so this one cannot be called.",

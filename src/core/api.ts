@@ -1,7 +1,7 @@
 /** The JSON of the HTTP API, as the server writes it and the page reads it. */
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
-import type { Revision, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
+import type { Revision, ServerInfo, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
@@ -12,6 +12,10 @@ export interface Meta {
   project_name?: string;
   project_url?: string;
   source: SourceInfo;
+  /** What the page calls the server, and says of it. `title` is absent where the source has no name. */
+  about: Pick<ServerInfo, "title" | "description" | "instructions">;
+  /** The source is a saved list, of which nothing can run. */
+  saved?: boolean;
   faults: readonly SourceFault[];
   revision?: Revision;
   /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`, `resources` and `prompts`. */
@@ -67,6 +71,12 @@ export interface SaveChanges {
   tools: string[];
   /** Of the tool that was named, the worst first. */
   changes: ContractChange[];
+}
+
+/** `GET /findings`: how many each tool has, if any, and those about the server itself. */
+export interface FindingsSummary {
+  tools: ({ name: string } & Record<Finding["severity"], number>)[];
+  server: Finding[];
 }
 
 /** What a call or a task asks its caller. */

@@ -157,6 +157,8 @@ export interface Source {
   list(): MaybePromise<Listing>;
   /** The listener hears that the list or its faults changed, or, with a fault, that the source was lost. */
   onChange?(listener: (lost?: SourceFault) => void): () => void;
+  /** The listener hears that the code has begun to load again. A change follows. */
+  onReload?(listener: () => void): () => void;
   /** Loads the code again, or restarts or reconnects the server. */
   reload?(): Promise<void>;
   /**

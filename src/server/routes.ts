@@ -6,6 +6,7 @@ import { json } from "./respond.ts";
 import { appRoutes } from "./routes/apps.ts";
 import { callRoutes } from "./routes/calls.ts";
 import { discoveryRoutes } from "./routes/discovery.ts";
+import { findingRoutes } from "./routes/findings.ts";
 import { pageRoute } from "./routes/page.ts";
 import { resourceRoutes } from "./routes/resources.ts";
 import { statusRoutes } from "./routes/status.ts";
@@ -45,6 +46,7 @@ export function createRoutes(site: Site, prefix?: string): Route[] {
   const routes = [
     pageRoute(site),
     ...discoveryRoutes(site),
+    ...findingRoutes(site),
     ...callRoutes(site, questions),
     ...taskRoutes(site),
     ...resourceRoutes(site, questions),

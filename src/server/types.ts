@@ -58,6 +58,8 @@ export interface Site {
   title?: string;
   projectName?: string;
   projectUrl?: string;
+  /** Reads the `rules` of `check`, which set the levels of findings. */
+  readRules?: () => Promise<Record<string, unknown> | undefined>;
   /** Lifts the limit on the size of arguments. */
   largeInput?: boolean;
   /** With this, only loopback names and these are served. Without it, any `Host` is. */

@@ -5,6 +5,7 @@ import { followSource } from "./api/live.ts";
 import { useTokenRetry } from "./api/use-answer.ts";
 import { Dialogs } from "./console/dialog.tsx";
 import { Header, SourceBanner } from "./header.tsx";
+import { JumpButton } from "./palette.tsx";
 import { Boundary } from "./parts/notice.tsx";
 import { OutsideLink } from "./parts/text.tsx";
 import { SaveNotice } from "./result/saves.tsx";
@@ -59,6 +60,7 @@ export function App(): JSX.Element {
             ))}
           </nav>
         )}
+        <JumpButton views={views.map((name) => [name, LABELS[name]])} />
       </Header>
       <SaveNotice />
       <SourceBanner />

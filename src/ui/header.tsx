@@ -1,14 +1,15 @@
 import type { ComponentChildren, JSX } from "preact";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { SourceFault, SourceInfo } from "../core/source.ts";
-import { token } from "./api/http.ts";
+import { token, wasUnauthorized } from "./api/http.ts";
 import { Markdown } from "./markdown/markdown.tsx";
-import { asText } from "./parts/format.ts";
+import { asText, objectsIn } from "./parts/format.ts";
 import { errorOf, Failure, Notice } from "./parts/notice.tsx";
-import { Fold } from "./parts/text.tsx";
-import { refreshSource, source } from "./state/source.ts";
+import { source } from "./state/source.ts";
 import { useStore } from "./state/store.ts";
+import { reconnect, transition } from "./state/transition.ts";
 
-function AuthBar(): JSX.Element {
+function AuthBar({ isNeeded }: { isNeeded?: boolean }): JSX.Element {
   const typed = useStore(token);
   const isSet = typed.trim() !== "";
   return (
@@ -24,45 +25,95 @@ function AuthBar(): JSX.Element {
         value={typed}
         onInput={(event) => token.set(event.currentTarget.value)}
       />
-      <span class={isSet ? "badge ok" : "badge danger"} aria-live="polite">
+      <span class={`badge ${isSet ? "ok" : isNeeded ? "danger" : ""}`} aria-live="polite">
         {isSet ? "Token set" : "No token"}
       </span>
     </div>
   );
 }
 
-function SourceLine({ info }: { info?: SourceInfo }): JSX.Element {
-  const { name, version, protocol, transport, instructions } = info?.server ?? {};
-  const facts = [`${asText(name)} ${asText(version)}`.trim(), protocol && `MCP ${protocol}`, transport];
+/** What the heading does not already say. */
+function factsOf({ label, server }: SourceInfo, heading: string): string {
+  const { name, version, protocol, transport } = server ?? {};
+  // A module without a name of its own is named after its file.
+  const isSaid = name === heading || label === name || label.startsWith(`${name}.`);
+  const own = `${isSaid ? "" : asText(name)} ${asText(version)}`.trim();
+  return [label !== heading && label, own, protocol && `MCP ${protocol}`, transport].filter(Boolean).join(" · ");
+}
+
+function State(): JSX.Element {
+  const { meta, failure, lost, tools } = useStore(source);
+  const busy = useStore(transition);
+  // The stream of changes keeps trying for as long as toolpane itself does not answer.
+  const isRetrying = failure?.status === 0 && meta?.live;
+  const [word, tone] =
+    busy || isRetrying
+      ? [busy ?? "reconnecting", "warn"]
+      : failure?.status === 401
+        ? ["locked", "warn"]
+        : lost || failure
+          ? [tools ? "lost" : "failed", "danger"]
+          : !tools
+            ? ["connecting", ""]
+            : meta?.saved
+              ? ["saved list", ""]
+              : ["connected", "ok"];
+  return (
+    <span class={`state mark ${tone}`} aria-live="polite">
+      {word}
+    </span>
+  );
+}
+
+function Instructions({ text }: { text: string }): JSX.Element {
+  const [isShown, setShown] = useState(false);
   return (
     <>
-      <p class="source">
-        <code>{info?.label}</code>
-        {facts.map((fact) => fact && ` · ${fact}`)}
-      </p>
-      {instructions && (
-        <div class="instructions">
-          <Fold summary="Server instructions">
-            <div class="card">
-              <Markdown text={asText(instructions)} />
-            </div>
-          </Fold>
-        </div>
-      )}
+      <button type="button" class="quiet" popovertarget="instructions">
+        Server instructions
+      </button>
+      <div
+        id="instructions"
+        class="card"
+        popover="auto"
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
+        tabIndex={0}
+        onToggle={(event) => setShown(event.newState === "open")}
+      >
+        {isShown && <Markdown text={text} />}
+      </div>
     </>
   );
 }
 
+/** What the server wrote into the page: the given title, or the default. */
+const SERVED_TITLE = document.title;
+
 export function Header({ children }: { children: ComponentChildren }): JSX.Element {
   const { meta } = useStore(source);
+  const isRefused = useStore(wasUnauthorized);
+  const { title = SERVED_TITLE, instructions } = meta?.about ?? {};
+  // Any other address would be a request to a stranger.
+  const icon = objectsIn(meta?.source.server?.icons)
+    .map(({ src }) => asText(src))
+    .find((src) => src.startsWith("data:image/"));
+  useLayoutEffect(() => {
+    document.title = title;
+    if (icon) document.querySelector("link")?.setAttribute("href", icon);
+  }, [title, icon]);
   return (
     <header>
+      {icon && <img src={icon} alt="" />}
       <div class="identity">
-        <h1>{document.title}</h1>
-        <SourceLine info={meta?.source} />
+        <h1>{title}</h1>
+        <State />
+        <div>
+          <span class="source">{meta && factsOf(meta.source, title)}</span>
+          {instructions && <Instructions text={asText(instructions)} />}
+        </div>
       </div>
       {children}
-      <AuthBar />
+      <AuthBar isNeeded={meta?.auth_required || isRefused} />
     </header>
   );
 }
@@ -78,11 +129,11 @@ const MAX_FAULTS = 10;
 /** Why the list is missing, stale or incomplete. */
 export function SourceBanner(): JSX.Element | null {
   const { meta, failure, lost, tools } = useStore(source);
-  if (failure && failure.code !== "source_failed") return <Failure answer={failure} onRetry={refreshSource} />;
+  if (failure && failure.code !== "source_failed") return <Failure answer={failure} onRetry={reconnect} />;
   const cause = lost ?? (failure && { message: errorOf(failure) });
   if (cause) {
     return (
-      <Notice tone="danger" title={tools ? "The source was lost" : "The source failed"} onRetry={refreshSource}>
+      <Notice tone="danger" title={tools ? "The source was lost" : "The source failed"} onRetry={reconnect}>
         <FaultText fault={cause} />
       </Notice>
     );

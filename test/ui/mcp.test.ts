@@ -15,11 +15,13 @@ function useServer(args) {
 describe("a 2026-07-28 server", () => {
   const visit = useServer(["--", ...MODERN]);
 
-  test("is named under the title, with its instructions", async () => {
+  test("is named in the title, with its instructions", async () => {
     const ui = await visit();
     await ui.page.getByText("Server instructions").click();
     await ui.see("Be kind.");
-    expect(await ui.text(".source")).toEndWith(" · modern 2.0.0 · MCP 2026-07-28 · stdio");
+    expect(await ui.text("#instructions p")).toBe("Be kind.");
+    expect([await ui.text("h1"), await ui.page.title()]).toEqual(["modern", "modern"]);
+    expect(await ui.text(".source")).toEndWith(" · 2.0.0 · MCP 2026-07-28 · stdio");
   });
 
   test("the Wire tab has the call's JSON-RPC messages", async () => {

@@ -129,16 +129,20 @@ describe("expanding", () => {
 });
 
 describe("the auth bar", () => {
-  test("says whether a token is set", async () => {
-    const ui = await explore(tools);
+  test.each([
+    ["red", { authHook: () => false }],
+    ["grey", {}],
+  ])("says whether a token is set, and is %s without one", async (hue, options) => {
+    const ui = await explore(tools, options);
+    await ui.row("add").waitFor();
     const [input, badge] = [ui.field("Authorization"), ui.page.locator(".auth-bar .badge")];
     const state = async () => [await badge.textContent(), await hueOf(badge)];
     expect(await input.getAttribute("placeholder")).toBe("Bearer eyJhbGci...");
-    expect(await state()).toEqual(["No token", "red"]);
+    expect(await state()).toEqual(["No token", hue]);
     await input.pressSequentially("a");
     expect(await state()).toEqual(["Token set", "green"]);
     await input.press("Backspace");
-    expect(await state()).toEqual(["No token", "red"]);
+    expect(await state()).toEqual(["No token", hue]);
   });
 
   test.each([
@@ -161,6 +165,7 @@ describe("the auth bar", () => {
       path !== "/" && !request.headers.has("authorization") ? new Response("", { status: 401 }) : undefined;
     const ui = await explore([add], { intercept });
     await ui.see("Unauthorized");
+    expect(await hueOf(ui.page.getByText("No token"))).toBe("red");
     await ui.field("Authorization").fill("key");
     await eventually(ui.names, ["add"]);
   });

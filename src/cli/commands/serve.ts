@@ -4,11 +4,13 @@ import { readText } from "../../core/files.ts";
 import { logAtStart } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import type { AuthHook } from "../../core/tool.ts";
+import { type JsonObject, objectOr } from "../../schema/json.ts";
 import { createTokenHook, readStateSecret } from "../../server/auth.ts";
 import type { JwtOptions } from "../../server/jwt.ts";
 import { listen } from "../../server/listen.ts";
 import type { Site } from "../../server/types.ts";
 import type { serveOptions } from "../grammar/command-options.ts";
+import { COMMANDS } from "../grammar/command-table.ts";
 import type { Invocation, Settings } from "../grammar/flags.ts";
 import type { teamServerOptions } from "../grammar/shared-options.ts";
 import { withLiveSession } from "../session/serving.ts";
@@ -57,6 +59,14 @@ async function toAuth(settings: AuthSettings): Promise<Pick<Site, "authHook" | "
   return { authHook: token ? (request, next) => token(request, next) || jwt(request, next) : jwt };
 }
 
+/** So that the page and `check` agree on what is an error. */
+async function readCheckRules(configFile: string | undefined): Promise<JsonObject | undefined> {
+  const check = COMMANDS.find(({ name }) => name === "check");
+  if (!configFile || !check) return undefined;
+  const { settings } = await (await import("../config/file.ts")).readConfigFile(check, configFile);
+  return objectOr(settings.get("rules")?.value);
+}
+
 export async function runServe(invocation: Invocation<typeof serveOptions>): Promise<number> {
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
   const { jwtIssuer, jwtAudience, jwtSecret, oauthScope, publicUrl, stateSecret } = invocation.settings;
@@ -68,8 +78,10 @@ export async function runServe(invocation: Invocation<typeof serveOptions>): Pro
     publicUrl,
   };
 
+  const readRules = (): ReturnType<typeof readCheckRules> => readCheckRules(invocation.configFile);
+
   return withLiveSession(invocation, "remote", async (runtime, signalled, index) => {
-    const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, ...access };
+    const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, readRules, ...access };
     const listener = listen(site, host, port);
     await writeOut(`${listener.url}\n`);
 

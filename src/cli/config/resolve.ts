@@ -79,5 +79,5 @@ export async function resolveInvocation<T extends Options>(
     if (folder !== process.cwd()) settings.cwd ??= folder;
   }
   learnSettings(settings, [source ?? [], operands].flat());
-  return { command: command.name, settings: settings as Settings<T>, scopes, source, operands };
+  return { command: command.name, settings: settings as Settings<T>, scopes, configFile, source, operands };
 }

@@ -54,6 +54,8 @@ export interface Invocation<T extends Options> {
   settings: Settings<T>;
   /** Of each setting that was written anywhere. */
   scopes: ReadonlyMap<string, Scope>;
+  /** The config file that was read, if any. */
+  configFile?: string;
   /** The source as written or configured: a path or URL, or the words after `--`. Absent when there is none. */
   source: string | string[] | undefined;
   /** The other words of the command, such as TOOL. */

@@ -18,7 +18,7 @@ function toEntry(tool: Tool): ToolSummary {
   return isAppOnly ? { ...toSummary(tool), app_only: true } : toSummary(tool);
 }
 
-/** What is public: the tools, their definitions and their findings, and a stream of changes. */
+/** What is public: the tools, their definitions, and a stream of changes. */
 export function discoveryRoutes(site: Site): Route[] {
   const { catalog, source } = site.runtime;
   const summaries = new WeakMap<ToolIndex, string>();
@@ -31,11 +31,6 @@ export function discoveryRoutes(site: Site): Route[] {
   };
 
   const detail: Handler = async ({ params }) => json(toDetail(findTool(await catalog.load(), params.name)));
-
-  const findings: Handler = async ({ params }) => {
-    const [index, { lintTool }] = await Promise.all([catalog.load(), import("../../check/lint.ts")]);
-    return json(await lintTool(findTool(index, params.name).listed.definition));
-  };
 
   const openApi: Handler = async ({ request }) => {
     const allRoutes = queryOf(request)?.get("routes") === "all";
@@ -61,6 +56,7 @@ export function discoveryRoutes(site: Site): Route[] {
       if (!stream.isBehind) stream.send("change", { lost });
     });
     if (stop) stream.onGone(stop);
+    if (source.onReload) stream.onGone(source.onReload(() => !stream.isBehind && stream.send("reloading", {})));
     // Only that a list has changed: what is in it is not public.
     stream.onGone(site.runtime.onNotice(({ type }) => !stream.isBehind && stream.send(type, { type })));
     return stream.response;
@@ -69,7 +65,6 @@ export function discoveryRoutes(site: Site): Route[] {
   return [
     { method: "GET", path: "/tools", handler: list },
     { method: "GET", path: "/tools/:name", handler: detail },
-    { method: "GET", path: "/tools/:name/findings", handler: findings },
     { method: "GET", path: "/openapi.json", handler: openApi },
     { method: "GET", path: "/events", handler: events },
     ...changeRoutes(site),

@@ -2,7 +2,8 @@ import type { Meta } from "../../core/api.ts";
 import { messageOf } from "../../core/errors.ts";
 import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
 import type { SourceInfo } from "../../core/source.ts";
-import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
+import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
+import { savedOf } from "../../sources/saved.ts";
 import { authenticate, hasAuth } from "../auth.ts";
 import { json } from "../respond.ts";
 import type { Handler, Route, Site } from "../types.ts";
@@ -36,6 +37,22 @@ function toPublicInfo({ label, remote, server, offers, capabilities }: SourceInf
   };
 }
 
+function isSaved({ runtime }: Site): boolean {
+  return savedOf(runtime.source) !== undefined;
+}
+
+function describe(site: Site): Meta["about"] {
+  const { label, server, remote } = site.runtime.source.info;
+  const { name, title, description, instructions } = site.runtime.describeServer();
+  // Our own name stands in for a source that has none.
+  const isNamed = name !== "toolpane" || server?.name === name;
+  const own = stringOr(title) || (isNamed ? stringOr(name) : (remote || isSaved(site)) && label) || undefined;
+  return {
+    ...objectOr(hideInJson({ description, instructions }, hideInDefinition)),
+    title: site.title ?? (own && hideInDefinition(own)),
+  };
+}
+
 /** How the server is doing. `/meta` and the probes are public; the figures of calls need auth if there is any. */
 export function statusRoutes(site: Site): Route[] {
   const { catalog, source, activity, metrics, isStopping } = site.runtime;
@@ -57,6 +74,8 @@ export function statusRoutes(site: Site): Route[] {
       project_name: site.projectName,
       project_url: /^https?:\/\//i.test(site.projectUrl ?? "") ? site.projectUrl : undefined,
       source: toPublicInfo(source.info),
+      about: describe(site),
+      saved: isSaved(site) || undefined,
       faults,
       revision: source.revision,
       live: source.onChange !== undefined,

@@ -34,6 +34,7 @@ export async function openReloadable(
   isWatched = false,
 ): Promise<Reloadable> {
   const changes = new Listeners<SourceFault | undefined>();
+  const starts = new Listeners<undefined>();
   const notices = new Listeners<Notice>();
   const subscriptions = new LastingSubscriptions();
   const generations = new Set<Generation>();
@@ -76,6 +77,7 @@ export async function openReloadable(
 
   async function replace(): Promise<void> {
     const old = current;
+    starts.tell(undefined);
     try {
       [current, loaded] = await load(true, (source, listing) => {
         requireSameGuards(old.source, source, source.info.label);
@@ -130,6 +132,7 @@ export async function openReloadable(
     middleware: middleware && [currentMiddleware],
     list: () => current.list(fault),
     onChange: changes.add,
+    onReload: starts.add,
     reload() {
       queue = queue.then(replace, replace);
       return queue;

@@ -11,6 +11,9 @@ export const BASE_URL = location.origin + location.pathname.replace(/\/$/, "");
 /** What is typed in the auth bar. It is kept nowhere else. */
 export const token = createStore("");
 
+/** Something has asked for a token, such as a proxy that the server knows nothing of. */
+export const wasUnauthorized = createStore(false);
+
 /** Once false, it stays so until the page is loaded again. */
 export const canExecute = createStore(executeEnabled);
 
@@ -51,6 +54,7 @@ export function send(path: string, { body, signal, accept = "application/json" }
 export async function readAnswer(response: Response): Promise<Answer> {
   const { status, ok, headers } = response;
   const code = headers.get("Toolpane-Error") ?? undefined;
+  if (status === 401) wasUnauthorized.set(true);
   const text = await response.text();
   try {
     return { status, code, body: parseJson(text || (ok ? "{}" : "")) };

@@ -1,5 +1,6 @@
 import type { SourceFault } from "../../core/source.ts";
 import { noteChange } from "../state/source.ts";
+import { transition } from "../state/transition.ts";
 import { BASE_URL } from "./http.ts";
 
 /** Short, because a server is most often restarted by someone who is waiting to see the change. */
@@ -16,6 +17,7 @@ async function listen(signal: AbortSignal, announce: (lost?: SourceFault) => voi
       announce();
     };
     stream.addEventListener("change", (event) => announce(JSON.parse(event.data).lost));
+    stream.addEventListener("reloading", () => transition.set("reloading"));
     for (const list of ["resources", "prompts"]) stream.addEventListener(list, () => announce());
     await new Promise((resolve) => {
       stream.onerror = resolve;

@@ -4,17 +4,19 @@ interface PanesProps {
   /** The input. A child of the class `run-bar` stays in view while the rest scrolls. */
   children: ComponentChildren;
   result: ComponentChildren;
-  /** Names the second pane for a screen reader. */
-  label?: string;
+  /** The first pane has no fields, by which a keyboard would else scroll it. */
+  isReadOnly?: boolean;
 }
 
 /** What an open row shows: two panes beside the list on a wide screen, and one under the other on a narrow one. */
-export function Panes({ children, result, label = "Output" }: PanesProps): JSX.Element {
+export function Panes({ children, result, isReadOnly }: PanesProps): JSX.Element {
   return (
     <div class="panes">
-      <div class="pane">{children}</div>
+      <div class="pane" tabIndex={isReadOnly ? 0 : -1}>
+        {children}
+      </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}
-      <section class="pane output" aria-label={label} tabIndex={0}>
+      <section class="pane output" aria-label={isReadOnly ? "Definition" : "Output"} tabIndex={0}>
         {result}
       </section>
     </div>

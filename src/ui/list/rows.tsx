@@ -40,7 +40,7 @@ interface RowsProps<Item> {
 }
 
 /** Without the marks of Markdown's code and bold, which are only noise in a line of plain text. */
-function toSummary(description: string): string {
+export function toSummary(description: string): string {
   return description.slice(0, SUMMARY_LENGTH).replace(/`([^`]+)`|\*\*(\w[^*]*)\*\*/g, "$1$2");
 }
 

@@ -3,6 +3,7 @@ import { useErrorBoundary } from "preact/hooks";
 import { isObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { type Answer, isExecutionDisabled } from "../api/http.ts";
+import { source } from "../state/source.ts";
 import { asText } from "./format.ts";
 
 interface NoticeProps {
@@ -29,6 +30,8 @@ export function Notice({ tone, title, onRetry, children }: NoticeProps): JSX.Ele
 }
 
 export function ExecutionDisabled(): JSX.Element {
+  if (source.get().meta?.saved)
+    return <Notice>This is a saved list, so nothing in it can run. Serve the server itself to try it.</Notice>;
   return (
     <Notice>
       Tool execution is disabled. Launch with <code class="flag">--allow-execute</code> to enable.

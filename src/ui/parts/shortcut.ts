@@ -1,6 +1,7 @@
 import { useLayoutEffect } from "preact/hooks";
 
-export const RUN_KEYS = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘ Enter" : "Ctrl Enter";
+export const COMMAND_KEY = /Mac|iPhone|iPad/.test(navigator.userAgent) ? "⌘" : "Ctrl";
+export const RUN_KEYS = `${COMMAND_KEY} Enter`;
 
 export function isRunKey(event: KeyboardEvent): boolean {
   return event.key === "Enter" && (event.ctrlKey || event.metaKey);

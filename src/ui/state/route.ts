@@ -36,3 +36,9 @@ export function expand(item: string | undefined): void {
   route.set({ view: route.get().view, item });
   history.replaceState(null, "", toHash(route.get()));
 }
+
+/** Goes there as a link would, and at once. */
+export function navigate(to: Route): void {
+  history.pushState(null, "", toHash(to));
+  route.set(to);
+}

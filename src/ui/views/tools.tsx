@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { ToolSummary } from "../../core/api.ts";
 import { groupByPrefix, type Searchable, search } from "../list/match.ts";
 import { type RowItem, Rows } from "../list/rows.tsx";
@@ -10,10 +10,12 @@ import { source } from "../state/source.ts";
 import { useStore } from "../state/store.ts";
 import { Badges, hintsAmong, hintsOf } from "../tool/badges.tsx";
 import { ToolDetail } from "../tool/detail.tsx";
+import { Findings, Mark, type Severity, Totals, useFindings } from "../tool/findings.tsx";
+import { Overview } from "./overview.tsx";
 
 type ToolRow = RowItem & Searchable & { tool: ToolSummary };
 
-const NO_FILTER = { query: "", hint: "", tag: "" };
+const NO_FILTER: { query: string; hint: string; tag: string; severity?: Severity } = { query: "", hint: "", tag: "" };
 
 /** It stands between the list and the first paint, so it does the least that it can for each tool. */
 function readList(tools: readonly ToolSummary[]): { rows: ToolRow[]; hints: string[]; tags: string[] } {
@@ -64,24 +66,27 @@ function Filter(props: {
 }
 
 export function ToolsView(): JSX.Element {
-  const { tools, failure } = useStore(source);
-  const { item: linked } = useStore(route);
+  const { tools, failure, meta, revision } = useStore(source);
+  const place = useStore(route);
+  const linked = place.item;
+  const findings = useFindings(revision);
   const [filter, setFilter] = useState(NO_FILTER);
-  const { query, hint, tag } = filter;
+  const { query, hint, tag, severity } = filter;
   const { rows, hints, tags } = useMemo(() => readList(tools ?? []), [tools]);
   const grouped = useMemo(() => groupByPrefix(rows), [rows]);
   const isSearching = query.trim() !== "";
   const shown = useMemo(() => {
     let found = isSearching ? search(rows, query) : grouped.items;
     if (hint) found = found.filter(({ tool }) => hintsOf(tool).some(({ label }) => label === hint));
+    if (severity) found = found.filter(({ id }) => findings?.byName.get(id)?.[severity]);
     return tag ? found.filter(({ tool }) => tool.tags?.includes(tag)) : found;
-  }, [rows, filter]);
+  }, [rows, filter, severity && findings]);
 
   const clear = (): void => setFilter(NO_FILTER);
-  useEffect(() => {
+  useLayoutEffect(() => {
     // A link must show its tool, whatever was searched for before.
     if (linked && !shown.some(({ id }) => id === linked)) clear();
-  }, [linked]);
+  }, [place]);
 
   return (
     <>
@@ -94,7 +99,9 @@ export function ToolsView(): JSX.Element {
       >
         <Filter noun="annotation" options={hints} value={hint} onPick={(hint) => setFilter({ ...filter, hint })} />
         <Filter noun="tag" options={tags} value={tag} onPick={(tag) => setFilter({ ...filter, tag })} />
+        <Totals all={findings} picked={severity} onPick={(severity) => setFilter({ ...filter, severity })} />
       </Search>
+      <Findings title="The server" findings={findings?.server ?? []} />
       {!tools && !failure && <Loading what="tools" />}
       {tools && linked && !rows.some(({ id }) => id === linked) && (
         <Notice tone="warn">
@@ -102,12 +109,18 @@ export function ToolsView(): JSX.Element {
         </Notice>
       )}
       <Rows
-        selection={`${query}\n${hint}\n${tag}`}
+        selection={`${query}\n${hint}\n${tag}\n${severity}`}
+        overview={rows.length > 0 && <Overview meta={meta} />}
         label="Tools"
         items={shown}
         all={rows}
         groupOf={isSearching ? undefined : grouped.groupOf}
-        aside={({ tool }) => <Badges tool={tool} />}
+        aside={({ tool }) => (
+          <>
+            <Badges tool={tool} />
+            <Mark counts={findings?.byName.get(tool.name)} />
+          </>
+        )}
         detail={({ tool }) => <ToolDetail tool={tool} />}
       />
       {tools?.length === 0 && <Empty title="No tools">The source answered, and its list is empty.</Empty>}

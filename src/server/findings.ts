@@ -1,0 +1,102 @@
+/** What `check` finds in a source's public parts: its tools, its instructions and its capabilities. */
+import { createLevels, type Levels } from "../check/levels.ts";
+import { DUPLICATE, lintTool } from "../check/lint.ts";
+import { lintServer } from "../check/rules/server.ts";
+import { SEVERITIES, toFinding, worstFirst } from "../check/rules/table.ts";
+import { labelOfItem } from "../check/subjects.ts";
+import { nameOf, type ToolView, viewTool } from "../check/view.ts";
+import type { Finding, FindingsSummary } from "../core/api.ts";
+import type { Tool, ToolIndex } from "../core/catalog.ts";
+import { messageOf } from "../core/errors.ts";
+import { log } from "../core/log.ts";
+import { hideCredentials } from "../core/secrets.ts";
+import type { Deviation, ListedTool, Listing } from "../core/source.ts";
+import { hasAuth } from "./auth.ts";
+import type { Site } from "./types.ts";
+
+/** A long list is checked in slices of this length, between which calls are served. */
+const SLICE_MS = 10;
+
+/** A deviation quotes the server's messages, which only those who may call it are shown. */
+const UNQUOTED: Deviation = { message: "The server bends the protocol.", fix: "Run toolpane check to see how." };
+
+export interface Findings {
+  ofTool(index: ToolIndex, tool: Tool): Promise<Finding[]>;
+  ofAll(index: ToolIndex): Promise<FindingsSummary>;
+}
+
+/** A mistake in the settings of `check` is no reason for the page to show nothing. */
+async function readLevels(site: Site): Promise<Levels> {
+  try {
+    return createLevels(await site.readRules?.());
+  } catch (error) {
+    log("warn", `${messageOf(error)} The page shows findings at their usual levels.`);
+    return createLevels();
+  }
+}
+
+export async function createFindings(site: Site): Promise<Findings> {
+  const levels = await readLevels(site);
+  const { source } = site.runtime;
+  const byTool = new WeakMap<ListedTool, Promise<Finding[]>>();
+  const counts = new WeakMap<ToolIndex, Promise<FindingsSummary["tools"]>>();
+
+  function lintWithServer(listing: Listing, tools: ToolView[], instructions?: string): ReturnType<typeof lintServer> {
+    const { label, remote, capabilities } = source.info;
+    const contract = { label, listing, parts: { instructions }, unread: [], laterDeviations: [] };
+    return lintServer({ ...contract, capabilities: remote ? capabilities : undefined }, tools);
+  }
+
+  async function lint(listing: Listing, { definition }: ListedTool): Promise<Finding[]> {
+    const beside = lintWithServer(listing, [viewTool(definition)]).filter(({ subject }) => !subject);
+    return [...(await lintTool(definition)), ...beside];
+  }
+
+  async function ofNamesakes(listing: Listing, namesakes: readonly ListedTool[]): Promise<Finding[]> {
+    const found: Finding[] = [];
+    for (const [position, listed] of namesakes.entries()) {
+      if (position > 0) found.push(toFinding(nameOf(listed.definition), DUPLICATE));
+      found.push(...(await byTool.getOrInsertComputed(listed, () => lint(listing, listed))));
+    }
+    return worstFirst(levels(found));
+  }
+
+  async function count({ listing, byName }: ToolIndex): Promise<FindingsSummary["tools"]> {
+    const tools: FindingsSummary["tools"] = [];
+    let sliceEnd = performance.now() + SLICE_MS;
+    for (const [name, namesakes] of Map.groupBy(listing.tools, ({ definition }) => nameOf(definition))) {
+      const found = byName.has(name) ? await ofNamesakes(listing, namesakes) : [];
+      const [error = 0, warning = 0, info = 0] = SEVERITIES.map(
+        (level) => found.filter(({ severity }) => severity === level).length,
+      );
+      if (found.length > 0) tools.push({ name, error, warning, info });
+      if (performance.now() < sliceEnd) continue;
+      await Bun.sleep(1);
+      sliceEnd = performance.now() + SLICE_MS;
+    }
+    return tools;
+  }
+
+  /** Never cached: deviations grow while the server is used. */
+  function ofServer({ listing }: ToolIndex): Finding[] {
+    const mayQuote = site.allowExecute && !hasAuth(site);
+    const deviations = (listing.deviations ?? []).map((one) =>
+      toFinding("", { rule: "protocol", path: "", ...(mayQuote ? one : UNQUOTED) }),
+    );
+    const found = levels([...deviations, ...lintWithServer(listing, [], source.info.server?.instructions)]);
+    return worstFirst(found).map((one) => ({
+      ...one,
+      path: one.path || labelOfItem(one),
+      message: hideCredentials(one.message),
+    }));
+  }
+
+  return {
+    ofTool: ({ listing }, { definition: { name } }) =>
+      ofNamesakes(
+        listing,
+        listing.tools.filter(({ definition }) => nameOf(definition) === name),
+      ),
+    ofAll: async (index) => ({ tools: await counts.getOrInsertComputed(index, count), server: ofServer(index) }),
+  };
+}
