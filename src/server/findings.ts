@@ -10,15 +10,11 @@ import type { Tool, ToolIndex } from "../core/catalog.ts";
 import { messageOf } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { hideCredentials } from "../core/secrets.ts";
-import type { Deviation, ListedTool, Listing } from "../core/source.ts";
-import { hasAuth } from "./auth.ts";
+import type { ListedTool, Listing } from "../core/source.ts";
 import type { Site } from "./types.ts";
 
 /** A long list is checked in slices of this length, between which calls are served. */
 const SLICE_MS = 10;
-
-/** A deviation quotes the server's messages, which only those who may call it are shown. */
-const UNQUOTED: Deviation = { message: "The server bends the protocol.", fix: "Run toolpane check to see how." };
 
 export interface Findings {
   ofTool(index: ToolIndex, tool: Tool): Promise<Finding[]>;
@@ -79,10 +75,7 @@ export async function createFindings(site: Site): Promise<Findings> {
 
   /** Never cached: deviations grow while the server is used. */
   function ofServer({ listing }: ToolIndex): Finding[] {
-    const mayQuote = site.allowExecute && !hasAuth(site);
-    const deviations = (listing.deviations ?? []).map((one) =>
-      toFinding("", { rule: "protocol", path: "", ...(mayQuote ? one : UNQUOTED) }),
-    );
+    const deviations = (listing.deviations ?? []).map((one) => toFinding("", { rule: "protocol", path: "", ...one }));
     const found = levels([...deviations, ...lintWithServer(listing, [], source.info.server?.instructions)]);
     return worstFirst(found).map((one) => ({
       ...one,

@@ -43,11 +43,7 @@ test("a rule that does not exist leaves the usual levels", async () => {
   expect((await getJson(`${url}/findings`)).tools).toMatchObject([{ name: "broken", error: 1 }]);
 });
 
-test.each([
-  [[], true],
-  [["--token", "a-long-enough-token"], false],
-  [["--no-allow-execute"], false],
-])("with %j, whether a finding quotes the server's stray output is %p", async (flags, isQuoted) => {
+test("a server that bends the protocol is a finding, which quotes nothing that it sent", async () => {
   const server = `console.log("private banner");
     for await (const line of console) {
       const { id, method, params } = JSON.parse(line || "{}");
@@ -57,10 +53,10 @@ test.each([
       if (id !== undefined) console.log(JSON.stringify({ jsonrpc: "2.0", id, ...answer }));
     }`;
   const cwd = createProject({ "server.ts": server });
-  const { url } = await serveCli([...flags, "--", process.execPath, "server.ts"], { cwd });
+  const { url } = await serveCli(["--", process.execPath, "server.ts"], { cwd });
   const found = (await getJson(`${url}/findings`)).server;
   expect(found).toMatchObject([{ rule: "protocol" }]);
-  expect(JSON.stringify(found).includes("private banner")).toBe(isQuoted);
+  expect(JSON.stringify(found)).not.toContain("private banner");
 });
 
 test("a new list has new findings", async () => {
@@ -75,7 +71,7 @@ test("rows are marked, and a total filters the list", async () => {
   const ui = await open((await serveCli(["s.json"], { cwd: createProject({ "s.json": snapshot }) })).url);
   expect(await ui.row("broken").locator(".mark").textContent()).toBe("1 error");
   expect(await ui.row("sound").locator(".mark").count()).toBe(0);
-  const errors = ui.page.locator(".totals button", { hasText: "error" });
+  const errors = ui.page.locator(".check-totals button", { hasText: "error" });
   await errors.click();
   await eventually(ui.names, ["broken", "twin"]);
   await errors.click();

@@ -27,6 +27,9 @@ describe("the panes", () => {
   test("scroll by themselves, with Execute in sight under either tab", async () => {
     const ui = await explore([long, add], {}, { viewport: WIDE });
     await ui.expand("long");
+    expect(await isInSight(ui.field("field0"))).toBe(true);
+    await ui.button("Full description").press("Enter");
+    await eventually(() => isInSight(ui.field("field0")), false);
     expect(await isInSight(ui.button("Execute"))).toBe(true);
     await ui.execute();
     await ui.field("field29").fill("y");

@@ -1,4 +1,4 @@
-const FIELD = '.detail .pane:first-child :is(input, textarea, select):not(.tab-bar *, [tabindex="-1"], :disabled)';
+const FIELD = '.detail :is(input, textarea, select):not(.output *, .tab-bar *, [tabindex="-1"], :disabled)';
 
 /** A definition that takes longer to load finds the person doing something else. */
 const WAIT_MS = 5_000;

@@ -31,7 +31,7 @@ export function Notice({ tone, title, onRetry, children }: NoticeProps): JSX.Ele
 
 export function ExecutionDisabled(): JSX.Element {
   if (source.get().meta?.saved)
-    return <Notice>This is a saved list, so nothing in it can run. Serve the server itself to try it.</Notice>;
+    return <Notice>This is a saved list, so nothing in it can run. Give toolpane the server itself to try it.</Notice>;
   return (
     <Notice>
       Tool execution is disabled. Launch with <code class="flag">--allow-execute</code> to enable.

@@ -1,5 +1,5 @@
 import type { JSX } from "preact";
-import { useState } from "preact/hooks";
+import { useLayoutEffect, useState } from "preact/hooks";
 import type { ToolSummary } from "../../core/api.ts";
 import { canExecute } from "../api/http.ts";
 import { Console } from "../console/console.tsx";
@@ -14,6 +14,25 @@ import { useDefinition } from "./definition.ts";
 import { Findings } from "./findings.tsx";
 import { Schemas } from "./schemas.tsx";
 
+/** About eight lines of a pane. */
+const MAX_UNFOLDED = 480;
+
+/** A long one is cut short until it is asked for, so that the form is in sight. */
+function Description({ text }: { text: string }): JSX.Element {
+  const [isWhole, setWhole] = useState(false);
+  if (text.length <= MAX_UNFOLDED) return <Markdown text={text} />;
+  return (
+    <>
+      <div class={isWhole ? undefined : "clamped"}>
+        <Markdown text={text} />
+      </div>
+      <button type="button" class="quiet" aria-expanded={isWhole} onClick={() => setWhole(!isWhole)}>
+        Full description
+      </button>
+    </>
+  );
+}
+
 const TABS = ["Try It", "Schema"] as const;
 
 export function ToolDetail({ tool }: { tool: ToolSummary }): JSX.Element {
@@ -22,11 +41,12 @@ export function ToolDetail({ tool }: { tool: ToolSummary }): JSX.Element {
   const isExecutable = useStore(canExecute) && !isSaved;
   const title = tool.title ?? tool.annotations?.title;
   const [tab, setTab] = useState<(typeof TABS)[number]>("Try It");
+  useLayoutEffect(() => void document.querySelector(".pane")?.scrollTo(0, 0), [tab]);
   const about = (
     <>
       <div class="about">
         {title && title !== tool.name && <strong>{title}</strong>}
-        <Markdown text={tool.description} />
+        {isExecutable ? <Description text={tool.description} /> : <Markdown text={tool.description} />}
         {tool.tags && (
           <p class="tags">
             {tool.tags.map((tag) => (

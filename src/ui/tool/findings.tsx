@@ -97,5 +97,5 @@ export function Totals({ all, picked, onPick }: TotalsProps): JSX.Element {
       </button>
     );
   });
-  return <p class="totals">{all && <>Check {buttons.length > 0 ? buttons : "finds nothing"}</>}</p>;
+  return <p class="check-totals">{all && <>Check {buttons.length > 0 ? buttons : "finds nothing"}</>}</p>;
 }

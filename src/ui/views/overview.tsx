@@ -29,7 +29,7 @@ export function Overview({ meta }: { meta?: Meta }): JSX.Element {
       {instructions && (
         // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
         <section class="box scroller" tabIndex={0}>
-          <h3>What the server tells a model</h3>
+          <h3 class="caption">What the server tells a model</h3>
           <Markdown text={asText(instructions)} />
         </section>
       )}
