@@ -66,7 +66,7 @@ function State(): JSX.Element {
 }
 
 function Instructions({ text }: { text: string }): JSX.Element {
-  const [isShown, setShown] = useState(false);
+  const [top, setTop] = useState<number>();
   return (
     <>
       <button type="button" class="quiet" popovertarget="instructions">
@@ -78,9 +78,10 @@ function Instructions({ text }: { text: string }): JSX.Element {
         popover="auto"
         // biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls
         tabIndex={0}
-        onToggle={(event) => setShown(event.newState === "open")}
+        style={{ top: `${top}px` }}
+        onBeforeToggle={() => setTop(document.querySelector("header")?.getBoundingClientRect().bottom)}
       >
-        {isShown && <Markdown text={text} />}
+        {top !== undefined && <Markdown text={text} />}
       </div>
     </>
   );

@@ -104,7 +104,7 @@ describe("the header", () => {
     const cwd = createProject({ "tools.ts": MODULE });
     const server = await serveCli(["tools.ts", "--watch", "--system-tools"], { cwd });
     const ui = await open("about:blank", {});
-    await Promise.all([ui.page.waitForResponse(/\/events$/), ui.page.goto(server.url)]);
+    await Promise.all([ui.page.waitForResponse(/\/events/), ui.page.goto(server.url)]);
     const state = () => ui.text(".state");
     await eventually(state, "connected");
     const gate = JSON.stringify(join(cwd, "gate"));

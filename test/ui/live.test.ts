@@ -100,7 +100,7 @@ test("seven tabs share one connection, and a hidden one gives it up", async () =
       Object.defineProperty(document, "hidden", { value, configurable: true });
       document.dispatchEvent(new Event("visibilitychange"));
     }, value);
-  const takenOver = context.waitForEvent("request", (request) => request.url().endsWith("/events"));
+  const takenOver = context.waitForEvent("request", (request) => request.url().includes("/events"));
   await setHidden(tabs[0], true);
   await takenOver;
   writeFileSync(join(cwd, "tools.ts"), moduleOf(["echo", "new"], []));

@@ -56,7 +56,9 @@ export function discoveryRoutes(site: Site): Route[] {
       if (!stream.isBehind) stream.send("change", { lost });
     });
     if (stop) stream.onGone(stop);
-    if (source.onReload) stream.onGone(source.onReload(() => !stream.isBehind && stream.send("reloading", {})));
+    // On request, since a client may take every event for a change.
+    if (source.onReload && queryOf(request)?.get("reloading") === "true")
+      stream.onGone(source.onReload(() => !stream.isBehind && stream.send("reloading", {})));
     // Only that a list has changed: what is in it is not public.
     stream.onGone(site.runtime.onNotice(({ type }) => !stream.isBehind && stream.send(type, { type })));
     return stream.response;

@@ -11,7 +11,7 @@ async function listen(signal: AbortSignal, announce: (lost?: SourceFault) => voi
   let wasOpen = false;
   while (!signal.aborted) {
     // Opened anew each time: by itself, an EventSource gives up for good on a proxy's 502.
-    const stream = new EventSource(`${BASE_URL}/events`);
+    const stream = new EventSource(`${BASE_URL}/events?reloading=true`);
     stream.onopen = () => {
       wasOpen = true;
       announce();
