@@ -21,6 +21,7 @@ export default [
   tool("assigned", (fields) => { throw Object.assign(new Error("No"), fields); }),
   tool("object", (fields) => { throw fields; }),
   tool("returned", () => ({ content: [], isError: true })),
+  tool("reworded", ({ text, to }) => { const error = new Error(text); error.stack; error.message = to; throw error; }),
 ];
 `;
 const FAIL = `interface Stripped {
@@ -95,6 +96,12 @@ describe.each([[[]], [["--watch"]], [["--sandbox"]]])("serve %j", (flags) => {
     }
     for (const file of ["unloaded.ts", ".env", "settings.json", "node_modules/dependency/index.js"])
       expect(await thrownBy("assigned", { stack: stackAt(file) })).toBeUndefined();
+  });
+
+  test("is found when words were put before the message, and not guessed when it was replaced", async () => {
+    expect(await thrownBy("reworded", { text: "No", to: "Saving: No" })).toMatchObject({ file: "tools.ts", line: 13 });
+    const text = `No\n    at run (${join(cwd, "lib/private.ts")}:1:1)`;
+    for (const to of ["Failed", `Saving: ${text}`]) expect(await thrownBy("reworded", { text, to })).toBeUndefined();
   });
 
   test("shows no lines of a file that has changed since it was loaded", async () => {

@@ -21,11 +21,13 @@ export function noteLoading(): void {
 /** A stack starts with the message, which may quote a caller's input or another stack. Only what follows is the engine's. */
 function ownFramesOf({ stack, message }: Error): string {
   if (typeof stack !== "string" || typeof message !== "string") return "";
-  const start = stack.indexOf(`: ${message}\n`);
-  const isInHeading = start >= 0 && start < stack.indexOf("\n");
-  if (!isInHeading && message !== "") return "";
-  const rest = stack.slice(isInHeading ? start + 2 + message.length : stack.indexOf("\n"));
-  return /^(\n +at .*)*/.exec(rest)?.[0] ?? "";
+  const [heading = ""] = stack.split("\n", 1);
+  const textStart = heading.includes(": ") ? heading.indexOf(": ") + 2 : heading.length;
+  const isAsThrown = stack.startsWith(`${message}\n`, textStart);
+  // Words may have been put around a message of one line. After any other change, its old end is unknown.
+  const isWrapped = !message.includes("\n") && message.includes(heading.slice(textStart));
+  if (!isAsThrown && !isWrapped) return "";
+  return /^(\n +at .*)*/.exec(stack.slice(isAsThrown ? textStart + message.length : heading.length))?.[0] ?? "";
 }
 
 /** A stack can be assigned, so a file counts only if it is code that this process has loaded. */
