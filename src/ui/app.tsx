@@ -1,9 +1,12 @@
 import type { JSX } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import type { Meta } from "../core/api.ts";
+import { objectOr } from "../schema/json.ts";
+import { canExecute } from "./api/http.ts";
 import { followSource } from "./api/live.ts";
 import { useTokenRetry } from "./api/use-answer.ts";
 import { Dialogs } from "./console/dialog.tsx";
+import { Drawer } from "./drawer/drawer.tsx";
 import { Header, SourceBanner } from "./header.tsx";
 import { JumpButton } from "./palette.tsx";
 import { Boundary } from "./parts/notice.tsx";
@@ -15,12 +18,14 @@ import { useStore } from "./state/store.ts";
 import { ActivityView } from "./views/activity.tsx";
 import { PromptsView } from "./views/prompts.tsx";
 import { ResourcesView } from "./views/resources.tsx";
+import { SkillsView } from "./views/skills.tsx";
 import { ToolsView } from "./views/tools.tsx";
 
-const LABELS = { tools: "Tools", resources: "Resources", prompts: "Prompts", activity: "Activity" };
+const LABELS = { tools: "Tools", resources: "Resources", prompts: "Prompts", skills: "Skills", activity: "Activity" };
 
 function viewsOf(meta: Meta | undefined): View[] {
-  const offered = { tools: true, ...meta?.source.offers, activity: meta?.activity };
+  const skills = objectOr(meta?.source.capabilities?.extensions)["io.modelcontextprotocol/skills"];
+  const offered = { tools: true, ...meta?.source.offers, skills, activity: meta?.activity };
   return (Object.keys(LABELS) as View[]).filter((view) => offered[view]);
 }
 
@@ -43,6 +48,7 @@ function useFreshSource(isLive: boolean): void {
 
 export function App(): JSX.Element {
   const { meta, failure, revision } = useStore(source);
+  const isExecutable = useStore(canExecute);
   const views = viewsOf(meta);
   const wanted = useStore(route).view;
   const view = views.includes(wanted) ? wanted : "tools";
@@ -69,6 +75,7 @@ export function App(): JSX.Element {
           {view === "tools" && <ToolsView />}
           {view === "resources" && <ResourcesView revision={revision} />}
           {view === "prompts" && <PromptsView revision={revision} />}
+          {view === "skills" && <SkillsView revision={revision} />}
           {view === "activity" && <ActivityView />}
         </Boundary>
       </div>
@@ -77,6 +84,7 @@ export function App(): JSX.Element {
           <OutsideLink url={meta.project_url ?? ""} text={meta.project_name} />
         </footer>
       )}
+      {isExecutable && <Drawer />}
       <Dialogs />
     </>
   );

@@ -1,6 +1,8 @@
 import { parseJson } from "../../schema/json.ts";
 import { encodeSegment } from "../parts/format.ts";
 import { createStore } from "../state/store.ts";
+import { EVENT_STREAM, readEvents } from "./event-stream.ts";
+import { applySettings } from "./settings.ts";
 
 /** The server writes it at the top of the page's script. */
 declare const executeEnabled: boolean;
@@ -47,8 +49,9 @@ export function send(path: string, { body, signal, accept = "application/json" }
   const credential = authorization();
   if (credential) headers.Authorization = credential;
   if (accept !== "application/json") headers["Toolpane-Answers"] = "form, url, sampling";
-  if (body !== undefined) headers["Content-Type"] = "application/json";
-  return fetch(BASE_URL + path, { method: body === undefined ? "GET" : "POST", headers, body, signal });
+  if (body === undefined) return fetch(BASE_URL + path, { headers, signal });
+  headers["Content-Type"] = "application/json";
+  return fetch(BASE_URL + applySettings(path, headers), { method: "POST", headers, body, signal });
 }
 
 export async function readAnswer(response: Response): Promise<Answer> {
@@ -75,6 +78,30 @@ export function noAnswer(): Answer {
 /** Never throws: a failure is an answer too. */
 export function ask(path: string, asking?: Asking): Promise<Answer> {
   return send(path, asking).then(readAnswer).catch(noAnswer);
+}
+
+/**
+ * The same for a route that may answer with events, of which `size` is the characters. The answer is the `result`
+ * event, so a stream that ends without one has failed.
+ */
+export async function askStream<Event extends { type: string }>(
+  path: string,
+  { body, signal }: Asking,
+  onEvent: (event: Event, size: number) => void,
+): Promise<Answer> {
+  let answer: Answer | undefined;
+  try {
+    const response = await send(path, { body, signal, accept: EVENT_STREAM });
+    if (!response.headers.get("Content-Type")?.startsWith(EVENT_STREAM)) return await readAnswer(response);
+    await readEvents(response, (data) => {
+      const event = parseJson(data) as Event & Answer;
+      if (event.type === "result") answer = event;
+      onEvent(event, data.length);
+    });
+  } catch {
+    // The connection has failed, or the signal has aborted.
+  }
+  return answer ?? noAnswer();
 }
 
 /** Access rules, a refused approval and the origin guard also answer 403, and say so. */

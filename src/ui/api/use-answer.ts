@@ -1,7 +1,8 @@
 import { useEffect, useState } from "preact/hooks";
-import { type JsonObject, stringifyJson } from "../../schema/json.ts";
+import type { JsonObject } from "../../schema/json.ts";
+import { postAsking } from "../console/asking.ts";
 import { useStore } from "../state/store.ts";
-import { type Answer, ask, noteRefusal, token } from "./http.ts";
+import { type Answer, ask, token } from "./http.ts";
 
 /** Long enough not to send a request for each character of a token that is being typed. */
 const TOKEN_PAUSE_MS = 300;
@@ -41,9 +42,7 @@ export function usePost(path: string): Posting & { post: (body: JsonObject) => P
   async function post(body: JsonObject): Promise<void> {
     if (state.isBusy) return;
     setState({ isBusy: true });
-    const answer = await ask(path, { body: stringifyJson(body) });
-    setState({ answer, isBusy: false });
-    noteRefusal(answer);
+    setState({ answer: await postAsking(path, body), isBusy: false });
   }
   return { ...state, post };
 }

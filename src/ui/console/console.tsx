@@ -3,6 +3,7 @@ import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import type { ToolDefinition } from "../../core/tool.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { ask, toolPath } from "../api/http.ts";
+import { runAsTask } from "../drawer/tasks.tsx";
 import { type Draft, readDraft } from "../form/draft.ts";
 import { InputEditor } from "../form/editor.tsx";
 import { revealResult } from "../list/panes.tsx";
@@ -64,14 +65,14 @@ export function Console({ tool, isHidden }: { tool: ToolDefinition; isHidden: bo
     wasRunning.current = isRunning;
   }, [isRunning]);
 
-  function submit(validate: boolean): void {
+  function submit(validate: boolean, start = execute): void {
     // From the stores: a key may come before the render that follows the last one.
     const [current, last] = [workspace.draft.get(), workspace.run.get()];
-    if ((last && !last.end) || questions.get().length > 0) return;
+    if ((last && !last.end && start === execute) || questions.get().length > 0) return;
     const reading = readDraft(current);
     isAsked.current = !("error" in reading);
     if ("error" in reading) setRefusedDraft(current);
-    else execute(tool, { tool: tool.name, ...reading, validate }, workspace.run);
+    else start(tool, { tool: tool.name, ...reading, validate }, workspace.run);
   }
   useShortcut(isRunKey, () => submit(true));
 
@@ -108,6 +109,9 @@ export function Console({ tool, isHidden }: { tool: ToolDefinition; isHidden: bo
               Send anyway
             </button>
           )}
+          <button type="button" title="It goes on if this page is closed" onClick={() => submit(true, runAsTask)}>
+            Run as task
+          </button>
           <kbd>{RUN_KEYS}</kbd>
         </div>
         {mayBeStale && <p class="stale">The source has errors, so this may run the code from before your last save.</p>}

@@ -8,7 +8,7 @@ import { Failure } from "../parts/notice.tsx";
 import { OutsideLink, ShowMore, TextBlock } from "../parts/text.tsx";
 import { source } from "../state/source.ts";
 import { JsonView } from "./json-view.tsx";
-import { Media } from "./media.tsx";
+import { Media, textOfBlob } from "./media.tsx";
 
 const BLOCKS_AT_ONCE = 25;
 
@@ -59,13 +59,17 @@ function Text({ text, mimeType }: { text: string; mimeType?: string }): JSX.Elem
 
 function Resource({ resource }: { resource: JsonObject }): JSX.Element {
   const [uri, mimeType] = [asText(resource.uri), asText(resource.mimeType)];
-  const isBinary = typeof resource.blob === "string";
+  const { blob } = resource;
+  const isBinary = typeof blob === "string";
+  // SVG is text too, and is better seen as a picture.
+  const blobText = useMemo(() => isBinary && !/^image/i.test(mimeType) && textOfBlob(blob), [blob]);
   return (
     <div>
       <p class="caption">
         <code>{uri}</code>
         {!isBinary && mimeType}
       </p>
+      {blobText && <Text text={blobText} />}
       {isBinary ? (
         <Media data={asText(resource.blob)} mimeType={mimeType} name={uri.split("/").at(-1)} />
       ) : (

@@ -16,6 +16,16 @@ function decode(base64: string): Uint8Array<ArrayBuffer> | undefined {
   }
 }
 
+/** The text that a blob is, whatever its type: valid UTF-8 without control characters. */
+export function textOfBlob(base64: string): string | undefined {
+  try {
+    const text = new TextDecoder("utf-8", { fatal: true }).decode(decode(base64));
+    return text && !/[^\P{Cc}\s]/u.test(text) ? text : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
 /**
  * Binary content. In an `img`, SVG runs no script and fetches nothing; and a `data:` URL, unlike a blob, does not get
  * this page's origin when someone opens it in a tab.

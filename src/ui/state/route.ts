@@ -1,7 +1,7 @@
 import { encodeSegment } from "../parts/format.ts";
 import { createStore } from "./store.ts";
 
-const VIEWS = ["tools", "resources", "prompts", "activity"] as const;
+const VIEWS = ["tools", "resources", "prompts", "skills", "activity"] as const;
 
 export type View = (typeof VIEWS)[number];
 

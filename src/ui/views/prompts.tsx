@@ -3,7 +3,8 @@ import type { JsonObject } from "../../schema/json.ts";
 import { useAnswer } from "../api/use-answer.ts";
 import { asText, formatCount, objectsIn } from "../parts/format.ts";
 import { Blocks } from "../result/blocks.tsx";
-import { entriesOf, OfferedList, RequestForm, toRow } from "./offered.tsx";
+import { entriesOf, OfferedList, toRow } from "./offered.tsx";
+import { RequestPanes } from "./request.tsx";
 
 function Messages({ body }: { body: JsonObject }): JSX.Element {
   const messages = objectsIn(body.messages);
@@ -29,12 +30,14 @@ export function PromptsView({ revision }: { revision: number }): JSX.Element {
       onRetry={retry}
       rows={entriesOf(answer, "prompts").map((entry) => toRow(entry, entry.name))}
       aside={({ entry }) => <span class="badge">{formatCount(objectsIn(entry.arguments).length, "argument")}</span>}
-      detail={({ id, entry }) => (
-        <RequestForm
+      detail={(row) => (
+        <RequestPanes
+          row={row}
+          reference={{ type: "ref/prompt", name: row.id }}
           path="/prompts/get"
           verb="Get prompt"
-          fields={objectsIn(entry.arguments)}
-          toBody={(values) => ({ name: id, arguments: values })}
+          fields={objectsIn(row.entry.arguments)}
+          toBody={(values) => ({ name: row.id, arguments: values })}
           show={(body) => <Messages body={body} />}
         />
       )}

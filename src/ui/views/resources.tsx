@@ -1,15 +1,22 @@
 import type { JSX } from "preact";
+import { objectOr } from "../../schema/json.ts";
 import { expandTemplate, variablesOf } from "../../schema/uri-template.ts";
 import { useAnswer } from "../api/use-answer.ts";
 import { asText } from "../parts/format.ts";
 import { Failure } from "../parts/notice.tsx";
 import { ResourceContents } from "../result/blocks.tsx";
-import { entriesOf, OfferedList, type OfferedRow, RequestForm, toRow } from "./offered.tsx";
+import { source } from "../state/source.ts";
+import { entriesOf, OfferedList, type OfferedRow, toRow } from "./offered.tsx";
+import { RequestPanes } from "./request.tsx";
 
-function ResourceDetail({ id, entry }: OfferedRow): JSX.Element {
+function ResourceDetail(row: OfferedRow): JSX.Element {
+  const { id, entry } = row;
   const isTemplate = "uriTemplate" in entry;
   return (
-    <RequestForm
+    <RequestPanes
+      row={row}
+      reference={{ type: "ref/resource", uri: id }}
+      canFollow={objectOr(source.get().meta?.source.capabilities?.resources).subscribe === true}
       path="/resources/read"
       verb="Read"
       fields={isTemplate ? variablesOf(id) : []}
@@ -17,7 +24,7 @@ function ResourceDetail({ id, entry }: OfferedRow): JSX.Element {
       show={(body) => <ResourceContents body={body} />}
     >
       <code class="box">{id}</code>
-    </RequestForm>
+    </RequestPanes>
   );
 }
 
