@@ -67,7 +67,6 @@ export function Drawer(): JSX.Element {
   const tab = useStore(drawerTab);
   const { logLevel, meta } = useStore(settings);
   const running = useTasks(tab === "Tasks").filter(isRunning).length;
-  // biome-ignore lint/correctness/useHookAtTopLevel: the list never changes
   for (const name of TABS) useAction(`Connection: ${name}`, () => drawerTab.set(name));
   const notes = [running > 0 && `${running} running`, logLevel && `log level ${logLevel}`, meta.trim() && "_meta"];
   return (

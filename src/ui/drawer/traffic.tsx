@@ -98,7 +98,7 @@ export function useTraffic(): { items: Item[]; failure?: Answer; retry: () => vo
       if (!controller.signal.aborted) setState({ items: [...kept.values()], failure });
     };
     function keep(event: TrafficEvent): void {
-      if (event.type === "open") return opening.set(event);
+      if (event.type === "open") return void opening.set(event);
       const text = stringifyJson(event.line).toLowerCase();
       const request = kept.get(event.answers as number);
       const item = { ...event, text, isPaired: !!request };
