@@ -65,7 +65,7 @@ function Row({ item }: { item: Item }): JSX.Element {
       <b>{asText(method ?? kind)}</b>
       <span>{shorten(`${asText(subject)} ${asText(detail)}`, SUMMARY_LENGTH)}</span>
       {hasFailed && <b class="badge danger">error</b>}
-      <time>{answer ? formatDuration(Number(answer.duration_ms)) : method && id !== undefined && "no answer"}</time>
+      <time>{answer ? formatDuration(Number(answer.duration_ms)) : !!method && id !== undefined && "no answer"}</time>
     </>
   );
   return (
