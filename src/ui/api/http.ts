@@ -27,7 +27,7 @@ export interface Answer {
   body: unknown;
 }
 
-interface Asking {
+export interface Asking {
   /** Makes it a POST. */
   body?: string;
   signal?: AbortSignal;

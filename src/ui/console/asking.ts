@@ -1,7 +1,7 @@
 /** Requests during which the server may ask the person something. */
 import type { Question, StreamEvent } from "../../core/api.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { type Answer, ask, askStream, noteRefusal } from "../api/http.ts";
+import { type Answer, type Asking, ask, askStream, noteRefusal } from "../api/http.ts";
 import { askUser, type Deliver } from "./dialog.tsx";
 
 /** `path` is given for a task's question. */
@@ -13,16 +13,27 @@ export function replyTo({ id, type }: Question, path = `/replies/${encodeURIComp
   };
 }
 
-/** Reads a resource or gets a prompt. The dialog names it as the one who asks. */
-export async function postAsking(path: string, body: JsonObject, signal?: AbortSignal): Promise<Answer> {
-  const withdrawals = new Map<string, () => void>();
-  const tool = String(body.name ?? body.uri);
-  const answer = await askStream<StreamEvent>(path, { body: stringifyJson(body), signal }, (event) => {
+/** `put` gets each question, and may give what takes it back. None outlasts the request. */
+export async function askAnswering(
+  path: string,
+  asking: Asking,
+  put: (question: Question) => (() => void) | undefined,
+  onEvent?: (event: StreamEvent, size: number) => void,
+): Promise<Answer> {
+  const withdrawals = new Map<string, ReturnType<typeof put>>();
+  const answer = await askStream<StreamEvent>(path, asking, (event, size) => {
     if (event.type === "withdrawn") withdrawals.get(event.id)?.();
-    if (event.type === "elicit" || event.type === "sample")
-      withdrawals.set(event.id, askUser({ tool, ...event }, replyTo(event)));
+    else if ("id" in event) withdrawals.set(event.id, put(event));
+    onEvent?.(event, size);
   });
-  for (const withdraw of withdrawals.values()) withdraw();
+  for (const withdraw of withdrawals.values()) withdraw?.();
   noteRefusal(answer);
   return answer;
+}
+
+/** Reads a resource or gets a prompt. The dialog names it as the one who asks. */
+export function postAsking(path: string, body: JsonObject, signal?: AbortSignal): Promise<Answer> {
+  return askAnswering(path, { body: stringifyJson(body), signal }, (question) =>
+    askUser({ tool: String(body.name ?? body.uri), ...question }, replyTo(question)),
+  );
 }

@@ -1,12 +1,12 @@
 import type { Question, StreamEvent } from "../../core/api.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
-import { equalJson, parseJson, stringifyJson } from "../../schema/json.ts";
-import { EVENT_STREAM, readEvents } from "../api/event-stream.ts";
-import { type Answer, ask, noAnswer, noteRefusal, readAnswer, send, toolPath } from "../api/http.ts";
+import { equalJson } from "../../schema/json.ts";
+import { type Answer, toolPath } from "../api/http.ts";
 import { recordCall, toStoredInput } from "../state/history.ts";
 import { refreshSource, source } from "../state/source.ts";
 import type { Store } from "../state/store.ts";
-import { askUser, type Deliver } from "./dialog.tsx";
+import { askAnswering, replyTo } from "./asking.ts";
+import { askUser } from "./dialog.tsx";
 import { applyEvent, createRun, type Run, type SentCall } from "./run.ts";
 import { keepRun, workspaceOf } from "./workspace.ts";
 
@@ -18,32 +18,6 @@ export function callPath({ tool, validate }: SentCall, query: string[] = []): st
   return `${toolPath(tool)}/call${parts.length > 0 ? "?" : ""}${parts.join("&")}`;
 }
 
-function replyTo({ id, type }: Question): Deliver {
-  return async (given) => {
-    const reply = type === "sample" ? { action: given.action, ...given.content } : given;
-    const answer = await ask(`/replies/${encodeURIComponent(id)}`, { body: stringifyJson(reply) });
-    return answer.status >= 200 && answer.status < 300 ? undefined : answer;
-  };
-}
-
-async function streamCall(
-  sent: SentCall,
-  signal: AbortSignal,
-  onEvent: (event: StreamEvent, size: number) => void,
-): Promise<Answer> {
-  const query = source.get().meta?.source.remote ? ["wire=true"] : [];
-  const path = callPath(sent, sent.isAutomatic ? [...query, "read_only=true"] : query);
-  const response = await send(path, { body: sent.text, signal, accept: EVENT_STREAM });
-  if (!response.headers.get("Content-Type")?.startsWith(EVENT_STREAM)) return readAnswer(response);
-  let answer: Answer | undefined;
-  await readEvents(response, (data) => {
-    const event = parseJson(data) as StreamEvent;
-    if (event.type === "result") answer = event;
-    onEvent(event, data.length);
-  });
-  return answer ?? noAnswer();
-}
-
 /** One call, whose questions go to the person. An app's view calls through this too, and leaves no run. */
 export function callTool(
   sent: SentCall,
@@ -52,21 +26,18 @@ export function callTool(
   put: typeof askUser,
   onEvent?: (event: StreamEvent, size: number) => void,
 ): Promise<Answer> {
-  const withdrawals = new Map<string, () => void>();
+  const query = source.get().meta?.source.remote ? ["wire=true"] : [];
+  const path = callPath(sent, sent.isAutomatic ? [...query, "read_only=true"] : query);
   let hasStarted = false;
-  return streamCall(sent, signal, (event, size) => {
-    const { type } = event;
-    hasStarted ||= type === "start";
-    if (type === "withdrawn") withdrawals.get(event.id)?.();
-    if (type === "elicit" || type === "sample" || type === "approval") {
-      // The person has just agreed to this very call, and would only be asked the same again.
-      const isSame = type === "approval" && event.tool === sent.tool && equalJson(event.args, sent.value);
-      if (isSame && isConfirmed && !hasStarted) void replyTo(event)({ action: "accept" });
-      else withdrawals.set(event.id, put({ tool: sent.tool, ...event }, replyTo(event), signal));
-    }
+  const putUnlessAgreed = (event: Question): (() => void) | undefined => {
+    // The person has just agreed to this very call, and would only be asked the same again.
+    const isSame = event.type === "approval" && event.tool === sent.tool && equalJson(event.args, sent.value);
+    if (isSame && isConfirmed && !hasStarted) return void replyTo(event)({ action: "accept" });
+    return put({ tool: sent.tool, ...event }, replyTo(event), signal);
+  };
+  return askAnswering(path, { body: sent.text, signal }, putUnlessAgreed, (event, size) => {
+    hasStarted ||= event.type === "start";
     onEvent?.(event, size);
-  }).finally(() => {
-    for (const withdraw of withdrawals.values()) withdraw();
   });
 }
 
@@ -83,9 +54,8 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
     store.set(run);
   }
 
-  const answer = await callTool(sent, isConfirmed, signal, askUser, onEvent).catch(() =>
-    signal.aborted ? undefined : noAnswer(),
-  );
+  const given = await callTool(sent, isConfirmed, signal, askUser, onEvent);
+  const answer = given.status === 0 && signal.aborted ? undefined : given;
   const durationMs = performance.now() - run.startedAt;
   // Withdraws the questions that are still open.
   run.controller.abort();
@@ -93,16 +63,20 @@ async function perform(tool: ToolDefinition, sent: SentCall, store: RunStore, is
   run = { ...run, end: { durationMs, answer } };
   store.set(run);
   keepRun(run);
-  if (answer) noteRefusal(answer);
   const { lost, failure } = source.get();
   if (answer?.status === 200 && (lost || failure)) void refreshSource();
 }
 
-/** Runs a tool and keeps `store` up to date. A destructive one asks first. */
-export function execute(tool: ToolDefinition, sent: SentCall, store: RunStore): void {
-  if (tool.annotations?.destructiveHint !== true) return void perform(tool, sent, store, false);
+/** A destructive tool asks first. */
+export function confirmAndRun(tool: ToolDefinition, sent: SentCall, run: (isConfirmed: boolean) => unknown): void {
+  if (tool.annotations?.destructiveHint !== true) return void run(false);
   askUser({ type: "destructive", tool: tool.name, args: sent.value }, async ({ action }) => {
-    if (action === "accept") void perform(tool, sent, store, true);
+    if (action === "accept") run(true);
     return undefined;
   });
+}
+
+/** Runs a tool and keeps `store` up to date. */
+export function execute(tool: ToolDefinition, sent: SentCall, store: RunStore): void {
+  confirmAndRun(tool, sent, (isConfirmed) => perform(tool, sent, store, isConfirmed));
 }

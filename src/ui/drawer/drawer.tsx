@@ -73,14 +73,15 @@ export function Drawer(): JSX.Element {
     <aside class="drawer" aria-label="Connection">
       <button type="button" aria-expanded={!!tab} onClick={() => drawerTab.set(tab ? undefined : "Traffic")}>
         Connection
-        {notes.map(
-          (note) =>
-            note && (
-              <span key={note} class="badge accent">
-                {note}
-              </span>
-            ),
-        )}
+        {!tab &&
+          notes.map(
+            (note) =>
+              note && (
+                <span key={note} class="badge accent">
+                  {note}
+                </span>
+              ),
+          )}
       </button>
       {tab && <Contents tab={tab} />}
     </aside>

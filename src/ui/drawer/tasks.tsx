@@ -8,6 +8,7 @@ import { type Answer, ask, BASE_URL, token, toolPath } from "../api/http.ts";
 import { useAnswer } from "../api/use-answer.ts";
 import { replyTo } from "../console/asking.ts";
 import { askUser } from "../console/dialog.tsx";
+import { confirmAndRun } from "../console/execute.ts";
 import { resultOf, type SentCall } from "../console/run.ts";
 import { formatTime } from "../parts/format.ts";
 import { Failure } from "../parts/notice.tsx";
@@ -87,9 +88,8 @@ export function useTasks(isShown: boolean): TaskState[] {
   return useStore(tasks).all;
 }
 
-/** A destructive tool asks first, as it does for a call. */
 export function runAsTask(tool: ToolDefinition, sent: SentCall): void {
-  async function start(): Promise<undefined> {
+  async function start(): Promise<void> {
     const answer = await ask(`${toolPath(tool.name)}/tasks`, { body: sent.text });
     const hasStarted = answer.status === 202;
     tasks.set({ ...tasks.get(), failure: hasStarted ? undefined : answer });
@@ -103,10 +103,7 @@ export function runAsTask(tool: ToolDefinition, sent: SentCall): void {
       // As above.
     }
   }
-  if (tool.annotations?.destructiveHint !== true) return void start();
-  askUser({ type: "destructive", tool: tool.name, args: sent.value }, async ({ action }) =>
-    action === "accept" ? start() : undefined,
-  );
+  confirmAndRun(tool, sent, start);
 }
 
 /** Invalid arguments are refused in the shape of a result. */
@@ -130,7 +127,7 @@ export function Tasks(): JSX.Element {
         const title = (
           <>
             <code>{task.tool}</code> <span class={`badge ${TONES[status]}`}>{status.replace("_", " ")}</span>{" "}
-            <time class="muted">{formatTime(task.created_at)}</time>
+            <small class="muted">{formatTime(task.created_at)}</small>
           </>
         );
         if (!isRunning(task)) {

@@ -82,6 +82,10 @@ function Row({ item }: { item: Item }): JSX.Element {
   );
 }
 
+function revealRow(row: Element): void {
+  requestAnimationFrame(() => row.firstElementChild?.scrollIntoView({ block: "nearest" }));
+}
+
 /** Follows the traffic for as long as it is drawn. Another token is another caller, and starts anew. */
 export function useTraffic(): { items: Item[]; failure?: Answer; retry: () => void; clear: () => void } {
   const [attempt, setAttempt] = useState(0);
@@ -168,7 +172,8 @@ export function Traffic({ items, failure, retry, clear }: ReturnType<typeof useT
         <span class="muted">{SCOPES[scope]}</span>
       </div>
       {failure && <Failure answer={failure} onRetry={retry} />}
-      <div class="traffic">
+      {/* A row opens upwards, since the list holds on to its end. */}
+      <div class="traffic" onToggleCapture={({ target }) => revealRow(target as Element)}>
         <div>
           <ShowMore left={found.length - limit} onMore={() => setLimit(limit + ROWS_AT_ONCE)} />
           {found.slice(-limit).map((item) => (

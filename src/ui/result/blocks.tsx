@@ -69,7 +69,7 @@ function Resource({ resource }: { resource: JsonObject }): JSX.Element {
         <code>{uri}</code>
         {!isBinary && mimeType}
       </p>
-      {blobText && <Text text={blobText} />}
+      {blobText && <Text text={blobText} mimeType={mimeType} />}
       {isBinary ? (
         <Media data={asText(resource.blob)} mimeType={mimeType} name={uri.split("/").at(-1)} />
       ) : (

@@ -123,7 +123,7 @@ export function RequestPanes(props: RequestProps): JSX.Element {
   }
 
   const aside = (
-    <span class="muted">
+    <span class="caption">
       {note} <CopyButton read={() => stringifyJson(answer?.body, 2)} />
     </span>
   );
@@ -144,7 +144,7 @@ export function RequestPanes(props: RequestProps): JSX.Element {
   );
 
   return (
-    <Panes result={result}>
+    <Panes result={answer ? <div class="outcome stack">{result}</div> : result}>
       <h3 class="pane-title">{row.name}</h3>
       <div class="about">
         <Markdown text={row.description} />
