@@ -75,6 +75,10 @@ export async function attemptCall(
   return { input, outcome, verdict, thrown, hide: (text) => hideSecrets(text, marked) };
 }
 
+export function isTimeout({ outcome }: Attempt): boolean {
+  return outcome instanceof ToolpaneError && outcome.code === "timeout";
+}
+
 /** Starts the source anew if this call may have left it dead or stuck. Gives the reason if it does not come back. */
 export async function recover({ source }: Caller, { outcome, verdict }: Attempt): Promise<string | undefined> {
   const isLost = outcome instanceof ToolpaneError && (outcome.code === "timeout" || outcome.code === "source_failed");

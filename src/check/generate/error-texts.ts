@@ -55,7 +55,7 @@ const SURROUNDINGS = anyOf(
     /(not|n't|cannot|failed to|no|error) (\w+ )?(connect|reach)|connection (\w+ )?(refused|error|failed|closed|reset)/,
     /api[ _-]?(key|token)|access[ _-]?token|(invalid|missing|no|expired) token\b|_(TOKEN|KEY|SECRET)\b|credential/,
     /unauthori[sz]ed|authenticat|forbidden|log(ged)? ?in\b|permission|access denied|rate limit|quota|\b(40[13]|429|50[234])\b/,
-    /environment variable|not (been )?(configured|installed|initiali[sz]ed|running|enabled|available|set\b)|KeyError\W+[A-Z_]{4,}'/,
+    /environment variable|not (been )?(configured|installed|initiali[sz]ed|running|enabled|available|set\b)/,
   ],
   "i",
 );
@@ -64,7 +64,7 @@ const NOT_FOUND = anyOf(
   [
     /not[ _-]?found|no such|(not|n't) exist|\bE(NOENT|ISDIR|NOTDIR|EXIST)\b|\b404\b|already exists|is a directory/,
     /(not|n't|cannot|unable to|failed to) (be )?(find|locate|resolve|open)|\bno [\w -]{1,40} (found|with|named|for|match)/,
-    /\bunknown (?!error)\w+|\bno (active|open|current) /,
+    /\bunknown (?!error)\w+|\bno (active|open|current) |invalid[ _](\w+ )?cursor|cursor is invalid/,
   ],
   "i",
 );
@@ -79,6 +79,9 @@ const INVALID = anyOf(
   "i",
 );
 
+/** Python's way of saying that a variable of the environment is not set. */
+const MISSING_VARIABLE = /KeyError\W+[A-Z][A-Z\d_]{3,}'/;
+
 /** `TypeError`s by which the platform refuses a value. */
 const REFUSED_BY_PLATFORM =
   /Invalid URL|cannot be parsed as a URL|URL is invalid|Failed to parse URL|ERR_INVALID_(URL|ARG_VALUE)/;
@@ -89,7 +92,7 @@ export type Cause = "surroundings" | "not-found" | "invalid";
 export function findCause(text: string): Cause | undefined {
   // A validator's report quotes the names of properties, such as "timeout" or "apiKey".
   if (/input validation error|invalid arguments|validation errors? for /i.test(text)) return "invalid";
-  if (SURROUNDINGS.test(text)) return "surroundings";
+  if (SURROUNDINGS.test(text) || MISSING_VARIABLE.test(text)) return "surroundings";
   if (NOT_FOUND.test(text)) return "not-found";
   return INVALID.test(text) || REFUSED_BY_PLATFORM.test(text) ? "invalid" : undefined;
 }

@@ -1,6 +1,6 @@
 /** Ids and names from the results of read-only tools, with which other read-only tools get past "not found". */
 import { textOf } from "../../core/result.ts";
-import type { Hide } from "../../core/secrets.ts";
+import { type Hide, isSecretName } from "../../core/secrets.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
 import { isNumeric, isObject, type JsonObject, tryJson } from "../../schema/json.ts";
 import { maySend, targetOf } from "./inputs.ts";
@@ -11,6 +11,10 @@ const MAX_ID_LENGTH = 200;
 const MAX_DEPTH = 6;
 
 const NAMES_A_THING = /(^|_)(id|uid|uuid|slug|key|name|path|uri)$/;
+
+/** In a listing that is plain text. Only documents, since a file of settings may hold secrets. */
+const DOCUMENT_NAME = /(?<![\w./\\-])\w[\w/-]{0,80}\.(md|txt|csv|pdf|png|jpg)\b/;
+const MAX_TEXT_SEARCHED = 10_000;
 
 export interface FoundIds {
   learn(tool: string, result: CallToolResult, hide: Hide): void;
@@ -40,14 +44,17 @@ export function createFoundIds(): FoundIds {
       const inner = /^(|item|result|data|value|row)$/.test(key) ? owner : key;
       for (const [name, member] of Object.entries(value)) collect(member, inner, toSingular(name), hide, depth + 1);
     } else if (isNumeric(value) || (typeof value === "string" && value !== "" && value.length <= MAX_ID_LENGTH)) {
-      if (hide(String(value)) !== String(value)) return;
+      const text = String(value);
+      if (hide(text) !== text || isSecretName(text) || (key !== "key" && isSecretName(key))) return;
       for (const name of key ? [`${owner}_${key}`, key] : [owner]) found.getOrInsert(name, value);
     }
   }
 
   return {
     learn(tool, result, hide) {
-      collect(result.structuredContent ?? tryJson(textOf(result)), nounOf(tool), "", hide, 0);
+      const text = textOf(result);
+      collect(result.structuredContent ?? tryJson(text), nounOf(tool), "", hide, 0);
+      collect(DOCUMENT_NAME.exec(text.slice(0, MAX_TEXT_SEARCHED))?.[0], "file", "path", hide, 0);
     },
     suggest(definition, input) {
       const target = targetOf(definition);

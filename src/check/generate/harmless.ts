@@ -19,7 +19,7 @@ export const UNUSED_PROCESS_ID = 4_194_305;
 
 /** RFC 2606, RFC 5737 and RFC 3849. `.localhost` is reserved too, but reaches this machine. */
 const RESERVED_HOST =
-  /^(([\w-]+\.)*(example\.(com|net|org)|example|invalid|test)\.?|(192\.0\.2|198\.51\.100|203\.0\.113)\.\d{1,3}|\[?2001:0?db8:[\da-f:]*\]?)$/i;
+  /^(([\w-]+\.)*(example\.(com|net|org)|[\w-]+\.(example|invalid|test))\.?|(192\.0\.2|198\.51\.100|203\.0\.113)\.\d{1,3}|\[?2001:0?db8:[\da-f:]*\]?)$/i;
 
 /** Each finds a host in any text, whatever the text is for. */
 const HOSTS_IN_TEXT = [

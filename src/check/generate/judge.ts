@@ -28,7 +28,7 @@ export type FailureKind = keyof typeof EXPECTED;
 export interface Verdict {
   /**
    * Beside the failures: `success`; `refused` as invalid; `declined` with an error of the tool's own, or for want of
-   * a network or a key; and `blocked` by toolpane's own guards, as all further calls of the tool would be.
+   * a network or a key; and `blocked` by a guard, ours or the server's, as all further calls of the tool would be.
    */
   kind: FailureKind | "success" | "refused" | "declined" | "blocked";
   /** What happened, in the words of whoever said so. Secrets are not hidden. */
@@ -44,6 +44,9 @@ export function isFailure(kind: Verdict["kind"]): kind is FailureKind {
 const INTERNAL_ERROR = -32603;
 const INVALID_PARAMS = -32602;
 
+/** HTTP statuses after which more calls would only be a nuisance. */
+const REFUSES_US: unknown[] = [401, 403, 429];
+
 /** An error tells its cause at its start or, after a stack, at its end. */
 const MAX_READ = 4_000;
 
@@ -56,7 +59,8 @@ const BREAKS_OUTPUT_SCHEMA =
 const SAYS_INTERNAL = /^(MCP error -?\d+: )?(error: )?(an? )?internal (server )?error\b/i;
 
 /** Many tools report an error as an ordinary result. A long text that starts so is more likely a document. */
-const READS_AS_ERROR = /^\W{0,4}(\w*(error|exception)\b ?[:\w]|(failed|unable) to |an error |traceback \(|panic: )/i;
+const READS_AS_ERROR =
+  /^\W{0,4}(\w*(error|exception)\b[^\n.]{0,80}:|(failed|unable) to |an error |traceback \(|panic: )/i;
 const MAX_ERROR_AS_RESULT = 2_000;
 
 function textsIn(value: unknown): string[] {
@@ -88,6 +92,7 @@ function judgeLoss(error: ToolpaneError): Verdict {
   const { message } = error;
   const { status } = factsOf(error);
   if (status === 500) return toVerdict("internal-error", message);
+  if (REFUSES_US.includes(status)) return toVerdict("blocked", message);
   if (wasNotHandled(error) || (status ?? 0) >= 400 || message.endsWith("The tool did not run."))
     return toVerdict("declined", message);
   if (/ answered tools\/call /.test(message)) return toVerdict("malformed", message);
@@ -131,9 +136,10 @@ function judgeText(text: string, input: JsonObject, rpcCode: unknown, thrownName
 /** The text of an error that a tool has returned without `isError`. */
 function findUnflaggedError(text: string): string | undefined {
   if (text.length > MAX_ERROR_AS_RESULT) return undefined;
-  const { error } = objectOr(tryJson(text));
+  const data = tryJson(text);
+  const { error } = objectOr(data);
   if (error) return typeof error === "string" ? error : stringifyJson(error);
-  return READS_AS_ERROR.test(text) ? text : undefined;
+  return data === undefined && READS_AS_ERROR.test(text) ? text : undefined;
 }
 
 /** `thrownName` is the class of what a module's tool threw, which its message does not tell. */

@@ -84,8 +84,9 @@ export function roleOf({ shape, name, description }: Slot): { role: Role; isCert
   return guessed && { role: guessed, isCertain: false };
 }
 
-/** A number for which a tool may rightly take that long. */
+/** A number for which a tool may rightly take that long. A time limit is none: cutting it short would only fail the call. */
 export function isWait({ name }: Slot): boolean {
+  if (/time_?out|ttl|deadline/.test(name)) return false;
   return /(^|_)(duration|delay|sleep|wait|pause|interval|seconds|secs|ms|millis(econds)?|minutes|time)(_|$)/.test(name);
 }
 
@@ -94,6 +95,11 @@ export function isAmount({ name }: Slot): boolean {
   return /(^|_)(n|num|count|size|length|limit|max|depth|steps|times|iterations|repeat|rounds|width|height)(_|$)/.test(
     name,
   );
+}
+
+/** Only the server can make one up, so it would spoil any input that has it. */
+export function isCursor({ name }: Slot): boolean {
+  return /(^|_)(cursor|(page|next|continuation)_token)$/.test(name);
 }
 
 export function isProcessId({ name }: Slot): boolean {

@@ -1,26 +1,21 @@
 /** Spends a budget of calls and time on generated inputs, by turns over the tools, and then on shrinking what failed. */
 import { ToolpaneError } from "../../core/errors.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
-import { canonicalJson, equalJson, getOwn, type JsonObject } from "../../schema/json.ts";
-import { type Attempt, attemptCall, type Caller, recover } from "./attempt.ts";
+import { canonicalJson, type JsonObject } from "../../schema/json.ts";
+import { type Attempt, attemptCall, type Caller, isTimeout, recover } from "./attempt.ts";
 import type { SkippedTool } from "./choose.ts";
 import { createFoundIds } from "./found-ids.ts";
-import { generateInputs, maySend, type NamedInput, targetOf } from "./inputs.ts";
+import { generateInputs, targetOf } from "./inputs.ts";
 import { isFailure } from "./judge.ts";
+import { createInputQueue, type InputQueue } from "./queue.ts";
 import { shrink } from "./shrink.ts";
 
 /** Once something has failed, this much of the budget is kept for shrinking. */
 const SHRINKING_SHARE = 0.25;
 const MAX_SHRINKING_CALLS = 60;
 
-/** Each costs the whole time limit, so a tool is left alone after this many, and so is the shrinking of one. */
+/** For the shrinking of one failure. Each costs the whole time limit. */
 const MAX_TIMEOUTS = 2;
-
-/** Each costs a start of the server. */
-const MAX_CRASHES = 8;
-
-/** How often a tool that has not yet succeeded is tried with ids from other results. */
-const MAX_ID_TRIES = 3;
 
 export interface Progress {
   calls: number;
@@ -67,34 +62,6 @@ export interface GeneratedRun {
   lost?: string;
 }
 
-/** One tool's way through its inputs. */
-interface Turn {
-  definition: ToolDefinition;
-  /** Made at its first turn, which a long list of tools may never reach. */
-  inputs?: NamedInput[];
-  made: GeneratedCall[];
-  triedIds: Set<string>;
-  /** Found ids with which the tool has succeeded. They replace the made-up ones from then on. */
-  ids?: JsonObject;
-}
-
-function isTimeout({ outcome }: Attempt): boolean {
-  return outcome instanceof ToolpaneError && outcome.code === "timeout";
-}
-
-function isWorthMore({ made, inputs }: Turn): boolean {
-  const kinds = made.map(({ verdict }) => verdict.kind);
-  if (kinds.includes("blocked") || kinds.includes("unapproved") || (inputs && made.length === 0)) return false;
-  return made.filter(isTimeout).length < MAX_TIMEOUTS && kinds.filter((kind) => kind === "crash").length < MAX_CRASHES;
-}
-
-function withIds({ definition, made, ids = {} }: Turn, { name, input }: NamedInput): NamedInput {
-  const first = made[0]?.input ?? {};
-  const madeUp = Object.entries(ids).filter(([key]) => equalJson(getOwn(input, key) ?? null, first[key]));
-  const changed = { ...input, ...Object.fromEntries(madeUp) };
-  return { name, input: madeUp.length > 0 && maySend(changed, targetOf(definition)) ? changed : input };
-}
-
 export async function runGenerated(options: RunOptions): Promise<GeneratedRun> {
   const { maxCalls, maxMs, seed, shrinks = true } = options;
   const run: GeneratedRun = { calls: [], failures: [], skipped: [], shrinkingCalls: 0 };
@@ -113,28 +80,16 @@ export async function runGenerated(options: RunOptions): Promise<GeneratedRun> {
     if (limit && !isShrinking) run.stoppedBy = limit;
     if (limit) return undefined;
     options.onProgress?.({ calls: spent(), failures: run.failures.length, tool: definition.name, isShrinking });
-    previous = await attemptCall(options, definition, input, maxMs - elapsed());
+    const timeLeft = maxMs - elapsed();
+    previous = await attemptCall(options, definition, input, timeLeft);
+    if (!isShrinking && isTimeout(previous) && timeLeft < options.hangMs) run.stoppedBy = "time";
     return previous;
   }
 
-  function takeNext(turn: Turn): (NamedInput & { ids?: JsonObject }) | undefined {
-    const { definition, made, triedIds } = turn;
-    if (!turn.inputs) {
-      const { inputs, reason } = generateInputs(definition, seed);
-      if (reason) run.skipped.push({ tool: definition.name, reason, fix: "Write its calls for --cases." });
-      turn.inputs = inputs;
-    }
-    const [first] = made;
-    if (first && first.verdict.kind !== "success" && !turn.ids && triedIds.size < MAX_ID_TRIES) {
-      const ids = foundIds.suggest(definition, first.input);
-      const input = { ...first.input, ...ids };
-      if (!equalJson(input, first.input) && !triedIds.has(canonicalJson(ids))) {
-        triedIds.add(canonicalJson(ids));
-        return { name: `found ids${triedIds.size > 1 ? ` (${triedIds.size})` : ""}`, input, ids };
-      }
-    }
-    const next = turn.inputs.shift();
-    return next && withIds(turn, next);
+  function openQueue(definition: ToolDefinition): InputQueue {
+    const { inputs, reason } = generateInputs(definition, seed);
+    if (reason) run.skipped.push({ tool: definition.name, reason, fix: "Write its calls for --cases." });
+    return createInputQueue(definition, inputs, foundIds);
   }
 
   function note(made: GeneratedCall): void {
@@ -151,22 +106,22 @@ export async function runGenerated(options: RunOptions): Promise<GeneratedRun> {
   }
 
   async function explore(): Promise<void> {
-    let turns = options.tools.map((definition): Turn => ({ definition, made: [], triedIds: new Set() }));
+    let turns = options.tools.map((definition) => ({ definition, queue: undefined as InputQueue | undefined }));
     while (turns.length > 0) {
-      const going: Turn[] = [];
+      const going: typeof turns = [];
       for (const turn of turns) {
         const { definition } = turn;
-        const next = takeNext(turn);
-        if (!next) continue;
         // Every tool has its first call before anything is kept back.
-        const keepsBack = shrinks && run.failures.length > 0 && turn.made.length > 0;
-        const attempt = await call(definition, next.input, keepsBack ? 1 - SHRINKING_SHARE : 1, false);
+        const share = shrinks && run.failures.length > 0 && turn.queue ? 1 - SHRINKING_SHARE : 1;
+        // Inputs are made at a tool's first turn, which a long list may never reach.
+        turn.queue ??= openQueue(definition);
+        const next = turn.queue.take();
+        if (!next) continue;
+        const attempt = await call(definition, next.input, share, false);
         if (!attempt) return;
-        const made = { ...attempt, definition, name: next.name };
-        if (next.ids && (made.verdict.kind === "success" || isFailure(made.verdict.kind))) turn.ids = next.ids;
-        turn.made.push(made);
-        note(made);
-        if (isWorthMore(turn)) going.push(turn);
+        turn.queue.hear(next, attempt);
+        note({ ...attempt, definition, name: next.name });
+        going.push(turn);
       }
       turns = going;
     }

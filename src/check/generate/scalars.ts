@@ -176,7 +176,8 @@ function textEdges(slot: Slot, rule: Constraint, likely: string, fits: (value: u
     { edge: "unicode", label: "in Unicode", value: toUnicode(likely, role).find(fits) },
     { edge: "bound", label: "at its shortest", value: ofLength(minLength) },
     { edge: "bound", label: "at its longest", value: ofLength(maxLength) },
-    // The likely path may be the working folder, or one that the schema names.
+    // A schema seldom says whether a path is a file or a folder.
+    { edge: "example", label: "as the working folder", value: role === "path" ? "." : undefined },
     { edge: "given", label: "not there", value: role === "path" ? OWN_NAME : undefined },
   ];
 }

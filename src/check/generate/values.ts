@@ -4,7 +4,7 @@ import { isObject, type JsonObject, objectOr, setOwn } from "../../schema/json.t
 import { type Property, type Shape, shapeOf } from "../../schema/shape.ts";
 import { quote } from "../quote.ts";
 import { hasHarmfulDefault, isHarmlessPart, slotOfItem, slotOfProperty, type Target } from "./harmless.ts";
-import { isAmount, isWait, type Slot, toSlot } from "./roles.ts";
+import { isAmount, isCursor, isWait, type Slot, toSlot } from "./roles.ts";
 import { likelyScalar, scalarEdges, suggestionsOf, type Variant } from "./scalars.ts";
 
 /** Optional parts are filled in and varied down to this level. Below it a value has only what is required. */
@@ -84,7 +84,8 @@ export function createBuilder(target: Target): Builder {
     for (const property of properties) {
       const child = slotOfProperty(slot, property.name, root);
       const isShort = Object.keys(object).length < Number(bounds.minProperties);
-      if (property.node === false || !(mustBeGiven(property, child) || isShort || wants())) continue;
+      if (property.node === false || !(mustBeGiven(property, child) || isShort || (!isCursor(child) && wants())))
+        continue;
       const value = build(child, taste, depth + 1);
       if (value !== undefined) setOwn(object, property.name, value);
       else if (property.required) return undefined;
