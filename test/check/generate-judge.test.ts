@@ -1,5 +1,5 @@
 import { expect, test } from "bun:test";
-import { judge } from "../../src/check/generate/judge.ts";
+import { findMerelyWrapped, judge } from "../../src/check/generate/judge.ts";
 import { ToolpaneError } from "../../src/core/errors.ts";
 import { errorResult, RPC_ERROR } from "../../src/core/result.ts";
 import { objectOf } from "../support/generated.ts";
@@ -15,6 +15,7 @@ const plain = (text) => ({ content: [{ type: "text", text }] });
 const SLIPS = [
   "undefined.a",
   "null.a = 1",
+  '"use strict"; false.a = 1',
   "({}).a()",
   "const [a] = undefined",
   "const { a } = null",
@@ -94,6 +95,17 @@ test.each([
   [new ToolpaneError("access_denied", "No."), "blocked"],
 ])("outcome %#", (outcome, kind) => {
   expect(kindOf(outcome)).toBe(kind);
+});
+
+test("-32603 alone is no failure from a server that gives it to every error, or a tool that gives it to every input", () => {
+  const wrappedIn = (...messages) => {
+    const outcomes = messages.map((message) => rpcError(-32603, message));
+    const calls = outcomes.map((outcome) => ({ definition: TOOL, outcome, verdict: judge(outcome, TOOL, {}) }));
+    return findMerelyWrapped(calls).map(({ outcome }) => outcome[RPC_ERROR].message);
+  };
+  expect(wrappedIn("The note is locked", "Internal error")).toEqual([]);
+  expect(wrappedIn("The note is locked", "Internal error", "No such note")).toEqual(["The note is locked"]);
+  expect(wrappedIn(...Array(8).fill("The search failed"))).toHaveLength(8);
 });
 
 test("our own input, echoed, is no failure", () => {

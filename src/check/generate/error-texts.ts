@@ -8,6 +8,7 @@ const PROGRAMMING_ERROR = anyOf([
   // V8
   /Cannot (read|set) propert(y '[^']*'|ies) of (undefined|null)( \((reading|setting) '[^']*'\))?/,
   /Cannot (destructure property '[^']*'|convert undefined or null to object|use 'in' operator|mix BigInt)/,
+  /Cannot (create|assign to read only) property '[^']*'|Cannot convert [^\n]{1,40} to (a BigInt|primitive value)/,
   /Cannot access '[^']*' before initialization|Assignment to constant variable|Converting circular structure/,
   /[\w$.)\]]{1,80} is not (a function|a constructor|(async )?iterable)\b/,
   /Maximum call stack size exceeded|Invalid (array|string|typed array) length|Invalid count value/,
@@ -62,7 +63,7 @@ const SURROUNDINGS = anyOf(
 
 const NOT_FOUND = anyOf(
   [
-    /not[ _-]?found|no such|(not|n't) exist|\bE(NOENT|ISDIR|NOTDIR|EXIST)\b|\b404\b|already exists|is a directory/,
+    /not[ _-]?found|no such|(not|n't) exist|\bE(NOENT|ISDIR|NOTDIR|EXIST)\b|\b404\b|already exists|is a directory|not a (file|directory)/,
     /(not|n't|cannot|unable to|failed to) (be )?(find|locate|resolve|open)|\bno [\w -]{1,40} (found|with|named|for|match)/,
     /\bunknown (?!error)\w+|\bno (active|open|current) |invalid[ _](\w+ )?cursor|cursor is invalid/,
   ],

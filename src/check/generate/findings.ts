@@ -70,11 +70,19 @@ function withEvidence(
   return { ...entry, message, expected, actual, command };
 }
 
-function describeFailure({ calls, smallest, repeats }: Failure, repeat: Repeat): [CallOutcome, Finding] {
+function describeFailure(
+  { calls, smallest, repeats }: Failure,
+  run: GeneratedRun,
+  repeat: Repeat,
+): [CallOutcome, Finding] {
   const kind = smallest.verdict.kind as FailureKind;
   const [words, fix] = WORDS[kind];
   const others = calls.length > 1 ? `, as for ${countOf(calls.length - 1, "other input")}` : "";
-  const doubt = repeats ? "" : ". It did not happen again, so an earlier call may be the cause";
+  const before = run.calls[run.calls.indexOf(calls[0]) - 1];
+  const suspect = before
+    ? `, such as the one just before: ${before.definition.name} with ${quote(describeCall(before, before).input)}`
+    : "";
+  const doubt = repeats ? "" : `. It did not happen again, so another call may be the cause${suspect}`;
   const entry = withEvidence(calls[0], smallest, words + others + doubt, EXPECTED[kind], repeat);
   const finding = findingOf(entry.tool, "generated-failed", entry.message as string, fix);
   const { thrown } = smallest;
@@ -116,7 +124,7 @@ export function describeRun(
 ): { calls: CallOutcome[]; findings: Finding[]; generated: GeneratedSummary } {
   const byTool = Map.groupBy(run.calls, ({ definition }) => definition.name);
   const told = new Map([
-    ...run.failures.map((failure) => [failure.calls[0], describeFailure(failure, repeat)] as const),
+    ...run.failures.map((failure) => [failure.calls[0], describeFailure(failure, run, repeat)] as const),
     ...[...byTool.values()].flatMap(firstRefusals).map((call) => [call, describeRefusal(call, repeat)] as const),
   ]);
   const calls = run.calls.flatMap(

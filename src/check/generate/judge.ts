@@ -47,6 +47,9 @@ const INVALID_PARAMS = -32602;
 /** HTTP statuses after which more calls would only be a nuisance. */
 const REFUSES_US: unknown[] = [401, 403, 429];
 
+/** With so many different inputs failing alike, the input is not the cause. */
+const INPUTS_TO_RULE_OUT = 8;
+
 /** An error tells its cause at its start or, after a stack, at its end. */
 const MAX_READ = 4_000;
 
@@ -160,4 +163,26 @@ export function judge(
   const unflagged = findUnflaggedError(text);
   const isError = unflagged !== undefined && withoutEchoes(unflagged, input).trim() !== "";
   return isError ? judgeText(unflagged, input, undefined, undefined) : toVerdict("success", text);
+}
+
+/**
+ * The calls that have failed by the code -32603 alone, where the whole run shows that it says nothing: the server also
+ * gives it to a plain "not found", or the tool gives one answer to any input, as it would without its network.
+ */
+export function findMerelyWrapped<Call extends { definition: ToolDefinition; outcome: RawOutcome; verdict: Verdict }>(
+  calls: readonly Call[],
+): Call[] {
+  const coded = calls.filter(
+    ({ outcome }) => !(outcome instanceof Error) && rpcErrorOf(outcome)?.code === INTERNAL_ERROR,
+  );
+  const wrapsAll = coded.some(({ verdict }) => !isFailure(verdict.kind));
+  const byTool = Map.groupBy(calls, ({ definition }) => definition);
+  const ignoresInput = ({ definition, verdict }: Call): boolean => {
+    const own = byTool.get(definition) ?? [];
+    return own.length >= INPUTS_TO_RULE_OUT && own.every((other) => other.verdict.cause === verdict.cause);
+  };
+  const byCodeAlone = coded.filter(
+    ({ verdict }) => verdict.kind === "internal-error" && !SAYS_INTERNAL.test(verdict.text),
+  );
+  return byCodeAlone.filter((call) => wrapsAll || ignoresInput(call));
 }

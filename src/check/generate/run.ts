@@ -6,7 +6,7 @@ import { type Attempt, attemptCall, type Caller, isTimeout, recover } from "./at
 import type { SkippedTool } from "./choose.ts";
 import { createFoundIds } from "./found-ids.ts";
 import { generateInputs, targetOf } from "./inputs.ts";
-import { isFailure } from "./judge.ts";
+import { findMerelyWrapped, isFailure } from "./judge.ts";
 import { createInputQueue, type InputQueue } from "./queue.ts";
 import { shrink } from "./shrink.ts";
 
@@ -140,13 +140,15 @@ export async function runGenerated(options: RunOptions): Promise<GeneratedRun> {
       if (attempt.verdict.cause === verdict.cause) failure.smallest = attempt;
       return attempt.verdict.cause === verdict.cause;
     };
-    const first = failure.smallest;
-    await shrink(first.input, targetOf(definition), failsAlike);
-    if (failure.smallest === first && verdict.kind !== "hang")
-      failure.repeats = (await failsAlike(first.input)) ?? true;
+    const { input } = failure.smallest;
+    // There is nothing to shrink in a failure that does not come again. To ask that of a hang takes too long.
+    failure.repeats = verdict.kind === "hang" || (await failsAlike(input)) !== false;
+    if (failure.repeats) await shrink(input, targetOf(definition), failsAlike);
   }
 
   await explore();
+  for (const made of findMerelyWrapped(run.calls)) made.verdict = { ...made.verdict, kind: "declined" };
+  run.failures = run.failures.filter(({ calls: [first] }) => isFailure(first.verdict.kind));
   const sizeOf = ({ input }: Attempt): number => canonicalJson(input).length;
   for (const failure of run.failures)
     failure.smallest = failure.calls.reduce((a, b) => (sizeOf(b) < sizeOf(a) ? b : a));
