@@ -7,6 +7,8 @@ export interface AppView {
   html: string;
   /** The path and query of the frame that holds the view. */
   frame: string;
+  /** The view's Content Security Policy, as in the frame's header. */
+  policy: string;
   /** The frame's `allow` attribute. */
   allow: string;
   border: boolean;

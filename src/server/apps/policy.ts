@@ -86,9 +86,6 @@ export function toContentPolicy(domains: Domains): string {
     "frame-src": frameDomains,
     "base-uri": baseUriDomains,
     "form-action": [],
-    "frame-ancestors": ["'self'"],
-    // Without `allow-same-origin`, also for someone who opens the frame's URL. Forms only fire their events.
-    sandbox: ["allow-scripts", "allow-forms"],
   };
   return Object.entries(directives)
     .map(([name, sources]) => `${name} ${sources.join(" ") || "'none'"}`)

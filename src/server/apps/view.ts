@@ -19,6 +19,9 @@ import { createDomainJudge, readDomains, readPermissions, toContentPolicy } from
 /** Bun's types take every HTML import for a bundle, whatever its `type`. */
 const FRAME = asset as unknown as string;
 
+/** No `allow-same-origin`, also for someone who opens the frame's URL. Forms only fire their events. */
+const FRAME_POLICY = "sandbox allow-scripts allow-forms; frame-ancestors 'self'";
+
 const PROTOCOL_VERSION = "2026-01-26";
 
 /** More would bury the view, and the first ones show the mistake. */
@@ -75,6 +78,7 @@ export async function readView(site: Site, incoming: Incoming, identity: Identit
     uri,
     html,
     frame: `/apps/frame?${new URLSearchParams({ origin, csp: JSON.stringify(domains) })}`,
+    policy: toContentPolicy(domains),
     allow,
     border: declared.prefersBorder !== false,
     granted: [...new Set(Object.values(domains).flat()), ...permissions],
@@ -97,9 +101,10 @@ export async function readView(site: Site, incoming: Incoming, identity: Identit
 export function frameResponse(site: Site, incoming: Incoming): Response {
   const query = queryOf(incoming.request);
   const judge = createDomainJudge(site, incoming, query?.get("origin") ?? "");
+  const { domains } = readDomains(tryJson(query?.get("csp") ?? ""), judge);
   const headers = {
     "content-type": "text/html; charset=utf-8",
-    "content-security-policy": toContentPolicy(readDomains(tryJson(query?.get("csp") ?? ""), judge).domains),
+    "content-security-policy": `${toContentPolicy(domains)}; ${FRAME_POLICY}`,
     "x-content-type-options": "nosniff",
     "x-dns-prefetch-control": "off",
     "referrer-policy": "no-referrer",
