@@ -250,7 +250,7 @@ test("a flood of calls is queued and then refused, and a flood of messages ends 
   await ui.view.evaluate(() => {
     window.answers = Array.from({ length: 60 }, () => call("for_app", { hold: true }));
   });
-  expect(await ui.view.evaluate(() => answers[50])).toMatchObject({ error: { message: /^Too many/ } });
+  expect(await ui.view.evaluate(() => answers[50])).toMatchObject({ error: { message: expect.stringMatching(/^Too many/) } });
   await until(() => ui.calls.length > 3);
   // The page still has a connection of its own.
   expect(await ui.page.evaluate(async () => (await fetch("/meta")).status)).toBe(200);
