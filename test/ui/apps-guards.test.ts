@@ -184,6 +184,22 @@ test("only the view's own messages count, and it cannot speak as its frame or as
   expect([ui.calls, await heardBy(ui.view, "tool-cancelled")]).toEqual([["show", "for_app", "for_app"], []]);
 });
 
+test("a view that takes the keyboard while the token is typed is stopped, and a click into it is no such thing", async () => {
+  const ui = await start();
+  await ui.field("Authorization").click();
+  await ui.page.locator(".app iframe[inert]").waitFor();
+  await ui.page.locator(".app > div").click();
+  await ui.view.locator("h1").click();
+  expect(await ui.view.evaluate(() => rpc("ping"))).toEqual({ result: {} });
+  await ui.field("Authorization").click();
+  await ui.page.locator(".app iframe[inert]").waitFor();
+  await ui.view.evaluate(
+    () => void setTimeout(() => document.body.appendChild(document.createElement("input")).focus()),
+  );
+  await ui.see("The view took the keyboard");
+  await eventually(() => ui.page.frames().length, 1);
+});
+
 test("a view has only the permissions that it declares", async () => {
   const allowed = ({ view }) =>
     view.evaluate(() => {
@@ -230,7 +246,7 @@ test("a link opens only if it is http, only by the person's click, and with no w
   await opened.waitForURL(`${ui.other}/link`);
   expect(await opened.evaluate(() => [opener, document.referrer])).toEqual([null, ""]);
   await ui.button("Continue").click();
-  expect(await answer).toEqual({ result: {} });
+  expect(await answer).toEqual({ result: { isError: false } });
 });
 
 test("a view that asks again at each no is no longer put to the person", async () => {
@@ -250,7 +266,9 @@ test("a flood of calls is queued and then refused, and a flood of messages ends 
   await ui.view.evaluate(() => {
     window.answers = Array.from({ length: 60 }, () => call("for_app", { hold: true }));
   });
-  expect(await ui.view.evaluate(() => answers[50])).toMatchObject({ error: { message: expect.stringMatching(/^Too many/) } });
+  expect(await ui.view.evaluate(() => answers[50])).toMatchObject({
+    error: { message: expect.stringMatching(/^Too many/) },
+  });
   await until(() => ui.calls.length > 3);
   // The page still has a connection of its own.
   expect(await ui.page.evaluate(async () => (await fetch("/meta")).status)).toBe(200);

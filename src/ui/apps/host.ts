@@ -130,6 +130,20 @@ export function startHost(box: HTMLElement, view: AppView, { sent }: Run, listen
     if (id !== undefined) post({ id, ...reply });
   }
 
+  /** Any frame can take the focus, and with it the keys. While the token is typed, not even a click gives it to this one. */
+  function guardToken(): void {
+    const focused = document.activeElement;
+    if (frame.inert && focused === frame) {
+      remove();
+      listener.onStop("The view took the keyboard from the token's field, and was stopped.");
+    }
+    frame.inert = focused?.id === "token";
+  }
+  addEventListener("focusin", guardToken, { signal });
+  // Who has taken the focus is known only after the event.
+  addEventListener("blur", () => setTimeout(guardToken), { signal, capture: true });
+  guardToken();
+
   const sizes = new ResizeObserver(tellContext);
   sizes.observe(box);
   dark.addEventListener("change", tellContext, { signal });

@@ -41,12 +41,8 @@ export function createRequests(owner: string, signal: AbortSignal): Request {
     return () => {};
   };
 
-  const agree = (subject: Subject): Promise<void> =>
-    new Promise((resolve, reject) => {
-      const deliver = async ({ action }: { action: string }): Promise<undefined> =>
-        void (action === "accept" ? resolve() : reject({ message: "The person did not agree." }));
-      put(subject, deliver, signal);
-    });
+  const agrees = (subject: Subject): Promise<boolean> =>
+    new Promise((resolve) => put(subject, async ({ action }) => void resolve(action === "accept"), signal));
 
   const bodyOf = (answer: Answer): unknown => (answer.status === 200 ? answer.body : refuse(errorOf(answer)));
   const post = (path: string, body: JsonObject): Promise<unknown> =>
@@ -58,12 +54,15 @@ export function createRequests(owner: string, signal: AbortSignal): Request {
       // As the browser reads it, so that the person sees where it really leads.
       const link = URL.parse(asText(url))?.href ?? "";
       if (!/^https?:/.test(link)) refuse("Only http and https links are opened.");
-      return agree({ type: "elicit", tool: owner, request: { mode: "url", url: link, message: "" } });
+      // The SDK's views expect a no as a result, and do not catch an error.
+      return {
+        isError: !(await agrees({ type: "elicit", tool: owner, request: { mode: "url", url: link, message: "" } })),
+      };
     }
     const tool = (await post("/apps/callable", { name })) as ToolDefinition;
     const value = objectOr(given);
     const isDestructive = tool.annotations?.destructiveHint === true;
-    if (isDestructive) await agree({ type: "destructive", tool: tool.name, args: value });
+    if (isDestructive && !(await agrees({ type: "destructive", tool: tool.name, args: value }))) refuse("Not approved");
     const sent = { tool: tool.name, text: stringifyJson(value), value, validate: true };
     const answer = await callTool(sent, isDestructive, signal, put);
     return resultOf(answer) ?? bodyOf(answer);
