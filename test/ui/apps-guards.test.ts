@@ -191,11 +191,11 @@ test("a view that takes the keyboard while the token is typed is stopped, and a 
   await ui.page.locator(".app > div").click();
   await ui.view.locator("h1").click();
   expect(await ui.view.evaluate(() => rpc("ping"))).toEqual({ result: {} });
+  await ui.view.evaluate(() => {
+    const input = document.body.appendChild(document.createElement("input"));
+    onblur = () => setTimeout(() => input.focus());
+  });
   await ui.field("Authorization").click();
-  await ui.page.locator(".app iframe[inert]").waitFor();
-  await ui.view.evaluate(
-    () => void setTimeout(() => document.body.appendChild(document.createElement("input")).focus()),
-  );
   await ui.see("The view took the keyboard");
   await eventually(() => ui.page.frames().length, 1);
 });
