@@ -193,7 +193,7 @@ test("a view that takes the keyboard while the token is typed is stopped, and a 
   expect(await ui.view.evaluate(() => rpc("ping"))).toEqual({ result: {} });
   await ui.view.evaluate(() => {
     const input = document.body.appendChild(document.createElement("input"));
-    onblur = () => setTimeout(() => input.focus());
+    window.onblur = () => setTimeout(() => input.focus());
   });
   await ui.field("Authorization").click();
   await ui.see("The view took the keyboard");
