@@ -33,10 +33,10 @@ test.each([
   [{ destructiveHint: false }, {}, ["breaking /annotations/destructiveHint"]],
   [{}, { destructiveHint: false }, ["compatible /annotations/destructiveHint"]],
   [{}, { readOnlyHint: false, idempotentHint: false, openWorldHint: true }, []],
-  [{}, { destructiveHint: true }, ["breaking /annotations/destructiveHint"]],
+  [{}, { destructiveHint: true }, ["compatible /annotations/destructiveHint"]],
   [{ readOnlyHint: true }, { destructiveHint: true }, ["breaking /annotations/readOnlyHint"]],
   [{ readOnlyHint: true, destructiveHint: false }, { readOnlyHint: true }, []],
-  [{ readOnlyHint: true }, { readOnlyHint: true, destructiveHint: true }, ["breaking /annotations/destructiveHint"]],
+  [{ readOnlyHint: true }, { readOnlyHint: true, destructiveHint: true }, ["compatible /annotations/destructiveHint"]],
   [{ idempotentHint: true }, {}, ["unknown /annotations/idempotentHint"]],
   [{ openWorldHint: false }, {}, ["unknown /annotations/openWorldHint"]],
   [{}, { requiresApproval: true }, ["breaking /annotations/requiresApproval"]],
@@ -55,10 +55,30 @@ test.each([
   [undefined, "forbidden", []],
   [undefined, "optional", ["compatible"]],
   ["optional", "required", ["breaking"]],
+  [undefined, "required", ["breaking"]],
   ["optional", undefined, ["breaking"]],
 ])("task support %p to %p", (before, after, verdicts) => {
   const changes = diff({ execution: { taskSupport: before } }, { execution: { taskSupport: after } });
   expect(changes.map(({ verdict }) => verdict)).toEqual(verdicts);
+});
+
+test.each([
+  [undefined, ["app"], ["breaking: The tool is now hidden from the model."]],
+  [["model", "app"], [], ["breaking: The tool is now hidden from the model."]],
+  [["model"], ["app"], ["breaking: The tool is now hidden from the model."]],
+  [undefined, ["model"], ["breaking: The tool can no longer be called by an app's view."]],
+  [["app"], undefined, ["compatible: The tool is now shown to the model."]],
+  [undefined, ["app", "model"], []],
+])("visibility %j to %j", (before, after, expected) => {
+  const [old, fresh] = [before, after].map((visibility) => (visibility ? { _meta: { ui: { visibility } } } : {}));
+  expect(diff(old, fresh).map(({ verdict, message }) => `${verdict}: ${message}`)).toEqual(expected);
+});
+
+test("a title that is written in both places changes once, and a view's URI apart from its visibility", () => {
+  const titled = (title, inner = title) => ({ title, annotations: { title: inner } });
+  expect(brief(diff(titled("A"), titled("B")))).toEqual(["compatible /title"]);
+  expect(diff(titled("A"), titled("B", "C"))).toHaveLength(2);
+  expect(brief(diff({}, { _meta: { ui: { resourceUri: "ui://a" } } }))).toEqual(["compatible /_meta/ui/resourceUri"]);
 });
 
 test("an output schema may come, but not go", () => {

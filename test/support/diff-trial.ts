@@ -67,7 +67,7 @@ export function checkDiff(role, before, after, random, tally, steps = []) {
     if (verdict !== "breaking") continue;
     tally.breaks++;
     if (pointer === "") tally.unnamed++;
-    if (witness === undefined) tally.stillAccepted += Number(message.includes("was removed"));
+    if (witness === undefined) tally.stillAccepted += Number(/was (removed|renamed)/.test(message));
     else if (isValid(sender, witness) && !isValid(acceptor, witness)) tally.witnessed++;
     else fail("a false witness", witness);
   }

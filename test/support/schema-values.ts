@@ -23,6 +23,8 @@ const NUMBERS = [0, 1, -1, 2, 3, 4, 6, 12, 0.25, 0.5, 1.5, -2.5, 1000];
 const KEYS = ["a", "b", "c", "kind", "ab", "12", "fresh", "a long name"];
 const TYPES = ["string", "integer", "number", "boolean", "null", "array", "object"];
 
+const invitesOthers = ({ additionalProperties: others }) => others === true || Bun.deepEquals(others, {});
+
 function edgesOf(schemas) {
   const edges = { numbers: [], lengths: [], constants: [] };
   for (const schema of schemas) {
@@ -41,6 +43,10 @@ function edgesOf(schemas) {
 /** Returns a function that gives a value valid for `root`, or undefined. With `declaredOnly`, as a caller would send. */
 export function createValueGenerator(root, other, random, declaredOnly) {
   const edges = edgesOf([root, other]);
+  // Only a schema that names an unsafe integer is taken to have such values.
+  const isSafe = (number) => Math.abs(number) <= Number.MAX_SAFE_INTEGER;
+  const named = edgesOf([root]).numbers.filter((_, index) => index % 5 === 0);
+  if (named.every(isSafe)) edges.numbers = edges.numbers.filter(isSafe);
   const parts = new Map();
   const accepts = (node, value) => {
     const { $schema, $defs, definitions } = root;
@@ -70,6 +76,8 @@ export function createValueGenerator(root, other, random, declaredOnly) {
       Object.keys(node.patternProperties ?? {}).filter((source) => new RegExp(source, "u").test(key));
     for (const key of KEYS)
       if (random.chance(0.15) && (isOpen || nodes.some((node) => isMatched(node, key).length > 0))) names.add(key);
+    // Under a name that no mutation comes to declare.
+    if (nodes.some(invitesOthers) && random.chance(0.3)) names.add("guest");
     const share = depth > 5 ? 0 : random.pick([0.2, 0.6, 1]);
     const present = [...names].filter(
       (name) => nodes.some((node) => node.required?.includes(name)) || random.chance(share),

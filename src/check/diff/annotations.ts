@@ -23,6 +23,7 @@ interface Annotation {
 const CONTENT_KEYWORDS = ["contentEncoding", "contentMediaType", "contentSchema"];
 
 const SIZED_FORMAT = /^(u?int)(\d+)$/;
+const ROOMY_FORMATS: unknown[] = ["int64", "double"];
 
 function annotationsIn(document: Document, { schema, pointer }: Subschema): Annotation[] {
   if (!isObject(schema)) return [];
@@ -70,6 +71,9 @@ function findRisk(
   if (keyword === "x-mcp-header") {
     return role === "input" && values.after !== undefined ? "over HTTP, callers must send that header" : undefined;
   }
+  // Every safe integer fits the one, and every number that JavaScript has the other.
+  if (keyword === "format" && values[sender] === undefined && ROOMY_FORMATS.includes(values[acceptor]))
+    return undefined;
   const isTighter =
     values[acceptor] !== undefined &&
     (CONTENT_KEYWORDS.includes(keyword) || isConstraint(keyword)) &&

@@ -1,9 +1,10 @@
 /** What a tool says about its effects, read with MCP's defaults. */
 import { requiresApproval } from "../../core/definition.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
+import { isVisibleToApp, isVisibleToModel } from "../../core/visibility.ts";
 import { getPointer } from "../../schema/pointer.ts";
 import type { ToolChange } from "./comparison.ts";
-import { onBoth, type Pair, type Verdict } from "./types.ts";
+import { onBoth, type Pair, sortByVerdict, type Verdict } from "./types.ts";
 
 interface Guarantee {
   /** Where it can be written, the usual place first. */
@@ -20,6 +21,7 @@ interface Guarantee {
 const READ_ONLY = "/annotations/readOnlyHint";
 const DESTRUCTIVE = "/annotations/destructiveHint";
 const TASK_SUPPORT = "/execution/taskSupport";
+const VISIBILITY = "/_meta/ui/visibility";
 
 const isReadOnly = (tool: ToolDefinition): boolean => tool.annotations?.readOnlyHint === true;
 
@@ -75,6 +77,20 @@ const GUARANTEES: Guarantee[] = [
     withdrawn: "can no longer be called as a task",
     given: "can now be called as a task",
   },
+  {
+    paths: [VISIBILITY],
+    isGiven: isVisibleToModel,
+    verdict: "breaking",
+    withdrawn: "is now hidden from the model",
+    given: "is now shown to the model",
+  },
+  {
+    paths: [VISIBILITY],
+    isGiven: isVisibleToApp,
+    verdict: "breaking",
+    withdrawn: "can no longer be called by an app's view",
+    given: "can now be called by an app's view",
+  },
 ];
 
 /** The fields that this file speaks for. */
@@ -91,14 +107,11 @@ export function diffBehaviour(tools: Pair<ToolDefinition>): ToolChange[] {
       : [guarantee.verdict, guarantee.withdrawn];
     return [{ verdict, path: guarantee.paths.find(differs) as string, message: `The tool ${text}.` }];
   });
-  // MCP's default or not, the mark itself makes `toolpane call` and many hosts stop and ask.
   const isMarked = onBoth((side) => tools[side].annotations?.destructiveHint === true);
-  const isReported = changes.some(
-    ({ verdict, path }) => verdict === "breaking" && [READ_ONLY, DESTRUCTIVE].includes(path),
-  );
-  if (isMarked.after && !isMarked.before && !isReported) {
-    const message = "The tool is now marked destructive, so a caller with no one to ask may be refused.";
-    changes.push({ verdict: "breaking", path: DESTRUCTIVE, message });
+  if (isMarked.after && !isMarked.before && !changes.some(({ path }) => [READ_ONLY, DESTRUCTIVE].includes(path))) {
+    const message = "The tool now says that it is destructive, which is the default. Some clients then ask first.";
+    changes.push({ verdict: "compatible", path: DESTRUCTIVE, message });
   }
-  return changes;
+  // One edit of a field can withdraw one guarantee and give another.
+  return [...Map.groupBy(sortByVerdict(changes), ({ path }) => path).values()].map(([worst]) => worst as ToolChange);
 }

@@ -3,7 +3,7 @@
 import { findSchemaProblems } from "../../schema/problems.ts";
 import { toStandardSchema } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
-import { all, type Constraint, items, not, OBJECT, ofKind, property } from "../../schema/solve/constraint.ts";
+import { all, type Constraint, items, NOTHING, not, OBJECT, ofKind, property } from "../../schema/solve/constraint.ts";
 import { NO } from "../../schema/solve/holds.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
 import { toNormalForm } from "../../schema/solve/normal-form.ts";
@@ -13,6 +13,8 @@ import type { Schema, Validator } from "../../schema/types.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { quote } from "../quote.ts";
 import { onlyDeclared } from "./declared.ts";
+import { joinEdits, type Reported } from "./edits.ts";
+import { withoutSafeBounds } from "./safe-integers.ts";
 import { type Change, OTHER, onBoth, type Pair, type Side, type Verdict } from "./types.ts";
 
 /** Extra solver runs to spend on making one witness show a single cause. */
@@ -48,7 +50,7 @@ function isolateCause(solver: Solver, goal: Constraint, acceptor: Constraint, wi
 }
 
 export type Role = "input" | "output";
-export type VerdictWithEvidence = Pick<Change, "verdict" | "witness" | "before" | "after">;
+export type VerdictWithEvidence = Pick<Change, "verdict" | "witness" | "before" | "after" | "renamed">;
 export type ToolChange = Omit<Change, "tool">;
 
 /** One part of the arguments or the result, with the schemas that apply to it. */
@@ -60,7 +62,10 @@ export interface ValueLocation {
   parent?: ValueLocation;
   /** Turns a constraint about this part into one about its parent. */
   wrap(constraint: Constraint): Constraint;
+  /** On either side. Then no caller both left it out and still may. */
   isRequired?: boolean;
+  /** The values that a union on one side takes here through any of its alternatives. */
+  elsewhere?: Partial<Pair<Constraint>>;
   /** Under `if` or a dependency, a location is visited twice: once for its values, and once for its declared names. */
   skips?: "values" | "names";
 }
@@ -70,6 +75,8 @@ export interface Difference {
   pointer: string;
   /** Follows the name of the part: "is now required". */
   text: string;
+  /** What it is about, where one edit can change that and more. */
+  aspect?: string;
 }
 
 export interface Comparison extends Solver {
@@ -80,6 +87,8 @@ export interface Comparison extends Solver {
   /** The verdict on the two schemas as wholes. */
   overall: VerdictWithEvidence;
   constraints: Pair<Constraint>;
+  /** Where bounds that every safe integer meets were left out of the forms, by the pointer to their node. */
+  safeBounds: Pair<Map<string, string>>;
   validate(side: Side, value: unknown): ReturnType<Validator>;
   /** The verdict on these whole values, which the accepting side is taken to reject. */
   verdictFor(rejected: Constraint): VerdictWithEvidence;
@@ -117,13 +126,16 @@ export function toWholeValue({ parent, wrap }: ValueLocation, constraint: Constr
 /** With `isNewlyFaulty`, a malformed schema confirms no witness: a keyword that has just turned up malformed may be ignored. */
 export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFaulty = false): Comparison {
   const solver = createSolver();
-  const forms = onBoth((side) => toNormalForm(schemas[side]));
-  const constraints = onBoth((side) => forms[side].constraintOf({ schema: schemas[side], pointer: "" }));
   const sender = role === "input" ? "before" : "after";
+  const compared = withoutSafeBounds(schemas, sender);
+  const forms = onBoth((side) => toNormalForm(compared[side].schema));
+  const constraints = onBoth((side) => forms[side].constraintOf({ schema: forms[side].root, pointer: "" }));
   const assumed =
-    role === "input" && constraints.before !== constraints.after ? [ofKind(OBJECT), onlyDeclared(forms.before)] : [];
+    role === "input" && constraints.before !== constraints.after
+      ? [ofKind(OBJECT), onlyDeclared(forms.before, schemas.after)]
+      : [];
   const sent = all([constraints[sender], ...assumed]);
-  const found = new Map<string, ToolChange>();
+  const found = new Map<string, Reported>();
   const harmless: Comparison["harmless"] = [];
 
   const confirmed = new Map<unknown, boolean>();
@@ -163,24 +175,26 @@ export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFault
   const verdictFor = (rejected: Constraint): VerdictWithEvidence =>
     overall === COMPATIBLE ? overall : findWitness(rejected);
 
-  function report({ label, pointer, text }: Difference, result: VerdictWithEvidence): void {
+  function report({ label, pointer, text, aspect }: Difference, result: VerdictWithEvidence, place?: object): void {
     // A definition that is used in several places is one cause.
     const key = `${pointer} ${text}`;
     const known = found.get(key);
-    if (known && SEVERITY[known.verdict] >= SEVERITY[result.verdict]) return;
+    if (known && SEVERITY[known.change.verdict] >= SEVERITY[result.verdict]) return;
     const subject = label ? `${role === "input" ? "Input" : "Output"} ${quote(label)}` : `The ${role}`;
     const { verdict, ...evidence } = result;
-    const message = `${subject} ${text}${result === UNDECIDED ? ": this could be shown neither safe nor breaking" : ""}.`;
-    found.set(key, { verdict, path: `/${role}Schema${pointer}`, message, ...evidence });
+    const ending = result === UNDECIDED ? ": this could be shown neither safe nor breaking." : ".";
+    const change = { verdict, path: `/${role}Schema${pointer}`, message: `${subject} ${text}${ending}`, ...evidence };
+    found.set(key, { change, subject, text, ending, aspect, place });
   }
 
-  function judge(location: ValueLocation, difference: Difference, only: Pair<Constraint>): Verdict | undefined {
+  function judge(location: ValueLocation, difference: Difference, own: Pair<Constraint>): Verdict | undefined {
     if (location.skips === "values") return undefined;
+    const only = onBoth((side) => all([own[side], not(location.elsewhere?.[OTHER[side]] ?? NOTHING)]));
     const isRisky = solver.solve(only[sender]) !== "none";
     if (!isRisky && solver.solve(only[OTHER[sender]]) === "none") return undefined;
     const result = isRisky ? verdictFor(toWholeValue(location, only[sender])) : COMPATIBLE;
     if (isRisky && result === COMPATIBLE) harmless.push({ location, difference, risk: only[sender] });
-    report(difference, result);
+    report(difference, result, location);
     return result.verdict;
   }
 
@@ -191,11 +205,12 @@ export function createComparison(role: Role, schemas: Pair<Schema>, isNewlyFault
     sender,
     overall,
     constraints,
+    safeBounds: onBoth((side) => compared[side].dropped),
     validate,
     verdictFor,
     judge,
     report,
-    changes: () => [...found.values()],
+    changes: () => joinEdits([...found.values()]),
     harmless,
     effort: 0,
   };

@@ -1,7 +1,9 @@
 /**
  * The assumption that callers send only declared properties, as a constraint. It is what makes a new optional input safe,
- * although the old schema allowed any value under that name. An object that declares nothing is free-form.
+ * although the old schema allowed any value under that name. An object that declares nothing is free-form, and one
+ * that invites other properties may be sent any but those that the new schema comes to declare.
  */
+import { isNumeric, objectOr } from "../../schema/json.ts";
 import { childAt, childrenAt, dependenciesAt, itemAt, itemsAt, keysAt, namesIn, read } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
 import { type Applicable, applicablesOf, propertyAt } from "../../schema/solve/applicable.ts";
@@ -19,6 +21,8 @@ import {
   property,
 } from "../../schema/solve/constraint.ts";
 import { declaredKeys, type NormalForm } from "../../schema/solve/keywords.ts";
+import type { Schema } from "../../schema/types.ts";
+import { walkSchema } from "../../schema/walk.ts";
 
 /** A schema for a value. One that comes from a union branch declares its properties only where it matches. */
 interface ValueSchema {
@@ -30,6 +34,10 @@ function startsWith(path: readonly Subschema[], start: readonly Subschema[]): bo
   return start.every((branch, index) => branch.pointer === path[index]?.pointer);
 }
 
+function isRelated(a: Applicable, b: Applicable): boolean {
+  return startsWith(a.branches, b.branches) || startsWith(b.branches, a.branches);
+}
+
 function valueSchemasFrom(
   applicables: readonly Applicable[],
   find: (applicable: Applicable) => Subschema[],
@@ -39,7 +47,22 @@ function valueSchemasFrom(
   );
 }
 
-export function onlyDeclared(form: NormalForm): Constraint {
+/** Whether a node says in so many words that it takes properties which it does not declare. */
+export function invitesOthers(form: NormalForm, node: Subschema): boolean {
+  const [others] = ["additionalProperties", "unevaluatedProperties"].flatMap((keyword) => childAt(form, node, keyword));
+  return others ? form.constraintOf(others) !== NOTHING : childAt(form, node, "propertyNames").length > 0;
+}
+
+function namesDeclaredIn(schema: Schema): string[] {
+  const names: string[] = [];
+  walkSchema(schema, (node) => {
+    for (const name of Object.keys(objectOr(objectOr(node).properties))) names.push(name);
+  });
+  return names;
+}
+
+export function onlyDeclared(form: NormalForm, successor: Schema): Constraint {
+  const laterNames = oneOfScalars(namesDeclaredIn(successor));
   const matches = (applicable: Applicable): Constraint => all(applicable.branches.map(form.constraintOf));
   const constrainsValues = (subschema: Subschema): boolean =>
     ![ANYTHING, NOTHING].includes(form.constraintOf(subschema));
@@ -61,11 +84,16 @@ export function onlyDeclared(form: NormalForm): Constraint {
 
   /** When a union branch matches that declares nothing, and is neither inside nor around one that does. */
   function freeForm(applicables: readonly Applicable[], declarers: readonly Applicable[]): Constraint {
-    const isRelated = (a: Applicable, b: Applicable): boolean =>
-      startsWith(a.branches, b.branches) || startsWith(b.branches, a.branches);
     return any(
       applicables.filter((applicable) => !declarers.some((declarer) => isRelated(applicable, declarer))).map(matches),
     );
+  }
+
+  /** Whether `minProperties` cannot be met with the names that are declared along with it. */
+  function needsOthers(applicable: Applicable, applicables: readonly Applicable[]): boolean {
+    const least = read(form, applicable, "minProperties");
+    if (!isNumeric(least)) return false;
+    return least > new Set(applicables.filter((other) => isRelated(applicable, other)).flatMap(namesOf)).size;
   }
 
   function objectConstraint(applicables: readonly Applicable[], isRoot: boolean): Constraint {
@@ -82,7 +110,13 @@ export function onlyDeclared(form: NormalForm): Constraint {
     const isOpenMap = (map: Applicable): boolean =>
       mapValues(map).length > keysAt(form, map, "patternProperties").length;
     const keys = any([oneOfScalars([...owners.keys()]), ...maps.map((map) => declaredKeys(form, map))]);
-    const known = any([entries(not(keys), NOTHING), ...maps.filter(isOpenMap).map(matches)]);
+    const inviting = applicables.filter((applicable) => invitesOthers(form, applicable));
+    const known = any([
+      entries(not(keys), NOTHING),
+      ...maps.filter(isOpenMap).map(matches),
+      all([any(inviting.map(matches)), entries(all([not(keys), laterNames]), NOTHING)]),
+      ...applicables.filter((applicable) => needsOthers(applicable, applicables)).map(matches),
+    ]);
     const named = [...owners].flatMap(([name, matching]) => {
       const describing = applicables.filter(
         (applicable) => maps.includes(applicable) || childAt(form, applicable, "properties", name).length > 0,

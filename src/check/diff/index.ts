@@ -1,6 +1,8 @@
 import { readDefinition } from "../../core/definition.ts";
 import { countOf } from "../../core/text.ts";
+import { quote } from "../quote.ts";
 import type { ToolChange } from "./comparison.ts";
+import { findRenamedTools } from "./renames.ts";
 import { diffTool } from "./tool.ts";
 import { type Change, onBoth, onEither, type Pair, sortByVerdict } from "./types.ts";
 
@@ -29,11 +31,22 @@ function diffEntries(name: string, entries: Pair<unknown[]>): ToolChange[] {
 /** The changes between two tool lists, as the sources sent them: by tool name, and for each tool the worst first. */
 export function diffTools(before: readonly unknown[], after: readonly unknown[]): Change[] {
   const lists = { before, after };
-  const byName = onBoth((side) => Map.groupBy(lists[side], (raw) => readDefinition(raw).definition?.name ?? NAMELESS));
+  const definitions = onBoth((side) => lists[side].map((raw) => readDefinition(raw).definition));
+  const byName = onBoth((side) => Map.groupBy(lists[side], (_, index) => definitions[side][index]?.name ?? NAMELESS));
+  const isAnyGone = byName.before.keys().some((name) => !byName.after.has(name));
+  const renames = isAnyGone ? findRenamedTools(onBoth((side) => definitions[side].flatMap((one) => one ?? []))) : [];
+  const newNames = new Map(renames);
+  const taken = new Set(newNames.values());
   return onEither((side) => byName[side].keys())
+    .filter((name) => !taken.has(name))
     .sort()
-    .flatMap((tool) => {
-      const entries = onBoth((side) => byName[side].get(tool) ?? []);
-      return diffEntries(tool, entries).map((change) => ({ tool, ...change }));
+    .flatMap((from): Change[] => {
+      const to = newNames.get(from) ?? from;
+      const entries = { before: byName.before.get(from) ?? [], after: byName.after.get(to) ?? [] };
+      // These point into the new definition, so they go by its name.
+      const changes = diffEntries(to, entries).map((change) => ({ tool: to, ...change }));
+      if (from === to) return changes;
+      const message = `The tool was renamed to ${quote(to)}.`;
+      return [{ tool: from, verdict: "breaking", path: "", message, renamed: { from, to } }, ...changes];
     });
 }

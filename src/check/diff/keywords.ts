@@ -3,9 +3,15 @@ import { pointerAt } from "../../schema/read.ts";
 import { ANYTHING, all, type Constraint, isScalar, not } from "../../schema/solve/constraint.ts";
 import { quote } from "../quote.ts";
 import type { Comparison, ValueLocation } from "./comparison.ts";
-import { OTHER, onBoth, onEither, type Pair } from "./types.ts";
+import { OTHER, onBoth, onEither, type Pair, type Side } from "./types.ts";
 import type { Variant } from "./variants.ts";
 import { nowHas } from "./wording.ts";
+
+/** The alternatives on one side that together stand for one variant on the other. The paired one is the first. */
+export interface Split {
+  side: Side;
+  pieces: Variant[];
+}
 
 /** An old variant and the new one that it became. */
 export interface VariantPair {
@@ -15,6 +21,7 @@ export interface VariantPair {
   otherVariants: Variant[];
   /** The values of each variant that no other variant on the other side takes. */
   values: Pair<Constraint>;
+  split?: Split;
 }
 
 type Keyword = Variant["keywords"][number];
@@ -69,7 +76,12 @@ export function compareKeywords(comparison: Comparison, match: VariantPair): voi
     );
     const [first] = [...changed.after, ...changed.before];
     if (!first) continue;
-    const difference = { label: match.location.label, pointer: pointerTo(first), text: describe(changed) };
+    const difference = {
+      label: match.location.label,
+      pointer: pointerTo(first),
+      text: describe(changed),
+      aspect: name,
+    };
     comparison.judge(
       match.location,
       difference,

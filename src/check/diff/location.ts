@@ -20,11 +20,12 @@ import {
 } from "../../schema/solve/constraint.ts";
 import { NO, YES } from "../../schema/solve/holds.ts";
 import { compareAnnotations } from "./annotations.ts";
-import type { Comparison, ValueLocation } from "./comparison.ts";
+import { COMPATIBLE, type Comparison, type ValueLocation } from "./comparison.ts";
 import { compareKeywords, pointerTo, type VariantPair } from "./keywords.ts";
 import { pairVariants } from "./pairing.ts";
 import { compareItems, compareOtherProperties } from "./parts.ts";
-import { compareProperties } from "./properties.ts";
+import { compareProperties, reportFreeForm } from "./properties.ts";
+import { compareGaps, findSplit } from "./split.ts";
 import { OTHER, onBoth, type Pair, type Side } from "./types.ts";
 import { asOneVariant, MAX_VARIANTS, type Variant, variantsOf } from "./variants.ts";
 import { describeKinds, describeVariant, quoteAll } from "./wording.ts";
@@ -70,7 +71,7 @@ function compareTypes(comparison: Comparison, schemas: LocationSchemas): void {
   const unlisted = onBoth((side) => kindsOf(variants[side].filter(({ listed }) => !listed)));
   const only = onBoth((side) => all([constraints[side], ofKind(unlisted[side] & ~kinds[OTHER[side]])]));
   const text = `changed from ${describeKinds(kinds.before)} to ${describeKinds(kinds.after)}`;
-  comparison.judge(location, { label: location.label, pointer: locate(schemas, ["type"]), text }, only);
+  comparison.judge(location, { label: location.label, pointer: locate(schemas, ["type"]), text, aspect: "type" }, only);
 }
 
 /** By value, so that an `enum`, a `const` and a union of them are all the same thing. */
@@ -80,8 +81,9 @@ function compareListed(comparison: Comparison, schemas: LocationSchemas): void {
     const values = new Map(
       variants[side].flatMap(({ listed = [] }) => listed).map((value) => [canonicalJson(value), value]),
     );
+    const other = any([constraints[OTHER[side]], location.elsewhere?.[OTHER[side]] ?? NOTHING]);
     const isOwn = (value: unknown): boolean =>
-      comparison.holds(constraints[side], value) !== NO && comparison.holds(constraints[OTHER[side]], value) !== YES;
+      comparison.holds(constraints[side], value) !== NO && comparison.holds(other, value) !== YES;
     return [...values.values()].filter(isOwn);
   });
   const verbs =
@@ -93,6 +95,7 @@ function compareListed(comparison: Comparison, schemas: LocationSchemas): void {
     label: location.label,
     pointer: locate(schemas, ["enum", "const"]),
     text: parts.filter(Boolean).join(", and "),
+    aspect: "enum",
   };
   comparison.judge(
     location,
@@ -124,6 +127,17 @@ function compareOverlap(
   );
 }
 
+/** They are no part of the constraints, and worth a word only where nothing else changed. */
+function compareSafeBounds(comparison: Comparison, { label, skips }: ValueLocation, nodes: Pair<Subschema[]>): void {
+  const { before, after } = onBoth((side) =>
+    nodes[side].map(({ pointer }) => comparison.safeBounds[side].get(pointer)).find(Boolean),
+  );
+  const pointer = before ?? after;
+  if (!pointer || (before && after) || skips === "values") return;
+  const text = `${after ? "now" : "no longer"} has bounds that every safe integer meets`;
+  comparison.report({ label, pointer, text }, COMPATIBLE);
+}
+
 /** Pairs the variants of one family of types, and reports those that only one side has. */
 function matchVariants(
   comparison: Comparison,
@@ -152,7 +166,8 @@ function matchVariants(
           ? `${side === "before" ? "no longer" : "now"} allows every ${described}`
           : `${side === "before" ? "lost an" : "has a new"} alternative: ${described}`;
       const only = onBoth((one) => (one === side ? valuesOf(side, variant) : NOTHING));
-      const verdict = comparison.judge(location, { label: location.label, pointer: variant.pointer, text }, only);
+      const difference = { label: location.label, pointer: variant.pointer, text, aspect: "alternative" };
+      const verdict = comparison.judge(location, difference, only);
       if (side === "after" || (verdict ?? "compatible") !== "compatible" || comparison.role === "output") continue;
       // Its values are all still accepted, but the branch that takes them may not declare all its properties.
       const successor = variants.after.find(
@@ -161,12 +176,29 @@ function matchVariants(
       if (successor) pairs.push({ before: variant, after: successor });
     }
   }
-  return pairs.map((pair) => ({
-    location,
-    variants: pair,
-    otherVariants: variants.after.filter((variant) => variant !== pair.after),
-    values: onBoth((side) => valuesOf(side, pair[side], pair[OTHER[side]])),
-  }));
+  return pairs.map((pair) => {
+    const split = findSplit(comparison, pair, pairs, variants, kinds);
+    const values = onBoth((side) => {
+      if (!split) return valuesOf(side, pair[side], pair[OTHER[side]]);
+      return any((side === split.side ? split.pieces : [pair[side]]).map((variant) => valuesOf(side, variant)));
+    });
+    const otherVariants = variants.after.filter((variant) => variant !== pair.after);
+    return { location, variants: pair, otherVariants, values, split };
+  });
+}
+
+function compareMatch(comparison: Comparison, match: VariantPair, family: number, differs: boolean): ValueLocation[] {
+  if (family === OBJECT && reportFreeForm(comparison, match)) return [];
+  if (family !== OBJECT && compareGaps(comparison, match)) {
+    const forNames = { ...match, location: { ...match.location, skips: "values" as const } };
+    const parts = family === ARRAY ? compareItems(comparison, forNames) : [];
+    return parts.map((part) => ({ ...part, parent: match.location }));
+  }
+  if (differs) compareKeywords(comparison, match);
+  if (family === ARRAY) return compareItems(comparison, match);
+  return family === OBJECT
+    ? [...compareProperties(comparison, match), ...compareOtherProperties(comparison, match)]
+    : [];
 }
 
 /** Reports what differs at the location itself, and returns the parts inside it. `seen` collects the nodes read. */
@@ -189,14 +221,10 @@ export function compareLocation(
     compareTypes(comparison, schemas);
     compareListed(comparison, schemas);
     compareOverlap(comparison, schemas, nodes);
-  }
+  } else compareSafeBounds(comparison, location, nodes);
   return FAMILIES.flatMap((family) =>
-    matchVariants(comparison, schemas, family).flatMap((match) => {
-      if (constraints.before !== constraints.after) compareKeywords(comparison, match);
-      if (family === ARRAY) return compareItems(comparison, match);
-      return family === OBJECT
-        ? [...compareProperties(comparison, match), ...compareOtherProperties(comparison, match)]
-        : [];
-    }),
+    matchVariants(comparison, schemas, family).flatMap((match) =>
+      compareMatch(comparison, match, family, constraints.before !== constraints.after),
+    ),
   );
 }

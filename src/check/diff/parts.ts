@@ -44,7 +44,7 @@ function comparePart(
   if (constraints.before !== constraints.after) {
     const text = `${constraints.after === NOTHING ? "no longer" : "now"} allows ${noun}`;
     const only = onlyIn(match, { before: each(constraints.before), after: each(constraints.after) });
-    comparison.judge(location, { label: location.label, pointer: first.pointer, text }, only);
+    comparison.judge(location, { label: location.label, pointer: first.pointer, text, aspect: noun }, only);
   }
   return [];
 }

@@ -80,7 +80,7 @@ export function diffSchemas(role: Role, schemas: Pair<Schema>): ToolChange[] {
   return withConstraints(() => {
     const fresh = findFreshProblem(schemas);
     const comparison = createComparison(role, schemas, fresh !== undefined && fresh.kind !== "pattern");
-    walk(comparison, schemas);
+    walk(comparison);
     compareProblems(comparison, schemas, fresh);
     reportOverall(comparison);
     reportLiteralReading(comparison, schemas);

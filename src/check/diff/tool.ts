@@ -10,8 +10,9 @@ import { onBoth, onEither, type Pair } from "./types.ts";
 import { describeChange, textsOf } from "./wording.ts";
 
 /** Fields whose members are compared one by one. */
-const GROUPS = ["annotations", "execution", "_meta"];
+const GROUPS = ["", "/annotations", "/execution", "/_meta", "/_meta/ui"];
 const SCHEMAS = ["/inputSchema", "/outputSchema"];
+const COMPARED_ELSEWHERE = new Set(["/name", ...SCHEMAS, ...BEHAVIOUR_PATHS]);
 const TEXTS: ReadonlyMap<string, string> = new Map([
   ["/description", "description"],
   ["/title", "title"],
@@ -47,26 +48,29 @@ function diffOutput({ before, after }: Pair<Schema | undefined>): ToolChange[] {
   return [{ verdict: "breaking", path, message, ...(proof && { witness: proof.witness }) }];
 }
 
+function fieldsOf(value: unknown, path = ""): [string, unknown][] {
+  if (GROUPS.includes(path) && isObject(value))
+    return Object.entries(value).flatMap(([key, member]) => fieldsOf(member, joinPointer(path, key)));
+  if (COMPARED_ELSEWHERE.has(path)) return [];
+  return [[path, path === "/tags" ? (value as string[] | undefined)?.toSorted() : value]];
+}
+
 /** Everything that no call depends on: texts, tags, icons, examples and fields of the tool's own. */
 function diffMetadata(tools: Pair<ToolDefinition>): ToolChange[] {
-  const fields = onBoth((side) => {
-    const entries = Object.entries(tools[side]).flatMap(([field, value]): [string, unknown][] =>
-      GROUPS.includes(field) && isObject(value)
-        ? Object.entries(value).map(([key, member]) => [joinPointer("", field, key), member])
-        : [[joinPointer("", field), field === "tags" ? (value as string[] | undefined)?.toSorted() : value]],
-    );
-    return new Map(entries.filter(([path]) => !SCHEMAS.includes(path) && !BEHAVIOUR_PATHS.has(path)));
-  });
+  const fields = onBoth((side) => new Map(fieldsOf(tools[side])));
+  const valuesAt = (path: string): Pair<unknown> => onBoth((side) => fields[side].get(path));
   return onEither((side) => fields[side].keys()).flatMap((path): ToolChange[] => {
-    const values = onBoth((side) => fields[side].get(path));
+    const values = valuesAt(path);
     if (Bun.deepEquals(values.before, values.after)) return [];
+    // Servers write one title in both places.
+    if (path === "/annotations/title" && Bun.deepEquals(values, valuesAt("/title"))) return [];
     const text = TEXTS.get(path);
     const message = `${text ? `The ${text}` : `The field ${JSON.stringify(path.slice(1))}`} ${describeChange(values)}.`;
     return [{ verdict: "compatible", path, message, ...(text && textsOf(values)) }];
   });
 }
 
-/** Compares two definitions that have the same name. */
+/** Compares two definitions of one tool, but for their names. */
 export function diffTool(raw: Pair<unknown>): ToolChange[] {
   const read = onBoth((side) => readDefinition(raw[side]));
   const tools = onBoth((side) => read[side].definition as ToolDefinition);

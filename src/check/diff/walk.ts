@@ -1,11 +1,11 @@
 import { getPointer } from "../../schema/pointer.ts";
 import { any, type Constraint, lazy, NOTHING } from "../../schema/solve/constraint.ts";
-import { isSchema, type Schema } from "../../schema/types.ts";
+import { isSchema } from "../../schema/types.ts";
 import { walkSchema } from "../../schema/walk.ts";
 import { compareAnnotations } from "./annotations.ts";
 import { COMPATIBLE, type Comparison, UNKNOWN, type ValueLocation, WHOLE } from "./comparison.ts";
 import { compareLocation } from "./location.ts";
-import { onBoth, type Pair } from "./types.ts";
+import { onBoth } from "./types.ts";
 
 /** Unions and recursive schemas can be combined in exponentially many ways. */
 const MAX_EFFORT = 1_000_000;
@@ -43,7 +43,8 @@ function judgeOtherUses(comparison: Comparison, uses: Uses): void {
 }
 
 /** Reports the differences part by part. Breadth first, so that a shared definition is named by its nearest use. */
-export function walk(comparison: Comparison, schemas: Pair<Schema>): void {
+export function walk(comparison: Comparison): void {
+  const schemas = onBoth((side) => comparison.forms[side].root);
   const root: ValueLocation = {
     ...WHOLE,
     subschemas: onBoth((side) => [{ schema: schemas[side], pointer: "" }]),
