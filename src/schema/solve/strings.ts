@@ -1,5 +1,6 @@
 import type { Atom } from "./constraint.ts";
 import { FORMATS } from "./formats.ts";
+import { matchesPattern } from "./holds.ts";
 import { findText, type TextQuery } from "./regex-search.ts";
 import {
   excludedValues,
@@ -64,14 +65,26 @@ export function solveString(atoms: readonly Atom[], search: Search): Outcome {
   const query = { matching: textsOf("pattern", false), notMatching: textsOf("pattern", true), excluded, min, max };
 
   const bases = formats.length > 0 ? formats.map(({ sample }) => sample) : rotate(WORDS, search);
-  const plain = firstFit(plainTexts(bases, query), atoms, search);
-  const odd = plain ?? (failedFormats.length > 0 ? firstFit(plainTexts(ODD_TEXTS, query), atoms, search) : undefined);
-  if (odd) return odd;
-  if (formats.length > 0) {
-    const matching = [...query.matching, ...formats.map(({ narrowPattern }) => `^(${narrowPattern})$`)];
-    const shaped = searchPatterns({ ...query, matching }, atoms, search);
-    if (isFound(shaped)) return shaped;
-  }
-  const widePatterns = formats.flatMap(({ widePattern }) => widePattern ?? []);
-  return searchPatterns({ ...query, matching: [...query.matching, ...widePatterns] }, atoms, search);
+  const fitting = (patterns: readonly string[]): Outcome | undefined => {
+    const isShaped = (text: string): boolean =>
+      bases.includes(text) || patterns.every((pattern) => matchesPattern(pattern, text));
+    const plain = firstFit(plainTexts(bases, query).filter(isShaped), atoms, search);
+    if (plain || patterns.length === 0) return plain;
+    const shaped = searchPatterns({ ...query, matching: [...query.matching, ...patterns] }, atoms, search);
+    return isFound(shaped) ? shaped : undefined;
+  };
+  // Texts that other validators take too come first.
+  const common = formats.flatMap(({ commonPattern }) => (commonPattern ? `^(${commonPattern})$` : []));
+  const found =
+    fitting(formats.map(({ narrowPattern }) => `^(${narrowPattern})$`)) ??
+    (common.length > 0 ? fitting(common) : undefined);
+  if (found) return found;
+  const matching = [...query.matching, ...formats.flatMap(({ widePattern }) => widePattern ?? [])];
+  const outcome =
+    firstFit(plainTexts(failedFormats.length > 0 ? [...bases, ...ODD_TEXTS] : bases, query), atoms, search) ??
+    searchPatterns({ ...query, matching }, atoms, search);
+  // A disputed text is as good as any where the schema's own pattern asks for one, but shows no difference.
+  const isAskedFor = query.matching.length > 0 && query.notMatching.length === 0;
+  const isDisputed = !isAskedFor && formats.some(({ isOtherwiseDisputed }) => isOtherwiseDisputed);
+  return isDisputed && isFound(outcome) ? "unknown" : outcome;
 }
