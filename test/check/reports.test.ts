@@ -149,9 +149,8 @@ const release = {
 
 test.each(["table", "markdown", "github"])("%s tells a change in 24 tools once, and the breaks first", (format) => {
   const text = render(format, release);
-  expect(text.match(/Own break|Shared break|Doubtful|Harmless/g).join()).toBe(
-    "Own break,Shared break,Doubtful,Harmless",
-  );
+  const breaks = format === "github" ? "Own break,Shared break" : "Shared break,Own break";
+  expect(text.match(/Own break|Shared break|Doubtful|Harmless/g).join()).toBe(`${breaks},Doubtful,Harmless`);
   expect(text.match(/Witness.*/g)).toEqual([expect.stringContaining('{"t10":1}')]);
   for (const tool of MANY) expect(text).toContain(tool);
   expect(text).toContain("25 breaking changes");
@@ -189,6 +188,17 @@ test.each(["table", "markdown", "github"])("%s tells many renamed tools once, wi
   expect(text.match(/renamed/g)).toHaveLength(1);
   expect(text).toContain("b → x_b");
   expect(text).not.toMatch(/[^\P{Cc}\n]|\u202e/u);
+});
+
+test("the same edit of different texts is told once, unless it is too short to stand alone", () => {
+  const edited = (added) => {
+    const changes = ["a", "b"].map((tool) =>
+      change(tool, "compatible", "Text.", { before: tool, after: tool + added }),
+    );
+    return render("table", { ...base, changes }).match(/After.*|In:.*/g);
+  };
+  expect(edited(" Needs a token to run.")).toEqual(["After for a: a Needs a token to run.", "In: a, b"]);
+  expect(edited(" not")).toEqual(["After: a not", "After: b not"]);
 });
 
 test("markdown folds the changes that do not fail, and notes", () => {

@@ -60,7 +60,7 @@ test.each(EXPECTED)(
     const doubtful = changes.filter(({ verdict }) => verdict !== "compatible");
     const found = [...Map.groupBy(doubtful, ({ verdict, message }) => `${verdict} ${message}`)];
     expect(found.map(([text, same]) => [text, same.length])).toEqual(
-      breaks.map(([text, count]) => [expect.stringMatching(`^breaking .*${RegExp.escape(text)}`), count]),
+      breaks.map(([text, count]) => [expect.stringMatching(new RegExp(`^breaking .*${RegExp.escape(text)}`)), count]),
     );
     const report = { command: "diff", tools: [], findings: [], changes };
     const verdicts = REPORTERS.table(report, { paint: (_style, text) => text, width: 80 }).match(

@@ -34,10 +34,15 @@ export interface Entry extends Place {
   details: Detail[];
   /** Of a tool that was renamed. */
   newName?: string;
+  /** What was taken out of a text and what was put in, if that is enough to know the same edit in another text. */
+  edit?: string;
 }
 
 /** How much unchanged text stands on each side of a change. */
 const CONTEXT = 40;
+
+/** A shorter edit, such as a "not", means nothing without the words around it. */
+const MIN_EDIT = 16;
 
 /** What a report calls the place of a finding that is about no one tool. */
 export const WHOLE_SOURCE = "(source)";
@@ -47,13 +52,26 @@ export function toLine(text: string): string {
   return revealHidden(text.toWellFormed()).replaceAll("\r", "\\r").replaceAll("\n", "\\n").replaceAll("\t", "\\t");
 }
 
-/** Cuts what the two texts share at their ends. What differs is never cut, however long: a model reads all of it. */
-function trimShared(before: string, after: string): [string, string] {
+/** How many characters the two texts share at each end. */
+function measureShared(before: string, after: string): { head: number; tail: number } {
   const shorter = Math.min(before.length, after.length);
   let head = 0;
   while (head < shorter && before[head] === after[head]) head++;
   let tail = 0;
   while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
+  return { head, tail };
+}
+
+function editOf({ before, after }: Change): string | undefined {
+  if (before === undefined || after === undefined) return undefined;
+  const { head, tail } = measureShared(before, after);
+  const parts = [before, after].map((text) => text.slice(head, text.length - tail));
+  return parts.join("").length >= MIN_EDIT ? JSON.stringify(parts) : undefined;
+}
+
+/** Cuts what the two texts share at their ends. What differs is never cut, however long: a model reads all of it. */
+function trimShared(before: string, after: string): [string, string] {
+  const { head, tail } = measureShared(before, after);
   const start = head > CONTEXT ? before.lastIndexOf(" ", head - CONTEXT) + 1 : 0;
   const space = before.indexOf(" ", before.length - tail + CONTEXT);
   const cut = space < 0 ? 0 : before.length - space;
@@ -110,6 +128,7 @@ export function entriesOf({ findings, changes = [], calls, strict }: Report): En
         rule: `change-${verdict}`,
         isChange: true,
         details: detailsOf(change),
+        edit: editOf(change),
         newName: change.renamed && change.path === "" ? toLine(change.renamed.to) : undefined,
       };
     }),

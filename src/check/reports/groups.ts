@@ -28,6 +28,7 @@ function groupBy(entries: readonly Entry[], keyOf: (entry: Entry) => string): It
 /** A change names its place in its message, and a note is not worth a list of its places. */
 function sharedKeyOf(entry: Entry): string {
   if (entry.newName !== undefined) return "renamed";
+  if (entry.edit !== undefined) return [nounOf(entry), entry.rule, entry.message, entry.edit].join("\n");
   const isAnywhere = entry.isChange || entry.severity === "info";
   return `${nounOf(entry)}\n${isAnywhere ? "" : entry.path}\n${textOf(entry)}`;
 }
@@ -43,13 +44,16 @@ export function findShared(entries: readonly Entry[]): Item[] {
   );
 }
 
-/** One entry that stands for all. Its witness is that of one tool, which it names. */
+/** One entry that stands for all. Its witness, and texts that are not the same in all, are those of one tool, which it names. */
 function toSharedItem(same: Item): Item {
   const shown = same.find(({ details }) => details.some(({ label }) => label === "Witness")) ?? same[0];
   const path = same.every((entry) => entry.path === shown.path) ? shown.path : "";
   const file = same.every((entry) => entry.file === shown.file) ? shown.file : undefined;
   const message = shown.newName === undefined ? shown.message : "The tools were renamed.";
-  const details = shown.details.map((detail) => (detail.label === "Witness" ? { ...detail, of: shown.tool } : detail));
+  const isOwn = same.some((entry) => textOf(entry) !== textOf(shown));
+  const details = shown.details.map((detail) =>
+    isOwn || detail.label === "Witness" ? { ...detail, of: shown.tool } : detail,
+  );
   return [{ ...shown, path, file, line: undefined, message, details }];
 }
 
@@ -65,7 +69,9 @@ function toGroups(entries: readonly Entry[]): Group[] {
     .values()
     .map((sets) => ({ tools: toolsOf(sets[0] as Item), items: sets.map(toSharedItem) }));
   const rank = ({ items }: Group): number => SEVERITIES.indexOf((items[0] as Item)[0].severity);
-  return [...byTool, ...byTools].sort((a, b) => rank(a) - rank(b));
+  // Of changes, the one that reaches the most tools says the most about a release.
+  const reach = ({ tools, items }: Group): number => ((items[0] as Item)[0].isChange ? tools.length : 1);
+  return [...byTool, ...byTools].sort((a, b) => rank(a) - rank(b) || reach(b) - reach(a));
 }
 
 /**
