@@ -144,6 +144,14 @@ test.each([
   });
 });
 
+test("the default or example of a marked value is never sent", () => {
+  const password = { type: "string", writeOnly: true, default: "hunter2" };
+  const login = { ...objectOf({ password }), default: { password: "hunter2" } };
+  const schema = { ...objectOf({ login, n: { type: "integer" } }), examples: [{ login: login.default, n: 77 }] };
+  expect(JSON.stringify(inputsOf(schema))).not.toContain("hunter2");
+  expect(inputsOf(schema)).toContainEqual({ login: { password: "toolpane-password" }, n: 77 });
+});
+
 test("only read-only tools are chosen, unless named", () => {
   const tools = [
     { name: "read", annotations: { readOnlyHint: true } },

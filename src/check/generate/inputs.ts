@@ -3,13 +3,14 @@ import { MAX_GENERATED } from "../../core/limits.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { canonicalJson, getOwn, isObject, type JsonObject, parseJson, stringifyJson } from "../../schema/json.ts";
 import { listOf } from "../../schema/read.ts";
+import { redact } from "../../schema/redact.ts";
 import { all, exactly, having, OBJECT, ofKind, withConstraints } from "../../schema/solve/constraint.ts";
 import { toNormalForm } from "../../schema/solve/normal-form.ts";
 import { isFound } from "../../schema/solve/search.ts";
 import { createSolver } from "../../schema/solve/solver.ts";
 import { createValidator } from "../../schema/validate.ts";
 import { isHarmless, isHarmlessPart, type Part, partsOf, rootSlot, type Target } from "./harmless.ts";
-import type { Edge } from "./scalars.ts";
+import { type Edge, OWN_PASSWORD } from "./scalars.ts";
 import { type Builder, createBuilder, FULLEST, LEAST, type PlacedVariant, type Taste } from "./values.ts";
 
 export interface NamedInput {
@@ -107,7 +108,8 @@ function* propose(definition: ToolDefinition, target: Target, seed: number): Gen
     ...(definition.examples ?? []).map(({ input }) => input),
     ...listOf(definition.inputSchema.examples),
   ];
-  for (const [index, example] of examples.entries()) yield [`from example ${index + 1}`, example];
+  for (const [index, example] of examples.entries())
+    yield [`from example ${index + 1}`, redact(target.root, example, OWN_PASSWORD)];
 
   const fullest = builder.build(slot, FULLEST);
   // Properties may rule each other out. Then it has as many as go together.

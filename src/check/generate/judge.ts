@@ -47,7 +47,7 @@ const INVALID_PARAMS = -32602;
 /** HTTP statuses after which more calls would only be a nuisance. */
 const REFUSES_US: unknown[] = [401, 403, 429];
 
-/** With so many different inputs failing alike, the input is not the cause. */
+/** With so many different inputs failing alike, and none succeeding, the input is not the cause. */
 const INPUTS_TO_RULE_OUT = 8;
 
 /** An error tells its cause at its start or, after a stack, at its end. */
@@ -179,7 +179,8 @@ export function findMerelyWrapped<Call extends { definition: ToolDefinition; out
   const byTool = Map.groupBy(calls, ({ definition }) => definition);
   const ignoresInput = ({ definition, verdict }: Call): boolean => {
     const own = byTool.get(definition) ?? [];
-    return own.length >= INPUTS_TO_RULE_OUT && own.every((other) => other.verdict.cause === verdict.cause);
+    const alike = own.filter((other) => other.verdict.cause === verdict.cause);
+    return alike.length >= INPUTS_TO_RULE_OUT && !own.some((other) => other.verdict.kind === "success");
   };
   const byCodeAlone = coded.filter(
     ({ verdict }) => verdict.kind === "internal-error" && !SAYS_INTERNAL.test(verdict.text),

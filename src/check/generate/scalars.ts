@@ -1,8 +1,8 @@
 /** Texts and numbers for one slot: the one that is likeliest to work, and those at its edges. */
 import { MAX_GENERATED } from "../../core/limits.ts";
-import { isNumeric, type JsonObject } from "../../schema/json.ts";
+import { isNumeric, type JsonObject, objectOr } from "../../schema/json.ts";
 import { listOf } from "../../schema/read.ts";
-import { isSecret } from "../../schema/redact.ts";
+import { isSecret, marksSecrets } from "../../schema/redact.ts";
 import type { Shape } from "../../schema/shape.ts";
 import { all, bound, type Constraint, matching, NUMBER, STRING } from "../../schema/solve/constraint.ts";
 import { NO } from "../../schema/solve/holds.ts";
@@ -21,6 +21,9 @@ export interface Variant {
   label: string;
   value: unknown;
 }
+
+/** A marked value is hidden wherever it shows, so it must be like no other. */
+export const OWN_PASSWORD = "toolpane-password";
 
 /** An accent, a combining mark, two other scripts and a surrogate pair. None has a form that is a dot or a slash. */
 const UNICODE = "ée\u0301日本語שלום😀";
@@ -82,22 +85,27 @@ function solve(...constraints: Constraint[]): unknown[] {
   return isFound(outcome) ? [outcome.value] : [];
 }
 
-/** The schema's own values. That of a secret may be a real one. */
-export function suggestionsOf({ shape }: Slot): unknown[] {
-  if (isSecret(shape.keywords)) return [];
-  const { examples, example } = shape.keywords;
-  return [...listOf(examples), example, shape.default].filter((value) => value !== undefined && value !== null);
+function isMarked({ shape, name }: Slot): boolean {
+  return isSecret(shape.keywords) || name.startsWith("_secret_");
 }
 
-function* likelyTexts(slot: Slot, rule: Constraint, { isReadOnly }: Target): Generator<unknown> {
-  const { shape, name, description } = slot;
+/** The schema's own values. That of a secret may be a real one, which a printed command must not have. */
+export function suggestionsOf(slot: Slot, { root }: Target): unknown[] {
+  if (isMarked(slot)) return [];
+  const { keywords, default: preset } = slot.shape;
+  const values = [...listOf(keywords.examples), keywords.example, preset];
+  const mayHoldSecret = (value: unknown): boolean => typeof value === "object" && marksSecrets(objectOr(root));
+  return values.filter((value) => value !== undefined && value !== null && !mayHoldSecret(value));
+}
+
+function* likelyTexts(slot: Slot, rule: Constraint, target: Target): Generator<unknown> {
+  const { name, description } = slot;
   const words = `${name} ${description}`;
-  // A marked value is hidden wherever it shows, so it must be like no other.
-  if (isSecret(shape.keywords) || name.startsWith("_secret_")) yield "toolpane-password";
-  else yield* [...suggestionsOf(slot).filter(Boolean), QUOTED_EXAMPLE.exec(description)?.[2]];
+  if (isMarked(slot)) yield OWN_PASSWORD;
+  else yield* [...suggestionsOf(slot, target).filter(Boolean), QUOTED_EXAMPLE.exec(description)?.[2]];
   const { role } = roleOf(slot) ?? {};
   if (role === "command" && /(\b|_)sql\b/i.test(words)) yield "SELECT 1";
-  if (role === "path" && /dir|folder|cwd|root/i.test(words)) yield* isReadOnly ? [".", OWN_NAME] : [OWN_NAME];
+  if (role === "path" && /dir|folder|cwd|root/i.test(words)) yield* target.isReadOnly ? [".", OWN_NAME] : [OWN_NAME];
   if (role) yield* TEXTS_BY_ROLE[role];
   const narrowed = role && PATTERNS_BY_ROLE[role];
   if (narrowed) yield* solve(rule, matching("pattern", narrowed));
@@ -109,10 +117,10 @@ function* likelyTexts(slot: Slot, rule: Constraint, { isReadOnly }: Target): Gen
   yield "";
 }
 
-function* likelyNumbers(slot: Slot, rule: Constraint): Generator<unknown> {
+function* likelyNumbers(slot: Slot, rule: Constraint, target: Target): Generator<unknown> {
   // A wait is as short as it can be, whatever its default.
   const limit = isAmount(slot) ? MAX_GENERATED.amount : Infinity;
-  if (!isWait(slot)) yield* suggestionsOf(slot).filter((value) => Number(value) <= limit);
+  if (!isWait(slot)) yield* suggestionsOf(slot, target).filter((value) => Number(value) <= limit);
   yield* solve(rule);
 }
 
@@ -132,7 +140,9 @@ export function likelyScalar(slot: Slot, target: Target): unknown {
   const rule = ruleOf(slot.shape);
   const fits = fitsSlot(slot, rule, target);
   const unused = isProcessId(slot) ? [UNUSED_PROCESS_ID, String(UNUSED_PROCESS_ID)].find(fits) : undefined;
-  return unused ?? (isNumber(slot.shape) ? likelyNumbers(slot, rule) : likelyTexts(slot, rule, target)).find(fits);
+  return (
+    unused ?? (isNumber(slot.shape) ? likelyNumbers(slot, rule, target) : likelyTexts(slot, rule, target)).find(fits)
+  );
 }
 
 function numberEdges(slot: Slot, rule: Constraint): Variant[] {

@@ -208,7 +208,7 @@ export function createBuilder(target: Target): Builder {
     const own = [here("given", "given", least)];
     const isCostly = (value: unknown): boolean =>
       (isWait(slot) && Number(value) > 1) || (isAmount(slot) && Number(value) > MAX_GENERATED.amount);
-    for (const value of suggestionsOf(slot))
+    for (const value of suggestionsOf(slot, target))
       if (!isCostly(value)) own.push(here("example", `as ${quote(value, 30)}`, value));
     if (nullable && depth > 0) own.push(here("empty", "null", null));
     const goesDeeper = depth < OPTIONAL_DEPTH && ++steps.variants <= MAX_STEPS.variants;
