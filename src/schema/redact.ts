@@ -12,7 +12,7 @@ export function isSecret(node: unknown): boolean {
   return isObject(node) && (node.writeOnly === true || node["x-sensitive"] === true || node.format === "password");
 }
 
-function isSecretName(name: string): boolean {
+function hasSecretPrefix(name: string): boolean {
   return name.startsWith("_secret_");
 }
 
@@ -25,7 +25,8 @@ function findMark(root: SchemaObject): boolean {
   const nodes = new Set<unknown>([root]);
   for (const node of nodes) {
     if (!isObject(node)) continue;
-    if (isSecret(node) || (isObject(node.properties) && Object.keys(node.properties).some(isSecretName))) return true;
+    if (isSecret(node) || (isObject(node.properties) && Object.keys(node.properties).some(hasSecretPrefix)))
+      return true;
     forEachChild(node, (child) => nodes.add(child));
     // A target may stand under a keyword that no dialect knows, such as OpenAPI's `components`.
     for (const target of targetsOf(root, node)) nodes.add(target);
@@ -98,7 +99,7 @@ export function redact(schema: Schema, value: unknown, replacement?: string | ((
     let isChanged = false;
     for (const [name, member] of Object.entries(current)) {
       const schemas = nodes.flatMap((node) => propertySchemas(node, name));
-      const kept = isSecretName(name) ? hide(member) : visit(schemas, member, depth + 1);
+      const kept = hasSecretPrefix(name) ? hide(member) : visit(schemas, member, depth + 1);
       isChanged ||= kept !== member;
       if (kept !== undefined) setOwn(copy, name, kept);
     }

@@ -4,7 +4,7 @@
  */
 
 import { excerptOf } from "../../core/secrets.ts";
-import { isNumeric, isObject, type JsonObject, objectOr, parseJson } from "../../schema/json.ts";
+import { isNumeric, isObject, type JsonObject, objectOr, tryJson } from "../../schema/json.ts";
 
 export interface Answer {
   /** Where it came from, after any redirects. */
@@ -41,14 +41,6 @@ const FORM = /^[\w.-]+=[^\s<>]*$/;
 
 /** For the text of an error that is nested, or that quotes JSON which quotes JSON. */
 const MAX_ERROR_DEPTH = 4;
-
-function tryJson(text: string): unknown {
-  try {
-    return parseJson(text);
-  } catch {
-    return undefined;
-  }
-}
 
 /** By the body itself, since its content type is often wrong. */
 export function parseFields(body: string): JsonObject | undefined {
