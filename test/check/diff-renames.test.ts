@@ -30,6 +30,7 @@ describe("tools", () => {
 
   test.each([
     ["another spelling", [tool("getNote", "One.")], [tool("get-note", "Two.", "id")], ["getNote>get-note"]],
+    ["one of two inputs renamed too", [tool("a", "One.", "x", "y")], [tool("b", "One.", "x", "z")], ["a>b"]],
     ["a prefix, and no description", [tool("get", "", "id")], [tool("note_get", "", "id")], ["get>note_get"]],
     [
       "a suffix, and an edited description",

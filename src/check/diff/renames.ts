@@ -39,6 +39,10 @@ function shareInCommon(a: readonly string[], b: readonly string[]): number {
   return one.size + other.size === 0 ? 1 : one.intersection(other).size / one.union(other).size;
 }
 
+function isHalfKept(a: readonly string[], b: readonly string[]): boolean {
+  return 2 * new Set(a).intersection(new Set(b)).size >= Math.max(a.length, b.length);
+}
+
 /** Whether one name is the other with words added at that end. */
 function extendsName(a: Described, b: Described, end: "start" | "end"): boolean {
   const [short = "", long = ""] = [a, b].map(({ name }) => wordsOf(name).join(" ")).sort((x, y) => x.length - y.length);
@@ -98,7 +102,7 @@ export function findRenamedTools(tools: Pair<readonly ToolDefinition[]>): Map<st
   );
   return findRenames(lists, [
     RESPELT,
-    sameDescription(lists, (a, b) => shareInCommon(a.inputs, b.inputs) >= 0.5),
+    sameDescription(lists, (a, b) => isHalfKept(a.inputs, b.inputs)),
     {
       keyOf: ({ inputs, description }) => (inputs.length > 0 || description ? `(${inputs.toSorted()})` : ""),
       confirms: (a, b) => isExtended(a, b) && isDescribedAlike(a, b),
