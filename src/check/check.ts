@@ -1,33 +1,23 @@
 import type { Finding } from "../core/api.ts";
 import type { Deviation, SourceFault } from "../core/source.ts";
 import { isVisibleToModel } from "../core/visibility.ts";
-import { objectOr, stringifyJson } from "../schema/json.ts";
-import { tokensIn } from "../schema/tokens.ts";
+import { objectOr } from "../schema/json.ts";
 import type { Contract } from "./contract.ts";
 import { checkHosts } from "./hosts/index.ts";
 import type { Host } from "./hosts/names.ts";
 import type { Levels } from "./levels.ts";
 import { lintTools } from "./lint.ts";
 import { locate, toReportPath } from "./locate.ts";
-import type { Report, TokenEstimate } from "./report.ts";
+import type { Report } from "./report.ts";
+import { findAlikeTools } from "./rules/alike.ts";
+import { findUnlistedTools } from "./rules/mentions.ts";
+import { countMissing } from "./rules/metadata.ts";
+import { findParameterConflicts } from "./rules/parameters.ts";
 import { lintServer } from "./rules/server.ts";
 import { toFinding, worstFirst } from "./rules/table.ts";
 import { type CheckFinding, subjectsOf } from "./subjects.ts";
-import { type ToolView, viewTool } from "./view.ts";
-
-const LARGEST_SHOWN = 3;
-
-/** What a model pays on every request: hosts send it the instructions, and each tool's name, description and input schema. */
-function estimateTokens(tools: readonly ToolView[], text: string | null | undefined): TokenEstimate {
-  const readable = tools.filter(({ tooDeep }) => tooDeep.length === 0);
-  const costs = readable.map(({ label, fields: { name, description, inputSchema } }) => ({
-    tool: label,
-    estimate: tokensIn(stringifyJson({ name, description, inputSchema })),
-  }));
-  const instructions = text ? tokensIn(text) : undefined;
-  const estimate = costs.reduce((sum, cost) => sum + cost.estimate, instructions ?? 0);
-  return { estimate, instructions, largest: costs.sort((a, b) => b.estimate - a.estimate).slice(0, LARGEST_SHOWN) };
-}
+import { estimateTokens } from "./tokens.ts";
+import { viewTool } from "./view.ts";
 
 interface CheckOptions {
   hosts: readonly Host[];
@@ -61,7 +51,7 @@ function toDeviationFinding(deviation: Deviation, { laterDeviations }: Contract)
 export async function checkContract(
   contract: Contract,
   { hosts, levels, liveFindings }: CheckOptions,
-): Promise<Pick<Report, "tools" | "subjects" | "findings" | "hosts" | "hostsAsked" | "tokens">> {
+): Promise<Pick<Report, "tools" | "subjects" | "findings" | "hosts" | "hostsAsked" | "tokens" | "missing">> {
   const { listing, parts } = contract;
   const subjects = subjectsOf(parts);
   const tools = listing.tools.map(({ definition }, index) => viewTool(definition, index));
@@ -70,7 +60,13 @@ export async function checkContract(
   const empty = tools.length > 0 ? [] : [subjects.some(({ type }) => type !== "instructions") ? ONLY_OTHERS : NO_TOOLS];
   const sentToModel = tools.filter(({ fields }) => isVisibleToModel({ _meta: objectOr(fields._meta) }));
   const byHost = checkHosts(hosts, sentToModel, levels);
-  const linted = [...(await lintTools(tools)), ...lintServer(contract, tools)];
+  const linted = [
+    ...(await lintTools(tools)),
+    ...lintServer(contract, tools),
+    ...findUnlistedTools(tools, parts),
+    ...findParameterConflicts(sentToModel),
+    ...findAlikeTools(sentToModel),
+  ];
   const findings = [...levels([...faults, ...deviations, ...empty, ...linted, ...liveFindings]), ...byHost.findings];
   return {
     tools: tools.map(({ label }) => label),
@@ -79,5 +75,6 @@ export async function checkContract(
     hosts: byHost.hosts,
     hostsAsked: hosts.length > 0,
     tokens: estimateTokens(sentToModel, parts.instructions),
+    missing: countMissing(sentToModel),
   };
 }

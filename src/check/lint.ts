@@ -2,11 +2,14 @@ import type { Finding } from "../core/api.ts";
 import { MAX_NESTING } from "../schema/json.ts";
 import { joinPointer } from "../schema/pointer.ts";
 import { findHiddenText, findPoorMetadata } from "./rules/advice.ts";
+import { type BranchSearch, createBranchSearch } from "./rules/branches.ts";
 import { findBadConstraints } from "./rules/constraints.ts";
+import { findUnusedDefinitions } from "./rules/definitions.ts";
 import { findForeignSyntax } from "./rules/foreign.ts";
 import { findBadHeaders } from "./rules/headers.ts";
 import { findMisspelt } from "./rules/keywords.ts";
 import type { ValidatorCache } from "./rules/node-validators.ts";
+import { findEmptyObjects, findRequiredDefaults } from "./rules/objects.ts";
 import { findSdkV1Rejections } from "./rules/sdk.ts";
 import { findBrokenSchema, findMalformed } from "./rules/structure.ts";
 import { isWithin, type RuleFinding, toFinding, worstFirst } from "./rules/table.ts";
@@ -28,7 +31,7 @@ function mergeSdkRejections(broken: readonly RuleFinding[], rejections: readonly
   return [...explained, ...rejections.filter((rejection) => !broken.some((finding) => overlap(finding, rejection)))];
 }
 
-async function runRules(tool: ToolView, cache: ValidatorCache): Promise<RuleFinding[]> {
+async function runRules(tool: ToolView, cache: ValidatorCache, findUnreachable: BranchSearch): Promise<RuleFinding[]> {
   if (tool.tooDeep.length > 0) return tool.tooDeep.map(toDepthFinding);
   const broken = [...findMalformed(tool), ...tool.schemas.flatMap(findBrokenSchema)];
   return [
@@ -37,6 +40,10 @@ async function runRules(tool: ToolView, cache: ValidatorCache): Promise<RuleFind
     ...findBadHeaders(tool),
     ...findBadValues(tool, cache),
     ...findBadConstraints(tool),
+    ...findEmptyObjects(tool),
+    ...findUnreachable(tool),
+    ...findRequiredDefaults(tool),
+    ...findUnusedDefinitions(tool),
     ...findMisspelt(tool),
     ...findPoorMetadata(tool),
     ...findHiddenText(tool),
@@ -53,10 +60,11 @@ export const DUPLICATE: RuleFinding = {
 /** The findings for each tool of a list, and for their names together. */
 export async function lintTools(tools: readonly ToolView[]): Promise<Finding[]> {
   const cache: ValidatorCache = new Map();
+  const findUnreachable = await createBranchSearch(tools);
   const repeated = new Set(findRepeats(tools, ({ name }) => name).map(([tool]) => tool));
   const findings: Finding[] = [];
   for (const tool of tools) {
-    const found = [...(repeated.has(tool) ? [DUPLICATE] : []), ...(await runRules(tool, cache))];
+    const found = [...(repeated.has(tool) ? [DUPLICATE] : []), ...(await runRules(tool, cache, findUnreachable))];
     for (const finding of found) findings.push(toFinding(tool.label, finding));
   }
   return findings;

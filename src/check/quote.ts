@@ -1,4 +1,5 @@
 import { hideInDefinition } from "../core/secrets.ts";
+import { formatCount } from "../core/text.ts";
 import { stringifyJson } from "../schema/json.ts";
 
 /** Enough to recognise a value, and short enough to keep a message on a line or two. */
@@ -14,6 +15,15 @@ export function shorten(text: string, limit = MAX_QUOTED): string {
 /** A value as JSON, for use inside a message. */
 export function quote(value: unknown, limit = MAX_QUOTED): string {
   return shorten(stringifyJson(value) ?? "nothing", limit);
+}
+
+const MAX_NAMED = 3;
+
+/** `"a", "b", "c" and 4 more`. */
+export function quoteSome(names: readonly string[]): string {
+  const parts = names.slice(0, MAX_NAMED).map((name) => quote(name));
+  if (names.length > MAX_NAMED) parts.push(`${formatCount(names.length - MAX_NAMED)} more`);
+  return parts.length > 1 ? `${parts.slice(0, -1).join(", ")} and ${parts.at(-1)}` : parts.join();
 }
 
 /** Makes a sentence of a phrase from a lower layer. */

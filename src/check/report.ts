@@ -2,6 +2,7 @@ import type { JsonObject } from "../schema/json.ts";
 import type { Change } from "./diff/types.ts";
 import type { HostSummary } from "./hosts/index.ts";
 import type { FileLocation } from "./locate.ts";
+import type { MissingMetadata } from "./rules/metadata.ts";
 import type { CheckFinding, Subject } from "./subjects.ts";
 import type { Severity } from "./view.ts";
 
@@ -9,6 +10,8 @@ export interface TokenEstimate {
   estimate: number;
   /** The part of the estimate that is the server's instructions. */
   instructions?: number;
+  /** The part that is definitions to which nothing refers. */
+  unused?: number;
   largest: { tool: string; estimate: number }[];
 }
 
@@ -60,6 +63,7 @@ export interface Report {
   /** Whether the user named those hosts. If not, they have no findings and no say in the verdict. */
   hostsAsked?: boolean;
   tokens?: TokenEstimate;
+  missing?: MissingMetadata;
   calls?: CallOutcome[];
   generated?: GeneratedSummary;
 }

@@ -4,9 +4,10 @@ import { ANTHROPIC_RULES } from "./anthropic.ts";
 import { ANTHROPIC_STRICT_RULES } from "./anthropic-strict.ts";
 import { CLAUDE_CODE_RULES } from "./claude-code.ts";
 import { CURSOR_RULES } from "./cursor.ts";
+import { CLAUDE_DIRECTORY_RULES, OPENAI_DIRECTORY_RULES } from "./directories.ts";
 import type { HostRule, RuleMatch } from "./finders.ts";
 import { GEMINI_RULES } from "./gemini.ts";
-import { HOSTS, type Host } from "./names.ts";
+import { type Host, RUNTIME_HOSTS } from "./names.ts";
 import { OPENAI_RULES } from "./openai.ts";
 import { OPENAI_STRICT_RULES } from "./openai-strict.ts";
 import { VSCODE_RULES } from "./vscode.ts";
@@ -20,6 +21,8 @@ const PROFILES: Record<Host, readonly HostRule[]> = {
   vscode: VSCODE_RULES,
   cursor: CURSOR_RULES,
   "claude-code": CLAUDE_CODE_RULES,
+  "claude-directory": CLAUDE_DIRECTORY_RULES,
+  "openai-directory": OPENAI_DIRECTORY_RULES,
 };
 
 /** The rules of these hosts, each one once. */
@@ -64,13 +67,13 @@ function summarise(host: Host, errorsByRule: Map<string, Finding[]>): HostSummar
   return { host, refused: tools.size, refusesList, rules: broken.map(({ id }) => id) };
 }
 
-/** Only the hosts that the user asked for give findings. When they asked for none, every host gets a summary. */
+/** Only the hosts that the user asked for give findings. When they asked for none, each host that runs tools gets a summary. */
 export function checkHosts(
   asked: readonly Host[],
   tools: readonly ToolView[],
   applyLevels: (findings: readonly Finding[]) => Finding[],
 ): { findings: Finding[]; hosts: HostSummary[] } {
-  const hosts = asked.length > 0 ? [...new Set(asked)] : HOSTS;
+  const hosts = asked.length > 0 ? [...new Set(asked)] : RUNTIME_HOSTS;
   const rules = rulesOf(hosts).filter(({ severity }) => asked.length > 0 || severity === "error");
   const findings = rules.flatMap((rule) => applyLevels(applyHostRule(rule, tools)));
   const errors = findings.filter(({ severity }) => severity === "error");

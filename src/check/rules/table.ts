@@ -65,6 +65,16 @@ export const RULES = {
     severity: "warning",
     summary: "The server offers something without the capability that it needs.",
   },
+  "object-empty": { severity: "warning", summary: "Only {} satisfies an object." },
+  "oneof-unreachable": { severity: "warning", summary: "No value can match a oneOf branch alone." },
+  "default-required": { severity: "warning", summary: "A required parameter has a default, which can never apply." },
+  "tools-alike": { severity: "warning", summary: "A model cannot tell two tools apart." },
+  "name-collision": { severity: "warning", summary: "Two sources have a tool of one name." },
+  "tools-overlap": { severity: "info", summary: "Two sources have tools that seem to do the same." },
+  "defs-unused": { severity: "info", summary: "An input schema has definitions that nothing refers to." },
+  "tool-unlisted": { severity: "info", summary: "A text mentions a tool that is not listed." },
+  "parameter-type": { severity: "info", summary: "One parameter has different types in different tools." },
+  "parameter-spelling": { severity: "info", summary: "One parameter is spelt differently in different tools." },
   "not-checked": { severity: "info", summary: "A list or a resource could not be read, so it was not checked." },
   "tool-skipped": { severity: "info", summary: "--generate did not call a tool." },
   "default-null": { severity: "info", summary: "A default of null stands on a schema that refuses null." },
@@ -72,11 +82,11 @@ export const RULES = {
 
 export type RuleId = keyof typeof RULES;
 
-/** What a rule reports. `toFinding` adds the tool and the severity. */
-export type RuleFinding = Pick<Finding, "path" | "message" | "fix"> & { rule: RuleId };
+/** What a rule reports. `toFinding` adds the tool and the severity, which is `info` for what may well be meant. */
+export type RuleFinding = Pick<Finding, "path" | "message" | "fix"> & { rule: RuleId; mayBeMeant?: boolean };
 
-export function toFinding(tool: string, { rule, path, message, fix }: RuleFinding): Finding {
-  return { tool, rule, severity: RULES[rule].severity, path, message, fix };
+export function toFinding(tool: string, { rule, path, message, fix, mayBeMeant }: RuleFinding): Finding {
+  return { tool, rule, severity: mayBeMeant ? "info" : RULES[rule].severity, path, message, fix };
 }
 
 export const SEVERITIES = ["error", "warning", "info"] as const;
