@@ -20,6 +20,7 @@ export function createLevels(rules: JsonObject = {}): Levels {
     if (ids.includes(id)) continue;
     throw new ToolpaneError("bad_config", `The setting "rules" names "${id}", which is no rule.${didYouMean(id, ids)}`);
   }
+  if (Object.keys(rules).length === 0) return (findings) => [...findings];
   return (findings) =>
     findings.flatMap((finding) => {
       const setting = getOwn(rules, finding.rule);

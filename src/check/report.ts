@@ -12,11 +12,13 @@ export interface TokenEstimate {
   instructions?: number;
   /** The part that is definitions to which nothing refers. */
   unused?: number;
-  largest: { tool: string; estimate: number }[];
+  largest: { source?: string; tool: string; estimate: number }[];
 }
 
 /** An example, a case or a generated call. Its secrets are masked. */
 export interface CallOutcome {
+  /** When several were checked. */
+  source?: string;
   tool: string;
   name: string;
   ok: boolean;
@@ -46,6 +48,19 @@ export interface GeneratedSummary {
   skipped: { tool: string; reason: string }[];
 }
 
+/** One of several sources that were checked together. */
+export interface SourceSummary {
+  source: string;
+  ok: boolean;
+  /** False when it could not be opened or listed. */
+  loaded: boolean;
+  tools: number;
+  tokens: number;
+  /** Of all the sources' tokens, from 0 to 1. */
+  share: number;
+  generated?: GeneratedSummary;
+}
+
 /** What `check` or `diff` found, for any kind of report to print. */
 export interface Report {
   command: "check" | "diff";
@@ -55,7 +70,7 @@ export interface Report {
   /** The labels of the tools. */
   tools: string[];
   /** What else the source offers. */
-  subjects?: Subject[];
+  subjects?: (Subject & { source?: string })[];
   /** Worst first. */
   findings: CheckFinding[];
   changes?: (Change & FileLocation)[];
@@ -66,6 +81,10 @@ export interface Report {
   missing?: MissingMetadata;
   calls?: CallOutcome[];
   generated?: GeneratedSummary;
+  /** Only when several were checked. */
+  sources?: SourceSummary[];
+  /** The `anchor` of each of those. */
+  anchors?: Record<string, string>;
 }
 
 export const SEVERITY_OF_VERDICT = { breaking: "error", unknown: "warning", compatible: "info" } as const;

@@ -9,8 +9,8 @@ export interface Subject {
   name?: string;
 }
 
-/** With a subject, `tool` is empty, and `path` leads into the subject's definition. */
-export type CheckFinding = Finding & { subject?: Subject };
+/** With a subject, `tool` is empty, and `path` leads into the subject's definition. `source` is one of several. */
+export type CheckFinding = Finding & { subject?: Subject; source?: string };
 
 export const INSTRUCTIONS: Subject = { type: "instructions" };
 
@@ -43,6 +43,7 @@ export function labelOfSubject({ type, name }: Subject): string {
 }
 
 /** What reports, and the levels in `toolpane.yaml`, call the place of a finding or a change. */
-export function labelOfItem({ tool, subject }: { tool: string; subject?: Subject }): string {
-  return subject ? labelOfSubject(subject) : tool;
+export function labelOfItem({ tool, subject, source }: { tool: string; subject?: Subject; source?: string }): string {
+  const label = subject ? labelOfSubject(subject) : tool;
+  return source === undefined ? label : `${source}${label && `: ${label}`}`;
 }

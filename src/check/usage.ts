@@ -74,10 +74,7 @@ export function usageOf(view: SchemaView): Usage {
   return usages.getOrInsertComputed(view, trace);
 }
 
-/** The nodes with this keyword that describe some value. A schema with a fault of its own has none. */
-export function nodesInUse(view: SchemaView | undefined, keyword: string): readonly SchemaNode[] {
-  if (!view || view.problems.length > 0) return [];
-  const nodes = nodesWith(view, keyword);
-  const describing = nodes.length > 0 ? usageOf(view).describing : undefined;
-  return describing ? nodes.filter(({ schema }) => describing.has(schema)) : nodes;
+/** Whether the node describes some value. In a schema with a fault of its own, none is taken to. Ask last: it is not cheap. */
+export function isInUse(view: SchemaView, { schema }: SchemaNode): boolean {
+  return view.problems.length === 0 && (schema === view.schema || (usageOf(view).describing?.has(schema) ?? true));
 }

@@ -1,8 +1,9 @@
-/** A host's list of MCP servers, as Claude, Cursor and VS Code keep it. Only the chosen server is read and started. */
+/** A host's list of MCP servers, as Claude, Cursor and VS Code keep it. Only a chosen server is read and started. */
 import { ToolpaneError } from "../core/errors.ts";
 import type { Source } from "../core/source.ts";
 import { didYouMean } from "../core/text.ts";
-import { getOwn, isObject, type JsonObject } from "../schema/json.ts";
+import { getOwn, isObject, type JsonObject, objectOr } from "../schema/json.ts";
+import { listOf } from "../schema/read.ts";
 import { warnOfUnusedCertificate } from "./client-certificate.ts";
 import type { SourceOptions } from "./options.ts";
 
@@ -41,6 +42,15 @@ export function listHostServers(data: unknown): string[] {
   return [...serversOf(data)]
     .filter(([, server]) => (server as JsonObject | null)?.disabled !== true)
     .map(([name]) => name);
+}
+
+/** Those that the host would start. Some hosts write `enabled: false`, and Claude Code keeps a list for each folder. */
+export function listEnabledServers(data: unknown): string[] {
+  const servers = serversOf(data);
+  const turnedOff = sectionsOf(objectOr(data)).flatMap((section) => listOf(section.disabledMcpServers));
+  return listHostServers(data).filter(
+    (name) => objectOr(servers.get(name)).enabled !== false && !turnedOff.includes(name),
+  );
 }
 
 function chooseServer(data: unknown, file: string, wanted: string | undefined): string {

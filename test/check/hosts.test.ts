@@ -1,9 +1,11 @@
 import { describe, expect, test } from "bun:test";
 import { checkHost, rulesOf } from "../../src/check/hosts/index.ts";
-import { HOSTS } from "../../src/check/hosts/names.ts";
+import { HOSTS, RUNTIME_HOSTS } from "../../src/check/hosts/names.ts";
 import { A, DRAFT_07, tool, withProperty, withRoot } from "../support/definitions.ts";
 
 const named = (name) => tool({ name });
+const hinted = (annotations) => tool({ annotations });
+const HINTS = { readOnlyHint: true, destructiveHint: false, openWorldHint: false };
 const many = (count) => Array.from({ length: count }, (_, index) => named(`t${index}`));
 const text = (keywords) => withProperty({ type: "string", ...keywords });
 const properties = (count, schema) => Object.fromEntries(many(count).map(({ name }) => [name, schema]));
@@ -125,6 +127,26 @@ const SAMPLES = {
   "claude-code/untyped-parameter": ["warning", [withProperty({})]],
   "claude-code/desktop-output-dialect": ["warning", [tool({ outputSchema: { $schema: DRAFT_07, type: "object" } })]],
   "claude-code/desktop-name": ["warning", [named("New Tool")]],
+  "claude-directory/title": ["error", [tool(), tool({ title: " " })], [tool({ title: "T" }), hinted({ title: "T" })]],
+  "claude-directory/hints": [
+    "error",
+    [tool(), hinted({ readOnlyHint: false }), hinted({ openWorldHint: true })],
+    [hinted({ readOnlyHint: true }), hinted({ destructiveHint: true })],
+  ],
+  "claude-directory/description": ["error", [tool({ description: "" })], [tool()]],
+  "claude-directory/name-length": ["error", [named("a".repeat(65))], [named("a".repeat(64))]],
+  "claude-directory/read-and-write": [
+    "error",
+    [withProperty({ enum: ["GET", "POST"] }), withRoot({ properties: { httpMethod: { enum: ["GET", "DELETE"] } } })],
+    [withProperty({ enum: ["GET", "HEAD"] }), withProperty({ enum: ["PUT", "POST"] }), text({ enum: ["get", "delete"] })],
+  ],
+  "openai-directory/hints": ["error", [tool(), hinted({ readOnlyHint: true, destructiveHint: false })], [hinted(HINTS)]],
+  "openai-directory/description": ["error", [tool({ description: undefined })], [tool()]],
+  "openai-directory/parameter-description": [
+    "error",
+    [text({})],
+    [text({ description: "A." }), withProperty({ $ref: "#/$defs/X" }, { $defs: { X: { description: "X." } } })],
+  ],
 };
 
 describe.each(rulesOf(HOSTS).map((rule) => [rule.id, rule]))("%s", (id, rule) => {
@@ -142,7 +164,7 @@ describe.each(rulesOf(HOSTS).map((rule) => [rule.id, rule]))("%s", (id, rule) =>
   });
 });
 
-test.each(HOSTS)("%s takes a plain tool, and what it once refused", (host) => {
+test.each(RUNTIME_HOSTS)("%s takes a plain tool, and what it once refused", (host) => {
   const additionalProperties = host === "gemini" ? undefined : false;
   const { inputSchema } = withProperty({ type: "string", enum: ["x"] }, { additionalProperties });
   const definition = JSON.parse(JSON.stringify(tool({ description: "d".repeat(2000), inputSchema })));

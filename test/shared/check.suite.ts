@@ -21,6 +21,9 @@ test("real servers get only the findings that were read and judged right", async
     "warning description-missing spice86-cryogenic.json": 6,
     "info default-null mcp-atlassian.json": 68,
     "info default-null egui.json": 1,
+    "warning default-required kubernetes-ts.json": 8,
+    "info defs-unused notion.json": 24,
+    "info object-empty circleci.json": 1,
   });
 });
 

@@ -21,7 +21,8 @@ const STOPPED_BY = {
 
 /** Gives a function from a finding to the details of the call that it is about. Each call serves one finding. */
 export function createCallDetails(calls: readonly CallOutcome[] = []): (finding: Finding) => CallDetail[] {
-  const keyOf = ({ tool, message }: { tool: string; message?: string }): string => `${tool}\n${message}`;
+  const keyOf = ({ source, tool, message }: Pick<CallOutcome, "source" | "tool" | "message">): string =>
+    `${source}\n${tool}\n${message}`;
   const byFinding = Map.groupBy(calls, keyOf);
   return (finding) => {
     const { input, expected, actual, command } = byFinding.get(keyOf(finding))?.shift() ?? {};

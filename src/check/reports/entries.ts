@@ -20,6 +20,7 @@ interface Place extends FileLocation {
   /** In an entry, also the label of a subject. */
   tool: string;
   subject?: Subject;
+  source?: string;
   path: string;
   message: string;
 }
@@ -96,10 +97,11 @@ export function nounOf({ subject }: Entry): string {
 }
 
 function toSafePlace(place: Place): Place {
-  const { subject, path, message, file, line } = place;
+  const { subject, source, path, message, file, line } = place;
   return {
     tool: toLine(labelOfItem(place)) || WHOLE_SOURCE,
     subject,
+    source,
     path: toLine(path),
     message: toLine(message),
     file,

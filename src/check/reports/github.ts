@@ -4,7 +4,8 @@ import { describeGenerated } from "./calls.ts";
 import { describeEntry, type Entry, entriesOf, toLine } from "./entries.ts";
 import { findShared, toolsOf } from "./groups.ts";
 import { createPathFromRoot } from "./repository.ts";
-import { describeHost, describeHosts, describeTokens, describeVerdict } from "./summary.ts";
+import { describeSource } from "./sources.ts";
+import { describeHost, describeHosts, describeMissing, describeTokens, describeVerdict } from "./summary.ts";
 
 const COMMANDS = { error: "error", warning: "warning", info: "notice" };
 
@@ -36,6 +37,9 @@ export function toGithub(report: Report): string {
     ...toCommands(entriesOf(report)),
     ...(isBrief ? [describeHosts(hosts)] : hosts.map((summary) => `${summary.host} ${describeHost(summary)}.`)),
     ...(tokens ? [describeTokens(tokens)] : []),
+    ...(report.missing ? [describeMissing(report.missing)] : []),
+    // A line that starts with a source's name could be read as a command.
+    ...(report.sources ?? []).map((source) => `Source ${describeSource(source).replaceAll("##[", "## [")}`),
     ...(report.generated ? [describeGenerated(report.generated)] : []),
     describeVerdict(report),
   ];

@@ -1,6 +1,6 @@
 /** How the reports that people read arrange their entries. */
 import { SEVERITIES } from "../rules/table.ts";
-import { type Entry, nounOf } from "./entries.ts";
+import { type Entry, nounOf, toLine } from "./entries.ts";
 
 /** Entries that say the same thing about different places. */
 export type Item = [Entry, ...Entry[]];
@@ -30,11 +30,16 @@ function sharedKeyOf(entry: Entry): string {
   if (entry.newName !== undefined) return "renamed";
   if (entry.edit !== undefined) return [nounOf(entry), entry.rule, entry.message, entry.edit].join("\n");
   const isAnywhere = entry.isChange || entry.severity === "info";
-  return `${nounOf(entry)}\n${isAnywhere ? "" : entry.path}\n${textOf(entry)}`;
+  return `${entry.source}\n${nounOf(entry)}\n${isAnywhere ? "" : entry.path}\n${textOf(entry)}`;
 }
 
 export function toolsOf(entries: readonly Entry[]): string[] {
   return [...new Set(entries.map(({ tool, newName }) => (newName === undefined ? tool : `${tool} → ${newName}`)))];
+}
+
+function namingSourceOnce(same: Item): string[] {
+  const prefix = same[0].source === undefined ? "" : `${toLine(same[0].source)}: `;
+  return toolsOf(same).map((tool, index) => (index > 0 && tool.startsWith(prefix) ? tool.slice(prefix.length) : tool));
 }
 
 /** The sets of entries that enough tools share to be told once. */
@@ -67,7 +72,7 @@ function toGroups(entries: readonly Entry[]): Group[] {
   }));
   const byTools = Map.groupBy(shared, (same) => [nounOf(same[0]), ...toolsOf(same)].join("\n"))
     .values()
-    .map((sets) => ({ tools: toolsOf(sets[0] as Item), items: sets.map(toSharedItem) }));
+    .map((sets) => ({ tools: namingSourceOnce(sets[0] as Item), items: sets.map(toSharedItem) }));
   const rank = ({ items }: Group): number => SEVERITIES.indexOf((items[0] as Item)[0].severity);
   // Of changes, the one that reaches the most tools says the most about a release.
   const reach = ({ tools, items }: Group): number => ((items[0] as Item)[0].isChange ? tools.length : 1);

@@ -8,11 +8,22 @@ import { toSarif } from "./sarif.ts";
 import { type Screen, toTerminal } from "./terminal.ts";
 
 function toJson(report: Report): string {
-  const { command, tools, findings, changes, calls, generated, hosts, tokens } = report;
+  const { command, tools, findings, changes, calls, generated, hosts, tokens, missing, sources } = report;
   const body =
     command === "diff"
       ? { breaking: changes?.some(({ verdict }) => verdict === "breaking"), changes }
-      : { ok: passes(report), tools: tools.length, findings, changes, calls, generated, hosts, tokens };
+      : {
+          ok: passes(report),
+          tools: tools.length,
+          findings,
+          changes,
+          calls,
+          generated,
+          hosts,
+          tokens,
+          missing,
+          sources,
+        };
   return `${revealHidden(stringifyJson(body, 2))}\n`;
 }
 

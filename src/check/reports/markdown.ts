@@ -3,7 +3,15 @@ import type { Report } from "../report.ts";
 import { describeGenerated } from "./calls.ts";
 import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
-import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
+import { describeSource } from "./sources.ts";
+import {
+  describeHost,
+  describeHosts,
+  describeLargest,
+  describeMissing,
+  describeTokens,
+  describeVerdict,
+} from "./summary.ts";
 
 /** GitHub refuses a comment of more than 65,536 characters. The rest is room for the lines around the findings. */
 const MAX_FINDINGS_LENGTH = 60_000;
@@ -79,5 +87,7 @@ export function toMarkdown(report: Report): string {
     blocks.push(toFold(hostsAsked ? "Hosts" : describeHosts(hosts), [table], hostsAsked));
   }
   if (tokens && tools.length > 0) blocks.push(describeTokens(tokens) + escapeText(describeLargest(tokens)));
+  if (report.missing) blocks.push(describeMissing(report.missing));
+  if (report.sources) blocks.push(report.sources.map((source) => `- ${escapeText(describeSource(source))}`).join("\n"));
   return `${blocks.join("\n\n")}\n`;
 }

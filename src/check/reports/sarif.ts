@@ -55,8 +55,10 @@ export function toSarif(report: Report): string {
   const ids = [...new Set(entries.map(({ rule }) => rule))];
   const driver = { name: "toolpane", version: VERSION, rules: describeRules(ids) };
   const fromRoot = createPathFromRoot();
+  const anchors = new Map<string | undefined, string>(Object.entries(report.anchors ?? {}));
   const results = entries.map((entry) =>
-    toResult(entry, ids.indexOf(entry.rule), fromRoot(entry.file ?? report.anchor)),
+    toResult(entry, ids.indexOf(entry.rule), fromRoot(entry.file ?? anchors.get(entry.source) ?? report.anchor)),
   );
-  return `${stringifyJson({ $schema: SCHEMA, version: "2.1.0", runs: [{ tool: { driver }, results }] }, 2)}\n`;
+  const properties = report.sources && { sources: report.sources };
+  return `${stringifyJson({ $schema: SCHEMA, version: "2.1.0", runs: [{ tool: { driver }, results, properties }] }, 2)}\n`;
 }

@@ -3,9 +3,11 @@ import { countOf, formatCount } from "../../core/text.ts";
 import type { HostSummary } from "../hosts/index.ts";
 import { shorten } from "../quote.ts";
 import { passes, type Report, type TokenEstimate } from "../report.ts";
-import { NOUNS } from "../subjects.ts";
+import type { MissingMetadata } from "../rules/metadata.ts";
+import { labelOfItem, NOUNS } from "../subjects.ts";
 import { countCalls } from "./calls.ts";
 import { toLine } from "./entries.ts";
+import { toPercent } from "./sources.ts";
 
 const MAX_NAME_SHOWN = 64;
 
@@ -36,7 +38,11 @@ export function describeVerdict(report: Report): string {
   if (calls?.length) parts.push(countCalls(calls));
   const verdict = passes(report) ? "Passed" : passes({ ...report, strict: false }) ? "Failed under --strict" : "Failed";
   const listed = subjects.map(({ type }) => type).filter((type) => type !== "instructions");
-  const covered = [countOf(tools.length, "tool"), ...countsOf(listed, NOUNS)];
+  const covered = [
+    ...(report.sources ? [countOf(report.sources.length, "source")] : []),
+    countOf(tools.length, "tool"),
+    ...countsOf(listed, NOUNS),
+  ];
   return `${verdict}: ${covered.join(", ")}; ${parts.join("; ")}.`;
 }
 
@@ -56,14 +62,26 @@ export function describeHosts(hosts: readonly HostSummary[]): string {
   return `Hosts: ${[first.replace(" ", " would refuse "), ...others].join(", ")}. --host NAME says why.`;
 }
 
-export function describeTokens({ estimate, instructions }: TokenEstimate): string {
+export function describeTokens({ estimate, instructions, unused }: TokenEstimate): string {
   const share = instructions ? `, ${formatCount(instructions)} of them for the instructions` : "";
-  return `The list costs a model an estimated ${countOf(estimate, "token")}${share}.`;
+  const waste = unused
+    ? ` Unused definitions are ${formatCount(unused)} of them (${toPercent(unused / estimate)}).`
+    : "";
+  return `The list costs a model an estimated ${countOf(estimate, "token")}${share}.${waste}`;
+}
+
+export function describeMissing({ titles, hints, parameterDescriptions }: MissingMetadata): string {
+  const parts = [
+    titles && `a title on ${countOf(titles, "tool")}`,
+    hints && `a read-only or destructive hint on ${countOf(hints, "tool")}`,
+    parameterDescriptions && `a description on ${countOf(parameterDescriptions, "parameter")}`,
+  ];
+  return `Missing: ${parts.filter(Boolean).join(", ")}. --host claude-directory or openai-directory says where.`;
 }
 
 export function describeLargest({ largest }: TokenEstimate): string {
   const costs = largest.map(
-    ({ tool, estimate }) => `${shorten(toLine(tool), MAX_NAME_SHOWN)} (${formatCount(estimate)})`,
+    (cost) => `${shorten(toLine(labelOfItem(cost)), MAX_NAME_SHOWN)} (${formatCount(cost.estimate)})`,
   );
   return costs.length > 1 ? ` Largest: ${costs.join(", ")}.` : "";
 }

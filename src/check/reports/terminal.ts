@@ -4,7 +4,15 @@ import { passes, type Report } from "../report.ts";
 import { describeGenerated } from "./calls.ts";
 import { type Detail, describeLocation, type Entry, entriesOf, nounOf } from "./entries.ts";
 import { type Group, groupEntries, type Item } from "./groups.ts";
-import { describeHost, describeHosts, describeLargest, describeTokens, describeVerdict } from "./summary.ts";
+import { describeSource } from "./sources.ts";
+import {
+  describeHost,
+  describeHosts,
+  describeLargest,
+  describeMissing,
+  describeTokens,
+  describeVerdict,
+} from "./summary.ts";
 
 type Style = "bold" | "dim" | "red" | "green" | "yellow" | "cyan";
 
@@ -80,6 +88,11 @@ export function toTerminal(report: Report, screen: Screen): string {
   const blocks = groupEntries(entriesOf(report)).map((group) => formatGroup(screen, group));
   if (hosts && tools.length > 0) blocks.push(hostsAsked ? formatHosts(screen, hosts) : describeHosts(hosts));
   if (tokens && tools.length > 0) blocks.push(wrap(screen, describeTokens(tokens) + describeLargest(tokens), ""));
+  if (report.missing) blocks.push(wrap(screen, describeMissing(report.missing), ""));
+  if (report.sources) {
+    const lines = report.sources.map((source) => wrap(screen, describeSource(source), HANG, HANG));
+    blocks.push([screen.paint("bold", "Sources"), ...lines].join("\n"));
+  }
   if (report.generated) blocks.push(wrap(screen, describeGenerated(report.generated), ""));
   blocks.push(screen.paint("bold", screen.paint(passes(report) ? "green" : "red", describeVerdict(report))));
   return `${blocks.join("\n\n")}\n`;

@@ -1,33 +1,50 @@
 /** Finds the `oneOf`s that are worth asking the solver about. Most are told apart at a glance, and never load it. */
 import { getOwn, isObject } from "../../schema/json.ts";
-import { keywordsOf, listOf, targetOf } from "../../schema/read.ts";
+import { listOf, targetOf } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { nodesInUse } from "../usage.ts";
-import { propertiesOf, requiredOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
+import { isInUse } from "../usage.ts";
+import { nodesWith, propertiesOf, requiredOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
 import type { RuleFinding } from "./table.ts";
 
 export type BranchSearch = (tool: ToolView) => RuleFinding[];
 
-function areDistinctTexts(values: readonly unknown[]): boolean {
-  return values.every((value) => typeof value === "string") && new Set(values).size === values.length;
-}
+/** Each pair is looked at. A larger union goes to the solver, which has a budget. */
+const MAX_GLANCED = 40;
 
 function onlyValueOf(schema: unknown): unknown {
   if (!isObject(schema)) return undefined;
   return schema.const ?? (listOf(schema.enum).length === 1 ? listOf(schema.enum)[0] : undefined);
 }
 
-/** Whether each branch has a type, a value or a discriminator of its own. */
+function differInValue(a: unknown, b: unknown): boolean {
+  const values = [onlyValueOf(a), onlyValueOf(b)];
+  return values.every((value) => value !== undefined && typeof value !== "object") && values[0] !== values[1];
+}
+
+function differInType({ type: a }: SchemaObject, { type: b }: SchemaObject): boolean {
+  return typeof a === "string" && typeof b === "string" && a !== b && ![a, b].every((type) => /^(integer|number)$/.test(type));
+}
+
+/** Whether `a` needs a property that `b` refuses, or fixes at another value. */
+function needsWhatIsRefused(a: SchemaObject, b: SchemaObject): boolean {
+  return requiredOf(a).some((name) => {
+    const other = getOwn(propertiesOf(b), name);
+    if (other === undefined) return b.additionalProperties === false && !b.patternProperties;
+    return differInValue(getOwn(propertiesOf(a), name), other);
+  });
+}
+
+function areDisjoint(a: SchemaObject, b: SchemaObject): boolean {
+  return differInType(a, b) || differInValue(a, b) || needsWhatIsRefused(a, b) || needsWhatIsRefused(b, a);
+}
+
 function isPlainlyExclusive({ schema }: SchemaNode, { document }: SchemaView): boolean {
+  if (listOf(schema.oneOf).length > MAX_GLANCED) return false;
   const branches = listOf(schema.oneOf).map((branch): SchemaObject => {
     const meant = (isObject(branch) && targetOf(document, { schema: branch })[0]?.schema) || branch;
-    return isObject(meant) ? keywordsOf(document, meant) : {};
+    return isObject(meant) ? meant : {};
   });
-  const types = branches.map(({ type }) => (type === "integer" ? "number" : type));
-  if (branches.length < 2 || areDistinctTexts(types) || areDistinctTexts(branches.map(onlyValueOf))) return true;
-  return requiredOf(branches[0] as SchemaObject).some((name) =>
-    areDistinctTexts(branches.map((branch) => onlyValueOf(getOwn(propertiesOf(branch), name)))),
-  );
+  return branches.every((a, index) => branches.slice(0, index).every((b) => areDisjoint(a, b)));
 }
 
 /** The search for one list of tools, which share its budget. */
@@ -36,7 +53,7 @@ export async function createBranchSearch(tools: readonly ToolView[]): Promise<Br
   for (const { schemas } of tools) {
     for (const view of schemas) {
       if (!view.byKeyword.has("oneOf")) continue;
-      const nodes = nodesInUse(view, "oneOf").filter((node) => !isPlainlyExclusive(node, view));
+      const nodes = nodesWith(view, "oneOf").filter((node) => !isPlainlyExclusive(node, view) && isInUse(view, node));
       if (nodes.length > 0) doubtful.set(view, nodes);
     }
   }

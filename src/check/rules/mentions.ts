@@ -10,19 +10,25 @@ import { toSubjectFinding } from "./server.ts";
 import { type RuleFinding, toFinding } from "./table.ts";
 import { splitName, VERBS } from "./words.ts";
 
-/** Where two words of a name meet. Each is looked for only if a listed name has it. */
-const JOINTS = [/_[A-Za-z]/, /-[a-z]/, /\.[a-z]/, /[a-z][A-Z]/];
+/** A name of several words. Its length is bounded, so that no text takes long to search. */
+const NAME = String.raw`[A-Za-z][A-Za-z\d]{0,40}(?:[_.-]{1,2}[A-Za-z\d]{1,40}){0,12}`;
+const HAS_WORDS = /[_.-]|[a-z][A-Z]/;
 
-const NAME_CHARACTER = /[\w.-]/;
-const MAX_NAME_LENGTH = 128;
+/** A name after a word that sends the reader to it, or after a backtick. */
+const SENT_TO_OR_CODE = new RegExp(
+  String.raw`(?:\b(?:[Uu]s(?:e|ing)|[Cc]all(?:ing)?|[Ii]nvoke|[Rr]un|[Tt]ry|[Pp]refer|[Ss]ee|via|returned by) (?:the )?(?:tool )?[${"`"}'"*]{0,3}|${"`"})(${NAME})(?![\w-])`,
+  "g",
+);
 
-const SENDS_TO =
-  /\b(?:use|using|call|calling|invoke|run|try|prefer|see|via|returned by)\s+(?:the\s+)?(?:tool\s+)?[`'"*]*$/i;
-const CALLED_A_TOOL = /^[`'"*]*(?:\(\))?[`'"*]* tool\b/;
+/** The end of the text before " tool". Without quotes, "read-only tool" is plain English and `read_file tool` is not. */
+const BEFORE_TOOL = new RegExp(String.raw`(?<![\w./-])(${NAME})(?:\(\))?([${"`"}'"*]*)$`);
+const CALLED_A_TOOL = / tool\b/g;
+
 /** What shows that the word is a value, a pattern, a file, a command or a part of an address. */
 const SOMETHING_ELSE =
   /^(?:[*=/@]|:\S|[`'"]? ?=|[`'"]? (?:param|arg|field|propert|option|flag|value|method|operation|command|action|key|format|mode))/;
-const CONTEXT = 24;
+const FILE_OR_HOST = /\.(?:jsonl?|ya?ml|toml|xml|csv|txt|md|log|html|[jt]sx?|py|sh|sql|com|org|net|io)$/;
+const CONTEXT = 80;
 
 /** Each suggestion compares a name with every tool's. */
 const MAX_COMPARISONS = 2_000;
@@ -33,23 +39,20 @@ interface Mention {
   sign: "called" | "sent" | "code";
 }
 
-/** The words of a text that have a joint, and stand where a tool's name would. */
-function findMentions(text: string, joints: RegExp, isListed: (name: string) => boolean): Mention[] {
+/** The names of several words that stand where a tool's would. */
+function findMentions(text: string): Mention[] {
   const mentions: Mention[] = [];
-  joints.lastIndex = 0;
-  while (joints.test(text)) {
-    let [start, end] = [joints.lastIndex - 1, joints.lastIndex];
-    while (NAME_CHARACTER.test(text.charAt(start - 1))) start--;
-    while (NAME_CHARACTER.test(text.charAt(end))) end++;
-    joints.lastIndex = end;
-    while (text[end - 1] === ".") end--;
-    const name = text.slice(start, end);
-    if (name.length > MAX_NAME_LENGTH || isListed(name) || !/^[A-Za-z].*[A-Za-z\d]$/.test(name)) continue;
-    const [before, after] = [text.slice(Math.max(0, start - CONTEXT), start), text.slice(end, end + CONTEXT)];
-    const isCode = before.endsWith("`") && after.startsWith("`");
-    const isCalledTool = CALLED_A_TOOL.test(after) && (name.includes("_") || /[`'"]$/.test(before));
-    const sign = isCalledTool ? "called" : SENDS_TO.test(before) ? "sent" : isCode && "code";
-    if (sign && (isCalledTool || !SOMETHING_ELSE.test(after))) mentions.push({ name, sign });
+  for (let match = SENT_TO_OR_CODE.exec(text); match; match = SENT_TO_OR_CODE.exec(text)) {
+    const name = match[1] as string;
+    if (!HAS_WORDS.test(name)) continue;
+    const after = text.slice(SENT_TO_OR_CODE.lastIndex, SENT_TO_OR_CODE.lastIndex + CONTEXT);
+    const sign = match[0].startsWith("`") ? "code" : "sent";
+    if ((sign === "sent" || /^(?:\(\))?`/.test(after)) && !SOMETHING_ELSE.test(after)) mentions.push({ name, sign });
+  }
+  for (let match = CALLED_A_TOOL.exec(text); match; match = CALLED_A_TOOL.exec(text)) {
+    const word = text.slice(Math.max(text.lastIndexOf(" ", match.index - 1) + 1, match.index - CONTEXT), match.index);
+    const [, name = "", quotes] = (HAS_WORDS.test(word) && BEFORE_TOOL.exec(word)) || [];
+    if (name.includes("_") || (quotes && HAS_WORDS.test(name))) mentions.push({ name, sign: "called" });
   }
   return mentions;
 }
@@ -76,16 +79,19 @@ function createMentionFinder(
 ): (text: unknown, path: string) => RuleFinding[] {
   const names = tools.map(({ name }) => name);
   const listed = new Set([...names, ...prompts].map((name) => name.toLowerCase()));
-  const isListed = (name: string): boolean => listed.has(name.toLowerCase());
-  const used = JOINTS.filter((joint, index) => index === 0 || names.some((name) => joint.test(name)));
-  const joints = new RegExp(used.map(({ source }) => source).join("|"), "g");
   let byFirstWord: Map<string, string[]> | undefined;
+  let joints: Set<string> | undefined;
   let vocabulary: Set<unknown> | undefined;
   let comparisons = 0;
 
   /** It starts with a verb that tools are named by, or as listed names do: most of them, if it is only written as code. */
   const looksLikeTool = ({ name, sign }: Mention): boolean => {
+    if (listed.has(name.toLowerCase()) || FILE_OR_HOST.test(name)) return false;
     if (sign === "called") return true;
+    // In a list of snake_case names, "run-time" and "getElementById" are no tools.
+    const joint = /[_.-]/.exec(name)?.[0] ?? "camel";
+    joints ??= new Set(names.flatMap((other) => other.match(/[_.-]/g) ?? (HAS_WORDS.test(other) ? "camel" : [])));
+    if (joint !== "_" && !joints.has(joint)) return false;
     const first = firstWordOf(name);
     byFirstWord ??= Map.groupBy(names, firstWordOf);
     const alike = byFirstWord.get(first)?.length ?? 0;
@@ -104,7 +110,7 @@ function createMentionFinder(
     return `Name a tool that is listed${meant ? `, such as ${quote(meant)}` : ""}, or take the mention out.`;
   };
   const unlistedIn = (text: string): string[] => {
-    const mentions = findMentions(text, joints, isListed).filter(looksLikeTool);
+    const mentions = findMentions(text).filter(looksLikeTool);
     return mentions.length > 0 ? [...new Set(mentions.map(({ name }) => name))] : [];
   };
   /** Parameters that many tools share have one description. */

@@ -4,8 +4,8 @@ import { joinPointer } from "../../schema/pointer.ts";
 import { keywordsOf, listOf } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
-import { nodesInUse } from "../usage.ts";
-import { hasType, propertiesOf, requiredOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
+import { isInUse } from "../usage.ts";
+import { hasType, nodesWith, propertiesOf, requiredOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
 import type { RuleFinding } from "./table.ts";
 
 const CLOSERS = ["additionalProperties", "unevaluatedProperties"];
@@ -22,9 +22,9 @@ function refusesAll(schema: unknown): boolean {
 }
 
 function findEmptyObject(node: SchemaNode, closer: string, view: SchemaView): RuleFinding | undefined {
-  if (hasEntries(node.schema.properties) || hasEntries(node.schema.patternProperties)) return undefined;
+  if (!refusesAll(node.schema[closer]) || hasEntries(node.schema.properties)) return undefined;
   const schema = keywordsOf(view.document, node.schema);
-  if (!refusesAll(schema[closer]) || schema.maxProperties === 0) return undefined;
+  if (!(closer in schema) || hasEntries(schema.patternProperties) || schema.maxProperties === 0) return undefined;
   if (schema.type !== undefined && !hasType(schema, "object")) return undefined;
   const isComposed = COMPOSERS.some((keyword) => keyword in schema);
   if (closer === "unevaluatedProperties" && (isComposed || "additionalProperties" in schema)) return undefined;
@@ -49,9 +49,9 @@ export function findEmptyObjects({ schemas }: ToolView): RuleFinding[] {
   const findings: RuleFinding[] = [];
   for (const view of schemas) {
     for (const closer of CLOSERS) {
-      for (const node of nodesInUse(view, closer)) {
+      for (const node of nodesWith(view, closer)) {
         const finding = findEmptyObject(node, closer, view);
-        if (finding) findings.push(finding);
+        if (finding && isInUse(view, node)) findings.push(finding);
       }
     }
   }
@@ -68,11 +68,11 @@ function hasRealDefault(schema: unknown): schema is SchemaObject {
 export function findRequiredDefaults({ input }: ToolView): RuleFinding[] {
   const findings: RuleFinding[] = [];
   if (!input?.byKeyword.has("default")) return findings;
-  for (const { schema: written, path } of nodesInUse(input, "required")) {
-    const schema = keywordsOf(input.document, written);
+  for (const node of nodesWith(input, "required")) {
+    const { schema, path } = node;
     for (const name of requiredOf(schema)) {
       const property = getOwn(propertiesOf(schema), name);
-      if (!hasRealDefault(property)) continue;
+      if (!hasRealDefault(property) || !isInUse(input, node) || !keywordsOf(input.document, schema).required) continue;
       findings.push({
         rule: "default-required",
         path: joinPointer(path, "properties", name, "default"),

@@ -42,8 +42,15 @@ export function meaningOfName(words: readonly string[]): string {
   return usual.join(" ");
 }
 
-/** The share of the two texts' words that both have. */
-export function likeness(a: string, b: string): number {
-  const [first, second] = [new Set(wordsOfText(a)), new Set(wordsOfText(b))];
-  return first.intersection(second).size / Math.max(1, first.union(second).size);
+const COMMON = new Set("about all and as at by for from id in is it its of on one or that to use with".split(" "));
+
+/** The words that say what a text is about. */
+export function keywordsOfText(text: string): Set<string> {
+  return new Set(wordsOfText(text).filter((word) => !COMMON.has(word)));
+}
+
+/** The share of two texts' words that both have. */
+export function likeness(a: ReadonlySet<string>, b: ReadonlySet<string>): number {
+  const { size } = a.intersection(b);
+  return size / Math.max(1, a.size + b.size - size);
 }

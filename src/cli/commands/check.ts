@@ -1,4 +1,5 @@
 import type { Compared } from "../../check/changes.ts";
+import type { Checked } from "../../check/combine.ts";
 import { definitionsOf, listWhole } from "../../check/compare.ts";
 import { type Contract, readContract } from "../../check/contract.ts";
 import { type Side, sortByVerdict } from "../../check/diff/types.ts";
@@ -112,8 +113,8 @@ async function checkRecordFile({ settings: { record, run, cases, generate } }: C
   await (await import("../../check/record/file.ts")).openCasesFile(record);
 }
 
-export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
-  const { against, strict, format, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
+async function checkOne(invocation: CheckInvocation, line: CommandLine): Promise<Checked> {
+  const { against, strict, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
   // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
   const levels = createLevels(rules);
   const written = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
@@ -134,10 +135,17 @@ export async function runCheck(invocation: CheckInvocation, line: CommandLine): 
   const changes = baseline && (await compare(baseline, toCompared(contract, invocation)));
   const anchor = findAnchor([against, invocation.source].flat(), contract.label);
   const report: Report = { command: "check", strict, anchor, ...checked, changes, ...made };
-  return printReport(
-    narrowReport(report, selected, baseline ? definitionsOf(baseline.listing) : [], narrowing),
-    format,
-  );
+  return {
+    contract,
+    report: narrowReport(report, selected, baseline ? definitionsOf(baseline.listing) : [], narrowing),
+  };
+}
+
+export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
+  const { all, format } = invocation.settings;
+  if (!all && invocation.operands.length === 0) return printReport((await checkOne(invocation, line)).report, format);
+  const { checkSeveral } = await import("../session/several.ts");
+  return printReport(await checkSeveral(invocation, (one) => checkOne(one, line)), format);
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {

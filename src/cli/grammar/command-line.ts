@@ -104,6 +104,12 @@ function isSource(command: Command, words: readonly string[], index: number): bo
   return maybeSource(word) && !targetOf(next) && (isToolFlag(next) || !next.includes("="));
 }
 
+/** After several sources, the words after `--` are one more, since they could be the arguments of any. */
+function isOnlySource(command: Command, words: readonly string[], index: number): boolean {
+  const hasNext = command.takesSources && findOperand(words, index + 1, () => commandFlags(command)) >= 0;
+  return !hasNext && isSource(command, words, index);
+}
+
 function unknownFlag(line: CommandLine, word: string): ToolpaneError {
   const [name] = splitFlagWord(word);
   const owners = COMMANDS.filter((command) => takesFlag(command, name)).map((command) => command.name);
@@ -163,7 +169,7 @@ export function parseCommandLine(argv: readonly string[], initIsTool = false): C
       line.flags.push(read.given);
       index += read.length - 1;
     } else if (isFirst && line.source === undefined && isSource(command, words, index)) line.source = word;
-    else if (isFirst && takesArguments(word, line.source) && isSource(command, words, index)) {
+    else if (isFirst && takesArguments(word, line.source) && isOnlySource(command, words, index)) {
       line.flags.push(...toArgFlags(command, line.source));
       line.source = word;
     } else if (command === CALL) return { ...line, operands: [word], toolWords: words.slice(index + 1) };
@@ -189,7 +195,7 @@ export function hasFlag(flags: readonly GivenFlag[], key: string): boolean {
 
 /** `call [OPTIONS] [SOURCE] TOOL [ARGUMENTS]` */
 export function synopsisOf(command: Command): string {
-  const source = command.source === "operand" ? ["[SOURCE]"] : [];
+  const source = command.source === "operand" ? [command.takesSources ? "[SOURCE...]" : "[SOURCE]"] : [];
   return [command.name, "[OPTIONS]", ...source, ...command.operands, ...(command === CALL ? ["[ARGUMENTS]"] : [])].join(
     " ",
   );
@@ -206,9 +212,14 @@ function findOperandError({ command, flags, source, operands, target }: CommandL
   if (missing && !missing.startsWith("[")) return `${missing} is missing.`;
   const empty = operands.indexOf("");
   if (empty >= 0 && empty < command.operands.length) return `${command.operands[empty]} cannot be empty.`;
-  const extra = operands[command.operands.length];
+  // A word that is no path is more likely a part of a server's command, or a tool's name, than a source that is missing.
+  if (command.takesSources && [...operands, ...(typeof source === "string" ? [source] : [])].every(maybeSource))
+    return undefined;
+  const extra =
+    (command.takesSources && operands.find((word) => !maybeSource(word))) || operands[command.operands.length];
   if (extra === undefined) return undefined;
   if (command.operands.length > 0) return `Unexpected "${extra}".`;
+  if (Array.isArray(source) && command.takesSources) return `Unexpected "${extra}", which is no file, folder or URL.`;
   if (Array.isArray(source)) return `There are two sources, "${extra}" and the command after --. Give one.`;
   return `Unexpected "${extra}" after the source "${source}". A server's command goes after --, and a tool is run with toolpane call.`;
 }

@@ -139,6 +139,7 @@ export const narrowingOptions = {
 } as const satisfies Options;
 
 export const checkOptions = {
+  all: { type: "boolean", help: "Check every server of a host's config, but for those that are disabled" },
   against: { type: "string", value: "SNAPSHOT", path: true, help: "Also fail on changes that break this snapshot" },
   hosts: { type: "list", flag: "host", value: "NAME", choices: HOSTS, help: "Also fail on what this host refuses" },
   run: { type: "boolean", help: "Call the examples of read-only tools" },

@@ -41,6 +41,8 @@ export interface Command {
   operands: readonly string[];
   /** `operand`: a source may stand before the operands. `last`: only after `--`, or in the settings. */
   source?: "operand" | "last";
+  /** Further sources may follow the first, as its operands. */
+  takesSources?: boolean;
   options: Options;
   /** It runs until a signal stops it, and handles that signal itself. */
   isServer?: boolean;
@@ -96,6 +98,7 @@ export const COMMANDS: readonly Command[] = [
     summary: "Find faults in the tools, and changes that break their callers",
     operands: [],
     source: "operand",
+    takesSources: true,
     options: checkOptions,
   },
   {
