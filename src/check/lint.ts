@@ -34,15 +34,17 @@ function mergeSdkRejections(broken: readonly RuleFinding[], rejections: readonly
 async function runRules(tool: ToolView, cache: ValidatorCache, findUnreachable: BranchSearch): Promise<RuleFinding[]> {
   if (tool.tooDeep.length > 0) return tool.tooDeep.map(toDepthFinding);
   const broken = [...findMalformed(tool), ...tool.schemas.flatMap(findBrokenSchema)];
+  const badValues = findBadValues(tool, cache);
+  const isReported = ({ path }: RuleFinding): boolean => badValues.some((finding) => finding.path === path);
   return [
     ...mergeSdkRejections(broken, await findSdkV1Rejections(tool)),
     ...tool.schemas.flatMap(findForeignSyntax),
     ...findBadHeaders(tool),
-    ...findBadValues(tool, cache),
+    ...badValues,
     ...findBadConstraints(tool),
     ...findEmptyObjects(tool),
     ...findUnreachable(tool),
-    ...findRequiredDefaults(tool),
+    ...findRequiredDefaults(tool).filter((finding) => !isReported(finding)),
     ...findUnusedDefinitions(tool),
     ...findMisspelt(tool),
     ...findPoorMetadata(tool),

@@ -138,9 +138,17 @@ const SAMPLES = {
   "claude-directory/read-and-write": [
     "error",
     [withProperty({ enum: ["GET", "POST"] }), withRoot({ properties: { httpMethod: { enum: ["GET", "DELETE"] } } })],
-    [withProperty({ enum: ["GET", "HEAD"] }), withProperty({ enum: ["PUT", "POST"] }), text({ enum: ["get", "delete"] })],
+    [
+      withProperty({ enum: ["GET", "HEAD"] }),
+      withProperty({ enum: ["PUT", "POST"] }),
+      text({ enum: ["get", "delete"] }),
+    ],
   ],
-  "openai-directory/hints": ["error", [tool(), hinted({ readOnlyHint: true, destructiveHint: false })], [hinted(HINTS)]],
+  "openai-directory/hints": [
+    "error",
+    [tool(), hinted({ readOnlyHint: true, destructiveHint: false })],
+    [hinted(HINTS)],
+  ],
   "openai-directory/description": ["error", [tool({ description: undefined })], [tool()]],
   "openai-directory/parameter-description": [
     "error",

@@ -1,9 +1,14 @@
 import { describe, expect, test } from "bun:test";
-import { tool, withRoot } from "../support/definitions.ts";
 import { checkList } from "../support/check-list.ts";
+import { tool, withRoot } from "../support/definitions.ts";
 
-const found = async (tools, parts) => (await checkList(tools, parts)).findings.map((f) => `${f.severity} ${f.rule} ${f.tool}`);
-const taking = (name, properties, description = `Does ${name}.`) => ({ ...withRoot({ properties }), name, description });
+const found = async (tools, parts) =>
+  (await checkList(tools, parts)).findings.map((f) => `${f.severity} ${f.rule} ${f.tool}`);
+const taking = (name, properties, description = `Does ${name}.`) => ({
+  ...withRoot({ properties }),
+  name,
+  description,
+});
 const TEXT = { type: "string" };
 
 describe("tool-unlisted", () => {
@@ -46,7 +51,14 @@ test("a parameter's rarer type and spelling are found once", async () => {
 
 test("types that share values, and names that say nothing, may differ", async () => {
   const one = { limit: { type: "integer" }, id: TEXT, data: TEXT, n: TEXT, any: {} };
-  const other = { limit: { type: "number" }, id: { type: ["string", "integer"] }, data: { type: "array" }, N: TEXT, any: TEXT, _id: TEXT };
+  const other = {
+    limit: { type: "number" },
+    id: { type: ["string", "integer"] },
+    data: { type: "array" },
+    N: TEXT,
+    any: TEXT,
+    _id: TEXT,
+  };
   expect(await found([taking("one", one), taking("other", other)])).toEqual([]);
 });
 
@@ -59,7 +71,9 @@ describe("tools-alike", () => {
     ["info", pair(USER, ["get_team", "Gets a user."])],
     ["info", pair(USER, ["get_team", "Gets a user."], {})],
     ["info", pair(USER, ["user_get", "Somebody's profile."])],
-  ])("is a %s", async (severity, tools) => expect(await found(tools)).toEqual([`${severity} tools-alike ${tools[1].name}`]));
+  ])("is a %s", async (severity, tools) =>
+    expect(await found(tools)).toEqual([`${severity} tools-alike ${tools[1].name}`]),
+  );
 
   test.each([
     ["another verb", pair(USER, ["delete_user", "Deletes a user."])],

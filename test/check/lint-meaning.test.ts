@@ -11,7 +11,10 @@ const oneOf = (...branches) => withProperty({ oneOf: branches });
 describe("object-empty", () => {
   test.each([
     [`warning object-empty ${A}/additionalProperties`, withProperty(CLOSED)],
-    [`warning object-empty ${A}/additionalProperties`, withProperty({ ...CLOSED, properties: {}, propertyNames: TEXT })],
+    [
+      `warning object-empty ${A}/additionalProperties`,
+      withProperty({ ...CLOSED, properties: {}, propertyNames: TEXT }),
+    ],
     [`warning object-empty ${A}/additionalProperties`, withProperty({ ...CLOSED, additionalProperties: { not: {} } })],
     [`warning object-empty ${A}/unevaluatedProperties`, withProperty({ type: "object", unevaluatedProperties: false })],
     [`warning object-empty ${A}/items/additionalProperties`, withProperty({ type: "array", items: CLOSED })],
@@ -35,7 +38,10 @@ describe("object-empty", () => {
 describe("oneof-unreachable", () => {
   const WIDE = object({ kind: TEXT });
   const NARROW = object({ kind: TEXT, id: TEXT });
-  const ends = [{ type: "integer", maximum: 5 }, { type: "integer", minimum: 5 }];
+  const ends = [
+    { type: "integer", maximum: 5 },
+    { type: "integer", minimum: 5 },
+  ];
 
   test.each([
     ["one that asks for more", [0], oneOf(NARROW, WIDE)],
@@ -43,7 +49,11 @@ describe("oneof-unreachable", () => {
     ["two that are the same", [0, 1], oneOf(TEXT, TEXT)],
     ["one that two others cover together", [0], oneOf({ type: "integer", minimum: 0, maximum: 9 }, ...ends)],
     ["one behind a reference", [0], withProperty({ oneOf: [{ $ref: "#/$defs/N" }, WIDE] }, { $defs: { N: NARROW } })],
-    ["one by the keywords beside it", [0], withProperty({ ...object({ x: TEXT, y: TEXT }, ["y"]), oneOf: [{ required: ["x"] }, { required: ["y"] }] })],
+    [
+      "one by the keywords beside it",
+      [0],
+      withProperty({ ...object({ x: TEXT, y: TEXT }, ["y"]), oneOf: [{ required: ["x"] }, { required: ["y"] }] }),
+    ],
   ])("finds %s", async (_name, indexes, definition) => {
     expect(await found(definition)).toEqual(indexes.map((index) => `warning oneof-unreachable ${A}/oneOf/${index}`));
   });
@@ -65,7 +75,9 @@ describe("oneof-unreachable", () => {
 test("a default on a required parameter is found in an input, unless it means nothing", async () => {
   const level = { type: "string", default: "info" };
   expect(await found(withProperty(level))).toEqual([`warning default-required ${A}/default`]);
-  expect(await found(withProperty(object({ level })))).toEqual([`warning default-required ${A}/properties/level/default`]);
+  expect(await found(withProperty(object({ level })))).toEqual([
+    `warning default-required ${A}/properties/level/default`,
+  ]);
   expect(await found(withProperty(level, { required: [] }))).toEqual([]);
   expect(await found(withProperty({ const: "info", default: "info" }))).toEqual([]);
   expect(await found(withProperty({ type: ["string", "null"], default: null }))).toEqual([]);
@@ -74,7 +86,11 @@ test("a default on a required parameter is found in an input, unless it means no
 
 describe("defs-unused", () => {
   test("counts what only unused definitions refer to, and passes over their faults", async () => {
-    const $defs = { Used: TEXT, Loop: object({ next: { $ref: "#/$defs/Loop" }, x: { $ref: "#/$defs/Inner" } }, []), Inner: CLOSED };
+    const $defs = {
+      Used: TEXT,
+      Loop: object({ next: { $ref: "#/$defs/Loop" }, x: { $ref: "#/$defs/Inner" } }, []),
+      Inner: CLOSED,
+    };
     const findings = await lintTool(withProperty({ $ref: "#/$defs/Used" }, { $defs }));
     expect(findings).toMatchObject([{ rule: "defs-unused", severity: "info", path: "/inputSchema/$defs" }]);
     expect(findings[0].message).toMatch(/^Nothing refers to "Loop" and "Inner", which wastes an estimated 4\d tokens/);

@@ -99,7 +99,7 @@ describe("what is sound gives none", () => {
     ["a dotted name", tool({ name: "files.read-all_2" })],
     ["a draft-07 tuple", withProperty({ type: "array", items: [{}] }, { $schema: DRAFT_07 })],
     ["optional recursion", withRoot({ properties: { next: { $ref: "#" } } })],
-    ["a default behind a reference", withProperty({ $ref: TO_POSITIVE, default: 1 }, POSITIVE)],
+    ["a default behind a reference", withProperty({ $ref: TO_POSITIVE, default: 1 }, { ...POSITIVE, required: [] })],
     ["an object as a default and a choice", withProperty({ enum: [{ x: 1 }], default: { x: 1 } })],
     ["a branch that requires its parent's property", withProperty({}, { oneOf: [{ required: ["a"] }] })],
     ["a free-form object with a required key", withProperty({ type: "object", required: ["id"] })],

@@ -83,7 +83,7 @@ describe("check", () => {
   });
 
   test("a server's malformed tool, on a page behind an empty cursor, is one finding", async () => {
-    const pages = [{ tools: [tool()], nextCursor: "" }, { tools: [tool({ name: "b", title: null })] }];
+    const pages = [{ tools: [tool()], nextCursor: "" }, { tools: [tool({ name: "b", description: "Does more.", title: null })] }];
     const { code, report, cwd } = await run({ "s.ts": server(pages) }, "check", "--", process.execPath, "s.ts");
     const findings = [{ tool: "b", path: "/title", severity: "error" }];
     expect([code, report]).toMatchObject([1, { tools: 2, findings }]);

@@ -177,13 +177,15 @@ test("a tool that only --root reveals says so", async () => {
   ]);
 });
 
-test("server-everything has no finding, and a call that asks is cancelled at once", async () => {
+test("server-everything has one note, and a call that asks is cancelled at once", async () => {
   await using server = await startEverything("http");
   const cwd = createProject();
   const cases = [{ tool: "trigger-elicitation-request", expect: { contains: "cancel" } }];
   writeFileSync(join(cwd, "cases.json"), JSON.stringify(cases));
   const { json } = await run(cwd, "check", server.url, "--cases", "cases.json");
-  expect(json).toMatchObject({ ok: true, findings: [], calls: [{ ok: true }] });
+  // Its instructions send every client to a tool that only those with roots get.
+  const findings = [{ rule: "tool-unlisted", severity: "info", message: expect.stringContaining("get-roots-list") }];
+  expect(json).toMatchObject({ ok: true, findings, calls: [{ ok: true }] });
   expect(json.tokens.instructions).toBeGreaterThan(100);
 });
 

@@ -1,11 +1,14 @@
 /** Each spelling of another language, and everything that reads a schema. */
 import { describe, expect, test } from "bun:test";
-import { lintTool } from "../../src/check/lint.ts";
+import { lintTool as lintWhole } from "../../src/check/lint.ts";
 import { createLenientValidator } from "../../src/schema/lenient.ts";
 import { shapeOf } from "../../src/schema/shape.ts";
 import { diffSchema, isValid, verdictOf } from "../support/diff-trial.ts";
 import { readArguments } from "../support/flag-trip.ts";
 import { SPELLINGS, toInput } from "../support/spellings.ts";
+
+/** `toInput` gives every schema the same definitions, whether it uses them or not. */
+const lintTool = async (definition) => (await lintWhole(definition)).filter(({ rule }) => rule !== "defs-unused");
 
 const serverTakes = (schema, value) => createLenientValidator(schema, "input")(value).issues.length === 0;
 

@@ -24,7 +24,11 @@ const WANTED = {
 const cases = JSON.parse(readFileSync(join(SHARED, "cases/check.json"), "utf8")).filter(({ tools }) => tools);
 
 test.each(cases.map((one) => [one.id, one]))("%s", async (id, { tools, want }) => {
-  const { findings } = await checkList(tools, {}, /directory/.test(want) ? ["claude-directory", "openai-directory"] : []);
+  const { findings } = await checkList(
+    tools,
+    {},
+    /directory/.test(want) ? ["claude-directory", "openai-directory"] : [],
+  );
   expect(findings.map(({ severity, rule, path }) => `${severity} ${rule} ${path}`)).toEqual(WANTED[id]);
 });
 

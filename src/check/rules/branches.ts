@@ -22,7 +22,12 @@ function differInValue(a: unknown, b: unknown): boolean {
 }
 
 function differInType({ type: a }: SchemaObject, { type: b }: SchemaObject): boolean {
-  return typeof a === "string" && typeof b === "string" && a !== b && ![a, b].every((type) => /^(integer|number)$/.test(type));
+  return (
+    typeof a === "string" &&
+    typeof b === "string" &&
+    a !== b &&
+    ![a, b].every((type) => /^(integer|number)$/.test(type))
+  );
 }
 
 /** Whether `a` needs a property that `b` refuses, or fixes at another value. */

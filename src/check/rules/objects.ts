@@ -5,7 +5,15 @@ import { keywordsOf, listOf } from "../../schema/read.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { quote } from "../quote.ts";
 import { isInUse } from "../usage.ts";
-import { hasType, nodesWith, propertiesOf, requiredOf, type SchemaNode, type SchemaView, type ToolView } from "../view.ts";
+import {
+  hasType,
+  nodesWith,
+  propertiesOf,
+  requiredOf,
+  type SchemaNode,
+  type SchemaView,
+  type ToolView,
+} from "../view.ts";
 import type { RuleFinding } from "./table.ts";
 
 const CLOSERS = ["additionalProperties", "unevaluatedProperties"];

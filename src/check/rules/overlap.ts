@@ -4,7 +4,7 @@ import type { CheckFinding } from "../subjects.ts";
 import type { ToolView } from "../view.ts";
 import { descriptionOf, groupAlike, groupByDescription, isDeprecated } from "./alike.ts";
 import { type RuleFinding, toFinding } from "./table.ts";
-import { likeness, meaningOfName, splitName, VERBS, keywordsOfText } from "./words.ts";
+import { keywordsOfText, likeness, meaningOfName, splitName, VERBS } from "./words.ts";
 
 export interface SourceTools {
   source: string;
@@ -34,7 +34,13 @@ function toOffered({ source, tools }: SourceTools): Offered[] {
   const isPrefix = (word = ""): boolean => !VERBS.has(word) && (byFirstWord.get(word)?.length ?? 0) > named.length / 2;
   return named.map(({ tool, words }) => {
     const bare = words.length > 1 && isPrefix(words[0]) ? words.slice(1) : words;
-    return { source, tool, meaning: meaningOfName(words), bareMeaning: meaningOfName(bare), words: keywordsOfText(descriptionOf(tool)) };
+    return {
+      source,
+      tool,
+      meaning: meaningOfName(words),
+      bareMeaning: meaningOfName(bare),
+      words: keywordsOfText(descriptionOf(tool)),
+    };
   });
 }
 
@@ -54,7 +60,9 @@ function pairByRareWords(offered: readonly Offered[]): Offered[][] {
   const holders = new Map<string, Offered[]>();
   for (const one of offered) for (const word of one.words) holders.getOrInsertComputed(word, () => []).push(one);
   return offered.flatMap((one) => {
-    const shared = Array.from(one.words, (word) => holders.get(word) ?? []).filter(([first]) => first?.source !== one.source);
+    const shared = Array.from(one.words, (word) => holders.get(word) ?? []).filter(
+      ([first]) => first?.source !== one.source,
+    );
     const rarest = shared.sort((a, b) => a.length - b.length).slice(0, RARE_WORDS);
     const candidates = rarest.flatMap((list) => {
       const few = list.slice(0, COMPARED_PER_WORD);
@@ -95,9 +103,21 @@ export function findOverlap(sources: readonly SourceTools[]): CheckFinding[] {
     }
   };
   const current = offered.filter(({ tool }) => !isDeprecated(tool));
-  report(groupByDescription(current, ({ tool }) => descriptionOf(tool)), "description", () => true);
-  report(groupAlike(current, ({ meaning }) => meaning), "name", haveCloseNames);
-  report(groupAlike(current, ({ bareMeaning }) => bareMeaning), "name", haveCloseNames);
+  report(
+    groupByDescription(current, ({ tool }) => descriptionOf(tool)),
+    "description",
+    () => true,
+  );
+  report(
+    groupAlike(current, ({ meaning }) => meaning),
+    "name",
+    haveCloseNames,
+  );
+  report(
+    groupAlike(current, ({ bareMeaning }) => bareMeaning),
+    "name",
+    haveCloseNames,
+  );
   report(pairByRareWords(current), "description", haveCloseTexts);
   return findings;
 }
