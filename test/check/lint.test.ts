@@ -135,7 +135,7 @@ test("a backtracking pattern and exponential references end", async () => {
     const next = () => ({ $ref: `#/$defs/d${level + 1}` });
     $defs[`d${level}`] = { allOf: [next(), next()], default: "x" };
   }
-  const bomb = withProperty({ $ref: "#/$defs/d0", default: "x" }, { $defs });
+  const bomb = withProperty({ $ref: "#/$defs/d0", default: "x" }, { $defs, required: [] });
   expect(await found({ ...bomb, outputSchema: bomb.inputSchema, examples: [{ input: { a: "x" } }] })).toEqual([]);
 });
 

@@ -28,12 +28,12 @@ for await (const line of console) {
 const MODULE = `import { writeFileSync } from "node:fs";
 const inputSchema = { type: "object", properties: { a: { type: "integer" } } };
 const outputSchema = { type: "object", properties: { total: { type: "integer" } }, required: ["total"] };
-const reader = { description: "d", inputSchema, outputSchema, annotations: { readOnlyHint: true }, examples: [{ input: { a: 1 } }] };
+const reader = { inputSchema, outputSchema, annotations: { readOnlyHint: true }, examples: [{ input: { a: 1 } }] };
 export default [
-  { ...reader, name: "double", execute: ({ a }) => ({ total: a * 2, more: true }) },
-  { ...reader, name: "wrong", execute: () => ({ total: "x" }) },
-  { ...reader, name: "quota", execute: () => ({ isError: true, content: [{ type: "text", text: "quota" }], structuredContent: { code: 9 } }) },
-  { ...reader, name: "wipe", annotations: { destructiveHint: true }, execute: () => (writeFileSync("wiped", ""), { total: 0 }) },
+  { ...reader, name: "double", description: "Does double.", execute: ({ a }) => ({ total: a * 2, more: true }) },
+  { ...reader, name: "wrong", description: "Does wrong.", execute: () => ({ total: "x" }) },
+  { ...reader, name: "quota", description: "Does quota.", execute: () => ({ isError: true, content: [{ type: "text", text: "quota" }], structuredContent: { code: 9 } }) },
+  { ...reader, name: "wipe", description: "Does wipe.", annotations: { destructiveHint: true }, execute: () => (writeFileSync("wiped", ""), { total: 0 }) },
 ];`;
 
 describe("check", () => {
@@ -83,7 +83,10 @@ describe("check", () => {
   });
 
   test("a server's malformed tool, on a page behind an empty cursor, is one finding", async () => {
-    const pages = [{ tools: [tool()], nextCursor: "" }, { tools: [tool({ name: "b", description: "Does more.", title: null })] }];
+    const pages = [
+      { tools: [tool()], nextCursor: "" },
+      { tools: [tool({ name: "b", description: "Does more.", title: null })] },
+    ];
     const { code, report, cwd } = await run({ "s.ts": server(pages) }, "check", "--", process.execPath, "s.ts");
     const findings = [{ tool: "b", path: "/title", severity: "error" }];
     expect([code, report]).toMatchObject([1, { tools: 2, findings }]);
