@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { shrinkCss } from "./shrink-css.ts";
+import { shrinkScript } from "./shrink-script.ts";
 
 const UI = join(import.meta.dir, "../src/ui");
 const ASSET = join(import.meta.dir, "../assets/explorer.html");
@@ -38,7 +39,7 @@ export async function buildPage(): Promise<string> {
   return (await Bun.file(join(UI, "page.html")).text())
     .replace(/\r?\n\s*/g, "\n")
     .replace("<style>", (tag) => tag + shrinkCss(style, script))
-    .replace("<script>", (tag) => `${tag}var executeEnabled = {{ALLOW_EXECUTE}};\n${script}`);
+    .replace("<script>", (tag) => `${tag}var executeEnabled = {{ALLOW_EXECUTE}};\n${shrinkScript(script)}`);
 }
 
 if (import.meta.main) {
