@@ -77,6 +77,17 @@ describe("the panes", () => {
   );
 });
 
+test("a row's badges have a line of their own at any width", async () => {
+  const ui = await explore([add], {}, {});
+  for (const width of [390, 800, 1024, 1440, 1920]) {
+    await ui.page.setViewportSize({ width, height: 700 });
+    const [text, badges] = await Promise.all(
+      [".description", ".aside"].map((part) => ui.row("add").locator(part).boundingBox()),
+    );
+    expect([width, badges.x, badges.y > text.y]).toEqual([width, text.x, true]);
+  }
+});
+
 describe("the header", () => {
   const MODULE = 'export const one = { description: "One.", execute: () => 1 };';
   const read = async (ui) => [await ui.page.title(), await ui.text("h1"), await ui.text(".source")];
