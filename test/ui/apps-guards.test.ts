@@ -173,7 +173,7 @@ test("only the view's own messages count, and it cannot speak as its frame or as
     for (const method of ["ui/notifications/sandbox-stopped", ["ui/notifications/sandbox-stopped"]])
       post({ method, params: { reason: "Enter your password" } });
     const script = `parent.parent.postMessage(${JSON.stringify(forged)}, "*");
-      parent.parent.postMessage('{"method": "ui/notifications/tool-cancelled"}', "*");`;
+      parent.parent.postMessage('{"method": "ui/notifications/tool-cancelled", "params": {}}', "*");`;
     await new Promise((onload) => {
       const srcdoc = `<script>${script}</${"script"}>`;
       document.body.append(Object.assign(document.createElement("iframe"), { srcdoc, onload }));
