@@ -5,12 +5,14 @@ import { token, wasUnauthorized } from "./api/http.ts";
 import { Markdown } from "./markdown/markdown.tsx";
 import { asText, objectsIn } from "./parts/format.ts";
 import { errorOf, Failure, Notice } from "./parts/notice.tsx";
+import { useAction } from "./state/jumps.ts";
 import { source } from "./state/source.ts";
 import { useStore } from "./state/store.ts";
 import { reconnect, transition } from "./state/transition.ts";
 
 function AuthBar({ isNeeded }: { isNeeded?: boolean }): JSX.Element {
   const typed = useStore(token);
+  useAction("Enter a token", () => document.getElementById("token")?.focus());
   const isSet = typed.trim() !== "";
   return (
     <div class="auth-bar">

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import axe from "axe-core";
 import { EVERYTHING, eventually, usePages } from "../support/page.ts";
+import { createProject } from "../support/project.ts";
 import { add, echo, returning } from "./fixtures/tools.ts";
 
 const { explore, open, serve, serveCli } = usePages();
@@ -90,4 +91,17 @@ test("Ctrl+K jumps to a tool, a prompt, a template, a resource and a view", asyn
   expect((await page.evaluate(() => axe.run("dialog"))).violations).toEqual([]);
   await page.keyboard.press("Escape");
   await eventually(() => page.locator("dialog").count(), 0);
+});
+
+test("Ctrl+K finds a skill and an action", async () => {
+  const skills = [{ uri: "skill://refunds/SKILL.md", frontmatter: { name: "refunds", description: "Pay back." } }];
+  const cwd = createProject({ "s.json": { toolpane: { snapshot: 1 }, tools: [], skills } });
+  const ui = await open((await serveCli(["s.json"], { cwd })).url);
+  await ui.page.getByRole("link", { name: "Skills" }).waitFor();
+  await ui.page.keyboard.press("Control+k");
+  await ui.page.getByRole("option", { name: "refunds" }).click();
+  expect(await ui.text(".open .name")).toBe("refunds");
+  await ui.page.getByRole("button", { name: "Jump to" }).click();
+  await ui.page.getByRole("option", { name: "Enter a token" }).click();
+  await hasFocus(ui.field("Authorization"));
 });

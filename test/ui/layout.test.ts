@@ -31,6 +31,13 @@ describe("the panes", () => {
     await ui.button("Full description").press("Enter");
     await eventually(() => isInSight(ui.field("field0")), false);
     expect(await isInSight(ui.button("Execute"))).toBe(true);
+    await ui.button("Execute").focus();
+    expect(
+      await ui.page
+        .locator(".pane")
+        .first()
+        .evaluate((pane) => pane.scrollTop),
+    ).toBe(0);
     await ui.execute();
     await ui.field("field29").fill("y");
     const parts = [ui.row("long"), ui.tab("Schema"), ui.field("field29"), ui.button("Execute"), ui.tab("Result")];

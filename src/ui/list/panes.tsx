@@ -8,11 +8,17 @@ interface PanesProps {
   isReadOnly?: boolean;
 }
 
+/** A browser takes a field under a sticky bar to be in view. With `scroll-padding`, focusing a bar would scroll too. */
+function uncover({ target }: FocusEvent): void {
+  const field = target as Element;
+  if (field.matches(":focus-visible:not(.pane, .run-bar *, .tab-bar *)")) field.scrollIntoView({ block: "nearest" });
+}
+
 /** What an open row shows: two panes beside the list on a wide screen, and one under the other on a narrow one. */
 export function Panes({ children, result, isReadOnly }: PanesProps): JSX.Element {
   return (
     <div class="panes">
-      <div class="pane" tabIndex={isReadOnly ? 0 : -1}>
+      <div class="pane" onFocusIn={uncover} tabIndex={isReadOnly ? 0 : -1}>
         {children}
       </div>
       {/* biome-ignore lint/a11y/noNoninteractiveTabindex: it scrolls */}

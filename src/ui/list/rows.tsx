@@ -89,7 +89,7 @@ export function Rows<Item extends RowItem>(props: RowsProps<Item>): JSX.Element 
   const rowAt = (index: number): HTMLElement | null | undefined => list.current?.querySelector(`[data-at="${index}"]`);
 
   const openAt = openId === undefined ? -1 : items.findIndex(({ id }) => id === openId);
-  if (drawn.selection !== selection || drawn.start >= items.length) {
+  if (drawn.selection !== selection || (drawn.start > 0 && drawn.start >= items.length)) {
     Object.assign(drawn, { start: 0, end: 0, selection });
     afterDraw.current = () => list.current?.scrollTo(0, 0);
   }
