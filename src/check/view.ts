@@ -58,8 +58,10 @@ function viewSchema(schema: unknown, path: string): SchemaView | undefined {
   return { schema, path, nodes, byKeyword, problems, document: toDocument(schema) };
 }
 
+const NO_NODES: readonly SchemaNode[] = [];
+
 export function nodesWith(view: SchemaView | undefined, keyword: string): readonly SchemaNode[] {
-  return view?.byKeyword.get(keyword) ?? [];
+  return view?.byKeyword.get(keyword) ?? NO_NODES;
 }
 
 export function nameOf(definition: unknown): string {
@@ -80,7 +82,10 @@ export function viewTool(raw: unknown, index = 0): ToolView {
   const input = viewSchema(fields.inputSchema, "/inputSchema");
   const output = viewSchema(fields.outputSchema, "/outputSchema");
   const schemas = [input, output].filter((schema) => schema !== undefined);
-  const tooDeep = deepFields(raw);
+  // The schemas are most of a definition, and their depth is already known.
+  const areShallow = schemas.every(({ problems }) => !problems.some(({ kind }) => kind === "depth"));
+  const others = { ...fields, ...(input && { inputSchema: null }), ...(output && { outputSchema: null }) };
+  const tooDeep = deepFields(areShallow && fields === raw ? others : raw);
   return { raw, fields, name: nameOf(raw), label: labelOf(raw, index), input, output, schemas, tooDeep };
 }
 

@@ -65,7 +65,7 @@ function guardNamedBy(key: string): Guard | undefined {
   const word = key.toLowerCase().replace(/^x-|[^a-z]/g, "");
   // This spares most keys the comparison. "nonDestructive" and "instructive" are near a guard's word, and are no guard.
   if (!/^(is)?d.{1,4}(ru|uc)|ap+r|conf/.test(word) || /^(no|un|skip)/.test(word)) return undefined;
-  return GUARD_WORDS.get(nearest(word, GUARD_WORDS.keys()) ?? "");
+  return GUARD_WORDS.get(word) ?? GUARD_WORDS.get(nearest(word, GUARD_WORDS.keys()) ?? "");
 }
 
 /** A function decides call by call, as in the AI SDK. An annotation cannot, so every call is asked about. */

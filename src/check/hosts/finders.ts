@@ -65,8 +65,11 @@ export function eachWith(keyword: string, find: (schema: SchemaObject, path: str
 }
 
 export function nodesWhere(test: (schema: SchemaObject, path: string) => boolean): Finder {
-  return (tool) =>
-    tool.input?.nodes.filter(({ schema, path }) => test(schema, path)).map(({ path }) => ({ path })) ?? [];
+  return ({ input }) => {
+    const matches: RuleMatch[] = [];
+    if (input) for (const { schema, path } of input.nodes) if (test(schema, path)) matches.push({ path });
+    return matches;
+  };
 }
 
 /** Each use of a keyword whose value passes the test. */

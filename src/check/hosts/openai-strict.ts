@@ -29,6 +29,8 @@ const ROOT_OR_DEFINITION = /^#(\/(\$defs|definitions)\/[^/]+)?$/;
 /** An enum with more values than this has a limit of its own on their characters. */
 const LARGE_ENUM = 250;
 
+const MAX_LEVELS = 10;
+
 function objectLevels(schema: Schema): number {
   if (typeof schema === "boolean") return 0;
   let below = 0;
@@ -48,6 +50,7 @@ const oversize: Finder = ({ input }) => {
   if (!input || input.nodes.length === 0) return [];
   const size = { properties: 0, values: 0, characters: 0, largeEnum: 0 };
   for (const { schema } of input.nodes) {
+    if (!(schema.properties || schema.enum || schema.const || schema.$defs || schema.definitions)) continue;
     const names = Object.keys(propertiesOf(schema));
     const values = Array.isArray(schema.enum) ? schema.enum : [];
     const definitions = schema.$defs ?? schema.definitions;
@@ -59,7 +62,7 @@ const oversize: Finder = ({ input }) => {
   }
   const limits = [
     [size.properties, 5_000, "properties"],
-    [objectLevels(input.schema), 10, "levels"],
+    [input.nodes.length > MAX_LEVELS ? objectLevels(input.schema) : 0, MAX_LEVELS, "levels"],
     [size.values, 1_000, "enum values"],
     [size.characters, 120_000, "characters of names and values"],
     [size.largeEnum, 15_000, "characters in one large enum"],

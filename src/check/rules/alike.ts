@@ -47,15 +47,14 @@ function parametersOf({ input }: ToolView): string {
   return `(${Object.keys(propertiesOf(input?.schema)).sort()})`;
 }
 
-function meaningOf({ name }: ToolView): string {
-  return meaningOfName(splitName(name));
-}
-
 /** One finding for each group, at its second tool. A tool is in one group at most. */
 export function findAlikeTools(tools: readonly ToolView[]): CheckFinding[] {
   // Tools of one name already have their error.
   const named = [...new Map(tools.map((tool) => [tool.name, tool])).values()].filter(({ name }) => name !== "");
   const findings: CheckFinding[] = [];
+  const meanings = new Map<string, string>();
+  const meaningOf = ({ name }: ToolView): string =>
+    meanings.getOrInsertComputed(name, () => meaningOfName(splitName(name)));
   const reported = new Set<ToolView>();
   const report = (group: readonly ToolView[], path: string, shared: string, mayBeMeant: boolean): void => {
     const [first, second, ...rest] = group.filter((tool) => !reported.has(tool) && !isDeprecated(tool));

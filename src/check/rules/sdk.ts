@@ -1,7 +1,6 @@
 /** Asks the 1.x SDK itself. Its `listTools` parses the whole answer, then compiles every output schema with Ajv. */
-import { ToolSchema } from "@modelcontextprotocol/sdk/types.js";
 import { messageOf } from "../../core/errors.ts";
-import { stringifyJson } from "../../schema/json.ts";
+import { isObject, stringifyJson } from "../../schema/json.ts";
 import { compilesAsUnicode } from "../../schema/pattern.ts";
 import { getPointer, joinPointer } from "../../schema/pointer.ts";
 import { quote } from "../quote.ts";
@@ -11,7 +10,49 @@ import type { RuleFinding } from "./table.ts";
 
 const DROPS = "A client on the 1.x TypeScript SDK drops the whole list";
 
-function findRefusedFields({ raw }: ToolView): RuleFinding[] {
+let sdkTypes: typeof import("@modelcontextprotocol/sdk/types.js") | undefined;
+
+const isString = (value: unknown): boolean => typeof value === "string";
+
+function isPlainSchema(schema: unknown): boolean {
+  if (!isObject(schema) || schema.type !== "object") return false;
+  const { properties = {}, required = [] } = schema;
+  return (
+    isObject(properties) &&
+    Object.values(properties).every(isObject) &&
+    Array.isArray(required) &&
+    required.every(isString)
+  );
+}
+
+function arePlainHints(hints: unknown): boolean {
+  return (
+    isObject(hints) && Object.keys(hints).every((key) => typeof hints[key] === (key === "title" ? "string" : "boolean"))
+  );
+}
+
+const TASK_SUPPORTS: unknown[] = ["forbidden", "optional", "required"];
+
+const PLAIN_FIELDS = new Map<string, (value: unknown) => boolean>([
+  ["name", isString],
+  ["title", isString],
+  ["description", isString],
+  ["inputSchema", isPlainSchema],
+  ["outputSchema", isPlainSchema],
+  ["annotations", arePlainHints],
+  ["execution", (value) => isObject(value) && TASK_SUPPORTS.includes(value.taskSupport)],
+  ["_meta", isObject],
+]);
+
+/** Most tools have only the usual fields in their usual forms, and the SDK is loaded and asked only for the others. */
+function surelyParses({ fields }: ToolView): boolean {
+  const isPlain = (key: string): boolean => PLAIN_FIELDS.get(key)?.(fields[key]) ?? false;
+  return "name" in fields && "inputSchema" in fields && Object.keys(fields).every(isPlain);
+}
+
+async function findRefusedFields({ raw }: ToolView): Promise<RuleFinding[]> {
+  sdkTypes ??= await import("@modelcontextprotocol/sdk/types.js");
+  const { ToolSchema } = sdkTypes;
   return (ToolSchema.safeParse(raw).error?.issues ?? []).map((issue) => {
     const path = joinPointer("", ...issue.path.map(String));
     const value = getPointer(raw, path);
@@ -75,7 +116,7 @@ async function findCompileFailure(output: SchemaView): Promise<RuleFinding[]> {
 }
 
 export async function findSdkV1Rejections(tool: ToolView): Promise<RuleFinding[]> {
-  const refused = findRefusedFields(tool);
+  const refused = surelyParses(tool) ? [] : await findRefusedFields(tool);
   const { output } = tool;
   return !output || surelyCompiles(output) ? refused : [...refused, ...(await findCompileFailure(output))];
 }
