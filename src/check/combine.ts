@@ -44,7 +44,7 @@ function from<T extends object>(source: string, items: readonly T[] = []): (T & 
 /** No level applies to it: a run that left a source out must not pass. */
 function findFailure(outcome: SourceOutcome): CheckFinding[] {
   if (!("failure" in outcome)) return [];
-  const message = `This source was not checked. ${outcome.failure}`;
+  const message = `This source was not checked. ${outcome.failure.replace(/\s+/g, " ")}`;
   const fix = "Repair it or leave it out. Checking it alone shows all that it says.";
   return from(outcome.source, [toFinding("", { rule: "source-fault", path: "", message, fix })]);
 }

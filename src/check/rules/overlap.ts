@@ -96,7 +96,7 @@ export function findOverlap(sources: readonly SourceTools[]): CheckFinding[] {
         const key = `${other.source}\n${other.tool.label}`;
         if (!first || first.source === other.source || reported.has(key) || !isAlike(first, other)) continue;
         reported.add(key);
-        const message = `By its ${field}, it does what ${quote(first.tool.name)} of ${quote(first.source)} does, so a model may pick either.`;
+        const message = `Its ${field} is close to that of ${quote(first.tool.name)} in ${quote(first.source)}, so a model may pick the wrong one.`;
         const fix = "Say in each description which system it works on, or turn one off in the host.";
         findings.push(toSourceFinding(other, { rule: "tools-overlap", path: `/${field}`, message, fix }));
       }
