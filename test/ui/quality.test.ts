@@ -70,6 +70,11 @@ test("the states of an MCP server's page are accessible and fit", async () => {
   await ui.button("Get prompt").click();
   await ui.page.locator(".result").waitFor();
   await expectSound(ui, "prompt");
+  await ui.button("Connection").click();
+  await ui.page.locator(".traffic summary").last().click();
+  await expectSound(ui, "traffic");
+  await ui.tab("Settings").click();
+  await expectSound(ui, "settings");
 });
 
 test("input and result stand side by side on a wide screen, and stacked on a narrow one", async () => {

@@ -23,13 +23,14 @@ const MAX_REMEMBERED = 1_000;
 const MAX_CONNECTIONS = 100;
 
 /**
- * What keeping costs a call is the collector's work on all that outlives it. So past this many calls in this time, while
- * nobody reads, only a few entries are kept. The rest would have lasted for a second or two.
+ * When the journal fills up in less than this while nobody reads it, new calls are not kept for as long again. They would
+ * be pushed out before anyone came, and all that outlives a call is work for the collector.
  */
-const FLOOD = { calls: 1_000, ms: 1_000, entries: 32 };
+const FLOOD_MS = 1_000;
 
 /**
  * - `sent`, `received`: a JSON-RPC message. `text`, `failed`, `ended`: as in a `WireEntry`.
+ * - `gap`: calls are not kept from here on.
  * - `call`, `event`, `result`: a module's arguments, what it reports and what it gives, which pass over no wire.
  */
 export type EntryKind =
@@ -74,6 +75,12 @@ function pair(answer: Entry, unanswered: Map<unknown, Entry>, id: unknown): void
   unanswered.delete(id);
 }
 
+/** Whether a message is a call, or the answer to a request that was not kept. */
+function isOfNewCall({ direction, message }: { direction: string; message: unknown }, { sent }: Connection): boolean {
+  const { id, method } = objectOr(message);
+  return method === undefined ? direction === "received" && !sent.has(Number(id)) : method === "tools/call";
+}
+
 class ModuleCall implements CallTap {
   constructor(
     private readonly journal: Journal,
@@ -108,8 +115,9 @@ export class Journal {
   #calls = 0;
   #sources = 0;
   readonly #connections = new Map<unknown, Connection>();
-  #countedAt = 0;
+  #filled = { since: performance.now(), entries: 0, bytes: 0 };
   #floodEnd = 0;
+  #skipsCalls = false;
   #readAt = Number.NEGATIVE_INFINITY;
   readonly #tools = new Map<unknown, ToolDefinition>();
   readonly #toolsOfTasks = new Map<unknown, ToolDefinition>();
@@ -152,8 +160,13 @@ export class Journal {
       return entry;
     }
     this.#bytes += bytes;
-    const room = at < this.#floodEnd ? FLOOD.entries : MAX_TRAFFIC_ENTRIES;
-    while (this.#first < seq && (this.#bytes > MAX_TRAFFIC_BYTES || seq - this.#first >= room)) this.#dropOldest();
+    // A server that floods its stderr must not keep calls out.
+    if (owner !== undefined) {
+      this.#filled.entries++;
+      this.#filled.bytes += bytes;
+    }
+    while (this.#first < seq && (this.#bytes > MAX_TRAFFIC_BYTES || seq - this.#first >= MAX_TRAFFIC_ENTRIES))
+      this.#dropOldest();
     this.#ring[seq % MAX_TRAFFIC_ENTRIES] = entry;
     return entry;
   }
@@ -167,20 +180,28 @@ export class Journal {
     oldest.value = undefined;
   }
 
-  #checkForFlood(now: number): void {
-    if (now - this.#countedAt < FLOOD.ms && now - this.#readAt > FLOOD.ms) this.#floodEnd = now + FLOOD.ms;
-    this.#countedAt = now;
+  #isFlooded(now: number): boolean {
+    if (now < this.#floodEnd) return true;
+    const filled = this.#filled;
+    if (filled.entries < MAX_TRAFFIC_ENTRIES && filled.bytes < MAX_TRAFFIC_BYTES) return false;
+    const isFlooded = now - filled.since < FLOOD_MS && now - this.#readAt > FLOOD_MS;
+    if (isFlooded) {
+      this.#floodEnd = now + FLOOD_MS;
+      this.add("gap", undefined, 0, undefined, now);
+    }
+    this.#filled = { since: Math.max(now, this.#floodEnd), entries: 0, bytes: 0 };
+    return isFlooded;
   }
 
   /** For `CallPolicy.tap`. What a server is sent comes through `onWire`, and a module's call has to be taken here. */
   tapCall(running: TappedCall, args: JsonObject, hasWire: boolean): CallTap | undefined {
     const { name, tool, chain, options, began } = running;
     if (tool && this.#tools.get(name) !== tool) setRecent(this.#tools, name, tool, MAX_TRACKED_TOOLS);
-    if (++this.#calls % FLOOD.calls === 0) this.#checkForFlood(began);
-    if (hasWire) return undefined;
+    this.#skipsCalls = this.#isFlooded(began);
+    if (hasWire || this.#skipsCalls) return undefined;
     // A tool may call what its own caller may not.
     const call = this.add("call", args, 0, chain.length > 0 ? undefined : (options.identity ?? null), began);
-    call.id = this.#calls;
+    call.id = ++this.#calls;
     call.tool = tool;
     return new ModuleCall(this, call);
   }
@@ -193,6 +214,7 @@ export class Journal {
     const owner = wire.isForCaller ? (wire.identity ?? null) : undefined;
     const connection = this.#connections.get(wire.connection) ?? this.#connect(wire.connection);
     const { source } = connection;
+    if (this.#skipsCalls && wire.isForCaller && "message" in wire && isOfNewCall(wire, connection)) return;
     if ("message" in wire) this.#addMessage(this.add(wire.direction, wire.message, source, owner), connection);
     else if ("failed" in wire) pair(this.add("failed", wire.failed, source, owner), connection.sent, wire.id);
     else if ("text" in wire) this.add("text", wire.text, source, undefined);

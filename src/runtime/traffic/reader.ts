@@ -26,7 +26,9 @@ export type TrafficReader = () => Line | undefined;
 
 const GAP = "Messages are left out here. Only the first and the latest are kept.";
 
-const WITHHELD = "(left out, since its request is no longer kept)";
+const FLOOD = "Calls are left out here. They came too fast to keep while nobody was reading.";
+
+const WITHHELD = "(left out, since its request is not kept)";
 
 function isOwn({ owner }: Entry, { identity }: Owner): boolean {
   return owner !== undefined && callerKey(owner ?? undefined) === callerKey(identity);
@@ -44,8 +46,9 @@ function toJson(value: unknown): unknown {
 /** An answer as its reader may see it. Its request says what is secret in a form, and what the rules hide in a read. */
 function toShownAnswer({ kind, value, request }: Entry, decide: Decide | undefined): unknown {
   const message = objectOr(value);
-  if (!request || request.tool || !isObject(message.result) || (kind === "received" && !decide)) return value;
-  if (request.value === undefined) return { ...message, result: WITHHELD };
+  if (message.method !== undefined || !isObject(message.result)) return value;
+  if (request && (request.tool || (kind === "received" && !decide))) return value;
+  if (request?.value === undefined) return { ...message, result: WITHHELD };
   const { method, params } = objectOr(request.value);
   if (!decide) return value;
   return { ...message, result: filterResult(method as ExtraMethod, objectOr(params), message.result, decide) };
@@ -96,11 +99,10 @@ export function createReader(journal: Journal, owner?: Owner): TrafficReader {
 
   return () => {
     for (let entry = journal.after(seq); entry; entry = journal.after(seq)) {
-      if (entry.seq > seq + 1) {
-        seq = entry.seq - 1;
-        return { type: "line", seq, line: toLine(entry, { truncated: GAP }) };
-      }
-      seq = entry.seq;
+      const hasMissed = entry.seq > seq + 1;
+      seq = hasMissed ? entry.seq - 1 : entry.seq;
+      if (hasMissed || entry.kind === "gap")
+        return { type: "line", seq, line: toLine(entry, { truncated: hasMissed ? GAP : FLOOD }) };
       if (owner && !isOwn(entry, owner)) continue;
       const { request, kind, at, source } = entry;
       const known = { connection: source, tool: entry.tool ?? request?.tool };

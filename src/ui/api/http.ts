@@ -44,7 +44,7 @@ export function authorization(): string | undefined {
   return /^Bearer\s/i.test(value) ? value : `Bearer ${value}`;
 }
 
-export function send(path: string, { body, signal, accept = "application/json" }: Asking = {}): Promise<Response> {
+function send(path: string, { body, signal, accept = "application/json" }: Asking = {}): Promise<Response> {
   const headers: Record<string, string> = { Accept: accept };
   const credential = authorization();
   if (credential) headers.Authorization = credential;
@@ -54,7 +54,7 @@ export function send(path: string, { body, signal, accept = "application/json" }
   return fetch(BASE_URL + applySettings(path, headers), { method: "POST", headers, body, signal });
 }
 
-export async function readAnswer(response: Response): Promise<Answer> {
+async function readAnswer(response: Response): Promise<Answer> {
   const { status, ok, headers } = response;
   const code = headers.get("Toolpane-Error") ?? undefined;
   if (status === 401) wasUnauthorized.set(true);
@@ -68,7 +68,7 @@ export async function readAnswer(response: Response): Promise<Answer> {
 }
 
 /** The answer to use for a request that threw. */
-export function noAnswer(): Answer {
+function noAnswer(): Answer {
   const error = /[^\0-\xff]/.test(token.get())
     ? "The token has a character that a header cannot carry. Paste it again."
     : `The connection to ${location.host} failed. Is the server still running?`;
