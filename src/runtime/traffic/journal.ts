@@ -34,7 +34,7 @@ const FLOOD_MS = 1_000;
  * - `call`, `event`, `result`: a module's arguments, what it reports and what it gives, which pass over no wire.
  */
 export type EntryKind =
-  Output["stream"] | "sent" | "received" | "text" | "failed" | "ended" | "call" | "event" | "result";
+  Output["stream"] | "sent" | "received" | "text" | "failed" | "ended" | "call" | "event" | "result" | "gap";
 
 export interface Entry {
   /** Counts from 1. */
