@@ -23,6 +23,7 @@ describe("content", () => {
       "First block",
       '{ "ok": true, "parts": [ "a", null ], "size": { "width": 3 } }',
       "Embedded text",
+      "raw bytes",
       '{ "type": "hologram", "depth": 3 }',
     ]);
     await eventually(() => result.locator("img").evaluate((image) => image.naturalWidth), 240);
