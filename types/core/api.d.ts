@@ -1,7 +1,7 @@
 /** The JSON of the HTTP API, as the server writes it and the page reads it. */
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
-import type { SourceFault, SourceInfo } from "./source.ts";
+import type { Revision, ServerInfo, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
@@ -11,7 +11,12 @@ export interface Meta {
     project_name?: string;
     project_url?: string;
     source: SourceInfo;
+    /** What the page calls the server, and says of it. `title` is absent where the source has no name. */
+    about: Pick<ServerInfo, "title" | "description" | "instructions">;
+    /** The source is a saved list, of which nothing can run. */
+    saved?: boolean;
     faults: readonly SourceFault[];
+    revision?: Revision;
     /** Whether `GET /events` is worth opening. It sends `change`, with `{lost?: SourceFault}`, `resources` and `prompts`. */
     live: boolean;
     /** Whether `GET /activity` exists. */
@@ -24,6 +29,8 @@ export interface ToolSummary {
     annotations?: ToolAnnotations;
     title?: string;
     tags?: string[];
+    /** In MCP Apps, hosts keep it from the model and offer it only to a view. */
+    app_only?: true;
     /** Only for a malformed definition. */
     problems?: readonly DefinitionProblem[];
 }
@@ -47,6 +54,30 @@ export interface Finding {
     file?: string;
     line?: number;
 }
+/** A change to a tool, as `diff` reports it. */
+export interface ContractChange {
+    verdict: "breaking" | "compatible" | "unknown";
+    path: string;
+    message: string;
+    witness?: unknown;
+}
+/** `GET /changes?since=N&tool=NAME`: from the tools after save number `since` to those of now. */
+export interface SaveChanges {
+    /** Later than was asked for, when that save is forgotten. */
+    since: number;
+    saves: number;
+    /** Those that were added, changed or removed. */
+    tools: string[];
+    /** Of the tool that was named, the worst first. */
+    changes: ContractChange[];
+}
+/** `GET /findings`: how many each tool has, if any, and those about the server itself. */
+export interface FindingsSummary {
+    tools: ({
+        name: string;
+    } & Record<Finding["severity"], number>)[];
+    server: Finding[];
+}
 /** What a call or a task asks its caller. */
 export type Question = {
     type: "elicit";
@@ -68,6 +99,8 @@ export interface CallAnswer {
     status: number;
     code?: string;
     body: JsonObject;
+    /** Only in a call's stream, and only for a caller on the same machine. */
+    thrown?: ThrowSite;
 }
 /** `GET /tasks/{id}`. An entry of `GET /tasks` has no `questions` and no `result`. */
 export interface TaskState {
@@ -101,6 +134,25 @@ export type StreamEvent = {
 } | ({
     type: "result";
 } & CallAnswer);
+/** Whose traffic a caller sees. `none` is for one who cannot be told from the others. */
+export type TrafficScope = "all" | "own" | "none";
+/** An event of `GET /traffic`. A `line` is one of `--wire`, and `answers` is the `seq` of its request. */
+export type TrafficEvent = {
+    type: "open";
+    scope: TrafficScope;
+    roots?: readonly string[];
+} | {
+    type: "line";
+    seq: number;
+    line: JsonObject;
+    answers?: number;
+    duration_ms?: number;
+};
+/** The `verdict` of `POST /skills/read`. A dynamic skill has no digests. */
+export interface SkillVerdict {
+    state: "verified" | "mismatch" | "dynamic";
+    reason?: string;
+}
 export interface ToolActivity {
     name: string;
     calls: number;

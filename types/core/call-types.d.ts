@@ -1,6 +1,7 @@
 import type { JsonObject } from "../schema/json.ts";
 import type { ToolIndex } from "./catalog.ts";
-import type { ErrorCode } from "./errors.ts";
+import type { ErrorCode, ToolpaneError } from "./errors.ts";
+import type { ThrowSite } from "./source.ts";
 import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, McpExtras, Middleware, SamplingReply, SamplingRequest, ToolDefinition } from "./tool.ts";
 export type Surface = "http" | "mcp" | "cli" | "check";
 /** What a surface says about one call. */
@@ -26,6 +27,8 @@ export interface CallOptions {
     /** Hears that the call has passed every check and is about to run. */
     onStart?: (traceId: string) => void;
     onEvent?: (event: CallEvent) => void;
+    /** Hears where a module's tool threw. That is source code, so it is kept out of the result and the call's record. */
+    onThrow?: (site: ThrowSite) => void;
     wire?: boolean;
     /** Collects the marked values of the call and of those that it makes, for a surface that quotes their results. */
     marked?: Set<string>;
@@ -51,12 +54,24 @@ export interface CallRecord {
     /** The marked values of its whole chain, for `hideSecrets`. */
     marked: ReadonlySet<string>;
 }
+/** Follows one call. */
+export interface CallTap {
+    onEvent(event: CallEvent): void;
+    onEnd(outcome: CallToolResult | ToolpaneError): void;
+}
+/** What a tap is told of a call as it starts. `began` is by `performance.now()`. */
+export interface TappedCall extends Pick<CallRecord, "name" | "tool" | "chain"> {
+    options: CallOptions;
+    began: number;
+}
 /** What holds for every call. It is read afresh for each, so a change takes effect at once. */
 export interface CallPolicy {
     timeoutMs?: number;
     maxTimeMs?: number;
     /** Runs after lookup, and throws to refuse the call (`access_denied`, `tool_disabled`). */
     admit?: (call: Call) => void;
+    /** Hears of each call of a tool that exists, before any guard. `hasWire` if an MCP server is to get it. */
+    tap?: (call: TappedCall, args: JsonObject, hasWire: boolean) => CallTap | undefined;
     /** The host's own handler. It decides in place of the surface's. */
     approve?: ApprovalHandler;
     middleware?: readonly Middleware[];

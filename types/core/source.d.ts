@@ -91,6 +91,10 @@ export type Notice = {
 /** One thing that happened on the connection to a server. `identity` is that of the caller whom it is known to concern. */
 export type WireEntry = {
     identity?: Identity;
+    /** It belongs to a request that a caller made themselves, with or without an identity. */
+    isForCaller?: boolean;
+    /** Tells the connections apart, in each of which ids start anew. */
+    connection?: string;
 } & ({
     direction: "sent" | "received";
     message: unknown;
@@ -107,8 +111,36 @@ export type WireEntry = {
 } | {
     ended: string;
 });
+/** The place in the user's own code where a tool threw. */
+export interface ThrowSite {
+    file: string;
+    line: number;
+    /** The error's class, if it is one that the engine throws for a slip in the code. */
+    errorName?: string;
+    /** The lines around it, from number `start`, with secrets hidden. Absent when the file has changed since it was loaded. */
+    excerpt?: {
+        start: number;
+        lines: string[];
+    };
+}
+/** Which load of a source's code is in use. */
+export interface Revision {
+    /** New with each load that succeeds, also in another run of toolpane. */
+    id: string;
+    /** Under `--watch`: how many saves there have been, when the last one was, and whether it failed to load. */
+    saves?: number;
+    saved_at?: string;
+    failed?: boolean;
+}
+/** A line of a server's stderr, or what a module has printed. It is unmasked. */
+export interface Output {
+    stream: "stderr" | "print";
+    text: string;
+}
 export interface Source {
     readonly info: SourceInfo;
+    /** Of a source whose code we load: a module, or anything under `--watch`. */
+    readonly revision?: Revision;
     /**
      * Asked on every request. It gives the same `Listing` while nothing has changed, and the same `ListedTool` for a tool
      * that has not: validators are cached by their identity. Throws `source_failed` when it has no list to give.
@@ -116,6 +148,8 @@ export interface Source {
     list(): MaybePromise<Listing>;
     /** The listener hears that the list or its faults changed, or, with a fault, that the source was lost. */
     onChange?(listener: (lost?: SourceFault) => void): () => void;
+    /** The listener hears that the code has begun to load again. A change follows. */
+    onReload?(listener: () => void): () => void;
     /** Loads the code again, or restarts or reconnects the server. */
     reload?(): Promise<void>;
     /**

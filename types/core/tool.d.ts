@@ -165,6 +165,8 @@ export interface CallContext extends ToolContext {
     readonly request: Request | undefined;
     /** Whether the caller asked for `wire` events. */
     readonly wantsWire: boolean;
+    /** Whether the caller may be shown where the tool threw. The error then has it as `throwSite`. */
+    readonly wantsThrowSite?: boolean;
     /** Whether the person who reads our stderr is also shown the result, as on the command line. */
     readonly showsResult: boolean;
     /** Waits for something that is not the tool's own work, such as a free process, with the timeout paused. */
@@ -175,7 +177,7 @@ export interface CallContext extends ToolContext {
     readonly mcp: McpExtras | undefined;
 }
 /** Whoever makes a request to an MCP server: the part of a call's context that the server can reach. */
-export interface Caller extends Pick<CallContext, "emit">, Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp">> {
+export interface Caller extends Pick<CallContext, "emit">, Partial<Pick<CallContext, "identity" | "wantsWire" | "mcp" | "chain">> {
     readonly elicit: (request: InputRequest, withdrawn?: AbortSignal) => Promise<InputReply>;
     readonly sample: (request: SamplingRequest, withdrawn?: AbortSignal) => Promise<SamplingReply | undefined>;
 }

@@ -7,6 +7,8 @@ import { type Access } from "./access/rules.ts";
 import { type RuntimeOptions } from "./options.ts";
 import type { Requests } from "./requests/types.ts";
 import type { Tasks } from "./tasks/types.ts";
+import type { Journal } from "./traffic/journal.ts";
+import type { TrafficReader } from "./traffic/reader.ts";
 export type { RuntimeOptions };
 /** What the command line knows, beside the library's options. */
 export interface HostOptions {
@@ -16,6 +18,8 @@ export interface HostOptions {
     drainMs?: number;
     /** Whoever started the process is the only caller. */
     isLocal?: boolean;
+    /** Keeps the traffic. The source must have been opened with its listeners. */
+    journal?: Journal;
 }
 /** A source with its catalog and its call path: what every surface works on. */
 export interface Runtime extends Requests {
@@ -29,6 +33,14 @@ export interface Runtime extends Requests {
         version: string;
     };
     isStopping(): boolean;
+    hasAccessRules: boolean;
+    /** With a `caller`, the reader gives only what is that caller's own. */
+    traffic?: {
+        journal: Journal;
+        read(caller?: {
+            identity: Identity | undefined;
+        }): Promise<TrafficReader>;
+    };
     /** The statistics of the tools that this caller may call, if any are kept. */
     activity?(identity: Identity | undefined): Activity;
     metrics?(): string;
@@ -37,4 +49,4 @@ export interface Runtime extends Requests {
 }
 export declare function createRuntime(given: Source, options?: RuntimeOptions & {
     projectName?: string;
-}, { access, drainMs, isLocal, }?: HostOptions): Runtime;
+}, { access, drainMs, isLocal, journal, }?: HostOptions): Runtime;

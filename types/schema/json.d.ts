@@ -31,3 +31,5 @@ export declare function isTooDeep(value: unknown, levels?: number): boolean;
 export declare function cutPastLimit(value: unknown, levels?: number): unknown;
 /** The value of JSON text, or `undefined`, which is no JSON value. */
 export declare function tryJson(text: string): unknown;
+/** For a library that writes with plain `JSON.stringify`: each `bigint` becomes raw JSON first. */
+export declare function toWire<T>(value: T): T;

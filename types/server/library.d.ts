@@ -35,6 +35,11 @@ export interface ExplorerOptions extends RuntimeOptions {
     };
     /** Accept arguments over 10 MB. */
     largeInput?: boolean;
+    /**
+     * `false` keeps no record of the traffic. `true` shows all of it to every caller where there is no `authHook`: by
+     * default only a request from this machine sees it then.
+     */
+    traffic?: boolean;
 }
 export interface ExplorerRoute extends Pick<Route, "method" | "path"> {
     handler: FetchHandler;

@@ -7,6 +7,7 @@ export interface HttpServer {
     requestIP?(request: Request): {
         address: string;
     } | null;
+    port?: number;
 }
 /** A request, and the server that it came through if that is known. */
 export interface Incoming {
@@ -40,6 +41,8 @@ export interface Site {
     allowExecute: boolean;
     /** Guards whatever runs something. A module's own `authHook` must pass as well. */
     authHook?: AuthHook;
+    /** Whether all requests are one person's, who may then see all the traffic. Absent, that is judged by where each comes from. */
+    hasOneCaller?: boolean;
     /** With an issuer, `/mcp` is an OAuth resource server. */
     oauth?: OAuthSettings;
     /** Where clients reach the routes, when a proxy is in between. */
@@ -49,10 +52,14 @@ export interface Site {
     title?: string;
     projectName?: string;
     projectUrl?: string;
+    /** Reads the `rules` of `check`, which set the levels of findings. */
+    readRules?: () => Promise<Record<string, unknown> | undefined>;
     /** Lifts the limit on the size of arguments. */
     largeInput?: boolean;
     /** With this, only loopback names and these are served. Without it, any `Host` is. */
     allowHosts?: readonly string[];
     /** The server listens beyond loopback, so it may be reached by any of the machine's addresses. */
     allowAddresses?: boolean;
+    /** We listen on loopback ourselves, and were told of no other name. The library never knows that. */
+    isLoopbackOnly?: boolean;
 }

@@ -1,4 +1,4 @@
-import type { Deviation, WireEntry } from "../core/source.ts";
+import type { Deviation, Output, WireEntry } from "../core/source.ts";
 import type { JsonObject } from "../schema/json.ts";
 /** One of several sources that a folder offers. */
 export interface Choice {
@@ -42,6 +42,8 @@ export interface SourceOptions {
     roots?: readonly string[];
     /** Hears all that passes between us and a server, unmasked. */
     onWire?(entry: WireEntry): void;
+    /** Hears a server's stderr and a module's prints, which also go to our stderr. */
+    onOutput?(output: Output): void;
     /** Hears each new entry of `Listing.deviations`. */
     onDeviation?(deviation: Deviation): void;
     connectTimeoutMs?: number;
@@ -61,6 +63,8 @@ export interface SourceOptions {
     leaving?: Promise<void>;
     watch?: boolean;
     sandbox?: boolean;
+    /** Gives a module a process of its own, with its usual environment, so that a loop or an exit in it can be survived. */
+    isolate?: boolean;
     /** Picks one of a folder's several sources, or throws. */
     choose?(choices: Choice[]): Promise<Choice>;
     onFound?(found: FoundSource): void;
