@@ -1,9 +1,12 @@
 /** What `check` finds in a source's public parts: its tools, its instructions and its capabilities. */
 import { createLevels, type Levels } from "../check/levels.ts";
 import { DUPLICATE, lintTool } from "../check/lint.ts";
+import { findAlikeTools } from "../check/rules/alike.ts";
+import { findUnlistedTools } from "../check/rules/mentions.ts";
+import { findParameterConflicts } from "../check/rules/parameters.ts";
 import { lintServer } from "../check/rules/server.ts";
 import { SEVERITIES, toFinding, worstFirst } from "../check/rules/table.ts";
-import { labelOfItem } from "../check/subjects.ts";
+import { type CheckFinding, labelOfItem } from "../check/subjects.ts";
 import { nameOf, type ToolView, viewTool } from "../check/view.ts";
 import type { Finding, FindingsSummary } from "../core/api.ts";
 import type { Tool, ToolIndex } from "../core/catalog.ts";
@@ -11,6 +14,8 @@ import { messageOf } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { hideCredentials } from "../core/secrets.ts";
 import type { ListedTool, Listing } from "../core/source.ts";
+import { isVisibleToModel } from "../core/visibility.ts";
+import { objectOr } from "../schema/json.ts";
 import type { Site } from "./types.ts";
 
 /** A long list is checked in slices of this length, between which calls are served. */
@@ -35,6 +40,7 @@ export async function createFindings(site: Site): Promise<Findings> {
   const levels = await readLevels(site);
   const { source } = site.runtime;
   const byTool = new WeakMap<ListedTool, Promise<Finding[]>>();
+  const byListing = new WeakMap<Listing, Map<string, CheckFinding[]>>();
   const counts = new WeakMap<ToolIndex, Promise<FindingsSummary["tools"]>>();
 
   function lintWithServer(listing: Listing, tools: ToolView[], instructions?: string): ReturnType<typeof lintServer> {
@@ -48,13 +54,26 @@ export async function createFindings(site: Site): Promise<Findings> {
     return [...(await lintTool(definition)), ...beside];
   }
 
+  /** By tool, and under "" for the instructions. A name in a text may be that of a prompt, whose list is not public. */
+  function lintAcrossTools(listing: Listing): Map<string, CheckFinding[]> {
+    const { offers, server } = source.info;
+    const tools = listing.tools.map(({ definition }, index) => viewTool(definition, index));
+    const mentions = offers?.prompts ? [] : findUnlistedTools(tools, { instructions: server?.instructions });
+    const sentToModel = tools.filter(({ fields }) => isVisibleToModel({ _meta: objectOr(fields._meta) }));
+    const found = [...mentions, ...findParameterConflicts(sentToModel), ...findAlikeTools(sentToModel)];
+    return Map.groupBy(found, ({ tool }) => tool);
+  }
+
+  const acrossTools = (listing: Listing, name: string): CheckFinding[] =>
+    byListing.getOrInsertComputed(listing, lintAcrossTools).get(name) ?? [];
+
   async function ofNamesakes(listing: Listing, namesakes: readonly ListedTool[]): Promise<Finding[]> {
     const found: Finding[] = [];
     for (const [position, listed] of namesakes.entries()) {
       if (position > 0) found.push(toFinding(nameOf(listed.definition), DUPLICATE));
       found.push(...(await byTool.getOrInsertComputed(listed, () => lint(listing, listed))));
     }
-    return worstFirst(levels(found));
+    return worstFirst(levels([...found, ...acrossTools(listing, nameOf(namesakes[0]?.definition))]));
   }
 
   async function count({ listing, byName }: ToolIndex): Promise<FindingsSummary["tools"]> {
@@ -76,7 +95,8 @@ export async function createFindings(site: Site): Promise<Findings> {
   /** Never cached: deviations grow while the server is used. */
   function ofServer({ listing }: ToolIndex): Finding[] {
     const deviations = (listing.deviations ?? []).map((one) => toFinding("", { rule: "protocol", path: "", ...one }));
-    const found = levels([...deviations, ...lintWithServer(listing, [], source.info.server?.instructions)]);
+    const linted = [...lintWithServer(listing, [], source.info.server?.instructions), ...acrossTools(listing, "")];
+    const found = levels([...deviations, ...linted]);
     return worstFirst(found).map((one) => ({
       ...one,
       path: one.path || labelOfItem(one),

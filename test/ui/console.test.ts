@@ -154,7 +154,7 @@ describe("refusals", () => {
   test("there is no console unless execution is allowed", async () => {
     const ui = await explore(tools, { allowExecute: undefined });
     await ui.expand("add");
-    expect(await ui.text(".pane > .notice")).toBe(DISABLED);
+    expect(await ui.text(".pane > .notice:not(.findings)")).toBe(DISABLED);
     expect(await ui.page.locator(".detail :is(input, textarea, .primary)").count()).toBe(0);
   });
 
@@ -167,9 +167,12 @@ describe("refusals", () => {
       );
       await ui.expand("echo");
       await ui.button("Execute").click();
-      expect(await ui.text(".pane > .notice")).toBe(DISABLED);
+      expect(await ui.text(".pane > .notice:not(.findings)")).toBe(DISABLED);
       await ui.expand("add");
-      expect([await ui.text(".pane > .notice"), await ui.button("Execute").count()]).toEqual([DISABLED, 0]);
+      expect([await ui.text(".pane > .notice:not(.findings)"), await ui.button("Execute").count()]).toEqual([
+        DISABLED,
+        0,
+      ]);
     },
   );
 

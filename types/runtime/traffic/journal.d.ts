@@ -8,9 +8,10 @@ import type { Identity, ToolDefinition } from "../../core/tool.ts";
 import { type JsonObject } from "../../schema/json.ts";
 /**
  * - `sent`, `received`: a JSON-RPC message. `text`, `failed`, `ended`: as in a `WireEntry`.
+ * - `gap`: calls are not kept from here on.
  * - `call`, `event`, `result`: a module's arguments, what it reports and what it gives, which pass over no wire.
  */
-export type EntryKind = Output["stream"] | "sent" | "received" | "text" | "failed" | "ended" | "call" | "event" | "result";
+export type EntryKind = Output["stream"] | "sent" | "received" | "text" | "failed" | "ended" | "call" | "event" | "result" | "gap";
 export interface Entry {
     /** Counts from 1. */
     readonly seq: number;
