@@ -178,6 +178,7 @@ export function isObjectSchema(schema: SchemaObject): boolean {
 }
 
 export function optionalNames(schema: SchemaObject): string[] {
+  if (schema.required === undefined) return Object.keys(propertiesOf(schema));
   const required = new Set(requiredOf(schema));
   return Object.keys(propertiesOf(schema)).filter((name) => !required.has(name));
 }

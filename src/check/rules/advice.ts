@@ -1,7 +1,7 @@
 /** What is well formed, and still serves a model or a user badly. */
 
 import { countOf } from "../../core/text.ts";
-import { isObject, type JsonObject } from "../../schema/json.ts";
+import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { joinPointer } from "../../schema/pointer.ts";
 import { findHidden, quote } from "../quote.ts";
 import type { ToolView } from "../view.ts";
@@ -92,6 +92,12 @@ export function findHiddenIn(value: unknown): RuleFinding[] {
   return findings;
 }
 
+/** How JSON writes the control characters other than line breaks and tabs. */
+const ESCAPED_CONTROL = /\\[ubf]/;
+
 export function findHiddenText({ fields }: ToolView): RuleFinding[] {
+  // One look at the whole is much quicker than one at each key and string, and clears nearly every tool.
+  const whole = stringifyJson(fields);
+  if (!ESCAPED_CONTROL.test(whole) && findHidden(whole).length === 0) return [];
   return findHiddenIn(Object.fromEntries(READ_BY_MODELS.map((field) => [field, fields[field]])));
 }
