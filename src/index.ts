@@ -19,6 +19,7 @@ export type { RuntimeEvent } from "./runtime/options.ts";
 export { createJwtHook, type JwtOptions } from "./server/jwt.ts";
 export type { ExplorerOptions, ExplorerRoute, FetchHandler } from "./server/library.ts";
 export { buildRoutes, createHandler, createMount } from "./server/library.ts";
+export { createNodeHandler, type NodeHandler } from "./server/node.ts";
 export { fromNest } from "./sources/adapters/nest.ts";
 export { tool, toolset } from "./sources/module/decorators.ts";
 export type { HandleCall, ToolInput, ToolsInput } from "./sources/module/from-tools.ts";

@@ -83,7 +83,7 @@ function warnOfGuardsAmongTools(options: ExplorerOptions): void {
   }
 }
 
-function toSite(options: ExplorerOptions): Site {
+export function toSite(options: ExplorerOptions): Site {
   if (options?.tools === undefined)
     throw new ToolpaneError("usage", "The options need `tools`: an array, or a function that returns one.");
   warnOfBadOptions("toolpane", options, OPTIONS);

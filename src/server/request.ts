@@ -73,15 +73,13 @@ export function keepParsedBody(request: Request, body: unknown): void {
 }
 
 /** The bytes of a body that was parsed before us. Refuses a form, and JSON whose large integers may have been rounded. */
-function recoverBytes(request: Request): Uint8Array {
-  const body = parsedBodies.get(request);
+export function recoverBytes(body: unknown, headers: Headers, advice: string): Uint8Array {
   if (typeof body === "string") return Buffer.from(body);
   if (body instanceof ArrayBuffer || body instanceof Uint8Array) return new Uint8Array(body);
-  const isJson = body !== undefined && hasMediaType(request.headers, "content-type", "json");
+  const isJson = body !== undefined && hasMediaType(headers, "content-type", "json");
   if (isJson && !holdsLargeNumber(body)) return Buffer.from(stringifyJson(body));
   const what = isJson ? "parsed this request's body, and may have rounded a large number" : "read this request's body";
-  const message = `The app around toolpane, or its authHook, has already ${what}. Have it read request.clone() instead.`;
-  throw new ToolpaneError("failed", message);
+  throw new ToolpaneError("failed", `The app around toolpane, or its authHook, has already ${what}. ${advice}`);
 }
 
 /** Stops at the limit, whether or not the client said how much it would send. */
@@ -90,8 +88,10 @@ async function readBytes(request: Request, site: Site): Promise<Uint8Array> {
   const declared = request.headers.get("content-length");
   if (Number(declared) > limit) throw tooLarge();
   // Bun holds a body to its declared length, and reads it far quicker whole than as a stream.
-  if (declared !== null && !request.bodyUsed) return request.bytes();
-  const bytes = request.bodyUsed ? recoverBytes(request) : await readUpTo(request.body, limit);
+  if (declared !== null && !request.bodyUsed) return new Uint8Array(await request.arrayBuffer());
+  const bytes = request.bodyUsed
+    ? recoverBytes(parsedBodies.get(request), request.headers, "Have it read request.clone() instead.")
+    : await readUpTo(request.body, limit);
   if (!bytes || bytes.length > limit) throw tooLarge();
   return bytes;
 }
