@@ -3,6 +3,7 @@ import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
 import type { Revision, ServerInfo, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
+import type { ToolError } from "./tool-error.ts";
 
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
@@ -150,7 +151,7 @@ export interface ToolActivity {
   /** The last 24 hours, oldest first, with zeros for quiet ones. */
   hourly: { hour: string; calls: number; errors: number }[];
   /** Newest first. */
-  recent_errors: { code: string; message: string; count: number; last_occurred: string }[];
+  recent_errors: (ToolError & { code: string; message: string; count: number; last_occurred: string })[];
 }
 
 /** `GET /activity`: the tools that were called in the last 24 hours, busiest first. */

@@ -19,6 +19,7 @@ import { checkContent, describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
 import { cancelled, createInFlight, stopped, supervise } from "./supervise.ts";
 import type { Call, CallEvent, CallToolResult, MaybePromise } from "./tool.ts";
+import { findToolErrorMeta, readToolError, TOOL_ERROR_KEY } from "./tool-error.ts";
 import { checkOutput, invalidArguments, type Judge, parseArguments } from "./validation.ts";
 
 export interface CallPath {
@@ -54,7 +55,9 @@ async function askApproval(call: Call, running: RunningCall, approve: CallPolicy
 /** What a tool or a middleware throws is that call's result, unless it is one of our own refusals. */
 function toFailure(error: unknown): CallToolResult {
   if (error instanceof ToolpaneError && error.code !== "failed") throw error;
-  return errorResult(hideCredentials(messageOf(error)));
+  const result = errorResult(hideCredentials(messageOf(error)));
+  const toolError = readToolError(error);
+  return toolError ? { ...result, _meta: { [TOOL_ERROR_KEY]: toolError } } : result;
 }
 
 function validateAndRun(
@@ -145,6 +148,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
         isError: given.isError === true,
         _meta: { _trace_id: running.trace.id, ...given._meta },
       };
+      if (returned.isError) Object.assign(result._meta, findToolErrorMeta(returned));
       if (running.options.marked || result.isError)
         learnMarked(running.tool?.outputSchema, result.structuredContent, running.marked);
       running.tap?.onEnd(result);

@@ -1,13 +1,16 @@
 import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { countOf } from "../core/text.ts";
-import type { Middleware, ToolDefinition } from "../core/tool.ts";
-import { MAX_TRACKED_TOOLS, setRecent } from "./bounds.ts";
+import type { Identity, Middleware, ToolDefinition } from "../core/tool.ts";
+import { setRecent, truncateCopy } from "./bounds.ts";
 import { CIRCUIT_COOLDOWN_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
-import { isToolFailure, type Observer } from "./outcome.ts";
+import { callerId, callerKey, isToolFailure, type Observer } from "./outcome.ts";
 
-/** Kept only for a tool whose last call failed. */
+/** Past this many, the circuit whose last failure is oldest starts afresh. */
+export const MAX_CIRCUITS = 10_000;
+
+/** Kept only for a tool and a caller whose last call of it failed. */
 interface Circuit {
   failures: number;
   openUntil: number;
@@ -15,9 +18,13 @@ interface Circuit {
   trial?: string;
 }
 
+function circuitKey(name: string, identity: Identity | undefined): string {
+  return truncateCopy(callerKey(identity)) + truncateCopy(name);
+}
+
 /**
- * Pauses a tool that keeps failing. Outcomes come from an observer, since a middleware never hears back from a call
- * that hangs until its timeout.
+ * Pauses a tool for the caller whom it keeps failing, so that one caller's bad input shuts nobody else out. Outcomes come
+ * from an observer, since a middleware never hears back from a call that hangs until its timeout.
  */
 export function createCircuitBreaker(
   { failures, cooldownMs = CIRCUIT_COOLDOWN_MS }: NonNullable<RuntimeOptions["circuitBreaker"]>,
@@ -26,7 +33,7 @@ export function createCircuitBreaker(
   const circuits = new Map<string, Circuit>();
 
   const middleware: Middleware = ({ tool: { name }, context }, next) => {
-    const circuit = circuits.get(name);
+    const circuit = circuits.size > 0 ? circuits.get(circuitKey(name, context.identity)) : undefined;
     if (!circuit || circuit.failures < failures) return next();
     const retryAfterMs = circuit.openUntil - Date.now();
     if (retryAfterMs > 0) {
@@ -38,14 +45,19 @@ export function createCircuitBreaker(
     return next();
   };
 
-  const observe: Observer = ({ name, tool, status, traceId }) => {
-    if (!tool || isExempt(tool)) return;
-    const circuit = circuits.get(name);
-    if (status === "success") circuits.delete(name);
+  const observe: Observer = ({ name, tool, status, traceId, identity }) => {
+    if (!tool || isExempt(tool) || (status === "success" && circuits.size === 0)) return;
+    const key = circuitKey(name, identity);
+    const circuit = circuits.get(key);
+    if (status === "success") circuits.delete(key);
     else if (isToolFailure(status)) {
       const count = (circuit?.failures ?? 0) + 1;
-      setRecent(circuits, name, { failures: count, openUntil: Date.now() + cooldownMs }, MAX_TRACKED_TOOLS);
-      if (count === failures) log("warn", `${name} is paused after ${countOf(count, "failure")} in a row.`);
+      setRecent(circuits, key, { failures: count, openUntil: Date.now() + cooldownMs }, MAX_CIRCUITS);
+      if (count === failures)
+        log(
+          "warn",
+          `${name} is paused after ${countOf(count, "failure")} in a row${identity ? `, for ${callerId(identity)}` : ""}.`,
+        );
     } else if (circuit?.trial === traceId && (status === "invalid_arguments" || status === "cancelled")) {
       // The trial showed nothing, so the next call is one.
       circuit.openUntil = 0;

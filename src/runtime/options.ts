@@ -17,10 +17,12 @@ export interface RuntimeOptions {
   middleware?: readonly Middleware[];
   /** Each caller may make `calls` calls at once, and earns them back over `windowMs` (a minute). */
   rateLimit?: { calls: number; windowMs?: number };
-  /** A tool that fails `failures` times in a row is not called for `cooldownMs` (30 s). */
+  /** A tool that fails one caller `failures` times in a row is refused to them for `cooldownMs` (30 s). */
   circuitBreaker?: { failures: number; cooldownMs?: number };
   /** Adds the nine `system.*` tools, and turns on `activity`. */
   systemTools?: boolean;
+  /** Keeps which tools are disabled, so that a restart does not enable them. */
+  togglesFile?: string;
   /** Keeps statistics, for `GET /activity` and the page's Activity view. */
   activity?: boolean;
   /** Serves `GET /metrics` for Prometheus. */
@@ -100,6 +102,7 @@ export function checkOptions(options: RuntimeOptions): void {
     ["events.errorRate", events?.errorRate, SHARE],
     ["events.latencyP99Ms", events?.latencyP99Ms, TIME],
     ["auditFile", options.auditFile, PATH],
+    ["togglesFile", options.togglesFile, PATH],
     ["maxTasks", options.maxTasks, COUNT],
     ["taskTtlMs", options.taskTtlMs, TIME],
     ["serverName", options.serverName, TEXT],

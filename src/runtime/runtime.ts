@@ -17,6 +17,7 @@ import type { RequestPath } from "./requests/requests.ts";
 import type { Requests } from "./requests/types.ts";
 import type { LiveSettings, System } from "./system/tool.ts";
 import type { Tasks } from "./tasks/types.ts";
+import { createToggles, requireEnabled } from "./toggles.ts";
 import type { Journal } from "./traffic/journal.ts";
 import type { TrafficReader } from "./traffic/reader.ts";
 import type { Statistics } from "./usage/activity.ts";
@@ -148,14 +149,14 @@ export function createRuntime(
   checkOptions(options);
   const { systemTools, projectName, approve, rateLimit } = options;
   const settings = toLiveSettings(options);
+  const toggles = createToggles(options.togglesFile);
   const recording = createRecording(options, settings);
   const { observers, statistics, metrics, emitter, flushAudit } = recording;
-  const disabled = new Set<string>();
   const getSystem = (): System => ({
     ...(statistics as Statistics),
     catalog,
     projectName,
-    disabled,
+    toggles,
     settings,
     emit: emitter?.emit,
   });
@@ -167,7 +168,7 @@ export function createRuntime(
 
   const admit = (call: Call): void => {
     if (access) requireAccess(access, call);
-    system?.requireEnabled(disabled, call);
+    requireEnabled(toggles, call.tool.name);
   };
   const policy: CallPolicy = {
     admit,

@@ -64,7 +64,7 @@ const OPTIONS: OptionTable<ExplorerOptions> = {
   ...{ traffic: "true or false", largeInput: "true or false", timeoutMs: "checked", maxTimeMs: "checked" },
   ...{ acl: "checked", approve: "checked", middleware: "checked", auditFile: "checked" },
   ...{ systemTools: "true or false", activity: "true or false", metrics: "true or false" },
-  ...{ maxTasks: "checked", taskTtlMs: "checked" },
+  ...{ maxTasks: "checked", taskTtlMs: "checked", togglesFile: "checked" },
   ...{ serverName: "checked", serverVersion: "checked", instructions: "checked" },
   rateLimit: { calls: "checked", windowMs: "checked" },
   circuitBreaker: { failures: "checked", cooldownMs: "checked" },

@@ -1,7 +1,8 @@
-import { log } from "../../core/log.ts";
-import type { Hide } from "../../core/secrets.ts";
+import { log, logSettings } from "../../core/log.ts";
+import { type Hide, hideInJson } from "../../core/secrets.ts";
 import { toPlainText } from "../../core/text.ts";
 import type { CallToolResult, ContentBlock } from "../../core/tool.ts";
+import { findUnsaidGuidance, toolErrorOf } from "../../core/tool-error.ts";
 import { getOwn, isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import type { callOptions } from "../grammar/command-options.ts";
 import type { Settings } from "../grammar/flags.ts";
@@ -61,6 +62,13 @@ function formatText(text: string): string {
   return isTerminal() && text !== "" ? toPlainText(endLine(text)) : text;
 }
 
+/** What the tool has said of its failure beside the text, a line for each. */
+function listToolError(result: CallToolResult): string[] {
+  const { code, retryable } = toolErrorOf(result) ?? {};
+  const facts = { code, guidance: findUnsaidGuidance(result), retryable };
+  return Object.entries(facts).flatMap(([name, value]) => (value === undefined ? [] : `  ${name}: ${value}`));
+}
+
 /** Prints a result and saves its files. The text of a failure goes to stderr, where a pipe does not take it for data. */
 export async function printResult(
   tool: string,
@@ -73,8 +81,12 @@ export async function printResult(
   const parts = result.content.map(readBlock).filter((part) => typeof part === "string");
   const text = parts.length > 1 ? parts.map(endLine).join("") : (parts[0] ?? "");
   const media = mediaOf(result);
-  const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id };
-  if (isError) log("error", explainFailure(text.trimEnd()) || `${tool} failed, and gave no reason.`, fields, hide);
+  if (isError) {
+    const toolError = hideInJson(toolErrorOf(result), hide);
+    const fields = { code: "tool_error", tool, trace_id: result._meta?._trace_id, tool_error: toolError };
+    const reason = explainFailure(text.trimEnd()) || `${tool} failed, and gave no reason.`;
+    log("error", [reason, ...(logSettings.format === "text" ? listToolError(result) : [])].join("\n"), fields, hide);
+  }
   if (isStdoutPath(output) && media.length > 0) {
     if (text && !isError) log("info", text, undefined, hide);
   } else if (format === "raw") await writeOut(`${highlightJson(result)}\n`);

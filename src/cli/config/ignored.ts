@@ -37,6 +37,7 @@ const GUARD_KEYS: Key[] = [
   "jwtAudience",
   "stateSecret",
   "acl",
+  "togglesFile",
   "sandbox",
   "rateLimit",
   "against",

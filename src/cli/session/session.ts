@@ -38,6 +38,7 @@ function toRuntimeOptions(settings: SessionSettings): RuntimeOptions & { project
   return {
     ...{ systemTools, activity, metrics, projectName },
     ...{ serverName, serverVersion, instructions, maxTasks },
+    togglesFile: settings.togglesFile,
     taskTtlMs: toMs(settings.taskTtl),
     timeoutMs: toMs(settings.timeout),
     maxTimeMs: toMs(settings.maxTime),

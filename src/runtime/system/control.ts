@@ -5,6 +5,7 @@ import type { ToolAnnotations } from "../../core/tool.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { MAX_TIMER_MS, type RuntimeEvent } from "../options.ts";
 import { callerId, roundMs } from "../outcome.ts";
+import { TOGGLE_TOOL } from "../toggles.ts";
 import {
   FLAG,
   type LiveSettings,
@@ -108,7 +109,7 @@ export const reloadModule: SystemTool<Required<Change>> = {
 };
 
 export const toggleFeature: SystemTool<Required<Change> & { enabled: boolean }> = {
-  name: "system.control.toggle_feature",
+  name: TOGGLE_TOOL,
   description: "Disable a tool, or enable it again. A disabled tool stays listed, and its calls are refused.",
   annotations: { ...CONTROLS, idempotentHint: true },
   input: {
@@ -120,10 +121,10 @@ export const toggleFeature: SystemTool<Required<Change> & { enabled: boolean }> 
   output: { success: FLAG, module_id: TEXT, enabled: FLAG },
   run(args, call) {
     const { module_id, enabled } = args;
-    if (!call.disabled.has(module_id)) requireTool(call.index, module_id);
-    if (enabled) call.disabled.delete(module_id);
-    else if (module_id !== toggleFeature.name) call.disabled.add(module_id);
-    else throw new ToolpaneError("failed", `${module_id} cannot be disabled: nothing could enable it again.`);
+    if (!call.toggles.isDisabled(module_id)) requireTool(call.index, module_id);
+    if (!enabled && module_id === TOGGLE_TOOL)
+      throw new ToolpaneError("failed", `${module_id} cannot be disabled: nothing could enable it again.`);
+    call.toggles.set(module_id, enabled);
     return announce("tool.toggled", args, { enabled }, call);
   },
 };

@@ -6,6 +6,7 @@ import type { ErrorGroup } from "../usage/errors.ts";
 import { DAY_HOURS } from "../usage/usage.ts";
 import {
   COUNT,
+  FLAG,
   listOf,
   MODULE_ID,
   NUMBER,
@@ -30,6 +31,7 @@ const GUIDANCE: Partial<Record<Status, string>> = {
 
 const STATE = { type: "string", enum: STATES };
 const ERROR = { code: TEXT, message: TEXT, ai_guidance: orNull(TEXT), count: COUNT };
+const IF_KNOWN = { retryable: FLAG };
 
 function stateOf(counts: CallCounts, healthyBelow: number): (typeof STATES)[number] {
   if (counts.calls === 0) return "unknown";
@@ -38,8 +40,9 @@ function stateOf(counts: CallCounts, healthyBelow: number): (typeof STATES)[numb
   return rate < ERROR_RATE ? "degraded" : "error";
 }
 
-function describeError({ code, message, count }: ErrorGroup): JsonObject {
-  return { code, message, ai_guidance: GUIDANCE[code] ?? null, count };
+function describeError({ status, code, message, guidance, retryable, count }: ErrorGroup): JsonObject {
+  const ai_guidance = guidance ?? GUIDANCE[status] ?? null;
+  return { code, message, ai_guidance, ...(retryable !== undefined && { retryable }), count };
 }
 
 export const healthSummary: SystemTool<{ error_rate_threshold: number; include_healthy: boolean }> = {
@@ -60,7 +63,7 @@ export const healthSummary: SystemTool<{ error_rate_threshold: number; include_h
     project: objectOf({ name: TEXT }),
     summary: objectOf({ total_modules: COUNT, healthy: COUNT, degraded: COUNT, error: COUNT, unknown: COUNT }),
     modules: listOf(
-      objectOf({ module_id: TEXT, status: STATE, error_rate: NUMBER, top_error: orNull(objectOf(ERROR)) }),
+      objectOf({ module_id: TEXT, status: STATE, error_rate: NUMBER, top_error: orNull(objectOf(ERROR, IF_KNOWN)) }),
     ),
   },
   run({ error_rate_threshold, include_healthy }, call) {
@@ -100,7 +103,7 @@ export const healthModule: SystemTool<{ module_id: string; error_limit: number }
     error_rate: NUMBER,
     avg_latency_ms: NUMBER,
     p99_latency_ms: NUMBER,
-    recent_errors: listOf(objectOf({ ...ERROR, first_occurred: TEXT, last_occurred: TEXT })),
+    recent_errors: listOf(objectOf({ ...ERROR, first_occurred: TEXT, last_occurred: TEXT }, IF_KNOWN)),
   },
   run({ module_id, error_limit }, { index, usage, errors }) {
     requireTool(index, module_id);

@@ -2,9 +2,8 @@
 import type { CallRecord } from "../../core/call-types.ts";
 import type { Tool } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
-import { ToolpaneError } from "../../core/errors.ts";
 import type { ListedTool, Listing, Source } from "../../core/source.ts";
-import type { Call, ToolDefinition } from "../../core/tool.ts";
+import type { ToolDefinition } from "../../core/tool.ts";
 import { invalidArguments, parseArguments } from "../../core/validation.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { mapListing } from "../../sources/filter.ts";
@@ -55,12 +54,6 @@ export function withSystemTools(source: Source, getSystem: () => System): Source
       own.length < tools.length ? [{ message: "Tools that are named like system tools are left out." }] : [];
     return { tools: [...own, ...added], faults: [...faults, ...hidden] };
   });
-}
-
-export function requireEnabled(disabled: ReadonlySet<string>, { tool: { name } }: Call): void {
-  if (disabled.has(name)) {
-    throw new ToolpaneError("tool_disabled", `${name} is disabled. Enable it with ${toggleFeature.name}.`);
-  }
 }
 
 /** What a control tool changed, and why: the only part of any input that the audit log holds. */

@@ -13,6 +13,7 @@ import {
   projectOf,
   READ_ONLY,
   requireTool,
+  type SystemCall,
   type SystemTool,
   TEXT,
 } from "./tool.ts";
@@ -38,7 +39,7 @@ const MANIFEST = {
   enabled: FLAG,
 };
 
-function toManifest({ definition, listed }: Tool, disabled: ReadonlySet<string>, parts: Parts): JsonObject {
+function toManifest({ definition, listed }: Tool, toggles: SystemCall["toggles"], parts: Parts): JsonObject {
   const { name, annotations = {}, documentation, dependencies } = definition;
   return {
     module_id: name,
@@ -56,7 +57,7 @@ function toManifest({ definition, listed }: Tool, disabled: ReadonlySet<string>,
     tags: definition.tags ?? [],
     dependencies: Array.isArray(dependencies) ? dependencies.filter((each) => typeof each === "string") : [],
     metadata: definition._meta ?? {},
-    enabled: !disabled.has(name),
+    enabled: !toggles.isDisabled(name),
   };
 }
 
@@ -67,8 +68,8 @@ export const manifestModule: SystemTool<{ module_id: string }> = {
   input: { module_id: MODULE_ID },
   required: ["module_id"],
   output: MANIFEST,
-  run: ({ module_id }, { index, disabled }) =>
-    toManifest(requireTool(index, module_id), disabled, { include_schemas: true, include_source_paths: true }),
+  run: ({ module_id }, { index, toggles }) =>
+    toManifest(requireTool(index, module_id), toggles, { include_schemas: true, include_source_paths: true }),
 };
 
 export const manifestFull: SystemTool<Parts & { prefix?: string; tags?: string[] }> = {
@@ -84,7 +85,7 @@ export const manifestFull: SystemTool<Parts & { prefix?: string; tags?: string[]
   output: { project_name: TEXT, module_count: COUNT, modules: listOf(objectOf(MANIFEST)) },
   run(args, call) {
     const tools = call.index.tools.filter(({ definition }) => matchesFilter(definition, args));
-    const modules = tools.map((tool) => toManifest(tool, call.disabled, args));
+    const modules = tools.map((tool) => toManifest(tool, call.toggles, args));
     return { project_name: projectOf(call), module_count: modules.length, modules };
   },
 };

@@ -5,6 +5,7 @@ import type { MaybePromise, ToolAnnotations, ToolContext } from "../../core/tool
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import type { Emit } from "../events/emitter.ts";
+import type { Toggles } from "../toggles.ts";
 import type { Statistics } from "../usage/activity.ts";
 
 /** The settings that may change while the server runs. */
@@ -19,8 +20,7 @@ export interface LiveSettings {
 export interface System extends Statistics {
   catalog: Catalog;
   projectName: string | undefined;
-  /** By name, so that a reload leaves it as it is. */
-  disabled: Set<string>;
+  toggles: Toggles;
   settings: LiveSettings;
   emit: Emit | undefined;
 }
@@ -51,8 +51,8 @@ export const COUNT = { type: "integer" };
 export const NUMBER = { type: "number" };
 export const FLAG = { type: "boolean" };
 
-export function objectOf(properties: Record<string, SchemaObject>): SchemaObject {
-  return { type: "object", properties, required: Object.keys(properties) };
+export function objectOf(properties: Record<string, SchemaObject>, optional?: typeof properties): SchemaObject {
+  return { type: "object", properties: { ...properties, ...optional }, required: Object.keys(properties) };
 }
 
 export function listOf(items: SchemaObject): SchemaObject {

@@ -25,9 +25,11 @@ function describeTool({ usage, errors }: Statistics, name: string): ToolActivity
     p50_ms: percentileOf(day.latencies, 50),
     p99_ms: percentileOf(day.latencies, 99),
     hourly: usage.hourlyOf(name, DAY_HOURS),
-    recent_errors: recent.map(({ code, message, count, last }) => ({
+    recent_errors: recent.map(({ code, message, guidance, retryable, count, last }) => ({
       code,
       message,
+      guidance,
+      retryable,
       count,
       last_occurred: new Date(last).toISOString(),
     })),

@@ -1,3 +1,4 @@
+import { toolErrorOf } from "../../core/tool-error.ts";
 import { describeFailure, isCounted, type Observer, type Status } from "../outcome.ts";
 import { DAY_HOURS, HOUR_MS } from "./usage.ts";
 
@@ -7,8 +8,13 @@ export const MAX_ERRORS = 1_000;
 /** Failures of one tool with the same code and message. */
 export interface ErrorGroup {
   tool: string;
-  code: Status;
+  status: Status;
+  /** The tool's own, and else the status. */
+  code: string;
   message: string;
+  /** As the tool last gave them. */
+  guidance?: string;
+  retryable?: boolean;
   count: number;
   first: number;
   last: number;
@@ -33,8 +39,11 @@ export function createErrorHistory(): ErrorHistory {
   };
 
   const observe: Observer = (record) => {
-    const { name: tool, status: code } = record;
-    if (code === "success" || !isCounted(record)) return;
+    const { name: tool, status, marked } = record;
+    if (status === "success" || !isCounted(record)) return;
+    const toolError = toolErrorOf(record.result);
+    const toKept = (text: string | undefined): string | undefined => text && describeFailure({ message: text, marked });
+    const code = toKept(toolError?.code) ?? status;
     const message = describeFailure(record);
     const now = Date.now();
     const known = byTool
@@ -42,7 +51,10 @@ export function createErrorHistory(): ErrorHistory {
       ?.values()
       .find((error) => error.code === code && error.message === message);
     if (known) forget(known);
-    const error = { tool, code, message, count: (known?.count ?? 0) + 1, first: known?.first ?? now, last: now };
+    const error: ErrorGroup = {
+      ...{ tool, status, code, message, guidance: toKept(toolError?.guidance), retryable: toolError?.retryable },
+      ...{ count: (known?.count ?? 0) + 1, first: known?.first ?? now, last: now },
+    };
     const own = byTool.getOrInsert(tool, new Set()).add(error);
     if (own.size > MAX_ERRORS_PER_TOOL) forget(own.values().next().value as ErrorGroup);
     if (all.add(error).size > MAX_ERRORS) forget(all.values().next().value as ErrorGroup);

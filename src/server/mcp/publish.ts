@@ -4,6 +4,7 @@ import type { ToolIndex } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
 import { log } from "../../core/log.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
+import { findUnsaidGuidance } from "../../core/tool-error.ts";
 import { isObject, type JsonObject, objectOr, toWire } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 
@@ -66,7 +67,14 @@ export function publishTools(index: ToolIndex, backing: Backing): ToolDefinition
   return index.tools.flatMap(({ definition }) => publish(definition, backing));
 }
 
-export function publishResult(server: Server, result: CallToolResult, tool: ToolDefinition | undefined): JsonObject {
+/** A model reads the content, and never `_meta`. */
+function withGuidance(result: CallToolResult): CallToolResult {
+  const text = findUnsaidGuidance(result);
+  return text === undefined ? result : { ...result, content: [...result.content, { type: "text", text }] };
+}
+
+export function publishResult(server: Server, given: CallToolResult, tool: ToolDefinition | undefined): JsonObject {
+  const result = withGuidance(given);
   // Clients check structured content even in a failed result, and would then hide its text behind their own error.
   if (result.isError && tool?.outputSchema) return toWire({ ...result, structuredContent: undefined });
   return server.projectCallToolResult(toWire(result) as never, tool?.outputSchema);

@@ -71,6 +71,11 @@ export function isApcoreModule({ moduleId, name, annotations }: JsonObject): boo
   return keys.some((key) => ANNOTATION_NAMES.has(key) || UNMAPPED.test(key));
 }
 
+/** Whether its code and guidance, like its message, are not for a caller. */
+export function isMaskedApcoreError(error: unknown): boolean {
+  return isObject(error) && "details" in error && FIXED_TEXTS.has(String(error.code));
+}
+
 /** What a caller is told of an apcore error, and `undefined` for anything else. */
 export function describeApcoreError(error: unknown): string | undefined {
   if (!isObject(error) || typeof error.code !== "string" || !("details" in error)) return undefined;

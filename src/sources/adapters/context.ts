@@ -1,6 +1,7 @@
 /** A tool's context in the shapes that other frameworks' tools expect. */
 import { textOf } from "../../core/result.ts";
 import type { CallContext, InputRequest, LogLevel, SamplingRequest, ToolContext } from "../../core/tool.ts";
+import { toolErrorOf } from "../../core/tool-error.ts";
 import type { JsonObject } from "../../schema/json.ts";
 
 interface Notification {
@@ -108,7 +109,7 @@ export class ForeignContext implements ToolContext {
   get executor(): JsonObject {
     const call = async (name: string, inputs?: JsonObject): Promise<unknown> => {
       const result = await this.call(name, inputs);
-      if (result.isError) throw new Error(textOf(result));
+      if (result.isError) throw Object.assign(new Error(textOf(result)), toolErrorOf(result));
       return result.structuredContent ?? { result: textOf(result) };
     };
     return { call, callAsync: call };

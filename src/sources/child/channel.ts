@@ -5,6 +5,7 @@
 import { type ErrorCode, messageOf, ToolpaneError } from "../../core/errors.ts";
 import { RPC_ERROR, rpcErrorOf } from "../../core/result.ts";
 import type { SourceFault, ThrowSite } from "../../core/source.ts";
+import { readToolError, type ToolError } from "../../core/tool-error.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { faultOf } from "../faults.ts";
@@ -17,6 +18,7 @@ export interface SentError {
   fault?: SourceFault;
   rpcError?: JsonObject;
   throwSite?: ThrowSite;
+  toolError?: ToolError;
 }
 
 type Message =
@@ -38,15 +40,17 @@ export interface Channel<Remote extends Methods<Remote>> {
 }
 
 export function toSentError(error: unknown): SentError {
-  if (!(error instanceof ToolpaneError)) return { message: messageOf(error), throwSite: Object(error).throwSite };
+  if (!(error instanceof ToolpaneError))
+    return { message: messageOf(error), throwSite: Object(error).throwSite, toolError: readToolError(error) };
   const { message, code, issues, retryAfterMs } = error;
   return { message, code, issues, retryAfterMs, fault: faultOf(error), rpcError: rpcErrorOf(error) };
 }
 
-export function fromSentError({ message, code, issues, retryAfterMs, fault, rpcError, throwSite }: SentError): Error {
+export function fromSentError(sent: SentError): Error {
+  const { message, code, issues, retryAfterMs, fault, rpcError, throwSite, toolError } = sent;
   return code
     ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault, rpcError } })
-    : Object.assign(new Error(message), throwSite && { throwSite });
+    : Object.assign(new Error(message), throwSite && { throwSite }, toolError);
 }
 
 export function createChannel<Remote extends Methods<Remote>>(

@@ -5,11 +5,12 @@ import { withOutputErrors } from "../../core/result.ts";
 import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool } from "../../core/source.ts";
 import type { CallContext, CallToolResult, MaybePromise } from "../../core/tool.ts";
+import { readToolError } from "../../core/tool-error.ts";
 import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { describeApcoreError } from "../adapters/apcore.ts";
+import { describeApcoreError, isMaskedApcoreError } from "../adapters/apcore.ts";
 import { ForeignContext } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
 import { atLocation } from "../faults.ts";
@@ -110,6 +111,7 @@ function logThrown(
   else log("error", isQuotable ? `${heading}: ${message}${causedBy}` : `${heading}.`, fields);
   if (isQuotable && isLogged("debug") && thrown instanceof Error) log("debug", String(thrown.stack));
   const error = new Error(describeApcoreError(thrown) ?? message, { cause: thrown });
+  if (!isMaskedApcoreError(thrown)) Object.assign(error, readToolError(thrown));
   return context.wantsThrowSite ? Object.assign(error, { throwSite: findThrowSite(thrown) }) : error;
 }
 

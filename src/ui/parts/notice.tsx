@@ -64,6 +64,7 @@ export function issuesOf(answer: Answer | undefined): readonly ValidationIssue[]
 const TITLES = new Map([
   ["access_denied", "Access denied"],
   ["approval_refused", "Not approved"],
+  ["approval_pending", "Waiting for approval"],
   ["source_failed", "The source failed"],
   ["timeout", "Timed out"],
   ["rate_limited", "Too many calls"],

@@ -1,7 +1,7 @@
 import type { JSX } from "preact";
 import { useMemo } from "preact/hooks";
 import type { CallToolResult } from "../../core/tool.ts";
-import { objectOr, stringifyJson } from "../../schema/json.ts";
+import { type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
 import { bytesIn, tokensIn } from "../../schema/tokens.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
 import { CopyButton } from "../parts/buttons.tsx";
@@ -41,6 +41,18 @@ export function ResultFacts({ result }: { result: CallToolResult }): JSX.Element
   }, [result]);
 }
 
+/** What a tool has said of its own failure. */
+function ToolErrorFacts({ error: { code, guidance, retryable } }: { error: JsonObject }): JSX.Element | undefined {
+  const advice = retryable === undefined ? "" : retryable ? "Retryable" : "Not retryable";
+  if (!(code || guidance || advice)) return undefined;
+  return (
+    <p>
+      {code && <span class="badge danger">{asText(code)}</span>} {advice && <span class="badge">{advice}</span>}{" "}
+      {asText(guidance)}
+    </p>
+  );
+}
+
 export function ResultContent({ result }: { result: CallToolResult }): JSX.Element {
   // The same element lets Preact pass over a large result while its input is being edited.
   return useMemo(() => {
@@ -58,6 +70,7 @@ export function ResultContent({ result }: { result: CallToolResult }): JSX.Eleme
           </Notice>
         )}
         <Blocks blocks={blocks} />
+        {isError && <ToolErrorFacts error={objectOr(_meta?.["toolpane/toolError"])} />}
         {showsStructured && <JsonView value={structuredContent} label="Structured content" />}
         {blocks.length === 0 && !showsStructured && (
           <p class="box muted">The tool {isError && !isMismatch ? "failed, and " : ""}returned no content.</p>

@@ -65,9 +65,9 @@ function ToolRows({ tool }: { tool: ToolActivity }): JSX.Element {
         <tr>
           <td colSpan={6} class="recent-errors">
             <Fold summary={`Recent errors (${recent.length})`}>
-              {recent.map(({ code, message, count, last_occurred }) => (
+              {recent.map(({ code, message, guidance, count, last_occurred }) => (
                 <p key={code + message}>
-                  <span class="badge danger">{code}</span> {message}{" "}
+                  <span class="badge danger">{code}</span> {message} <em>{guidance}</em>{" "}
                   <span class="muted">
                     {formatNumber(count)}×, last at {formatTime(last_occurred)}
                   </span>
