@@ -1,4 +1,5 @@
 /** Compares two sources on what both have recorded, as a client with the same capabilities sees them. */
+import { hasNewerDetails, withoutNewerDetails } from "../core/details.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { hideInDefinition, hideInJson } from "../core/secrets.ts";
@@ -74,15 +75,29 @@ function explainVisibility(sides: Pair<Compared>): { side: Side; reason: string 
   return undefined;
 }
 
+/** A list that was saved without a single detail may be from toolpane 0.1.0, which kept none. */
+function diffAsRecorded(saved: Contract, { before, after }: Pair<unknown[]>): Change[] {
+  if (!isUndeclared(saved) || before.some(hasNewerDetails)) return diffTools(before, after);
+  const byName = new Map(before.map((tool) => [nameOf(tool), tool]));
+  return diffTools(
+    before,
+    after.map((tool) => withoutNewerDetails(tool, byName.get(nameOf(tool)))),
+  );
+}
+
 async function compareTools(sides: Pair<Compared>): Promise<Change[]> {
   const tools = onBoth((side) => definitionsOf(withoutSecrets(sides[side].listing)));
-  let changes = diffTools(tools.before, tools.after);
+  if (isUndeclared(sides.before) && !tools.before.some(hasNewerDetails) && tools.after.some(hasNewerDetails)) {
+    const names = "versions, metadata, dependencies, cache hints";
+    log("warn", `Not compared, since ${sides.before.label} does not record them: ${names}. ${TAKE_AGAIN}`);
+  }
+  let changes = diffAsRecorded(sides.before, tools);
   const live = SIDES.find(
     (side) => sides[side].declared && sides[side].savedIn === undefined && isUndeclared(sides[OTHER[side]]),
   );
   if (live && changes.length > 0) {
     tools[live] = await listAsSaved(sides[live], tools[live], tools[OTHER[live]], sides[OTHER[live]].label);
-    changes = diffTools(tools.before, tools.after);
+    changes = diffAsRecorded(sides.before, tools);
   }
   const visibility = explainVisibility(sides);
   if (!visibility) return changes;

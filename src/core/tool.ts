@@ -12,6 +12,13 @@ export interface ToolAnnotations {
   openWorldHint?: boolean;
   /** Someone must approve each call. Over MCP it travels in `_meta`, since clients drop unknown annotations. */
   requiresApproval?: boolean;
+  /** Hints for a caller that caches results. toolpane itself caches none. */
+  cacheable?: boolean;
+  /** In seconds. */
+  cacheTtl?: number;
+  cacheKeyFields?: readonly string[];
+  paginated?: boolean;
+  paginationStyle?: string;
 }
 
 export interface ToolExample {

@@ -59,6 +59,9 @@ export function formatToolTable(tools: readonly ToolSummary[], width: number): s
 /** Fields that have a section of their own. Any other is shown as it is. */
 const KNOWN_FIELDS = new Set("name title description inputSchema outputSchema annotations tags examples".split(" "));
 
+/** Shown as text where they are text, which another server's need not be. */
+const TEXT_FIELDS = { version: "Version", documentation: "Documentation" };
+
 function formatFields(fields: [string, unknown][]): string {
   return fields.map(([key, value]) => `${toOneLine(key)}: ${highlightJson(value, "stdout", 0)}`).join("\n");
 }
@@ -70,17 +73,17 @@ export function formatToolDetails(
   width: number,
 ): string[] {
   const paint = paintFor();
+  const texts = Object.entries(TEXT_FIELDS).filter(([key]) => typeof tool[key] === "string");
+  const isShown = (key: string): boolean => KNOWN_FIELDS.has(key) || texts.some(([field]) => field === key);
   const sections: [string, string | undefined][] = [
     ["Description", toPlainText(tool.description?.trim() ?? "")],
+    ...texts.map(([key, heading]): [string, string] => [heading, toPlainText(String(tool[key]).trim())]),
     ["Problems", problems.map(({ path, message }) => paint("red", toOneLine(`${path}: ${message}`))).join("\n")],
     ["Input Schema", highlightJson(tool.inputSchema)],
     ["Output Schema", tool.outputSchema && highlightJson(tool.outputSchema)],
     ["Annotations", formatFields(Object.entries(tool.annotations ?? {}))],
     ["Examples", tool.examples?.length ? highlightJson(tool.examples) : undefined],
-    [
-      "Metadata",
-      formatFields(Object.entries(tool).filter(([key, value]) => !KNOWN_FIELDS.has(key) && value !== undefined)),
-    ],
+    ["Metadata", formatFields(Object.entries(tool).filter(([key, value]) => !isShown(key) && value !== undefined))],
     ["Tags", toOneLine(tool.tags?.join(", ") ?? "")],
   ];
   const title = tool.title ? `  ${toOneLine(tool.title)}` : "";

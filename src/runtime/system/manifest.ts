@@ -1,8 +1,10 @@
 import { relative } from "node:path";
 import type { Tool } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
-import type { JsonObject } from "../../schema/json.ts";
+import { detailsOf } from "../../core/details.ts";
+import { type JsonObject, objectOr } from "../../schema/json.ts";
 import { matchesFilter } from "../../sources/filter.ts";
+import { toSnakeCase } from "../../sources/module/classes.ts";
 import {
   COUNT,
   FLAG,
@@ -40,10 +42,12 @@ const MANIFEST = {
 };
 
 function toManifest({ definition, listed }: Tool, toggles: SystemCall["toggles"], parts: Parts): JsonObject {
-  const { name, annotations = {}, documentation, dependencies } = definition;
+  const { name, annotations = {} } = definition;
+  const { version, documentation, dependencies, metadata, ...cacheHints } = detailsOf(definition) ?? {};
   return {
     module_id: name,
     description: definition.description ?? "",
+    ...(typeof version === "string" && { version }),
     documentation: typeof documentation === "string" ? documentation : null,
     source_path: parts.include_source_paths && listed.file ? relative(".", listed.file) : null,
     input_schema: parts.include_schemas ? definition.inputSchema : null,
@@ -53,10 +57,11 @@ function toManifest({ definition, listed }: Tool, toggles: SystemCall["toggles"]
       idempotent: annotations.idempotentHint === true,
       requires_approval: requiresApproval(definition),
       destructive: annotations.destructiveHint === true,
+      ...Object.fromEntries(Object.entries(cacheHints).map(([hint, value]) => [toSnakeCase(hint), value])),
     },
     tags: definition.tags ?? [],
     dependencies: Array.isArray(dependencies) ? dependencies.filter((each) => typeof each === "string") : [],
-    metadata: definition._meta ?? {},
+    metadata: { ...definition._meta, ...objectOr(metadata) },
     enabled: !toggles.isDisabled(name),
   };
 }

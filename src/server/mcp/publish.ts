@@ -2,6 +2,7 @@
 import type { Server } from "@modelcontextprotocol/server";
 import type { ToolIndex } from "../../core/catalog.ts";
 import { requiresApproval } from "../../core/definition.ts";
+import { detailsOf } from "../../core/details.ts";
 import { log } from "../../core/log.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
 import { findUnsaidGuidance } from "../../core/tool-error.ts";
@@ -56,6 +57,8 @@ function publish(definition: ToolDefinition, backing: Backing): ToolDefinition[]
   }
   const tool = { ...definition, inputSchema };
   if (tool.outputSchema) tool.outputSchema = withObjectProperties(tool.outputSchema);
+  const details = detailsOf(definition);
+  if (details) tool._meta = { ...details, ...tool._meta };
   if (requiresApproval(definition)) tool._meta = { ...tool._meta, requiresApproval: true };
   if (!backing.views && hasView(tool)) tool._meta = withoutView(tool._meta);
   // Any tool can be called plainly here, and a 1.x client refuses to do that with one that is `required`.

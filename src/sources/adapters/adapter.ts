@@ -7,6 +7,9 @@ import { isObject, type JsonObject } from "../../schema/json.ts";
 /** Lists the sides on which the framework runs the schema's defaults and transforms, so that we do not run them too. */
 export const PARSED_BY_FRAMEWORK = Symbol("parsedByFramework");
 
+/** Marks a tool whose chunks are merged at every depth, as apcore merges them. */
+export const MERGES_DEEPLY = Symbol("mergesDeeply");
+
 /** A framework's tool in our terms. Its `execute` gets the whole `CallContext`. */
 export type AdaptedTool = JsonObject & { [PARSED_BY_FRAMEWORK]?: Side[] };
 

@@ -1,9 +1,12 @@
 /** apcore's modules, registries, executors and clients. They are known by a few members, so any release will do. */
 
 import { findGuards } from "../../core/definition.ts";
+import { CACHE_HINTS } from "../../core/details.ts";
 import { messageOf } from "../../core/errors.ts";
-import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { hasMethods } from "./adapter.ts";
+import type { ToolContext } from "../../core/tool.ts";
+import { isObject, type JsonObject, objectOr, stringifyJson } from "../../schema/json.ts";
+import { hasMethods, isPlainObject, MERGES_DEEPLY } from "./adapter.ts";
+import { createExecutorContext, type Pipeline } from "./apcore-context.ts";
 
 interface Registry {
   list(): string[];
@@ -11,10 +14,10 @@ interface Registry {
   getDefinition(id: string): JsonObject | null;
 }
 
-interface Executor {
+interface Executor extends Pipeline {
   registry: Registry;
-  call(id: string, inputs: unknown): Promise<unknown>;
-  stream?(id: string, inputs: unknown): AsyncIterable<unknown>;
+  call(id: string, inputs: unknown, context?: unknown): Promise<unknown>;
+  stream?(id: string, inputs: unknown, context?: unknown): AsyncIterable<unknown>;
 }
 
 const ANNOTATION_NAMES = new Map([
@@ -24,10 +27,16 @@ const ANNOTATION_NAMES = new Map([
   ["openWorld", "openWorldHint"],
   ["open_world", "openWorldHint"],
   ["requires_approval", "requiresApproval"],
+  ["cache_ttl", "cacheTtl"],
+  ["cache_key_fields", "cacheKeyFields"],
+  ["pagination_style", "paginationStyle"],
 ]);
 
-/** Annotations that MCP has no word for. */
-const UNMAPPED = /^(streaming|discoverable|extra|cacheable|cache_?(ttl|key_?fields)|paginated|pagination_?style)$/i;
+/** Annotations that are not published as such. */
+const UNMAPPED = /^(streaming|discoverable|extra)$/i;
+
+/** Where apcore stops merging chunks. */
+const MAX_MERGE_DEPTH = 32;
 
 /** They are spelt out because MCP's own default for `destructiveHint` is the opposite. */
 const DEFAULT_HINTS = { readOnlyHint: false, destructiveHint: false, idempotentHint: false, openWorldHint: true };
@@ -68,7 +77,7 @@ export function isExecutor(value: unknown): boolean {
 export function isApcoreModule({ moduleId, name, annotations }: JsonObject): boolean {
   if (typeof moduleId === "string") return true;
   const keys = name === undefined && isObject(annotations) ? Object.keys(annotations) : [];
-  return keys.some((key) => ANNOTATION_NAMES.has(key) || UNMAPPED.test(key));
+  return keys.some((key) => ANNOTATION_NAMES.has(key) || CACHE_HINTS.includes(key) || UNMAPPED.test(key));
 }
 
 /** Whether its code and guidance, like its message, are not for a caller. */
@@ -102,6 +111,27 @@ function toOutput(value: unknown): JsonObject {
   return isObject(value) ? value : value === null || value === undefined ? {} : { result: value };
 }
 
+/** Objects are merged member by member, and anything else is replaced. Neither is changed, as a caller holds the chunks. */
+export function mergeDeeply(earlier: unknown, later: unknown, depth = 1): unknown {
+  if (!isPlainObject(earlier) || !isPlainObject(later) || depth >= MAX_MERGE_DEPTH) return later;
+  const members = new Map(Object.entries(earlier));
+  for (const [key, value] of Object.entries(later)) {
+    if (value !== undefined) members.set(key, mergeDeeply(members.get(key), value, depth + 1));
+  }
+  return Object.fromEntries(members);
+}
+
+/** apcore fills in every cache hint, and one that is off says nothing. */
+function withoutIdleHints(hints: JsonObject): JsonObject {
+  const isIdle = (key: string): boolean =>
+    CACHE_HINTS.includes(key) && (!hints[key] || (key === "paginationStyle" && !hints.paginated));
+  return Object.fromEntries(Object.entries(hints).filter(([key]) => !isIdle(key)));
+}
+
+function aliasIn(holder: JsonObject): unknown {
+  return objectOr(objectOr(holder.display).mcp).alias || undefined;
+}
+
 /** A module as a tool. `fields` describe it, and `runner` has its `execute` and `stream`. */
 export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: unknown): JsonObject {
   const metadata = isObject(fields.metadata) ? fields.metadata : {};
@@ -111,11 +141,11 @@ export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: u
   );
   const unlessEmpty = (list: unknown): unknown => (Array.isArray(list) && list.length === 0 ? undefined : list);
   const { execute, stream } = runner as Record<string, ((...args: unknown[]) => unknown) | undefined>;
-  const { requiresApproval, ...hints } = toMcpAnnotations(annotations);
+  const { requiresApproval, ...hints } = withoutIdleHints(toMcpAnnotations(annotations));
   return {
     execution: fields.execution,
     ...findGuards(fields),
-    name: (metadata.display as { mcp?: { alias?: string } } | undefined)?.mcp?.alias ?? name,
+    name: aliasIn(metadata) ?? aliasIn(fields) ?? name,
     description: [fields.description, ...guidance].filter(Boolean).join("\n\n") || undefined,
     inputSchema: fields.inputSchema,
     outputSchema: fields.outputSchema,
@@ -123,6 +153,10 @@ export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: u
     tags: unlessEmpty(fields.tags),
     examples: unlessEmpty(fields.examples),
     documentation: fields.documentation,
+    version: fields.version,
+    dependencies: fields.dependencies ?? (Array.isArray(metadata.dependencies) ? metadata.dependencies : undefined),
+    metadata: fields.metadata,
+    [MERGES_DEEPLY]: true,
     _meta: annotations.streaming ? { streaming: true } : undefined,
     execute: execute && (async (...args: unknown[]) => toOutput(await execute.apply(runner, args))),
     stream: typeof stream === "function" ? stream.bind(runner) : undefined,
@@ -131,14 +165,19 @@ export function fromApcoreModule(fields: JsonObject, runner: JsonObject, name: u
 
 /** Calls go through the executor, so that its access rules, approval and middleware still hold. */
 function runThrough(executor: Executor, id: string, module: JsonObject): JsonObject {
-  async function* stream(inputs: unknown): AsyncIterable<unknown> {
+  async function toArguments(inputs: unknown, call: ToolContext): Promise<[string, unknown, unknown?]> {
+    const context = await createExecutorContext(executor, id, call);
+    return context ? [id, inputs, context] : [id, inputs];
+  }
+  async function* stream(inputs: unknown, call: ToolContext): AsyncIterable<unknown> {
     try {
-      yield* executor.stream?.(id, inputs) ?? [];
+      yield* executor.stream?.(...(await toArguments(inputs, call))) ?? [];
     } catch (error) {
       maskFault(error);
     }
   }
-  const execute = (inputs: unknown): Promise<unknown> => executor.call(id, inputs).catch(maskFault);
+  const execute = async (inputs: unknown, call: ToolContext): Promise<unknown> =>
+    executor.call(...(await toArguments(inputs, call))).catch(maskFault);
   return { execute, stream: executor.stream && typeof module.stream === "function" ? stream : undefined };
 }
 
@@ -150,8 +189,12 @@ export function listApcore(holder: JsonObject): { id: string; module: JsonObject
   return registry.list().flatMap((id) => {
     const module = registry.get(id);
     if (!module) return [];
-    const toTool = (): JsonObject =>
-      fromApcoreModule(registry.getDefinition(id) ?? module, executor ? runThrough(executor, id, module) : module, id);
+    const toTool = (): JsonObject => {
+      const definition = registry.getDefinition(id);
+      // A definition leaves out the module's `display`.
+      const fields = definition ? { display: module.display, ...definition } : module;
+      return fromApcoreModule(fields, executor ? runThrough(executor, id, module) : module, id);
+    };
     return [{ id, module, toTool }];
   });
 }

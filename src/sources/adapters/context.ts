@@ -3,6 +3,7 @@ import { textOf } from "../../core/result.ts";
 import type { CallContext, InputRequest, LogLevel, SamplingRequest, ToolContext } from "../../core/tool.ts";
 import { toolErrorOf } from "../../core/tool-error.ts";
 import type { JsonObject } from "../../schema/json.ts";
+import { CancelToken } from "./apcore-context.ts";
 
 interface Notification {
   method: string;
@@ -57,6 +58,7 @@ export function createMcpExtra(context: CallContext): JsonObject {
  */
 export class ForeignContext implements ToolContext {
   readonly #context: CallContext;
+  #cancelToken: CancelToken | undefined;
   readonly traceId: string;
   readonly identity: ToolContext["identity"];
   readonly progress: ToolContext["progress"];
@@ -65,7 +67,7 @@ export class ForeignContext implements ToolContext {
   // The AI SDK's, with `abortSignal`.
   readonly toolCallId: string;
   readonly messages = [];
-  // apcore's, with `logger` and `executor`.
+  // apcore's, with `cancelToken`, `logger` and `executor`.
   readonly callerId = null;
   readonly callChain: string[];
   readonly data: JsonObject = {};
@@ -98,6 +100,11 @@ export class ForeignContext implements ToolContext {
 
   get abortSignal(): AbortSignal {
     return this.signal;
+  }
+
+  get cancelToken(): CancelToken {
+    this.#cancelToken ??= new CancelToken(this.signal);
+    return this.#cancelToken;
   }
 
   get logger(): JsonObject {

@@ -4,8 +4,17 @@ import { isClass } from "../../schema/convert.ts";
 import { isStandardSchema } from "../../schema/convert-standard.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 
-const SCHEMA_KEYS = ["schema", "input_schema", "input", "inputs", "args", "params", "paramsSchema", "parameterSchema"];
-const HANDLER_KEYS = ["handler", "run", "invoke", "func", "fn", "call", "callback", "cb", "exec", "handle"];
+export const SCHEMA_KEYS = [
+  "schema",
+  "input_schema",
+  "input",
+  "inputs",
+  "args",
+  "params",
+  "paramsSchema",
+  "parameterSchema",
+];
+export const HANDLER_KEYS = ["handler", "run", "invoke", "func", "fn", "call", "callback", "cb", "exec", "handle"];
 
 /** Where a wrapper keeps its tool's name and schema, as OpenAI's API, LlamaIndex and Genkit do. */
 const DESCRIPTOR_KEYS = ["function", "metadata", "spec", "__action"];

@@ -9,6 +9,7 @@ import { didYouMean } from "../../core/text.ts";
 import { isClass } from "../../schema/convert.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { faultOf, sentenceOf, showPath, sourceFailure, withLocation } from "../faults.ts";
+import { BINDING_FIELDS, warnOfUnknownFields } from "./fields.ts";
 
 const TARGET = /^(.+):([\w$]+)(?:\.([\w$]+))?$/;
 
@@ -83,9 +84,12 @@ async function bind(entry: unknown, binder: BindingContext): Promise<JsonObject>
   if (!specifier) throw new TypeError('it needs a target, as "./file.ts:export" or "./file.ts:Class.method"');
   const exports = await binder.load(resolveTarget(specifier, binder.folder));
   const { module_id: moduleId, description, documentation, tags, annotations, metadata, examples, execution } = entry;
+  const { version, dependencies, display } = entry;
+  warnOfUnknownFields(entry, moduleId, BINDING_FIELDS);
   return {
     ...findGuards(entry),
     ...{ moduleId, description, documentation, tags, annotations, metadata, examples, execution },
+    ...{ version, dependencies, display },
     ...(await findSchemas(entry, exports, name, binder)),
     execute: findFunction(exports, name, method, binder),
   };

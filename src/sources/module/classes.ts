@@ -48,7 +48,7 @@ export function toolsOfInstance(instance: object, resolve?: () => Promise<object
     return {
       ...options,
       ...findGuards({ ...set, annotations: undefined }),
-      name: options.name ?? [namespace, toSnakeCase(String(method))].filter(Boolean).join("."),
+      name: options.name ?? options.id ?? [namespace, toSnakeCase(String(method))].filter(Boolean).join("."),
       inputSchema: options.inputSchema ?? declaredInput(instance, method),
       annotations: { ...set?.annotations, ...options.annotations },
       tags: tags.length > 0 ? tags : undefined,

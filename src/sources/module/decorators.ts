@@ -17,6 +17,8 @@ export interface ToolsetOptions {
 }
 
 export interface ToolOptions extends ToolFields {
+  /** Another word for `name`. */
+  id?: string;
   inputSchema?: object;
   outputSchema?: object;
 }

@@ -3,6 +3,7 @@ import { toPlainJson } from "../../schema/convert-json.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
 import { toMcpAnnotations } from "../adapters/apcore.ts";
+import { readDetails } from "./fields.ts";
 
 /** Fields that are published as they are. A tool object may hold state and secrets too, so the list is closed. */
 const PLAIN_FIELDS = ["tags", "icons", "execution", "documentation", "_meta"];
@@ -61,5 +62,8 @@ export function toDefinition(
   for (const field of PLAIN_FIELDS) tail[field] = tool[field];
   for (const field of Object.keys(tool)) if (field.startsWith("x-")) tail[field] = tool[field];
   const plain = (fields: JsonObject): JsonObject => toPlainJson(fields) as JsonObject;
-  return enforceGuards(withoutNulls({ ...plain(head), inputSchema, outputSchema, ...plain(tail) }), findGuards(tool));
+  return enforceGuards(
+    withoutNulls({ ...plain(head), inputSchema, outputSchema, ...plain(tail), ...readDetails(tool, name) }),
+    findGuards(tool),
+  );
 }

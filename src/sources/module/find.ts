@@ -8,6 +8,7 @@ import { frameworkOf, isFrameworkClass, serverKindOf, toolsHeldBy } from "../ada
 import { looksLikeTool, unwrapTool, wrappedDefinition } from "../adapters/lookalikes.ts";
 import { sentenceOf } from "../faults.ts";
 import { isDecorated, isToolClass, toolsOfInstance } from "./classes.ts";
+import { warnOfUnknownFields } from "./fields.ts";
 
 export interface FoundTool {
   /** The object that stays the same for as long as the tool does. */
@@ -87,7 +88,11 @@ function foundTool(tool: JsonObject, key?: string, forced?: string): FoundTool {
   if (wrapped) return { identity: tool, label: wrapped.name, foreign: false, read: () => unwrapTool(tool, wrapped) };
   const name = forced ?? (own ? undefined : key);
   if (!isApcoreModule(tool)) return { identity: tool, name, label: tool.id, foreign: !tool.name, read: () => tool };
-  return { identity: tool, name, foreign: true, read: () => fromApcoreModule(tool, tool, tool.moduleId) };
+  const read = (): JsonObject => {
+    warnOfUnknownFields(tool, name ?? tool.moduleId);
+    return fromApcoreModule(tool, tool, tool.moduleId);
+  };
+  return { identity: tool, name, foreign: true, read };
 }
 
 function findInService(service: object): Found[] {

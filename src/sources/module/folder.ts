@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join, relative } from "node:path";
 import { readData } from "../../core/data.ts";
 import { findGuards } from "../../core/definition.ts";
+import { DETAIL_FIELDS } from "../../core/details.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule } from "../adapters/apcore.ts";
@@ -109,6 +110,7 @@ export async function applyMetaFile(file: string, exports: JsonObject, read: Set
     ...findGuards(meta as JsonObject),
     description: description ?? module.description,
     tags: tags ?? module.tags,
+    ...Object.fromEntries(DETAIL_FIELDS.map((field) => [field, (meta as JsonObject)[field] ?? module[field]])),
     annotations: { ...(module.annotations as object), ...(annotations as object) },
   };
   const { authHook, middleware } = exports;

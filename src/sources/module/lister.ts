@@ -10,6 +10,7 @@ import { type AdaptedTool, PARSED_BY_FRAMEWORK } from "../adapters/adapter.ts";
 import { findInputSchema, looksLikeTool } from "../adapters/lookalikes.ts";
 import { locate, sentenceOf, sourceFailure, withLocation } from "../faults.ts";
 import { toDefinition } from "./definition.ts";
+import { warnOfUnknownFields } from "./fields.ts";
 import { canRun, type Found, type FoundTool, findTools, isServer } from "./find.ts";
 import { warnOfIgnoredGuards } from "./guards.ts";
 import { createCall } from "./run.ts";
@@ -68,6 +69,7 @@ function listTool(found: FoundTool, { file, handleCall }: Root, reuse: ReuseSche
   function convert(tool: JsonObject): MaybePromise<Listing> {
     name ??= tool.name;
     warnOfIgnoredGuards(tool, `Tool "${String(name)}"`);
+    warnOfUnknownFields(tool, name);
     // `parameters` is the AI SDK's word before its version 5.
     const schema = tool.inputSchema ?? tool.parameters ?? findInputSchema(tool, canRun(tool) || Boolean(handleCall));
     return andThen(convertField(tool, schema, "input"), (input) =>

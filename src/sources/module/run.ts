@@ -10,7 +10,8 @@ import type { Converted, Outcome, Parse } from "../../schema/convert-types.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { marksSecrets } from "../../schema/redact.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { describeApcoreError, isMaskedApcoreError } from "../adapters/apcore.ts";
+import { MERGES_DEEPLY } from "../adapters/adapter.ts";
+import { describeApcoreError, isMaskedApcoreError, mergeDeeply } from "../adapters/apcore.ts";
 import { ForeignContext } from "../adapters/context.ts";
 import { handlerKeyOf } from "../adapters/lookalikes.ts";
 import { atLocation } from "../faults.ts";
@@ -51,12 +52,13 @@ async function emitAll(values: unknown, context: CallContext, take: (value: unkn
   }
 }
 
-async function mergeChunks(chunks: unknown, context: CallContext): Promise<JsonObject> {
+async function mergeChunks(chunks: unknown, context: CallContext, isDeep: boolean): Promise<JsonObject> {
   const members = new Map<string, unknown>();
   await emitAll(chunks, context, (chunk) => {
     if (!isObject(chunk))
       throw new TypeError(`stream must yield objects, and it yielded ${Bun.inspect(chunk, { compact: true })}.`);
-    for (const [key, value] of Object.entries(chunk)) if (value !== undefined) members.set(key, value);
+    for (const [key, value] of Object.entries(chunk))
+      if (value !== undefined) members.set(key, isDeep ? mergeDeeply(members.get(key), value) : value);
     return chunk;
   });
   return Object.fromEntries(members);
@@ -130,7 +132,8 @@ export function createCall({ tool, name, foreign, inputSchema, output, handleCal
   }
   function run(args: unknown, context: CallContext): MaybePromise<CallToolResult> {
     const given = foreign ? new ForeignContext(context, name) : context;
-    if (typeof stream === "function") return finish(mergeChunks(stream.call(tool, args, given), context), context);
+    if (typeof stream === "function")
+      return finish(mergeChunks(stream.call(tool, args, given), context, MERGES_DEEPLY in tool), context);
     if (typeof execute === "function") return finish(execute.call(tool, args, given), context);
     if (handleCall) return andThen(handleCall(name, args as JsonObject, context.request), fromHandled);
     const handler = handlerKeyOf(tool);

@@ -158,6 +158,8 @@ describe("apcore", () => {
       },
       examples: [{ title: "One", input: { to: "a" }, output: {} }],
       _meta: { streaming: true },
+      version: "1.0.0",
+      metadata: { "x-when-to-use": "For mail" },
     });
   });
 
