@@ -281,10 +281,12 @@ export function excerptOf(text: string): string {
   return hidden.length > MAX_EXCERPT_LENGTH ? `${line}...` : line;
 }
 
-/** Bun's own, which its types lack. Importing node:crypto for it would slow every start. */
-const bunCrypto = crypto as unknown as { timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean };
+/** Bun has it on the global `crypto` too. Importing node:crypto for it would slow every start. */
+const comparer = ("timingSafeEqual" in crypto ? crypto : process.getBuiltinModule("node:crypto")) as {
+  timingSafeEqual(a: Uint8Array, b: Uint8Array): boolean;
+};
 
 /** Compares digests in constant time, so that not even a secret's length leaks. */
 export function isSameSecret(a: string, b: string): boolean {
-  return bunCrypto.timingSafeEqual(Bun.CryptoHasher.hash("sha256", a), Bun.CryptoHasher.hash("sha256", b));
+  return comparer.timingSafeEqual(Bun.CryptoHasher.hash("sha256", a), Bun.CryptoHasher.hash("sha256", b));
 }

@@ -116,7 +116,7 @@ export function* walkImports(entries: Iterable<string>): Generator<[file: string
 }
 
 export function scanImports(entries: Iterable<string>): Set<string> {
-  return new Set(walkImports(entries).map(([file]) => file));
+  return new Set(Array.from(walkImports(entries), ([file]) => file));
 }
 
 /** The user's own files that this process has loaded. */

@@ -42,7 +42,8 @@ const BEFORE_SENDING: [RegExp, string][] = [
 ];
 
 function codeOf(error: unknown): string {
-  return String(Object(error).code);
+  // Node's `fetch` has it in the cause.
+  return String(Object(error).code ?? Object(error).cause?.code);
 }
 
 /** With a proxy, the only connection that we make is to the proxy. */

@@ -55,7 +55,8 @@ function isCoveredBy(url: URL, entry: string): boolean {
 
 /** Nothing for a request that goes direct. It throws for a proxy that cannot be used, since going direct may be forbidden. */
 export function findProxy(target: URL, env: Environment = process.env): ProxyServer | undefined {
-  if (isThisMachine(target)) return undefined;
+  // Node's `fetch` takes no proxy from us. It has its own setting, NODE_USE_ENV_PROXY.
+  if (isThisMachine(target) || !process.versions.bun) return undefined;
   const own = readVariable(target.protocol === "https:" ? "HTTPS_PROXY" : "HTTP_PROXY", env);
   const { variable, value } = own ?? readVariable("ALL_PROXY", env) ?? {};
   if (variable === undefined || value === undefined) return undefined;

@@ -1,5 +1,6 @@
 /** The state of comparing two versions of one schema, and the one place where a difference gets its verdict. */
 
+import { take } from "../../schema/collections.ts";
 import { findSchemaProblems } from "../../schema/problems.ts";
 import { toStandardSchema } from "../../schema/read.ts";
 import type { Subschema } from "../../schema/resolve.ts";
@@ -39,7 +40,7 @@ function* failures(solver: Solver, constraint: Constraint, value: unknown): Gene
 
 /** Another value for `goal` that fails as little else of `acceptor` as it can, so that a witness shows one cause. */
 function isolateCause(solver: Solver, goal: Constraint, acceptor: Constraint, witness: unknown): unknown {
-  const failed = failures(solver, acceptor, witness).take(MAX_REPAIRS).toArray();
+  const failed = take(failures(solver, acceptor, witness), MAX_REPAIRS);
   let best = { goal, value: witness };
   for (const demand of failed.length > 1 ? failed : []) {
     const stricter = all([best.goal, demand]);

@@ -1,4 +1,5 @@
 /** Guesses which branch of a union became which. A wrong guess costs a clear message, never a right verdict. */
+import { intersection } from "../../schema/collections.ts";
 import { equalJson } from "../../schema/json.ts";
 import type { NormalForm } from "../../schema/solve/keywords.ts";
 import { onBoth, type Pair } from "./types.ts";
@@ -28,8 +29,8 @@ function toProfile(form: NormalForm, variant: Variant): Profile {
 function likeness(a: Profile, b: Profile): number {
   const sharedTags = [...a.tags.keys()].filter((name) => b.tags.has(name));
   if (sharedTags.some((name) => !equalJson(a.tags.get(name), b.tags.get(name)))) return 0;
-  if (a.names.size + b.names.size > 0 && a.names.isDisjointFrom(b.names)) return 0;
-  const shared = a.traits.intersection(b.traits).size;
+  if (a.names.size + b.names.size > 0 && intersection(a.names, b.names).size === 0) return 0;
+  const shared = intersection(a.traits, b.traits).size;
   return sharedTags.length + (1 + shared) / (a.traits.size + b.traits.size - shared);
 }
 

@@ -197,7 +197,7 @@ function labelOf({ label }: ValueLocation, name: string): string {
 /** New names by old ones. */
 function findRenames(comparison: Comparison, match: VariantPair, properties: Pair<Properties>): Map<string, string> {
   const isAnyOwn = (side: Side): boolean =>
-    properties[side].declared.keys().some((name) => !properties[OTHER[side]].declared.has(name));
+    [...properties[side].declared.keys()].some((name) => !properties[OTHER[side]].declared.has(name));
   if (match.location.skips || !isAnyOwn("before") || !isAnyOwn("after")) return new Map();
   const lists = onBoth((side) =>
     [...properties[side].declared].map(([name, subschema]) => {

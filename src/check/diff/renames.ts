@@ -1,5 +1,7 @@
 /** Tells which tool or property that is gone became which that is new. A wrong pair misleads, so doubt means none. */
+
 import type { ToolDefinition } from "../../core/tool.ts";
+import { intersection } from "../../schema/collections.ts";
 import { objectOr } from "../../schema/json.ts";
 import { OTHER, onBoth, type Pair } from "./types.ts";
 
@@ -36,11 +38,12 @@ function wordsOf(text: string): string[] {
 /** From 0 to 1. Two empty lists are alike. */
 function shareInCommon(a: readonly string[], b: readonly string[]): number {
   const [one, other] = [new Set(a), new Set(b)];
-  return one.size + other.size === 0 ? 1 : one.intersection(other).size / one.union(other).size;
+  const shared = intersection(one, other).size;
+  return one.size + other.size === 0 ? 1 : shared / (one.size + other.size - shared);
 }
 
 function isHalfKept(a: readonly string[], b: readonly string[]): boolean {
-  return 2 * new Set(a).intersection(new Set(b)).size >= Math.max(a.length, b.length);
+  return 2 * intersection(new Set(a), new Set(b)).size >= Math.max(a.length, b.length);
 }
 
 /** Whether one name is the other with words added at that end. */

@@ -2,6 +2,7 @@
  * One variant that became several alternatives of a union, or the reverse. Against just one of them, it would seem to
  * have lost all that the others take.
  */
+import { intersection } from "../../schema/collections.ts";
 import {
   ARRAY,
   all,
@@ -46,7 +47,7 @@ export function findSplit(
     const telling = all([ofKind(kinds), whole.constraint, bound(ARRAY, true, 1)]);
     const others = free.filter(
       (one) =>
-        (kinds !== OBJECT || !namesOf(side, one).isDisjointFrom(namesOf(OTHER[side], whole))) &&
+        (kinds !== OBJECT || intersection(namesOf(side, one), namesOf(OTHER[side], whole)).size > 0) &&
         isFound(comparison.solve(all([telling, one.constraint]))),
     );
     if (others.length > 0) return { side, pieces: [pair[side], ...others] };
@@ -81,7 +82,7 @@ export function propertiesAcross(comparison: Comparison, { variants, split }: Va
   }
   const together: Properties = {
     declared,
-    required: pieces.map(({ required }) => required).reduce((a, b) => a.intersection(b)),
+    required: pieces.map(({ required }) => required).reduce((a, b) => intersection(a, b)),
     subschemasOf: (name) => holderOf(name).subschemasOf(name),
     conditionalSubschemasOf: (name) => holderOf(name).conditionalSubschemasOf(name),
   };

@@ -92,7 +92,7 @@ const PLAIN_USES = new Map<string, (value: unknown, isRoot: boolean) => boolean>
  */
 function surelyCompiles({ schema: root, byKeyword, problems }: SchemaView): boolean {
   if (problems.length > 0) return false;
-  return byKeyword.entries().every(([keyword, nodes]) => {
+  return [...byKeyword].every(([keyword, nodes]) => {
     const isPlain = keyword.startsWith("x-") ? isScalar : PLAIN_USES.get(keyword);
     return isPlain ? nodes.every(({ schema }) => isPlain(schema[keyword], schema === root)) : KEYWORDS.has(keyword);
   });

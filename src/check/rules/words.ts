@@ -1,4 +1,5 @@
 /** Names and descriptions as a model reads them: as words, whatever their case and punctuation. */
+import { intersection } from "../../schema/collections.ts";
 
 /** The first of each stands for the rest. */
 const SYNONYMS = [
@@ -51,6 +52,6 @@ export function keywordsOfText(text: string): Set<string> {
 
 /** The share of two texts' words that both have. */
 export function likeness(a: ReadonlySet<string>, b: ReadonlySet<string>): number {
-  const { size } = a.intersection(b);
+  const { size } = intersection(a, b);
   return size / Math.max(1, a.size + b.size - size);
 }

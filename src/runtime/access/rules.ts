@@ -168,7 +168,7 @@ export function requireAccess(access: Access, { tool, context, chain }: Call): v
 /** A pattern that matches no tool looks right and does nothing, which in a deny rule lets the call through. */
 export function warnOfDeadPatterns({ patterns }: Access, { byName }: ToolIndex): void {
   for (const { pattern, where, isCaller } of patterns) {
-    if (byName.keys().some(toMatcher(pattern))) continue;
+    if ([...byName.keys()].some(toMatcher(pattern))) continue;
     const hint = isCaller
       ? ' Callers are tools; for a person, use "@external" with the identities condition.'
       : didYouMean(pattern, byName.keys()) || " Each entry is one name, in which only * is a wildcard.";

@@ -93,7 +93,7 @@ export class TaskStore {
   /** Whoever keeps the most loses their oldest, so that nobody can push out the results of others. */
   #makeRoom(): void {
     while (this.#bytes > this.maxBytes) {
-      const owner = this.#owners.values().reduce((most, each) => (each.bytes > most.bytes ? each : most));
+      const owner = [...this.#owners.values()].reduce((most, each) => (each.bytes > most.bytes ? each : most));
       const oldest = owner.tasks.values().find(({ bytes }) => bytes > 0);
       if (!oldest) return;
       this.#forget(owner, oldest.task.id);

@@ -55,7 +55,7 @@ export function addLatencies(into: Latencies, { bins, minMs, maxMs }: Latencies)
 
 /** The duration that `percent` of the calls stayed within, by nearest rank. */
 export function percentileOf({ bins, minMs, maxMs }: Latencies, percent: number): number {
-  const total = bins.values().reduce((sum, count) => sum + count, 0);
+  const total = [...bins.values()].reduce((sum, count) => sum + count, 0);
   let rank = Math.ceil((total * percent) / 100);
   if (rank === total) return roundMs(maxMs);
   for (const [bin, count] of [...bins].sort(([a], [b]) => a - b)) {

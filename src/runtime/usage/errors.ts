@@ -1,4 +1,5 @@
 import { toolErrorOf } from "../../core/tool-error.ts";
+import { find } from "../../schema/collections.ts";
 import { describeFailure, isCounted, type Observer, type Status } from "../outcome.ts";
 import { DAY_HOURS, HOUR_MS } from "./usage.ts";
 
@@ -46,10 +47,7 @@ export function createErrorHistory(): ErrorHistory {
     const code = toKept(toolError?.code) ?? status;
     const message = describeFailure(record);
     const now = Date.now();
-    const known = byTool
-      .get(tool)
-      ?.values()
-      .find((error) => error.code === code && error.message === message);
+    const known = find(byTool.get(tool) ?? [], (error) => error.code === code && error.message === message);
     if (known) forget(known);
     const error: ErrorGroup = {
       ...{ tool, status, code, message, guidance: toKept(toolError?.guidance), retryable: toolError?.retryable },

@@ -101,7 +101,7 @@ export function toNormalForm(root: Schema, { hints = false } = {}): NormalForm {
       );
       return mapChildren(Object.fromEntries(kept), strip);
     };
-    signature ??= opaque(canonicalJson([form.dialect, ...targets.values().map(strip)])).id;
+    signature ??= opaque(canonicalJson([form.dialect, ...[...targets.values()].map(strip)])).id;
     return signature;
   }
 

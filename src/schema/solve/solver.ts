@@ -109,6 +109,11 @@ function listedValues(constraint: Constraint): unknown[] | undefined {
   });
 }
 
+function firstListedValues(constraints: readonly Constraint[]): unknown[] | undefined {
+  const listing = constraints.find(listedValues);
+  return listing && listedValues(listing);
+}
+
 function solveBranch(kind: number, { atoms, choices }: Branch, search: Search): Outcome {
   if (kind === OBJECT) return solveObject(atoms, search);
   if (kind === ARRAY) return solveArray(atoms, search);
@@ -122,7 +127,7 @@ function solveBranch(kind: number, { atoms, choices }: Branch, search: Search): 
   const hints = atomsOf(atoms, "hint", false).flatMap((atom) => atom.values);
   const hinted = hints.length > 0 && search.roll(2) === 0 && fit(hints);
   if (hinted) return hinted;
-  const listed = kind & (BOOLEAN | NULL) ? [true, false, null] : constraints.values().map(listedValues).find(Boolean);
+  const listed = kind & (BOOLEAN | NULL) ? [true, false, null] : firstListedValues(constraints);
   if (listed) return fit(rotate(listed, search)) ?? "none";
   return kind === STRING ? solveString(atoms, search) : solveNumber(kind, atoms, search);
 }

@@ -1,3 +1,4 @@
+import { filter } from "../collections.ts";
 import type { Atom } from "./constraint.ts";
 import { FORMATS } from "./formats.ts";
 import { matchesPattern } from "./holds.ts";
@@ -68,7 +69,7 @@ export function solveString(atoms: readonly Atom[], search: Search): Outcome {
   const fitting = (patterns: readonly string[]): Outcome | undefined => {
     const isShaped = (text: string): boolean =>
       bases.includes(text) || patterns.every((pattern) => matchesPattern(pattern, text));
-    const plain = firstFit(plainTexts(bases, query).filter(isShaped), atoms, search);
+    const plain = firstFit(filter(plainTexts(bases, query), isShaped), atoms, search);
     if (plain || patterns.length === 0) return plain;
     const shaped = searchPatterns({ ...query, matching: [...query.matching, ...patterns] }, atoms, search);
     return isFound(shaped) ? shaped : undefined;

@@ -1,9 +1,11 @@
 /** What a client is told outside its requests, on either transport: changed lists, changed resources, and logs. */
+
 import { ignore } from "../../core/async.ts";
 import { isAtLeast } from "../../core/capabilities.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_SUBSCRIPTIONS } from "../../core/limits.ts";
 import type { Identity, LogLevel } from "../../core/tool.ts";
+import { find } from "../../schema/collections.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 import { SUBSCRIPTION_KEY } from "../../sources/mcp/protocol.ts";
 import { isSameCaller } from "../auth.ts";
@@ -84,7 +86,7 @@ export class Subscriptions {
   }
 
   #find(uri: string, identity: Identity | undefined): Subscription | undefined {
-    return this.#all.values().find((each) => each.uri === uri && isSameCaller(each.identity, identity));
+    return find(this.#all, (each) => each.uri === uri && isSameCaller(each.identity, identity));
   }
 
   #start(uri: string, identity: Identity | undefined): Subscription {
