@@ -1,3 +1,4 @@
+export type { Preflight } from "./core/api.ts";
 export type {
   Answer,
   ApprovalHandler,
@@ -14,8 +15,16 @@ export type {
   ToolExample,
   ToolExecution,
 } from "./core/tool.ts";
+export type { ToolError } from "./core/tool-error.ts";
 export type { AccessRules } from "./runtime/access/rules.ts";
-export type { RuntimeEvent } from "./runtime/options.ts";
+export type { PendingApproval, RuntimeEvent } from "./runtime/options.ts";
+export {
+  type Client,
+  type ClientCallOptions,
+  type ClientEvent,
+  type ClientOptions,
+  createClient,
+} from "./server/client.ts";
 export { createJwtHook, type JwtOptions } from "./server/jwt.ts";
 export type { ExplorerOptions, ExplorerRoute, FetchHandler } from "./server/library.ts";
 export { buildRoutes, createHandler, createMount } from "./server/library.ts";

@@ -1,6 +1,7 @@
 /** The JSON of the HTTP API, as the server writes it and the page reads it. */
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
+import type { ErrorCode } from "./errors.ts";
 import type { Revision, ServerInfo, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
 import type { ToolError } from "./tool-error.ts";
@@ -40,6 +41,21 @@ export interface ToolSummary {
 
 /** `POST /tools/{name}/validate`. */
 export type Validation = { valid: true } | { valid: false; errors: readonly ValidationIssue[] };
+
+/** The same with `?preflight=true`, and what `call --dry-run` prints. Middleware and limits are not tried. */
+export interface Preflight {
+  valid: boolean;
+  errors?: readonly ValidationIssue[];
+  access: "allowed" | "denied";
+  /** `needed`: someone would be asked. The last three are of an approval that was left pending. */
+  approval: "not_needed" | "needed" | "pending" | "given" | "declined";
+  /** The first thing that is certain to stop the call. */
+  refusal?: { code: ErrorCode; message: string };
+  /** What the tool would get, masked. */
+  arguments?: unknown;
+  /** What an MCP server would get, masked. Its id and progress token are chosen as it is sent. */
+  request?: { method: string; params: JsonObject };
+}
 
 /** An entry of `GET /tools/{name}/findings`, and of the report of `check`. */
 export interface Finding {

@@ -10,6 +10,7 @@ import type {
   Identity,
   InputReply,
   InputRequest,
+  MaybePromise,
   McpExtras,
   Middleware,
   SamplingReply,
@@ -17,7 +18,7 @@ import type {
   ToolDefinition,
 } from "./tool.ts";
 
-export type Surface = "http" | "mcp" | "cli" | "check";
+export type Surface = "http" | "mcp" | "cli" | "check" | "library";
 
 /** What a surface says about one call. */
 export interface CallOptions {
@@ -49,6 +50,13 @@ export interface CallOptions {
   marked?: Set<string>;
 }
 
+/** An approval that was left pending, and who has decided on it. `tool` is for the record of the decision itself. */
+export interface ApprovalRecord {
+  id: string;
+  by?: string;
+  tool?: string;
+}
+
 /** One finished call, refused ones included. `args` and `result` are unredacted. */
 export interface CallRecord {
   name: string;
@@ -69,6 +77,7 @@ export interface CallRecord {
   message?: string;
   /** The marked values of its whole chain, for `hideSecrets`. */
   marked: ReadonlySet<string>;
+  approval?: ApprovalRecord;
 }
 
 /** Follows one call. */
@@ -91,8 +100,8 @@ export interface CallPolicy {
   admit?: (call: Call) => void;
   /** Hears of each call of a tool that exists, before any guard. `hasWire` if an MCP server is to get it. */
   tap?: (call: TappedCall, args: JsonObject, hasWire: boolean) => CallTap | undefined;
-  /** The host's own handler. It decides in place of the surface's. */
-  approve?: ApprovalHandler;
+  /** The host's own handler. It decides in place of the surface's, and has `note` add to the call's record. */
+  approve?: (call: Call, note: (approval: ApprovalRecord) => void) => MaybePromise<boolean>;
   middleware?: readonly Middleware[];
   /** Called as each call ends, before its result is returned, so they must be quick. */
   observers?: readonly ((record: CallRecord) => void)[];

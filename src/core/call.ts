@@ -17,8 +17,9 @@ import { runMiddleware } from "./middleware.ts";
 import { recordCall } from "./record.ts";
 import { checkContent, describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
+import type { SourceInfo } from "./source.ts";
 import { cancelled, createInFlight, stopped, supervise } from "./supervise.ts";
-import type { Call, CallEvent, CallToolResult, MaybePromise } from "./tool.ts";
+import type { Call, CallEvent, CallToolResult, MaybePromise, ToolDefinition } from "./tool.ts";
 import { findToolErrorMeta, readToolError, TOOL_ERROR_KEY } from "./tool-error.ts";
 import { checkOutput, invalidArguments, type Judge, parseArguments } from "./validation.ts";
 
@@ -42,13 +43,32 @@ function checkChain({ name, chain }: RunningCall): void {
   }
 }
 
+export function judgeOf({ remote }: SourceInfo, surface?: Surface): Judge {
+  return remote && surface !== "check" ? "server" : "toolpane";
+}
+
+export function requireCallable(
+  { definition, listed }: Tool,
+  { label, remote }: SourceInfo,
+  options: CallOptions,
+): void {
+  if (!listed.call)
+    throw new ToolpaneError("not_callable", `${definition.name} cannot be called: ${label} only describes it.`);
+  if (options.skipValidation && !remote)
+    throw new ToolpaneError("usage", "Validation can be skipped only for an MCP server, which has its own.");
+}
+
+export function needsApproval(tool: ToolDefinition, { approveDestructive }: CallOptions): boolean {
+  return Boolean(approveDestructive && tool.annotations?.destructiveHint) || requiresApproval(tool);
+}
+
 async function askApproval(call: Call, running: RunningCall, approve: CallPolicy["approve"]): Promise<void> {
   const { name } = running;
   if (!approve) {
     const message = `${name} needs approval, and this caller cannot be asked. Call it from the page, a terminal or an MCP client with elicitation.`;
     throw new ToolpaneError("approval_refused", message);
   }
-  const approved = await running.untimed(async () => approve(call));
+  const approved = await running.untimed(async () => approve(call, (record) => (running.approval = record)));
   if (approved !== true) throw new ToolpaneError("approval_refused", `The call of ${name} was not approved.`);
 }
 
@@ -88,31 +108,25 @@ function validateAndRun(
 
 export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallPath {
   const inFlight = createInFlight();
-  const judgeFor = (surface?: Surface): Judge =>
-    catalog.source.info.remote && surface !== "check" ? "server" : "toolpane";
+  const judgeFor = (surface?: Surface): Judge => judgeOf(catalog.source.info, surface);
 
   const admitAndRun = (tool: Tool, args: unknown, running: RunningCall): MaybePromise<CallToolResult> => {
-    const { options, name } = running;
-    const { label, remote } = catalog.source.info;
+    const { options } = running;
+    const { info } = catalog.source;
     if (!isObject(args)) throw invalidArguments(tool);
     const call: Call = { tool: tool.definition, args, context: running.context, chain: running.chain };
     // Before a middleware or the tool can change the arguments.
     learnMarked(tool.definition.inputSchema, args, running.marked);
-    running.tap = policy.tap?.(running, args, remote);
+    running.tap = policy.tap?.(running, args, info.remote);
     policy.admit?.(call);
-    if (!tool.listed.call)
-      throw new ToolpaneError("not_callable", `${name} cannot be called: ${label} only describes it.`);
-    if (options.skipValidation && !remote) {
-      throw new ToolpaneError("usage", "Validation can be skipped only for an MCP server, which has its own.");
-    }
+    requireCallable(tool, info, options);
     const run = (given: JsonObject): MaybePromise<CallToolResult> =>
       validateAndRun(tool, given, running, judgeFor(options.surface));
     const proceed = (): MaybePromise<CallToolResult> =>
       policy.middleware?.length
         ? runMiddleware(policy.middleware, call, run, running.marked).catch(toFailure)
         : run(args);
-    const isDestructive = options.approveDestructive && tool.definition.annotations?.destructiveHint;
-    if (!isDestructive && !requiresApproval(tool.definition)) return proceed();
+    if (!needsApproval(tool.definition, options)) return proceed();
     return askApproval(call, running, policy.approve ?? options.approve).then(proceed);
   };
 
@@ -161,7 +175,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       const error =
         thrown instanceof ToolpaneError ? thrown : new ToolpaneError("failed", messageOf(thrown), { cause: thrown });
       running.tap?.onEnd(error);
-      if (error.code !== "approval_pending") recordCall(policy, running, args, error);
+      if (error.code !== "approval_pending" || error.approval) recordCall(policy, running, args, error);
       throw error;
     };
 

@@ -1,7 +1,7 @@
 /** The state of one call, and the context that its tool gets. */
 import { toPlainJson } from "../schema/convert-json.ts";
 import type { JsonObject } from "../schema/json.ts";
-import type { CallOptions, CallTap } from "./call-types.ts";
+import type { ApprovalRecord, CallOptions, CallTap } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
 import { createElicit, createSample } from "./questions.ts";
 import { learnMarked } from "./secrets.ts";
@@ -141,6 +141,7 @@ export class RunningCall {
   pauses = 0;
   ended = false;
   tap: CallTap | undefined;
+  approval: ApprovalRecord | undefined;
   #controller: AbortController | undefined;
 
   constructor(

@@ -13,7 +13,7 @@ const ERROR_CODES = {
   invalid_arguments: { exit: 45, status: 400 },
   too_large: { exit: 45, status: 413 },
   approval_refused: { exit: 46, status: 403 },
-  /** The caller has been asked and will call again with the answer, so this attempt is not recorded. */
+  /** The caller will call again: once `approval` is given, or with their own answer, and then this attempt is not recorded. */
   approval_pending: { exit: 46, status: 403 },
   bad_config: { exit: 47, status: 500 },
   schema_cycle: { exit: 48, status: 400 },
@@ -38,6 +38,8 @@ interface ErrorDetails {
   issues?: readonly ValidationIssue[];
   /** When to try again, for `rate_limited` and `circuit_open`. */
   retryAfterMs?: number;
+  /** What a call that was left pending waits for. */
+  approval?: { id: string; expires_at: string };
 }
 
 /** A failure that we can explain. Its message says what failed, on what, and what to do next, and has no credential. */
@@ -46,12 +48,14 @@ export class ToolpaneError extends Error {
   readonly code: ErrorCode;
   readonly issues?: readonly ValidationIssue[];
   readonly retryAfterMs?: number;
+  readonly approval?: ErrorDetails["approval"];
 
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
     super(hideCredentials(message), { cause: details.cause });
     this.code = code;
     this.issues = details.issues;
     this.retryAfterMs = details.retryAfterMs;
+    this.approval = details.approval;
   }
 
   get exitCode(): number {

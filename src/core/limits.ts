@@ -33,6 +33,11 @@ export const MAX_CALL_DEPTH = 32;
 /** For a person to answer an approval request. */
 export const APPROVAL_TIMEOUT_MS = 60_000;
 
+/** Calls that wait for an approval, in all and of one caller, and the arguments of each, which are kept for the approver. */
+export const MAX_PENDING_APPROVALS = 1_000;
+export const MAX_PENDING_APPROVALS_PER_CALLER = 25;
+export const MAX_APPROVAL_BYTES = 64 * 1024;
+
 /** The most that a timer holds. */
 export const MAX_DELAY_MS = 2 ** 31 - 1;
 

@@ -22,6 +22,7 @@ function toRecord(call: RunningCall, args: unknown, outcome: CallToolResult | To
     result: undefined,
     message: undefined,
     marked: call.marked,
+    approval: call.approval,
   };
   if (outcome instanceof ToolpaneError) {
     record.status = outcome.code;

@@ -74,6 +74,7 @@ export function createAudit(
     const { name, chain } = record;
     const calledBy = chain.length > 0 ? `,"called_by":${JSON.stringify(chain.at(-1))}` : "";
     const control = controlOf?.(record);
-    write(record, name, calledBy, control && `,"control":${stringifyJson(control)}`);
+    const approval = record.approval ? `,"approval":${stringifyJson(record.approval)}` : "";
+    write(record, name, calledBy + approval, control && `,"control":${stringifyJson(control)}`);
   };
 }

@@ -10,5 +10,7 @@ export const ERROR_RATE = 0.1;
 
 export const LATENCY_P99_MS = 5_000;
 
+export const APPROVAL_TTL_MS = 3_600_000;
+
 export const MAX_RUNNING_TASKS = 10;
 export const TASK_TTL_MS = 3_600_000;

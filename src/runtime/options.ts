@@ -1,5 +1,5 @@
 import { ToolpaneError } from "../core/errors.ts";
-import type { ApprovalHandler, Middleware } from "../core/tool.ts";
+import type { Call, MaybePromise, Middleware } from "../core/tool.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { AccessRules } from "./access/rules.ts";
 
@@ -11,8 +11,12 @@ export interface RuntimeOptions {
   maxTimeMs?: number;
   /** Who may call what: the content of an access rules file. */
   acl?: AccessRules;
-  /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. */
-  approve?: ApprovalHandler;
+  /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. `"pending"` leaves it for later. */
+  approve?: (call: Call, later: PendingApproval) => MaybePromise<boolean | "pending">;
+  /** Leaves such calls pending, until someone else with this role decides with the `system.approval.*` tools. */
+  approverRole?: string;
+  /** How long a call waits for its approval, and then the approval for its call (an hour). */
+  approvalTtlMs?: number;
   /** Outermost first. */
   middleware?: readonly Middleware[];
   /** Each caller may make `calls` calls at once, and earns them back over `windowMs` (a minute). */
@@ -38,6 +42,15 @@ export interface RuntimeOptions {
   serverName?: string;
   serverVersion?: string;
   instructions?: string;
+}
+
+/** For an `approve` that returns `"pending"`. The caller is told the id, and makes the same call again. */
+export interface PendingApproval {
+  id: string;
+  /** The call was left pending before, and its caller is trying again. */
+  isRepeat: boolean;
+  /** Settles it for the caller's next try. False if it has expired or is decided. */
+  decide(approved: boolean): boolean;
 }
 
 export interface RuntimeEvent {
@@ -81,6 +94,7 @@ const COUNT: Expectation = ["a whole number above 0", (value) => Number.isIntege
 const TIME: Expectation = [`above 0 and at most ${MAX_TIMER_MS} milliseconds`, (value) => isUpTo(value, MAX_TIMER_MS)];
 const SHARE: Expectation = ["above 0 and at most 1", (value) => isUpTo(value, 1)];
 const PATH: Expectation = ["the path of a file", (value) => typeof value === "string" && value !== ""];
+const NAME: Expectation = ["a name", PATH[1]];
 const TEXT: Expectation = ["text", (value) => typeof value === "string"];
 const FUNCTION: Expectation = ["a function", (value) => typeof value === "function"];
 const FUNCTIONS: Expectation = ["a list of functions", (value) => Array.isArray(value) && value.every(FUNCTION[1])];
@@ -92,6 +106,8 @@ export function checkOptions(options: RuntimeOptions): void {
     ["timeoutMs", options.timeoutMs, TIME],
     ["maxTimeMs", options.maxTimeMs, TIME],
     ["approve", options.approve, FUNCTION],
+    ["approverRole", options.approverRole, NAME],
+    ["approvalTtlMs", options.approvalTtlMs, TIME],
     ["middleware", options.middleware, FUNCTIONS],
     ["rateLimit.calls", rateLimit ? (rateLimit.calls ?? null) : undefined, COUNT],
     ["rateLimit.windowMs", rateLimit?.windowMs, TIME],

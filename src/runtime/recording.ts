@@ -14,6 +14,7 @@ import { createMetrics, type Metrics } from "./usage/metrics.ts";
  * imported, since a runtime is created synchronously.
  */
 export const lazy = {
+  approvals: (): typeof import("./approvals.ts") => require("./approvals.ts"),
   audit: (): typeof import("./audit.ts") => require("./audit.ts"),
   events: (): typeof import("./events/emitter.ts") => require("./events/emitter.ts"),
   requests: (): typeof import("./requests/requests.ts") => require("./requests/requests.ts"),
@@ -63,6 +64,8 @@ export interface Recording {
   emitter?: Emitter;
   /** Only the audit log and our own log hear of what is no call. */
   recordRequest(record: RequestRecord): void;
+  /** Writes a line to the audit log alone, if there is one. */
+  audit?: Observer;
   flushAudit(): void;
 }
 
@@ -76,7 +79,7 @@ export function createRecording(options: RuntimeOptions, thresholds: Thresholds)
     writeLine?.(record);
     if (areCallsLogged()) logRequest(record);
   };
-  const recording: Recording = { observers, recordRequest, flushAudit: () => audit?.flush() };
+  const recording: Recording = { observers, recordRequest, audit: writeLine, flushAudit: () => audit?.flush() };
 
   if (areCallsLogged()) observers.push(logCall);
   if (options.activity || systemTools) {

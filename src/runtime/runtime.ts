@@ -1,13 +1,14 @@
-import type { Activity } from "../core/api.ts";
+import type { Activity, Preflight } from "../core/api.ts";
 import { andThen, ignore } from "../core/async.ts";
 import { type CallPath, createCallPath } from "../core/call.ts";
-import type { CallPolicy } from "../core/call-types.ts";
+import type { CallOptions, CallPolicy } from "../core/call-types.ts";
 import { type Catalog, createCatalog } from "../core/catalog.ts";
 import { CALL_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../core/limits.ts";
 import type { ServerInfo, Source } from "../core/source.ts";
 import type { Call, Identity, Middleware } from "../core/tool.ts";
 import { VERSION } from "../core/version.ts";
 import { type Access, compileAccess, requireAccess, warnOfDeadPatterns } from "./access/rules.ts";
+import type { Approvals } from "./approvals.ts";
 import { createCircuitBreaker } from "./circuit-breaker.ts";
 import { DRAIN_MS, ERROR_RATE, LATENCY_P99_MS, MAX_RUNNING_TASKS, TASK_TTL_MS } from "./defaults.ts";
 import { checkOptions, type RuntimeOptions } from "./options.ts";
@@ -41,6 +42,10 @@ export interface Runtime extends Requests {
   source: Source;
   catalog: Catalog;
   calls: CallPath;
+  /** What a call would send, and what would stop it. It runs nothing. */
+  preflight(name: string, args: unknown, options: CallOptions): Promise<Preflight>;
+  /** Only where the host decides on approvals. */
+  approvals?: Approvals;
   tasks: Tasks;
   /** What our own MCP server says of itself: the options, else the source once it is loaded, else toolpane. */
   describeServer(): ServerInfo & { name: string; version: string };
@@ -110,9 +115,9 @@ function createStack(
   recording: Recording,
   spend?: Allowance,
 ): () => readonly Middleware[] {
-  const { rateLimit, circuitBreaker, systemTools, middleware = [] } = options;
+  const { rateLimit, circuitBreaker, systemTools, approverRole, middleware = [] } = options;
   // The system tools must work while it is broken.
-  const isExempt = systemTools ? lazy.system().isSystemTool : (): boolean => false;
+  const isExempt = systemTools || approverRole ? lazy.system().isSystemTool : (): boolean => false;
   const breaker = circuitBreaker && createCircuitBreaker(circuitBreaker, isExempt);
   if (breaker) recording.observers.push(breaker.observe);
   const builtIn = [rateLimit && createRateLimit(rateLimit, spend), breaker?.middleware].filter((each) => !!each);
@@ -147,21 +152,24 @@ export function createRuntime(
   }: HostOptions = {},
 ): Runtime {
   checkOptions(options);
-  const { systemTools, projectName, approve, rateLimit } = options;
+  const { systemTools, projectName, approve, approverRole, rateLimit } = options;
   const settings = toLiveSettings(options);
   const toggles = createToggles(options.togglesFile);
   const recording = createRecording(options, settings);
   const { observers, statistics, metrics, emitter, flushAudit } = recording;
+  const approvals = approve || approverRole ? lazy.approvals().createApprovals(options, recording.audit) : undefined;
   const getSystem = (): System => ({
     ...(statistics as Statistics),
     catalog,
     projectName,
     toggles,
+    approvals,
+    approverRole,
     settings,
     emit: emitter?.emit,
   });
-  const system = systemTools ? lazy.system() : undefined;
-  const source = system?.withSystemTools(given, getSystem) ?? given;
+  const system = systemTools || approverRole ? lazy.system() : undefined;
+  const source = system?.withSystemTools(given, getSystem, options) ?? given;
   const catalog = withPatternCheck(createCatalog(source), access);
   const spend = rateLimit ? createAllowance(rateLimit) : undefined;
   const getStack = createStack(given, options, recording, spend);
@@ -173,7 +181,7 @@ export function createRuntime(
   const policy: CallPolicy = {
     admit,
     tap: journal?.tapCall.bind(journal),
-    approve,
+    approve: approvals?.approve,
     observers,
     get middleware() {
       return getStack();
@@ -218,6 +226,8 @@ export function createRuntime(
     source,
     catalog,
     calls,
+    preflight: async (...args) => (await import("./preflight.ts")).preflight(catalog, { admit, approvals }, ...args),
+    approvals,
     tasks,
     request: (...args) => loadRequests().request(...args),
     subscribe: (...args) => loadRequests().subscribe(...args),

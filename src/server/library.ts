@@ -65,6 +65,7 @@ const OPTIONS: OptionTable<ExplorerOptions> = {
   ...{ acl: "checked", approve: "checked", middleware: "checked", auditFile: "checked" },
   ...{ systemTools: "true or false", activity: "true or false", metrics: "true or false" },
   ...{ maxTasks: "checked", taskTtlMs: "checked", togglesFile: "checked" },
+  ...{ approverRole: "checked", approvalTtlMs: "checked" },
   ...{ serverName: "checked", serverVersion: "checked", instructions: "checked" },
   rateLimit: { calls: "checked", windowMs: "checked" },
   circuitBreaker: { failures: "checked", cooldownMs: "checked" },
@@ -83,11 +84,16 @@ function warnOfGuardsAmongTools(options: ExplorerOptions): void {
   }
 }
 
-export function toSite(options: ExplorerOptions): Site {
+/** `more` has the options of a function that takes others too. */
+export function checkExplorerOptions(options: ExplorerOptions, more?: OptionTable<object>): void {
   if (options?.tools === undefined)
     throw new ToolpaneError("usage", "The options need `tools`: an array, or a function that returns one.");
-  warnOfBadOptions("toolpane", options, OPTIONS);
+  warnOfBadOptions("toolpane", options, { ...OPTIONS, ...more });
   warnOfGuardsAmongTools(options);
+}
+
+export function toSite(options: ExplorerOptions): Site {
+  checkExplorerOptions(options);
   const { tools, handleCall, expose = {}, authHook, title, projectName, projectUrl, allowHosts, largeInput } = options;
   const jwt = jwtOptionsOf(authHook);
   const issuer = options.oauth?.issuer ?? jwt?.issuer;

@@ -50,6 +50,7 @@ function readRequiredUrls(failure: unknown): { urls: JsonObject[]; advice: strin
 /** Bad arguments are answered in the shape of a failed result, and every other refusal as `{error}`. */
 export function errorBody(error: ToolpaneError): JsonObject {
   if (error.issues) return { ...errorResult(describeRefusal(error)), errors: error.issues };
+  if (error.approval) return { error: error.message, approval: error.approval };
   const required = readRequiredUrls(error);
   return required
     ? { error: `${error.message} ${required.advice}`, required_urls: required.urls }

@@ -15,7 +15,7 @@ export const MAX_WIRE_STRING_LENGTH = 100_000;
 const MAX_REMEMBERED = 256;
 
 /** A shorter secret would match ordinary text, so only the messages of its own request are searched for it. */
-const MIN_ECHO_LENGTH = 6;
+export const MIN_ECHO_LENGTH = 6;
 
 const SCHEMA_KEYS = new Set(["inputSchema", "outputSchema", "requestedSchema"]);
 

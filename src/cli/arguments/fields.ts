@@ -16,7 +16,7 @@ export const ALWAYS_OURS: ReadonlySet<string> = new Set(Object.keys(RESERVED));
  */
 export const ADDED_LATER: ReadonlySet<string> = new Set([
   ...["arg", "endpoint", "transport", "clientIssuer", "tlsCert", "tlsKey", "tlsKeyPassword"],
-  ...["root", "wire", "sample", "meta", "serverLogLevel", "follow", "saveCase", "togglesFile"],
+  ...["root", "wire", "sample", "meta", "serverLogLevel", "follow", "saveCase", "togglesFile", "dryRun"],
 ]);
 
 const RESERVED_NAMES = Object.entries(RESERVED).flatMap(([key, option]) => [

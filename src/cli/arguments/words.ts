@@ -155,6 +155,10 @@ export function readToolWords(schema: Schema, words: readonly string[]): ToolWor
     const toolFlag = readToolFlag(root, word, words[index + 1]);
     if (toolFlag) {
       read.assignments.push(toolFlag[0]);
+      if (splitWord(word).name === "--dry-run" && !findToolFlag(root, "--dry-run")?.declared)
+        read.warnings.push(
+          "This tool takes any key, so --dry-run is its argument. For a dry run, write it before the tool's name.",
+        );
       index += toolFlag[1];
       continue;
     }

@@ -67,6 +67,10 @@ function settleOptions({ invocation, definition, words }: OpenTool, line: Comman
       "usage",
       "--save-case is for a tool, since a case cannot read a resource, a prompt or a skill.",
     );
+  if (settings.dryRun && line.target)
+    throw new ToolpaneError("usage", "--dry-run is for a tool. Leave it out to read a resource, a prompt or a skill.");
+  if (settings.dryRun && hasFlag([...line.flags, ...words.flags], "saveCase"))
+    throw new ToolpaneError("usage", "--save-case needs a result, and --dry-run gives none. Leave one of them out.");
   applyLogSettings(settings);
   warnOfIgnoredSettings(invocation, findConfigFile(line));
   if (settings.output !== undefined) checkOutputPath(settings.output);
@@ -80,6 +84,18 @@ async function callAndPrint(open: OpenTool): Promise<number> {
   // JSON logs are collected and kept. Plain text is for the caller, who gets the message whole.
   const marked = new Set<string>();
   const hide: Hide = logSettings.format === "json" ? (text) => hideSecrets(text, marked) : hideCredentials;
+  const explainRefusal = (error: unknown): never => {
+    if (!(error instanceof ToolpaneError)) throw error;
+    const canSkip = error.code === "invalid_arguments" && runtime.source.info.remote && settings.validate;
+    error.message = hide(error.message) + (canSkip ? " (--no-validate leaves this to the server)" : "");
+    throw error;
+  };
+  if (settings.dryRun) {
+    await import("../call/dry-run.ts")
+      .then(({ printDryRun }) => printDryRun(open, convertArguments(open, base, marked)))
+      .catch(explainRefusal);
+    return 0;
+  }
   const { saveCase } = settings;
   if (saveCase !== undefined) await (await import("../../check/record/file.ts")).openCasesFile(saveCase);
   let input: JsonObject = {};
@@ -88,12 +104,7 @@ async function callAndPrint(open: OpenTool): Promise<number> {
     // A module's tool may change its arguments.
     return callTool(open, saveCase === undefined ? input : structuredClone(input), marked);
   };
-  const result = await convertAndCall().catch((error) => {
-    if (!(error instanceof ToolpaneError)) throw error;
-    const canSkip = error.code === "invalid_arguments" && runtime.source.info.remote && settings.validate;
-    error.message = hide(error.message) + (canSkip ? " (--no-validate leaves this to the server)" : "");
-    throw error;
-  });
+  const result = await convertAndCall().catch(explainRefusal);
   const explain = (text: string): string =>
     describeUrlError(rpcErrorOf(result)) ?? text + hintAtCapabilities(textOf(result), rpcErrorOf(result), settings);
   await printResult(definition.name, result, settings, hide, explain);

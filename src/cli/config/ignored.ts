@@ -38,6 +38,7 @@ const GUARD_KEYS: Key[] = [
   "stateSecret",
   "acl",
   "togglesFile",
+  "approverRole",
   "sandbox",
   "rateLimit",
   "against",
@@ -51,6 +52,7 @@ const RULES: Rule[] = [
     isIgnored: ({ circuitBreaker }) => !circuitBreaker,
     reason: "without --circuit-breaker",
   },
+  { keys: ["approvalTtl"], isIgnored: ({ approverRole }) => !approverRole, reason: "without --approver-role" },
   { keys: ["eventsHeader"], isIgnored: ({ eventsWebhook }) => !eventsWebhook, reason: "without --events-webhook" },
   {
     keys: ["eventsErrorRate", "eventsLatency"],

@@ -60,6 +60,7 @@ export const callOptions = {
     help: "Save images, audio and binary resources to this file or folder; - is stdout",
   },
   autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Approve the call without being asked" },
+  dryRun: { type: "boolean", help: "Print what would be sent and what would stop it, and run nothing" },
   saveCase: { type: "string", value: "FILE", path: true, help: "Add the call, with its result, to this file of cases" },
   validate: { type: "boolean", default: true, help: "Check the arguments before an MCP server gets them" },
   sample: { type: "string", value: "TEXT", help: "Answer each request for a model's reply with this text" },

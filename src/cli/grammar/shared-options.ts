@@ -1,6 +1,7 @@
 import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../../core/limits.ts";
 import { LOG_LEVELS } from "../../core/log.ts";
 import {
+  APPROVAL_TTL_MS,
   CIRCUIT_COOLDOWN_MS,
   DRAIN_MS,
   ERROR_RATE,
@@ -142,6 +143,12 @@ export const teamServerOptions = {
   oauthScope: { type: "list", value: "SCOPE", help: "A scope that MCP clients should ask the issuer for" },
   publicUrl: { type: "string", value: "URL", help: "Where clients reach this server, behind a proxy" },
   stateSecret: { type: "string", value: "SECRET", help: "Sign MCP request state with this, alike on all replicas" },
+  approverRole: {
+    type: "string",
+    value: "ROLE",
+    help: "Calls that need approval wait for someone else with this role",
+  },
+  approvalTtl: seconds(APPROVAL_TTL_MS, "How long such a call waits, and then its approval"),
   activity: { type: "boolean", help: "Keep statistics, for the page's Activity view" },
   metrics: { type: "boolean", help: "Serve /metrics for Prometheus" },
 } as const satisfies Options;

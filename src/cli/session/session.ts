@@ -39,6 +39,8 @@ function toRuntimeOptions(settings: SessionSettings): RuntimeOptions & { project
     ...{ systemTools, activity, metrics, projectName },
     ...{ serverName, serverVersion, instructions, maxTasks },
     togglesFile: settings.togglesFile,
+    approverRole: settings.approverRole,
+    approvalTtlMs: toMs(settings.approvalTtl),
     taskTtlMs: toMs(settings.taskTtl),
     timeoutMs: toMs(settings.timeout),
     maxTimeMs: toMs(settings.maxTime),
@@ -70,6 +72,7 @@ function withLocalCaller(runtime: Runtime, settings: SessionSettings): Runtime {
   return {
     ...runtime,
     calls: { ...calls, call: (name, args, options) => calls.call(name, args, named(options)) },
+    preflight: (name, args, options) => runtime.preflight(name, args, named(options)),
     request: (method, params, options) => runtime.request(method, params, named(options)),
     subscribe: (uri, options, onUpdate) => runtime.subscribe(uri, named(options), onUpdate),
     onNotice: (listener, listening) => runtime.onNotice(listener, listening && named(listening)),

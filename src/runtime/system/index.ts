@@ -7,6 +7,8 @@ import type { ToolDefinition } from "../../core/tool.ts";
 import { invalidArguments, parseArguments } from "../../core/validation.ts";
 import { isObject, type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { mapListing } from "../../sources/filter.ts";
+import type { RuntimeOptions } from "../options.ts";
+import { approvalDecide, approvalList } from "./approval.ts";
 import { reloadModule, toggleFeature, updateConfig } from "./control.ts";
 import { healthModule, healthSummary } from "./health.ts";
 import { manifestFull, manifestModule } from "./manifest.ts";
@@ -18,7 +20,9 @@ const TOOLS: SystemTool[] = [
   ...[updateConfig, reloadModule, toggleFeature],
 ];
 
-const NAMES = new Set<unknown>(TOOLS.map(({ name }) => name));
+const APPROVAL_TOOLS: SystemTool[] = [approvalList, approvalDecide];
+
+const NAMES = new Set([...TOOLS, ...APPROVAL_TOOLS].map(({ name }) => name));
 
 export function isSystemTool({ name }: ToolDefinition): boolean {
   return NAMES.has(name);
@@ -45,9 +49,11 @@ function toListed(own: SystemTool, getSystem: () => System): ListedTool {
 }
 
 /** The source with the system tools after its own. `getSystem` is asked late, since its catalog is of this source. */
-export function withSystemTools(source: Source, getSystem: () => System): Source {
-  const added = TOOLS.map((tool) => toListed(tool, getSystem));
-  const isOwn = ({ definition }: ListedTool): boolean => !(isObject(definition) && NAMES.has(definition.name));
+export function withSystemTools(source: Source, getSystem: () => System, options: RuntimeOptions): Source {
+  const wanted = [...(options.systemTools ? TOOLS : []), ...(options.approverRole ? APPROVAL_TOOLS : [])];
+  const added = wanted.map((tool) => toListed(tool, getSystem));
+  const names = new Set<unknown>(wanted.map(({ name }) => name));
+  const isOwn = ({ definition }: ListedTool): boolean => !(isObject(definition) && names.has(definition.name));
   return mapListing(source, ({ tools, faults = [] }): Listing => {
     const own = tools.filter(isOwn);
     const hidden =

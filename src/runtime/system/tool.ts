@@ -4,6 +4,7 @@ import { didYouMean } from "../../core/text.ts";
 import type { MaybePromise, ToolAnnotations, ToolContext } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
+import type { Approvals } from "../approvals.ts";
 import type { Emit } from "../events/emitter.ts";
 import type { Toggles } from "../toggles.ts";
 import type { Statistics } from "../usage/activity.ts";
@@ -21,6 +22,8 @@ export interface System extends Statistics {
   catalog: Catalog;
   projectName: string | undefined;
   toggles: Toggles;
+  approvals: Approvals | undefined;
+  approverRole: string | undefined;
   settings: LiveSettings;
   emit: Emit | undefined;
 }

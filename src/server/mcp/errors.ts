@@ -16,6 +16,7 @@ import { toToolpaneError } from "../respond.ts";
 import type { Round } from "./hub.ts";
 
 const CODE_KEY = "toolpane/error";
+const APPROVAL_KEY = "toolpane/approval";
 
 /** Before 2026-07-28, which has -32602 for it. */
 const RESOURCE_NOT_FOUND = -32002;
@@ -38,7 +39,8 @@ export function refuseCursor({ cursor }: JsonObject): void {
 export function toFailedResult(thrown: unknown): CallToolResult {
   const error = toToolpaneError(thrown);
   if (error.code === "tool_not_found") throw invalidParams(error.message);
-  return { ...errorResult(describeRefusal(error)), _meta: { [CODE_KEY]: error.code } };
+  const waiting = error.approval && { [APPROVAL_KEY]: error.approval };
+  return { ...errorResult(describeRefusal(error)), _meta: { [CODE_KEY]: error.code, ...waiting } };
 }
 
 /** A server's own error keeps its code, unless that is about our connection to it, or is unknown in the client's era. */

@@ -26,7 +26,16 @@ function requireReadOnly(tool: ToolDefinition): void {
 export function callRoutes(site: Site, questions: Questions<unknown>): Route[] {
   const { catalog, calls } = site.runtime;
 
+  /** It tells of access rules and of what a server would be sent, so it is guarded as a call is. */
+  const preflight = guardRoute(site, async (context, identity) => {
+    const { request, params } = context;
+    const options = readCallOptions(request, identity, acceptsEventStream(request) ? "stream" : "plain");
+    const args = await readJson(request, site);
+    return json(await withoutIdleLimit(context, site.runtime.preflight(params.name, args, options)));
+  });
+
   const validate: Handler = async (context) => {
+    if (queryOf(context.request)?.get("preflight") === "true") return preflight(context);
     const tool = findTool(await withoutIdleLimit(context, catalog.load()), context.params.name);
     try {
       const errors = await calls.validate(tool, await readJson(context.request, site));

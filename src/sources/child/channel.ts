@@ -15,6 +15,7 @@ export interface SentError {
   code?: ErrorCode;
   issues?: readonly ValidationIssue[];
   retryAfterMs?: number;
+  approval?: ToolpaneError["approval"];
   fault?: SourceFault;
   rpcError?: JsonObject;
   throwSite?: ThrowSite;
@@ -42,14 +43,14 @@ export interface Channel<Remote extends Methods<Remote>> {
 export function toSentError(error: unknown): SentError {
   if (!(error instanceof ToolpaneError))
     return { message: messageOf(error), throwSite: Object(error).throwSite, toolError: readToolError(error) };
-  const { message, code, issues, retryAfterMs } = error;
-  return { message, code, issues, retryAfterMs, fault: faultOf(error), rpcError: rpcErrorOf(error) };
+  const { message, code, issues, retryAfterMs, approval } = error;
+  return { message, code, issues, retryAfterMs, approval, fault: faultOf(error), rpcError: rpcErrorOf(error) };
 }
 
 export function fromSentError(sent: SentError): Error {
-  const { message, code, issues, retryAfterMs, fault, rpcError, throwSite, toolError } = sent;
+  const { message, code, issues, retryAfterMs, approval, fault, rpcError, throwSite, toolError } = sent;
   return code
-    ? new ToolpaneError(code, message, { issues, retryAfterMs, cause: { fault, rpcError } })
+    ? new ToolpaneError(code, message, { issues, retryAfterMs, approval, cause: { fault, rpcError } })
     : Object.assign(new Error(message), throwSite && { throwSite }, toolError);
 }
 

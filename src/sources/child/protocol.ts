@@ -1,6 +1,15 @@
 /** What a module's process and its parent ask of each other. */
 import type { logSettings } from "../../core/log.ts";
-import type { Deviation, ExtraMethod, Notice, Output, SourceFault, SourceInfo, WireEntry } from "../../core/source.ts";
+import type {
+  Deviation,
+  ExtraMethod,
+  Notice,
+  Output,
+  Previewed,
+  SourceFault,
+  SourceInfo,
+  WireEntry,
+} from "../../core/source.ts";
 import type {
   Call,
   CallEvent,
@@ -86,6 +95,9 @@ export interface Tasks {
   parse(
     params: { name: string; args: JsonObject; issues: readonly ValidationIssue[] } & Task,
   ): Promise<readonly ValidationIssue[]>;
+  preview(
+    params: { name: string; args: JsonObject; issues: readonly ValidationIssue[]; context: SentContext } & Task,
+  ): Promise<Previewed>;
   call(
     params: { name: string; args: JsonObject; parsedBy: number | undefined; context: SentContext } & Task,
   ): Promise<CallToolResult>;

@@ -27,7 +27,7 @@ class ParsedInChild {
 }
 
 /** Runs under the call's timeout if there is a call, else under the default. Whatever fails is the source's failure. */
-export async function runWithTimeout<Name extends "list" | "parse">(
+export async function runWithTimeout<Name extends "list" | "parse" | "preview">(
   pool: Pool,
   job: Omit<Job<Name>, "signal">,
   context?: CallContext,
@@ -131,7 +131,11 @@ export function proxyTool(pool: Pool, { definition, file, parses }: SentTool): L
     const { signal, untimed } = context;
     return runFor(pool, context, { method: "call", params, signal, untimed, callbacks: callbacksOf(context) });
   };
-  return { definition, file, parse: parses ? parse : undefined, call };
+  const preview: ListedTool["preview"] = (args, validate, context) => {
+    const params = { name, args, issues: validate(args), context: toSentContext(context) };
+    return runWithTimeout(pool, { task: nextTask(), method: "preview", params });
+  };
+  return { definition, file, parse: parses ? parse : undefined, preview, call };
 }
 
 export function proxyMiddleware(pool: Pool): Middleware {

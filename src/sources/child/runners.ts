@@ -9,6 +9,7 @@ import type { AuthHook, CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { toJson } from "../module/result.ts";
 import type { ModuleSource } from "../module/types.ts";
+import { previewCall } from "../preview.ts";
 import type { Tasks } from "./protocol.ts";
 import type { ChildTask } from "./task.ts";
 
@@ -65,6 +66,8 @@ export function createRunners(source: ModuleSource, subscriptions: Subscriptions
       setTimeout(() => parsed.delete(task.id), KEEP_PARSED_MS);
       return [];
     },
+    preview: async ({ name, args, issues, context }, task) =>
+      previewCall(await prepare(name, args), args, () => issues, task.toContext(context)),
     async call({ name, args, parsedBy, context }, task) {
       const tool = await prepare(name, args);
       const value = parsed.has(parsedBy) ? parsed.get(parsedBy) : await parseAgain(tool, name, args);

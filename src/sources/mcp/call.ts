@@ -88,10 +88,9 @@ export function callersMeta({ mcp }: Caller): JsonObject {
   );
 }
 
-function send(session: Session, call: ToolCall, definition = call.definition): Promise<Answer> {
-  const { name, inputSchema, execution } = objectOr(definition);
-  const { args, context } = call;
-  const { traceparent, signal, mcp } = context;
+export function toCallParams(session: Session, definition: unknown, args: unknown, context: CallContext): JsonObject {
+  const { name, execution } = objectOr(definition);
+  const { traceparent, mcp } = context;
   const { peer, isModern } = session;
   const params: JsonObject = { name, arguments: args };
   const own = mcp?.meta && callersMeta(context);
@@ -104,6 +103,16 @@ function send(session: Session, call: ToolCall, definition = call.definition): P
   else if (Object.keys(meant).length > 0) params._meta = meant;
   // In 2025-11-25 the client chooses a task, and later the server does.
   if (!isModern && objectOr(execution).taskSupport === "required") params.task = {};
+  return params;
+}
+
+function send(session: Session, call: ToolCall, definition = call.definition): Promise<Answer> {
+  const { inputSchema } = objectOr(definition);
+  const { args, context } = call;
+  const { traceparent, signal } = context;
+  const { peer, isModern } = session;
+  const params = toCallParams(session, definition, args, context);
+  const takesMeta = !peer.deviations.has("refusesMeta");
   const mirrors = isModern && peer.transport.name === "http";
   const headers = mirrors ? { ...parameterHeaders(inputSchema, objectOr(args)), traceparent } : { traceparent };
   const onInput = (): void => {

@@ -13,14 +13,14 @@ import type { ExtraMethod, ListedTool, Notice, Source, SourceInfo } from "../../
 import type { CallToolResult } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr, stringOr } from "../../schema/json.ts";
 import type { SourceOptions } from "../options.ts";
-import { callersMeta, callTool, prepare, sayWhetherItRan, type ToolCall } from "./call.ts";
+import { callersMeta, callTool, prepare, sayWhetherItRan, type ToolCall, toCallParams } from "./call.ts";
 import { createConnection } from "./connection.ts";
 import { createDeviations } from "./deviations.ts";
 import { factsOf, serverFailure } from "./failures.ts";
 import { isListMethod, listAll } from "./paging.ts";
 import type { RequestOptions } from "./peer.ts";
 import { LOG_LEVEL_KEY } from "./protocol.ts";
-import { refusedRequest, requestWithin } from "./requests.ts";
+import { refusedRequest, requestWithin, toModernMeta } from "./requests.ts";
 import type { Session } from "./session.ts";
 import type { ResourceSubscriptions } from "./subscription.ts";
 import { labelOf, type McpTarget } from "./target.ts";
@@ -100,7 +100,15 @@ export function openMcp(target: McpTarget, options: SourceOptions): Source {
     const again = (): Promise<unknown> => relist(objectOr(definition).name);
     const call: ListedTool["call"] = (args, context) =>
       callInSession({ definition, args, context, relist: again }, false);
-    return { definition, call, ...("file" in target && { file: target.file }) };
+    const preview: ListedTool["preview"] = async (args, validate, context) => {
+      const issues = validate(args);
+      if (issues.length > 0) return { issues };
+      const session = connection.current ?? (await connection.connect());
+      const params = toCallParams(session, definition, args, context);
+      if (session.isModern) params._meta = toModernMeta(session, params, context);
+      return { value: args, params };
+    };
+    return { definition, call, preview, ...("file" in target && { file: target.file }) };
   }
 
   /** Reading changes nothing, so it is tried once more after a cut connection, an ended session or an idle server's loss. */

@@ -70,6 +70,13 @@ export function unwrap({ resultType: _type, _meta, ...result }: JsonObject): Jso
   return Object.keys(meta).length === 0 ? result : { ...result, _meta: meta };
 }
 
+/** In 2026-07-28, each request says who is asking and what they can answer. */
+export function toModernMeta(session: Session, params: JsonObject | undefined, caller: Caller | undefined): JsonObject {
+  const capabilities = caller?.mcp?.capabilities;
+  const ours = capabilities ? requestMetaFor({ ...session.declared, capabilities }) : session.requestMeta;
+  return { ...ours, ...objectOr(params?._meta) };
+}
+
 /** A modern server asks by answering `input_required`, and the request goes on in a new one that has the replies. */
 async function requestWithInput(
   session: Session,
@@ -78,9 +85,7 @@ async function requestWithInput(
   options: RoundOptions,
 ): Promise<Answer> {
   const { caller } = options;
-  const capabilities = caller?.mcp?.capabilities;
-  const ours = capabilities ? requestMetaFor({ ...session.declared, capabilities }) : session.requestMeta;
-  const _meta = { ...ours, ...objectOr(params?._meta) };
+  const _meta = toModernMeta(session, params, caller);
   let continuation: JsonObject = {};
   for (let round = 0; round <= MAX_INPUT_ROUNDS; round++) {
     const { result, error } = await session.peer.request(method, { ...params, ...continuation, _meta }, options);

@@ -49,7 +49,7 @@ export class Generation {
   }
 
   #track(tool: ListedTool): ListedTool {
-    const { call, parse } = tool;
+    const { call, parse, preview } = tool;
     const moved = (): MaybePromise<Required<ListedTool>> =>
       this.#successorOf(tool) as MaybePromise<Required<ListedTool>>;
     const trackedParse: ListedTool["parse"] =
@@ -61,6 +61,7 @@ export class Generation {
     return {
       ...tool,
       parse: trackedParse,
+      preview: preview && ((...given) => this.hold(() => preview(...given))),
       call:
         call &&
         ((args, context) =>
