@@ -48,7 +48,10 @@ test("HTTP keeps its status, a model gets the guidance as text, and health has i
   const tools = [{ name: "t", inputSchema, execute }];
   const { post, get } = createHttpClient({ tools, allowExecute: true, systemTools: true });
   const args = { pin: "4821" };
-  expect(await statusAndBody(post("/tools/t/call", args))).toMatchObject([500, { _meta: { [KEY]: { code: "timeout" } } }]);
+  expect(await statusAndBody(post("/tools/t/call", args))).toMatchObject([
+    500,
+    { _meta: { [KEY]: { code: "timeout" } } },
+  ]);
   const headers = { "content-type": "application/json", accept: "application/json, text/event-stream" };
   const message = { jsonrpc: "2.0", id: 1, method: "tools/call", params: { name: "t", arguments: args } };
   const { result } = JSON.parse(/{.*}/.exec(await (await post("/mcp", message, { headers })).text())[0]);
