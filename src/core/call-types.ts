@@ -10,12 +10,14 @@ import type {
   Identity,
   InputReply,
   InputRequest,
+  LogOrigin,
   MaybePromise,
   McpExtras,
   Middleware,
   SamplingReply,
   SamplingRequest,
   ToolDefinition,
+  Trace,
 } from "./tool.ts";
 
 export type Surface = "http" | "mcp" | "cli" | "check" | "library";
@@ -42,7 +44,7 @@ export interface CallOptions {
   mcp?: McpExtras;
   /** Hears that the call has passed every check and is about to run. */
   onStart?: (traceId: string) => void;
-  onEvent?: (event: CallEvent) => void;
+  onEvent?: (event: CallEvent, origin?: LogOrigin) => void;
   /** Hears where a module's tool threw. That is source code, so it is kept out of the result and the call's record. */
   onThrow?: (site: ThrowSite) => void;
   wire?: boolean;
@@ -92,6 +94,22 @@ export interface TappedCall extends Pick<CallRecord, "name" | "tool" | "chain"> 
   began: number;
 }
 
+/** What a tracer is told of a call as it starts. */
+export interface TracedCall {
+  name: string;
+  options: Partial<Pick<CallOptions, "surface" | "traceparent" | "request" | "mcp">>;
+  /** That of the calling tool, for a `context.call`. */
+  parent?: Trace;
+  /** Whether an MCP server is to get it. */
+  isRemote: boolean;
+}
+
+/** Runs a call inside a span, whose trace it gives to `run`. */
+export type Tracer = (
+  call: TracedCall,
+  run: (trace: Trace) => MaybePromise<CallToolResult>,
+) => MaybePromise<CallToolResult>;
+
 /** What holds for every call. It is read afresh for each, so a change takes effect at once. */
 export interface CallPolicy {
   timeoutMs?: number;
@@ -103,6 +121,8 @@ export interface CallPolicy {
   /** The host's own handler. It decides in place of the surface's, and has `note` add to the call's record. */
   approve?: (call: Call, note: (approval: ApprovalRecord) => void) => MaybePromise<boolean>;
   middleware?: readonly Middleware[];
+  /** Makes the spans, unless an OpenTelemetry SDK is registered. */
+  tracer?: Tracer;
   /** Called as each call ends, before its result is returned, so they must be quick. */
   observers?: readonly ((record: CallRecord) => void)[];
 }

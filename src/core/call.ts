@@ -13,13 +13,15 @@ import { requiresApproval } from "./definition.ts";
 import { messageOf, ToolpaneError } from "./errors.ts";
 import { beforeExit } from "./exit.ts";
 import { MAX_CALL_DEPTH } from "./limits.ts";
+import { asOriginOfPrints } from "./log.ts";
 import { runMiddleware } from "./middleware.ts";
+import { findSdk } from "./opentelemetry.ts";
 import { recordCall } from "./record.ts";
 import { checkContent, describeRefusal, errorResult } from "./result.ts";
 import { hideCredentials, learnMarked } from "./secrets.ts";
 import type { SourceInfo } from "./source.ts";
 import { cancelled, createInFlight, stopped, supervise } from "./supervise.ts";
-import type { Call, CallEvent, CallToolResult, MaybePromise, ToolDefinition } from "./tool.ts";
+import type { Call, CallEvent, CallToolResult, LogOrigin, MaybePromise, ToolDefinition, Trace } from "./tool.ts";
 import { findToolErrorMeta, readToolError, TOOL_ERROR_KEY } from "./tool-error.ts";
 import { checkOutput, invalidArguments, type Judge, parseArguments } from "./validation.ts";
 
@@ -185,11 +187,20 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
     return outcome;
   };
 
+  const begin = (name: string, args: unknown, options: CallOptions, parent?: RunningCall) => {
+    const chain = parent ? [...parent.chain, parent.name] : NO_CHAIN;
+    const run = (trace: Trace): MaybePromise<CallToolResult> =>
+      asOriginOfPrints(name, trace.id, () => start(new RunningCall(name, options, trace, chain, callNested), args));
+    const tracer = findSdk()?.traceWithSdk ?? policy.tracer;
+    if (!tracer) return run(parent?.trace ?? createTrace(options.traceparent));
+    return tracer({ name, options, parent: parent?.trace, isRemote: catalog.source.info.remote }, run);
+  };
+
   const callNested: NestedCall = async (parent, name, args) => {
     const { surface, identity, request, approve, approveDestructive } = parent.options;
-    const onEvent = (event: CallEvent): void => {
+    const onEvent = (event: CallEvent, origin?: LogOrigin): void => {
       parent.aliveAt = performance.now();
-      if (event.type === "log") parent.emit(event);
+      if (event.type === "log") parent.emit(event, origin);
     };
     const options: CallOptions = {
       ...{ surface, identity, request, approveDestructive, onEvent },
@@ -200,10 +211,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
       sample: parent.context.sample,
     };
     try {
-      return await start(
-        new RunningCall(name, options, parent.trace, [...parent.chain, parent.name], callNested),
-        args,
-      );
+      return await begin(name, args, options, parent);
     } catch (error) {
       // A wrong name or wrong arguments are the calling tool's mistake, and must not be blamed on its own caller.
       if (!(error instanceof ToolpaneError) || (error.code !== "tool_not_found" && !error.issues)) throw error;
@@ -212,8 +220,7 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
   };
 
   return {
-    call: (name, args, options) =>
-      start(new RunningCall(name, options, createTrace(options.traceparent), NO_CHAIN, callNested), args),
+    call: (name, args, options) => begin(name, args, options),
     validate: async (tool, args) => (await parseArguments(tool, args, judgeFor())).issues ?? [],
     drain: inFlight.drain,
   };

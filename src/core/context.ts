@@ -3,31 +3,27 @@ import { toPlainJson } from "../schema/convert-json.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { ApprovalRecord, CallOptions, CallTap } from "./call-types.ts";
 import type { ToolpaneError } from "./errors.ts";
+import { logSettings, logToolEvent } from "./log.ts";
 import { createElicit, createSample } from "./questions.ts";
-import { learnMarked } from "./secrets.ts";
-import type { CallContext, CallEvent, CallToolResult, InputReply, ToolDefinition } from "./tool.ts";
+import { hideSecrets, learnMarked } from "./secrets.ts";
+import type { CallContext, CallEvent, CallToolResult, InputReply, LogOrigin, ToolDefinition, Trace } from "./tool.ts";
 
 /** W3C Trace Context: version, trace id, parent id and flags. A later version may add fields. */
-const TRACEPARENT = /^(?!ff)([\da-f]{2})-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-([\da-f]{2})(-.*)?$/;
+const TRACEPARENT = /^(?!ff)([\da-f]{2})-(?!0{32})([\da-f]{32})-(?!0{16})([\da-f]{16})-([\da-f]{2})(-.*)?$/;
 
-export interface Trace {
-  id: string;
-  flags: string;
-}
-
-function randomHex(digits: number): string {
+export function randomHex(digits: number): string {
   return crypto.getRandomValues(new Uint8Array(digits / 2)).toHex();
 }
 
 /** Joins the trace of a valid `traceparent`, and else starts one. */
 export function createTrace(traceparent?: string | null): Trace {
   const match = traceparent ? TRACEPARENT.exec(traceparent) : null;
-  if (!match || (match[1] === "00" && match[4])) return { id: randomHex(32), flags: "01" };
-  return { id: match[2] as string, flags: match[3] as string };
+  if (!match || (match[1] === "00" && match[5])) return { id: randomHex(32), flags: "01" };
+  return { id: match[2] as string, parentId: match[3], flags: match[4] as string };
 }
 
 export function toTraceparent(trace: Trace): string {
-  return `00-${trace.id}-${randomHex(16)}-${trace.flags}`;
+  return `00-${trace.id}-${trace.spanId ?? randomHex(16)}-${trace.flags}`;
 }
 
 /** What a tool logged, as JSON can carry it: an error or a cycle becomes text. Logging never fails a call. */
@@ -83,6 +79,10 @@ class LocalContext extends BaseContext implements CallContext {
 
   get signal(): AbortSignal {
     return this.#call.controller.signal;
+  }
+
+  get trace(): Trace {
+    return this.#call.trace;
   }
 
   get traceparent(): string {
@@ -165,11 +165,14 @@ export class RunningCall {
     this.#controller?.signal.throwIfAborted();
   }
 
-  emit(event: CallEvent): void {
+  /** `origin` is given for the log of a call that this one has made. */
+  emit(event: CallEvent, origin: LogOrigin = { tool: this.name, traceId: this.trace.id }): void {
     if (event.type === "progress" || event.type === "chunk") this.aliveAt = performance.now();
     if (event.type === "log") learnMarked(undefined, event.data, this.marked);
     this.tap?.onEvent(event);
-    if (!this.ended) this.options.onEvent?.(event);
+    if (event.type === "log" && logSettings.keepsToolLogs && this.chain.length === 0)
+      logToolEvent(event, origin, (text) => hideSecrets(text, this.marked));
+    if (!this.ended) this.options.onEvent?.(event, origin);
   }
 
   async untimed<T>(wait: () => Promise<T>): Promise<T> {

@@ -80,3 +80,9 @@ export const MAX_TRAFFIC_BYTES = 16 * 1024 * 1024;
 
 /** Of a larger message, only an outline is kept. */
 export const MAX_TRAFFIC_ENTRY_BYTES = 4 * 1024 * 1024;
+
+/** For the last spans to reach their collector, as a command ends. */
+export const SPAN_FLUSH_MS = 1_500;
+
+/** For a project's own rule to judge one tool, or the list, unless `--timeout` is set. */
+export const RULE_TIMEOUT_MS = 10_000;

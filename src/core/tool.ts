@@ -156,6 +156,22 @@ export interface ToolContext {
   readonly _meta: JsonObject;
 }
 
+/** A call's place in a W3C trace. */
+export interface Trace {
+  id: string;
+  flags: string;
+  /** The caller's span, if it sent a `traceparent`. */
+  parentId?: string;
+  /** The call's own span, if one is made. */
+  spanId?: string;
+}
+
+/** The call that a line was logged or printed in. */
+export interface LogOrigin {
+  tool: string;
+  traceId: string;
+}
+
 export type LogEvent = { type: "log"; level: LogLevel; data: unknown; logger?: string };
 
 /** What a caller can hear while its call runs. */
@@ -169,6 +185,7 @@ export type CallEvent =
 export interface CallContext extends ToolContext {
   /** The tools that led here through `context.call`. */
   readonly chain: readonly string[];
+  readonly trace: Trace;
   /** The W3C header to pass on to a server. */
   readonly traceparent: string;
   /** The HTTP request behind the call, if there is one. */

@@ -35,6 +35,7 @@ export interface HostOptions {
   isLocal?: boolean;
   /** Keeps the traffic. The source must have been opened with its listeners. */
   journal?: Journal;
+  tracer?: CallPolicy["tracer"];
 }
 
 /** A source with its catalog and its call path: what every surface works on. */
@@ -149,6 +150,7 @@ export function createRuntime(
     drainMs,
     isLocal = false,
     journal,
+    tracer,
   }: HostOptions = {},
 ): Runtime {
   checkOptions(options);
@@ -183,6 +185,7 @@ export function createRuntime(
     tap: journal?.tapCall.bind(journal),
     approve: approvals?.approve,
     observers,
+    tracer,
     get middleware() {
       return getStack();
     },

@@ -17,7 +17,7 @@ Bun.plugin({
 });
 
 // Tests neither read the developer's settings nor write to their audit log and credentials.
-for (const key of Object.keys(process.env)) if (key.startsWith("TOOLPANE_")) delete process.env[key];
+for (const key of Object.keys(process.env)) if (/^(TOOLPANE|OTEL)_/.test(key)) delete process.env[key];
 const scratch = mkdtempSync(join(tmpdir(), "toolpane-test-"));
 process.env.TEST_SCRATCH = scratch;
 process.env.XDG_STATE_HOME = join(scratch, "state");

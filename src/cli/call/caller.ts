@@ -2,7 +2,6 @@
 import type { CallOptions } from "../../core/call-types.ts";
 import { isAtLeast, PERSON_CAPABILITIES, toSamplingReply } from "../../core/capabilities.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import type { CallEvent } from "../../core/tool.ts";
 import { type JsonObject, objectOr, setOwn, stringOr } from "../../schema/json.ts";
 import { assign, splitWord } from "../arguments/words.ts";
 import type { callOptions } from "../grammar/command-options.ts";
@@ -55,11 +54,11 @@ export async function asCaller<T>(
         process.stderr.write(`${toOneLine(name)} no longer waits for an answer.\n`);
       return answer;
     });
-  const onEvent = (event: CallEvent): void => {
-    if (event.type !== "log" || !logLevel) display.onEvent(event);
+  const onEvent: CallOptions["onEvent"] = (event, origin) => {
+    if (event.type !== "log" || !logLevel) display.onEvent(event, origin);
     // Whoever asks for a server's debug logs need not also get ours.
     else if (isAtLeast(event.level, logLevel))
-      display.onEvent(event.level === "debug" ? { ...event, level: "info" } : event);
+      display.onEvent(event.level === "debug" ? { ...event, level: "info" } : event, origin);
   };
   try {
     return await run({

@@ -1,5 +1,5 @@
-import { isLogged, log, logSettings } from "../../core/log.ts";
-import type { CallEvent, LogLevel } from "../../core/tool.ts";
+import { isLogged, log, logSettings, logToolEvent } from "../../core/log.ts";
+import type { CallEvent, LogOrigin } from "../../core/tool.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { isTerminal } from "../terminal/output.ts";
 import { openStatusLine } from "../terminal/status.ts";
@@ -11,17 +11,11 @@ const SPINNER_DELAY_MS = 500;
 const BAR_CELLS = 24;
 const SPINNER = "⠋⠙⠹⠸⠼⠴⠦⠧⠇⠏";
 
-const LOG_LEVEL_BY_MCP_LEVEL = new Map<LogLevel, "debug" | "info" | "warn">([
-  ["debug", "debug"],
-  ["info", "info"],
-  ["notice", "info"],
-]);
-
 type Progress = Extract<CallEvent, { type: "progress" }>;
 
 export interface CallDisplay {
   onStart(): void;
-  onEvent(event: CallEvent): void;
+  onEvent(event: CallEvent, origin?: LogOrigin): void;
   /** Keeps the progress line away while a person is asked something. */
   hideDuring<T>(dialogue: () => Promise<T>): Promise<T>;
   close(): void;
@@ -41,13 +35,9 @@ function formatProgress(name: string, latest: Progress | undefined, elapsedMs: n
   return `${bar} ${`${Math.floor(share * 100)}%`.padStart(4)} ${tail}`;
 }
 
-function logEvent(event: CallEvent): void {
-  if (event.type !== "log") {
-    if (isLogged("debug")) log("debug", stringifyJson(event));
-    return;
-  }
-  const text = typeof event.data === "string" ? event.data : stringifyJson(event.data);
-  log(LOG_LEVEL_BY_MCP_LEVEL.get(event.level) ?? "warn", event.logger ? `${event.logger}: ${text}` : text);
+function logEvent(event: CallEvent, origin?: LogOrigin): void {
+  if (event.type === "log") logToolEvent(event, origin);
+  else if (isLogged("debug")) log("debug", stringifyJson(event));
 }
 
 function showOnTerminal(name: string): CallDisplay {
@@ -67,10 +57,10 @@ function showOnTerminal(name: string): CallDisplay {
     onStart(): void {
       startedAt ??= performance.now();
     },
-    onEvent(event): void {
+    onEvent(event, origin): void {
       if (event.type === "chunk")
         process.stderr.write(`${paintFor("stderr")("dim", "›")} ${highlightJson(event.chunk, "stderr", 0)}\n`);
-      else if (event.type !== "progress") logEvent(event);
+      else if (event.type !== "progress") logEvent(event, origin);
       else latest = event;
       // A module that computes without a pause lets no timer run.
       if (performance.now() - drawnAt >= FRAME_MS) draw();

@@ -2,6 +2,7 @@
 
 import type { ToolIndex } from "../../core/catalog.ts";
 import { exitWith, settleExitCode } from "../../core/exit.ts";
+import { logSettings } from "../../core/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { Journal } from "../../runtime/traffic/journal.ts";
 import { reportStrayErrors } from "../../sources/module/process-guards.ts";
@@ -40,6 +41,7 @@ export function withLiveSession(
   capabilities?: SessionOptions["capabilities"],
 ): Promise<number> {
   const { watch, tag, prefix } = invocation.settings;
+  logSettings.keepsToolLogs = true;
   const use = async (runtime: Runtime): Promise<number> => {
     reportStrayErrors();
     const signalled = untilSignal();

@@ -1,8 +1,10 @@
 import { join } from "node:path";
 import { parseYamlText } from "../../core/data.ts";
+import { inheritedEnv } from "../../core/env.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { readText, stateFolder } from "../../core/files.ts";
 import { parseHeaders } from "../../core/headers.ts";
+import { flushSdk } from "../../core/opentelemetry.ts";
 import type { Identity } from "../../core/tool.ts";
 import { type Access, compileAccess } from "../../runtime/access/rules.ts";
 import { createRuntime, type Runtime, type RuntimeOptions } from "../../runtime/runtime.ts";
@@ -104,6 +106,10 @@ export async function withSession<T>(
   const options = toRuntimeOptions(settings);
   // Before the source, so that bad rules start nothing.
   const access = settings.acl === undefined ? undefined : await readAccess(settings.acl);
+  // Before the source too, whose code could change the variables.
+  const exporter = Object.keys(process.env).some((name) => name.startsWith("OTEL_"))
+    ? (await import("../../runtime/telemetry/tracer.ts")).createExporter(inheritedEnv())
+    : undefined;
   let mayHaveCalled = extraOptions.live === true;
   const notingCalls = (runtime: Runtime): Runtime => {
     const call: Runtime["calls"]["call"] = (name, args, options) => {
@@ -118,6 +124,7 @@ export async function withSession<T>(
       const runtime = createRuntime(filterSource(source, extraOptions), options, {
         access,
         journal: extraOptions.journal,
+        tracer: exporter?.tracer,
         isLocal: callers === "local",
         drainMs: toMs(settings.drainTimeout),
       });
@@ -125,6 +132,7 @@ export async function withSession<T>(
         return await use(notingCalls(callers === "local" ? withLocalCaller(runtime, settings) : runtime));
       } finally {
         await runtime.stop();
+        await Promise.all([exporter?.close(), flushSdk()]);
       }
     },
     extraOptions,

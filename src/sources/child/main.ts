@@ -1,6 +1,7 @@
 /** The process that holds a module under `--watch` and `--sandbox`. It serves its parent, and ends with it. */
 import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
+import { flushSdk } from "../../core/opentelemetry.ts";
 import { loadedFiles, scanImports } from "../imports.ts";
 import { loadModule } from "../module/load.ts";
 import { hearPrints } from "../module/prints.ts";
@@ -73,7 +74,7 @@ export function runChild(): Promise<never> {
   };
 
   const channel = createChannel<ParentMethods>((message) => send(message), handlers);
-  process.on("message", channel.receive).on("disconnect", () => exitWith(0));
+  process.on("message", channel.receive).on("disconnect", () => flushSdk().then(() => exitWith(0)));
   return new Promise(() => {});
 }
 

@@ -21,6 +21,7 @@ import type {
   McpExtras,
   SamplingReply,
   SamplingRequest,
+  Trace,
 } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { ValidationIssue } from "../../schema/types.ts";
@@ -49,6 +50,7 @@ export type SentCaller = Pick<Caller, "identity" | "wantsWire" | "mcp">;
 
 export interface SentContext {
   traceId: string;
+  trace: Trace;
   traceparent: string;
   chain: readonly string[];
   identity: Identity | undefined;

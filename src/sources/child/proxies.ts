@@ -57,6 +57,7 @@ function toSentContext(context: CallContext): SentContext {
   const identity = toSentIdentity(context);
   return {
     traceId,
+    trace: context.trace,
     traceparent,
     chain,
     identity,

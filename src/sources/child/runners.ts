@@ -1,16 +1,19 @@
 /** The child's side of each task: the module's source, as the parent would use it in its own process. */
 
+import { toTraceparent } from "../../core/context.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { asOriginOfPrints } from "../../core/log.ts";
 import { runMiddleware } from "../../core/middleware.ts";
+import { findSdk } from "../../core/opentelemetry.ts";
 import { RPC_ERROR, rpcErrorOf } from "../../core/result.ts";
 import { learnMarked } from "../../core/secrets.ts";
 import type { ListedTool, Listing } from "../../core/source.ts";
-import type { AuthHook, CallToolResult } from "../../core/tool.ts";
+import type { AuthHook, CallToolResult, MaybePromise } from "../../core/tool.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { toJson } from "../module/result.ts";
 import type { ModuleSource } from "../module/types.ts";
 import { previewCall } from "../preview.ts";
-import type { Tasks } from "./protocol.ts";
+import type { SentContext, Tasks } from "./protocol.ts";
 import type { ChildTask } from "./task.ts";
 
 /** A call follows its parse at once, and a request that only validates has none. A value that has gone is parsed again. */
@@ -22,6 +25,22 @@ export type TaskRunners = {
 
 /** What ends each subscription, by the parent's id for it. */
 export type Subscriptions = Map<number, Promise<() => void>>;
+
+/** An SDK that the module registers is in this process, where the parent cannot reach it. */
+function withSpan(
+  name: string,
+  context: SentContext,
+  run: (context: SentContext) => MaybePromise<CallToolResult>,
+): MaybePromise<CallToolResult> {
+  const sdk = findSdk();
+  const { trace } = context;
+  if (!sdk) return run(context);
+  if (trace.spanId) return sdk.withinSpanOf(trace, trace.spanId, () => run(context));
+  // The trace id is in the parent's records already, and only a parent span can give one to the SDK.
+  const traceparent = sdk.findActiveParent(trace) ?? toTraceparent({ ...trace, spanId: trace.parentId });
+  const call = { name, options: { traceparent, mcp: context.mcp }, isRemote: false };
+  return sdk.traceWithSdk(call, (own) => run({ ...context, trace: own, traceparent: toTraceparent(own) }));
+}
 
 export function createRunners(source: ModuleSource, subscriptions: Subscriptions): TaskRunners {
   const parsed = new Map<number | undefined, unknown>();
@@ -72,14 +91,13 @@ export function createRunners(source: ModuleSource, subscriptions: Subscriptions
       const tool = await prepare(name, args);
       const value = parsed.has(parsedBy) ? parsed.get(parsedBy) : await parseAgain(tool, name, args);
       parsed.delete(parsedBy);
-      return (tool as Required<ListedTool>).call(value, task.toContext(context));
+      const run = (sent: SentContext) => (tool as Required<ListedTool>).call(value, task.toContext(sent));
+      return asOriginOfPrints(name, context.traceId, () => withSpan(name, context, run));
     },
     async middleware({ call, context }, task) {
       const proceed = async (args?: JsonObject): Promise<CallToolResult> => task.ask("proceed", { args });
-      const result = await runMiddleware(
-        source.middleware ?? [],
-        { ...call, context: task.toContext(context) },
-        proceed,
+      const result = await asOriginOfPrints(call.tool.name, context.traceId, () =>
+        runMiddleware(source.middleware ?? [], { ...call, context: task.toContext(context) }, proceed),
       );
       return { ...(toJson(result, "The result") as CallToolResult), [RPC_ERROR]: rpcErrorOf(result) };
     },

@@ -1,5 +1,6 @@
-/** Lets someone hear what a module prints. All of it still goes to stderr. */
-import { isLogging } from "../../core/log.ts";
+/** Labels what a module prints, and lets someone hear it. All of it still goes to stderr. */
+import { isLogging, labelPrints, logSettings, originOfPrints, toToolLine } from "../../core/log.ts";
+import { hideSecrets } from "../../core/secrets.ts";
 import type { Output } from "../../core/source.ts";
 import { readCode } from "../imports.ts";
 
@@ -28,6 +29,21 @@ function format(values: unknown[]): string {
   if (values.length > 1 && typeof values[0] === "string" && values[0].includes("%"))
     return process.getBuiltinModule("node:util").format(...values);
   return values.map((value) => (typeof value === "string" ? value : Bun.inspect(value, { depth: 2 }))).join(" ");
+}
+
+/** Sends the console to stderr, with the tool's name and trace id on what is printed during a call. */
+export function labelConsole(): void {
+  const print = console.error;
+  labelPrints();
+  for (const method of PRINTING) {
+    const level = method === "warn" || method === "error" || method === "debug" ? method : "info";
+    console[method] = (...values: unknown[]): void => {
+      const origin = originOfPrints();
+      if (!origin) print(...values);
+      else if (logSettings.format === "text") print(toToolLine("info", format(values), origin).slice(0, -1));
+      else print(toToolLine(level, hideSecrets(format(values)), origin).slice(0, -1));
+    };
+  }
 }
 
 function tapConsole(): void {

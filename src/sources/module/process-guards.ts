@@ -2,7 +2,7 @@
 import { addToProcess, type Variables } from "../../core/env.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { atLocation, sentenceOf } from "../faults.ts";
-import { tapStderr } from "./prints.ts";
+import { labelConsole, tapStderr } from "./prints.ts";
 
 const STDOUT = 1;
 
@@ -44,8 +44,7 @@ export function redirectPrints(): void {
   isRedirected = true;
   process.stdout = createStandIn();
   Object.assign(Bun, { stdout: Bun.stderr });
-  for (const method of ["log", "info", "debug", "dirxml", "group", "groupCollapsed"] as const)
-    console[method] = console.error;
+  labelConsole();
   for (const method of ["table", "dir", "count", "trace"] as const) console[method] = printWithNode(method);
   console.clear = () => {};
   console.write = (...parts) => {
