@@ -1,4 +1,5 @@
 export type { Preflight } from "./core/api.ts";
+export type { CheckRule, RuleAnswer, RuleProblem } from "./core/check-rule.ts";
 export type {
   Answer,
   ApprovalHandler,

@@ -22,7 +22,7 @@ import { viewTool } from "./view.ts";
 interface CheckOptions {
   hosts: readonly Host[];
   levels: Levels;
-  /** Those of the smoke calls and of reading resources, to be ranked and placed with the rest. */
+  /** Those of smoke calls, of reading resources and of the project's rules, to be ranked and placed with the rest. */
   liveFindings: readonly CheckFinding[];
 }
 

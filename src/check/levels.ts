@@ -13,10 +13,17 @@ const OTHER_TOOLS = "*";
 /** Gives findings the levels that the user chose, and drops those that are off. */
 export type Levels = (findings: readonly CheckFinding[]) => CheckFinding[];
 
-/** `rules` is the setting of that name, whose values its schema has already checked. */
-export function createLevels(rules: JsonObject = {}): Levels {
-  const ids = [...Object.keys(RULES), ...rulesOf(HOSTS).map((rule) => rule.id)];
+export const BUILT_IN_IDS = [...Object.keys(RULES), ...rulesOf(HOSTS).map((rule) => rule.id)];
+
+/** `rules` is the setting of that name, whose values its schema has already checked. `own` has the project's rules by id. */
+export function createLevels(rules: JsonObject = {}, own: object = {}): Levels {
+  const ids = [...BUILT_IN_IDS, ...Object.keys(own)];
   for (const id of Object.keys(rules)) {
+    if (id === "rule-failed")
+      throw new ToolpaneError(
+        "bad_config",
+        `"${id}" is always an error. Repair the rule that fails, or turn that off.`,
+      );
     if (ids.includes(id)) continue;
     throw new ToolpaneError("bad_config", `The setting "rules" names "${id}", which is no rule.${didYouMean(id, ids)}`);
   }

@@ -73,6 +73,8 @@ export interface Report {
   subjects?: (Subject & { source?: string })[];
   /** Worst first. */
   findings: CheckFinding[];
+  /** The summaries of the project's own rules, by id. */
+  ownRules?: Record<string, string>;
   changes?: (Change & FileLocation)[];
   hosts?: HostSummary[];
   /** Whether the user named those hosts. If not, they have no findings and no say in the verdict. */

@@ -12,10 +12,11 @@ import type { Finding, FindingsSummary } from "../core/api.ts";
 import type { Tool, ToolIndex } from "../core/catalog.ts";
 import { messageOf } from "../core/errors.ts";
 import { log } from "../core/log.ts";
-import { hideCredentials } from "../core/secrets.ts";
+import { hideCredentials, hideInJson } from "../core/secrets.ts";
 import type { ListedTool, Listing } from "../core/source.ts";
 import { isVisibleToModel } from "../core/visibility.ts";
 import { objectOr } from "../schema/json.ts";
+import { withLocation } from "../sources/faults.ts";
 import type { Site } from "./types.ts";
 
 /** A long list is checked in slices of this length, between which calls are served. */
@@ -29,7 +30,7 @@ export interface Findings {
 /** A mistake in the settings of `check` is no reason for the page to show nothing. */
 async function readLevels(site: Site): Promise<Levels> {
   try {
-    return createLevels(await site.readRules?.());
+    return createLevels(await site.readRules?.(), site.ownRules?.summaries);
   } catch (error) {
     log("warn", `${messageOf(error)} The page shows findings at their usual levels.`);
     return createLevels();
@@ -41,6 +42,7 @@ export async function createFindings(site: Site): Promise<Findings> {
   const { source } = site.runtime;
   const byTool = new WeakMap<ListedTool, Promise<Finding[]>>();
   const byListing = new WeakMap<Listing, Map<string, CheckFinding[]>>();
+  const byOwnRules = new WeakMap<Listing, Promise<Map<string, Finding[]>>>();
   const counts = new WeakMap<ToolIndex, Promise<FindingsSummary["tools"]>>();
 
   function lintWithServer(listing: Listing, tools: ToolView[], instructions?: string): ReturnType<typeof lintServer> {
@@ -67,13 +69,28 @@ export async function createFindings(site: Site): Promise<Findings> {
   const acrossTools = (listing: Listing, name: string): CheckFinding[] =>
     byListing.getOrInsertComputed(listing, lintAcrossTools).get(name) ?? [];
 
+  /** A rule's failure may quote its code or its data, and these routes are public. */
+  async function runOwnRules({ tools }: Listing): Promise<Map<string, Finding[]>> {
+    const found = (await site.ownRules?.run(tools.map(({ definition }) => definition))) ?? [];
+    const shown = found.map(({ file, line, ...finding }) => {
+      if (finding.rule !== "rule-failed") return hideInJson(finding) as Finding;
+      log("error", withLocation({ message: finding.message, file, line }).message);
+      return { ...finding, message: "One of the project's rules failed. The log and toolpane check say where." };
+    });
+    return Map.groupBy(shown, ({ tool }) => tool);
+  }
+
+  const ofOwnRules = async (listing: Listing, name: string): Promise<Finding[]> =>
+    (await byOwnRules.getOrInsertComputed(listing, runOwnRules)).get(name) ?? [];
+
   async function ofNamesakes(listing: Listing, namesakes: readonly ListedTool[]): Promise<Finding[]> {
     const found: Finding[] = [];
     for (const [position, listed] of namesakes.entries()) {
       if (position > 0) found.push(toFinding(nameOf(listed.definition), DUPLICATE));
       found.push(...(await byTool.getOrInsertComputed(listed, () => lint(listing, listed))));
     }
-    return worstFirst(levels([...found, ...acrossTools(listing, nameOf(namesakes[0]?.definition))]));
+    const name = nameOf(namesakes[0]?.definition);
+    return worstFirst(levels([...found, ...acrossTools(listing, name), ...(await ofOwnRules(listing, name))]));
   }
 
   async function count({ listing, byName }: ToolIndex): Promise<FindingsSummary["tools"]> {
@@ -93,10 +110,10 @@ export async function createFindings(site: Site): Promise<Findings> {
   }
 
   /** Never cached: deviations grow while the server is used. */
-  function ofServer({ listing }: ToolIndex): Finding[] {
+  async function ofServer({ listing }: ToolIndex): Promise<Finding[]> {
     const deviations = (listing.deviations ?? []).map((one) => toFinding("", { rule: "protocol", path: "", ...one }));
     const linted = [...lintWithServer(listing, [], source.info.server?.instructions), ...acrossTools(listing, "")];
-    const found = levels([...deviations, ...linted]);
+    const found = levels([...deviations, ...linted, ...(await ofOwnRules(listing, ""))]);
     return worstFirst(found).map((one) => ({
       ...one,
       path: one.path || labelOfItem(one),
@@ -110,6 +127,6 @@ export async function createFindings(site: Site): Promise<Findings> {
         listing,
         listing.tools.filter(({ definition }) => nameOf(definition) === name),
       ),
-    ofAll: async (index) => ({ tools: await counts.getOrInsertComputed(index, count), server: ofServer(index) }),
+    ofAll: async (index) => ({ tools: await counts.getOrInsertComputed(index, count), server: await ofServer(index) }),
   };
 }

@@ -20,9 +20,10 @@ const CHANGE_SUMMARIES = {
   "change-compatible": "A change is safe for callers.",
 };
 
-function describeRules(ids: readonly string[]): JsonObject[] {
+function describeRules(ids: readonly string[], { ownRules = {} }: Report): JsonObject[] {
   const summaries = new Map([
     ...Object.entries(CHANGE_SUMMARIES),
+    ...Object.entries(ownRules),
     ...Object.entries(RULES).map(([id, { summary }]) => [id, summary] as const),
     ...rulesOf(HOSTS).map(({ id, summary }) => [id, summary] as const),
   ]);
@@ -53,7 +54,7 @@ function toResult(entry: Entry, ruleIndex: number, file: string): JsonObject {
 export function toSarif(report: Report): string {
   const entries = entriesOf(report);
   const ids = [...new Set(entries.map(({ rule }) => rule))];
-  const driver = { name: "toolpane", version: VERSION, rules: describeRules(ids) };
+  const driver = { name: "toolpane", version: VERSION, rules: describeRules(ids, report) };
   const fromRoot = createPathFromRoot();
   const anchors = new Map<string | undefined, string>(Object.entries(report.anchors ?? {}));
   const results = entries.map((entry) =>

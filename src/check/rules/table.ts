@@ -21,6 +21,7 @@ export const RULES = {
   "example-failed": { severity: "error", summary: "An example failed when it was run." },
   "case-failed": { severity: "error", summary: "A case did not give what it expects." },
   "generated-failed": { severity: "error", summary: "A generated call crashed, hung or showed a fault in the tool." },
+  "rule-failed": { severity: "error", summary: "One of the project's own rules threw, hung or gave no valid answer." },
   protocol: {
     severity: "warning",
     summary: "The server bends the MCP specification in how it connects, answers or pages; toolpane worked around it.",

@@ -6,6 +6,7 @@ import { type Side, sortByVerdict } from "../../check/diff/types.ts";
 import type { Host } from "../../check/hosts/names.ts";
 import { createLevels } from "../../check/levels.ts";
 import { toReportPath } from "../../check/locate.ts";
+import type { ProjectRules } from "../../check/project-rules.ts";
 import { passes, type Report } from "../../check/report.ts";
 import { REPORTERS } from "../../check/reports/index.ts";
 import { narrowReport, selectCases, selectTools } from "../../check/smoke/narrow.ts";
@@ -25,6 +26,7 @@ import type { checkOptions, diffOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import type { Plan } from "../session/check-calls.ts";
 import { hasRoots, loadContract, toNarrowing } from "../session/contract.ts";
+import { openRules } from "../session/rules.ts";
 import { type SourceInvocation, withSource } from "../session/source.ts";
 import { isTerminal, terminalWidth, writeOut } from "../terminal/output.ts";
 import { paintFor } from "../terminal/style.ts";
@@ -113,10 +115,10 @@ async function checkRecordFile({ settings: { record, run, cases, generate } }: C
   await (await import("../../check/record/file.ts")).openCasesFile(record);
 }
 
-async function checkOne(invocation: CheckInvocation, line: CommandLine): Promise<Checked> {
+async function checkOne(invocation: CheckInvocation, line: CommandLine, own?: ProjectRules): Promise<Checked> {
   const { against, strict, rules, hosts, sandbox, cases: casesFile } = invocation.settings;
   // The user's own files come first, so that a mistake in one is reported before any server starts or any tool runs.
-  const levels = createLevels(rules);
+  const levels = createLevels(rules, own?.summaries);
   const written = casesFile ? await (await import("../../check/smoke/cases.ts")).readCases(casesFile) : [];
   const cases = selectCases(written, invocation.settings.case);
   await checkRecordFile(invocation);
@@ -131,7 +133,8 @@ async function checkOne(invocation: CheckInvocation, line: CommandLine): Promise
   const { contract, findings, selected, ...made } = await inspectSource(invocation, { cases, narrowing, configFile });
   // `diff` does not need the rules.
   const { checkContract } = await import("../../check/check.ts");
-  const checked = await checkContract(contract, { hosts: hosts as Host[], levels, liveFindings: findings });
+  const liveFindings = [...findings, ...((await own?.run(definitionsOf(contract.listing))) ?? [])];
+  const checked = await checkContract(contract, { hosts: hosts as Host[], levels, liveFindings });
   const changes = baseline && (await compare(baseline, toCompared(contract, invocation)));
   const anchor = findAnchor([against, invocation.source].flat(), contract.label);
   const report: Report = { command: "check", strict, anchor, ...checked, changes, ...made };
@@ -141,11 +144,17 @@ async function checkOne(invocation: CheckInvocation, line: CommandLine): Promise
   };
 }
 
-export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
-  const { all, format } = invocation.settings;
-  if (!all && invocation.operands.length === 0) return printReport((await checkOne(invocation, line)).report, format);
+async function checkAll(invocation: CheckInvocation, line: CommandLine, own?: ProjectRules): Promise<Report> {
+  if (!invocation.settings.all && invocation.operands.length === 0)
+    return (await checkOne(invocation, line, own)).report;
   const { checkSeveral } = await import("../session/several.ts");
-  return printReport(await checkSeveral(invocation, (one) => checkOne(one, line)), format);
+  return checkSeveral(invocation, (one) => checkOne(one, line, own), own?.summaries);
+}
+
+export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
+  const own = await openRules(invocation);
+  const report = await checkAll(invocation, line, own).finally(own?.close);
+  return printReport({ ...report, ownRules: own?.summaries }, invocation.settings.format);
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {

@@ -1,7 +1,8 @@
+import type { ProjectRules } from "../../check/project-rules.ts";
 import { readData } from "../../core/data.ts";
-import { ToolpaneError } from "../../core/errors.ts";
+import { messageOf, ToolpaneError } from "../../core/errors.ts";
 import { readText } from "../../core/files.ts";
-import { logAtStart } from "../../core/log.ts";
+import { log, logAtStart } from "../../core/log.ts";
 import { countOf } from "../../core/text.ts";
 import type { AuthHook } from "../../core/tool.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
@@ -9,7 +10,9 @@ import { createTokenHook, readStateSecret } from "../../server/auth.ts";
 import type { JwtOptions } from "../../server/jwt.ts";
 import { listen } from "../../server/listen.ts";
 import type { Site } from "../../server/types.ts";
-import type { serveOptions } from "../grammar/command-options.ts";
+import { resolveInvocation } from "../config/resolve.ts";
+import { parseCommandLine } from "../grammar/command-line.ts";
+import type { checkOptions, serveOptions } from "../grammar/command-options.ts";
 import { COMMANDS } from "../grammar/command-table.ts";
 import type { Invocation, Settings } from "../grammar/flags.ts";
 import type { teamServerOptions } from "../grammar/shared-options.ts";
@@ -67,6 +70,17 @@ async function readCheckRules(configFile: string | undefined): Promise<JsonObjec
   return objectOr(settings.get("rules")?.value);
 }
 
+/** At launch, so that no request decides what code is loaded. As with levels, a mistake is no reason not to serve. */
+async function openCheckRules({
+  configFile,
+  settings,
+}: Invocation<typeof serveOptions>): Promise<ProjectRules | undefined> {
+  if (!configFile && !process.env.TOOLPANE_RULE_FILES) return undefined;
+  const check = await resolveInvocation<typeof checkOptions>(parseCommandLine(["check"]), configFile);
+  const sandbox = check.settings.sandbox || settings.sandbox;
+  return (await import("../session/rules.ts")).openRules({ ...check, settings: { ...check.settings, sandbox } });
+}
+
 export async function runServe(invocation: Invocation<typeof serveOptions>): Promise<number> {
   const { host, port, allowExecute, allowHost, title, projectName, projectUrl, largeInput, open } = invocation.settings;
   const { jwtIssuer, jwtAudience, jwtSecret, oauthScope, publicUrl, stateSecret } = invocation.settings;
@@ -81,7 +95,11 @@ export async function runServe(invocation: Invocation<typeof serveOptions>): Pro
   const readRules = (): ReturnType<typeof readCheckRules> => readCheckRules(invocation.configFile);
 
   return withLiveSession(invocation, "remote", async (runtime, signalled, index) => {
-    const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, readRules, ...access };
+    const ownRules = await openCheckRules(invocation).catch((error) => {
+      log("warn", `${messageOf(error)} The page shows no findings of theirs.`);
+      return undefined;
+    });
+    const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, readRules, ownRules, ...access };
     const listener = listen(site, host, port);
     await writeOut(`${listener.url}\n`);
 
@@ -92,6 +110,7 @@ export async function runServe(invocation: Invocation<typeof serveOptions>): Pro
     const code = await signalled;
     await runtime.stop();
     await listener.stop();
+    await ownRules?.close();
     return code;
   });
 }

@@ -10,7 +10,8 @@ import { CONFIG_NAMES, readVariables } from "./resolve.ts";
 
 type AnySettings = Partial<
   Settings<
-    typeof serveOptions & Pick<typeof checkOptions, "against" | "cases" | "run" | keyof typeof generateOptions>
+    typeof serveOptions &
+      Pick<typeof checkOptions, "against" | "cases" | "run" | "ruleFiles" | keyof typeof generateOptions>
   > &
     Record<"resources" | "prompts" | "skills", boolean>
 >;
@@ -96,7 +97,8 @@ const RULES: Rule[] = [
     keys: Object.keys({ ...callPathOptions, ...policyOptions }) as Key[],
     command: "check",
     exceptShared: true,
-    isIgnored: ({ run, cases, generate }) => !run && !cases && !generate,
+    isIgnored: ({ run, cases, generate, ruleFiles }, key) =>
+      !run && !cases && !generate && !(key === "timeout" && ruleFiles?.length),
     reason: "without --run or --cases or --generate, since no tool is called",
   },
   {

@@ -151,6 +151,13 @@ export const checkOptions = {
   ...narrowingOptions,
   autoApprove: { type: "boolean", flag: "yes", short: "y", help: "Let it call tools that need approval" },
   strict: { type: "boolean", help: "Fail on warnings and unknown changes too" },
+  ruleFiles: {
+    type: "list",
+    flag: "rule-file",
+    value: "FILE",
+    path: true,
+    help: "Also apply the rules that this module exports",
+  },
   rules: {
     type: "object",
     help: 'A level for each rule, or a map of levels by tool name, with "*" for the other tools',

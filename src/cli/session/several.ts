@@ -139,9 +139,10 @@ function withoutSettingsOfOne(invocation: CheckInvocation): CheckInvocation {
 export async function checkSeveral(
   invocation: CheckInvocation,
   checkOne: (invocation: CheckInvocation) => Promise<Checked>,
+  ownRules?: Report["ownRules"],
 ): Promise<Report> {
   const { strict, rules, hosts, run, generate } = invocation.settings;
-  const levels = createLevels(rules);
+  const levels = createLevels(rules, ownRules);
   refuseChecksOfOne(invocation);
   const targets = await findTargets(invocation);
   const { settings, scopes } = targets.length > 1 ? withoutSettingsOfOne(invocation) : invocation;

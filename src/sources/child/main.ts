@@ -1,4 +1,4 @@
-/** The process that holds a module under `--watch` and `--sandbox`. It serves its parent, and ends with it. */
+/** The process that holds a module under `--watch` and `--sandbox`, or a project's rules. It serves its parent, and ends with it. */
 import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
 import { flushSdk } from "../../core/opentelemetry.ts";
@@ -9,6 +9,7 @@ import { reportStrayErrors } from "../module/process-guards.ts";
 import type { LinkOptions } from "../options.ts";
 import { createChannel, fromSentError, toSentError } from "./channel.ts";
 import { CHILD_VARIABLE, type ChildMethods, NO_ORPHANS_VARIABLE, type ParentMethods, type Task } from "./protocol.ts";
+import type { RuleMethods } from "./rules.ts";
 import { createRunners, type Subscriptions } from "./runners.ts";
 import { ChildTask } from "./task.ts";
 
@@ -72,6 +73,10 @@ export function runChild(): Promise<never> {
     },
     ping: () => {},
   };
+
+  const loadRules: RuleMethods["loadRules"] = async (params) =>
+    Object.assign(handlers, (await import("./rules.ts")).createRuleHandlers()).loadRules(params);
+  Object.assign(handlers, { loadRules });
 
   const channel = createChannel<ParentMethods>((message) => send(message), handlers);
   process.on("message", channel.receive).on("disconnect", () => flushSdk().then(() => exitWith(0)));
