@@ -23,7 +23,7 @@ export default [
 
 const cwd = createProject({
   "tools.json": JSON.stringify(TOOLS, null, 2),
-  "other.json": JSON.stringify([{ ...TOOLS[0], name: "other" }]),
+  "other.json": JSON.stringify([TOOLS[1]]),
   "rules.ts": RULES,
   "broken.ts": `export default { id: "broken",\ntool() { throw new Error("a private reason"); } };`,
   "toolpane.yaml": 'check:\n  rule-files: [rules.ts]\n  rules:\n    needs-title: { add: "off" }\n',
