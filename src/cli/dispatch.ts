@@ -72,8 +72,11 @@ async function dispatch(argv: string[]): Promise<number> {
     return (await import("./completion/complete.ts")).complete(argv.slice(1));
   }
   const asTool = parseAsInitTool(argv);
+  const isCommand =
+    asTool?.toolWords.some((word) => /^--(from|skills)(=|$)/.test(word)) &&
+    (await (await import("./commands/init-or-tool.ts")).meansInitCommand(argv, asTool));
   try {
-    if (asTool) return await runLine(asTool);
+    if (asTool && !isCommand) return await runLine(asTool);
   } catch (error) {
     if ((error as Error).cause !== NO_SUCH_TOOL) throw error;
   }

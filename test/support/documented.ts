@@ -103,7 +103,7 @@ function createHome() {
 }
 
 /** Every command gets this as its input, and `toolpane mcp` must answer it. */
-const MCP_INPUT = [
+export const MCP_INPUT = [
   ["initialize", { protocolVersion: "2025-06-18", capabilities: {}, clientInfo: { name: "reader", version: "1" } }],
   ["tools/list", {}],
 ].map(([method, params], id) => `${JSON.stringify({ jsonrpc: "2.0", id, method, params })}\n`);

@@ -135,7 +135,25 @@ function planWorkflow(project: Project, { check, isBuild = false }: Plan): NewFi
   };
 }
 
+/** A variable or a top-level key named `skills` or `output` is meant for another command. */
+function ownSettings({ settings, scopes }: InitInvocation): Partial<InitInvocation["settings"]> {
+  return Object.fromEntries(Object.entries(settings).filter(([key]) => scopes.get(key) === "command"));
+}
+
 export async function runInit(invocation: InitInvocation, line: CommandLine): Promise<number> {
+  const { from, output, skills, ci } = ownSettings(invocation);
+  if (output !== undefined && !from) throw new ToolpaneError("usage", "--output names the module of --from. Add that.");
+  if (from && ci) throw new ToolpaneError("usage", "Run --from and --ci one after the other: the module comes first.");
+  let next: string | undefined;
+  if (from) next = await (await import("./init-from.ts")).writeModule(invocation, output);
+  else if (!skills || ci || line.source !== undefined) next = await writeFirstFiles(invocation, line);
+  if (skills) for (const done of (await import("./init-skills.ts")).writeSkills()) await writeOut(`${done}\n`);
+  await writeOut(next ? `\nNext, run:\n  ${next}\n` : "\nNext, ask your coding agent to review your MCP tools.\n");
+  return 0;
+}
+
+/** Gives the command to run next. */
+async function writeFirstFiles(invocation: InitInvocation, line: CommandLine): Promise<string> {
   const project = await readProject(process.cwd());
   const plan = await planProject(invocation, findConfigFile(line)).catch((error) =>
     faultOf(error).kind === "no_source" ? planStarter(project) : Promise.reject(error),
@@ -147,6 +165,5 @@ export async function runInit(invocation: InitInvocation, line: CommandLine): Pr
       toPlainText(createFile(path, text) ? `Wrote ${path}: ${about}.\n` : `Kept ${path}, which is there already.\n`),
     );
   }
-  await writeOut(`\nNext, run:\n  ${plan.next}\n`);
-  return 0;
+  return plan.next;
 }

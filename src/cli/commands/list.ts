@@ -15,6 +15,7 @@ function describeEmpty({ tag, prefix }: Settings<typeof listOptions>): string {
 
 export async function runList(invocation: Invocation<typeof listOptions>): Promise<number> {
   const { settings } = invocation;
+  if (settings.outline) return (await import("./list-outline.ts")).listOutline(invocation);
   const kinds = (["resources", "prompts", "skills"] as const).filter((kind) => settings[kind]);
   if (kinds.length > 0) return (await import("./list-offers.ts")).listOffers(invocation, kinds);
   if (settings.tag.some((tag) => tag.trim() === "")) throw new ToolpaneError("usage", "--tag cannot be empty.");

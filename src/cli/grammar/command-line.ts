@@ -141,7 +141,9 @@ export function parseCommandLine(argv: readonly string[], initIsTool = false): C
   const dashes = argv.indexOf("--");
   const head = dashes < 0 ? argv : argv.slice(0, dashes);
   const { command, index: commandIndex } = chooseCommand(head, initIsTool);
-  const words = head.filter((_word, index) => index !== commandIndex);
+  const given = head.filter((_word, index) => index !== commandIndex);
+  // `--from` is a switch before the source, and reads like an option with a value.
+  const words = command === INIT ? given.flatMap((word) => /^(--from)=(.+)/s.exec(word)?.slice(1) ?? word) : given;
   const source = dashes < 0 ? undefined : argv.slice(dashes + 1);
   const implied = commandIndex === undefined;
   const line: CommandLine = { command, implied, flags: [], source, operands: [], toolWords: [] };

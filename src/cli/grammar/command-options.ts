@@ -31,6 +31,10 @@ export const listOptions = {
   resources: { type: "boolean", help: "List an MCP server's resources and their templates, not its tools" },
   prompts: { type: "boolean", help: "List its prompts" },
   skills: { type: "boolean", help: "List its skills" },
+  outline: {
+    type: "boolean",
+    help: "Print as JSON the groups of tools, their tokens, their places and what links them",
+  },
   ...filterOptions,
   ...describeOptions,
   // These three lists have only what the caller may read.
@@ -197,6 +201,10 @@ export const diffOptions = {
 
 export const initOptions = {
   ci: { type: "boolean", help: "Also write a GitHub Actions workflow that runs check" },
+  // The source is the command's own, so that it can be written in every way that others can.
+  from: { type: "boolean", help: "Write a typed module with the definitions of SOURCE, and bodies left to write" },
+  output: { type: "string", short: "o", value: "FILE", path: true, help: "The file for --from (default: tools.ts)" },
+  skills: { type: "boolean", help: "Write skills for coding agents, and update those that you have not edited" },
   ...sourceOptions,
 } as const satisfies Options;
 

@@ -52,7 +52,7 @@ const GROUPS: [title: string, options: Options][] = [
 
 const EXAMPLES = new Map<string, string[]>([
   ["serve", ["toolpane ./tools.ts --allow-execute --watch --open", "toolpane serve -- node server.js"]],
-  ["init", ["toolpane init --ci", "toolpane init ./src/server.ts"]],
+  ["init", ["toolpane init --ci", "toolpane init ./src/server.ts", "toolpane init --skills"]],
   ["list", ["toolpane list ./tools.ts --tag math", "toolpane list https://host/mcp | jq -r '.[].name'"]],
   [
     "call",
