@@ -3,6 +3,7 @@ import library from "./index.cjs";
 
 export const {
   buildRoutes,
+  createClient,
   createHandler,
   createJwtHook,
   createMount,
