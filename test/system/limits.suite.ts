@@ -24,9 +24,9 @@ for await (const line of console) {
 
 const MODULE = 'export default [{ name: "t", execute: () => "ran" }];';
 const call = (input) => [{ "tools.ts": MODULE, "in.json": input }, ["call", "--input", "in.json", "t"]];
-const listServer = (...args) => [
+const onServer = (command, ...args) => [
   { "server.js": SERVER },
-  ["list", "--", process.execPath, "server.js", ...args.map(String)],
+  [command, "--", process.execPath, "server.js", ...args.map(String)],
 ];
 const nest = (key, levels) => `${`{"${key}":`.repeat(levels - 1)}{}${"}".repeat(levels - 1)}`;
 const saved = (tools) => ({ "tools.json": `[${tools.join()}]` });
@@ -54,8 +54,9 @@ const LIMITS = [
       ["list", "tools.json"],
     ],
   ],
-  ["pages", MAX_PAGES, 44, "1,000", (pages) => listServer(pages, 0)],
-  ["a message", MAX_MESSAGE_BYTES, 44, "64 MB", (bytes) => listServer(1, bytes)],
+  // `list` shows the pages that came, with a warning.
+  ["pages", MAX_PAGES, 44, "1,000", (pages) => onServer("snapshot", pages, 0)],
+  ["a message", MAX_MESSAGE_BYTES, 44, "64 MB", (bytes) => onServer("list", 1, bytes)],
 ];
 
 async function run([files, args]) {
