@@ -1,8 +1,12 @@
-/** Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. */
-import { mkdtempSync, rmSync } from "node:fs";
+/**
+ * Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. Bun finds this file by that name. A `build` script
+ * in package.json would make npm install every dev dependency for whoever installs toolpane from git.
+ */
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
+import { dependencies } from "./package.json";
 import { profileStart } from "./scripts/profile-start.ts";
 
 const TARGETS = [
@@ -26,6 +30,9 @@ if (target !== undefined && !TARGETS.includes(target)) {
   console.error(`Unknown target "${target}". Choose one of: ${TARGETS.join(", ")}.`);
   process.exit(2);
 }
+
+if (Object.keys(dependencies).some((name) => !existsSync(join(import.meta.dir, "node_modules", name))))
+  await Bun.$`${process.execPath} install --production 1>&2`.cwd(import.meta.dir);
 
 /** Importing one of Node's modules as ESM runs its every getter, and those of `fs` load all of Node's streams. */
 const lazyBuiltins: Bun.BunPlugin = {

@@ -41,7 +41,9 @@ function platformName() {
 
 /** By its script where that is known, since `npm` on Windows needs a shell. */
 function runNpm(args) {
-  const beside = [".", "../lib"].map((each) => join(dirname(process.execPath), each, "node_modules/npm/bin/npm-cli.js"));
+  const beside = [".", "../lib"].map((each) =>
+    join(dirname(process.execPath), each, "node_modules/npm/bin/npm-cli.js"),
+  );
   const script = [process.env.npm_execpath, ...beside].find((file) => file?.endsWith("npm-cli.js") && existsSync(file));
   const [program, ...words] = script ? [process.execPath, script] : ["npm"];
   // Stdin and stdout are the command's, and may carry MCP.

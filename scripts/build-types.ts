@@ -14,17 +14,16 @@ const MANIFEST = '{ "type": "commonjs" }\n';
 
 /**
  * Importing Elysia's declarations would have every user's compiler check them, and they need Bun's. An augmentation loads
- * nothing, and finds the class only in a program that imports Elysia itself.
+ * nothing, and nor does an import inside a namespace. Together they find the class in a program that imports Elysia itself.
  */
-const ELYSIA_IF_USED = `declare module "elysia" {
-    global {
-        interface ToolpaneHosts {
-            // @ts-ignore
-            elysia: Elysia;
-        }
-    }
+const ELYSIA_IF_USED = `declare module "elysia" {}
+declare namespace Host {
+    // @ts-ignore
+    export import elysia = require("elysia");
 }
-type Elysia = 0 extends 1 & ToolpaneHosts["elysia"] ? unknown : ToolpaneHosts["elysia"];`;
+// @ts-ignore
+type Elysia = Host.elysia.Elysia;
+export {};`;
 
 function makePortable(text: string): string {
   return (

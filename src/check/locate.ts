@@ -150,10 +150,10 @@ export function locate<T extends { tool: string; subject?: Subject; path: string
     const others = imports.getOrInsertComputed(home.file, (file) =>
       [...scanImports([resolve(file)])].slice(1).filter((path) => CODE_FILE.test(path)),
     );
-    const named = others
-      .values()
-      .map((path) => placeIn(path, home, item.path))
-      .find(({ line }) => line !== undefined);
-    return { ...item, ...(named ?? own) };
+    for (const path of others) {
+      const named = placeIn(path, home, item.path);
+      if (named.line !== undefined) return { ...item, ...named };
+    }
+    return { ...item, ...own };
   });
 }

@@ -33,7 +33,7 @@ export function diffTools(before: readonly unknown[], after: readonly unknown[])
   const lists = { before, after };
   const definitions = onBoth((side) => lists[side].map((raw) => readDefinition(raw).definition));
   const byName = onBoth((side) => Map.groupBy(lists[side], (_, index) => definitions[side][index]?.name ?? NAMELESS));
-  const isAnyGone = byName.before.keys().some((name) => !byName.after.has(name));
+  const isAnyGone = [...byName.before.keys()].some((name) => !byName.after.has(name));
   const renames = isAnyGone ? findRenamedTools(onBoth((side) => definitions[side].flatMap((one) => one ?? []))) : [];
   const newNames = new Map(renames);
   const taken = new Set(newNames.values());

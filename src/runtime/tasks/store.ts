@@ -1,8 +1,10 @@
 /** Which tasks may start, whose they are, and how long they are kept. */
+
 import { ToolpaneError } from "../../core/errors.ts";
 import { MAX_KEPT_TASK_BYTES } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
 import type { Identity } from "../../core/tool.ts";
+import { find } from "../../schema/collections.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { callerKey } from "../outcome.ts";
 import type { RunningTask } from "./task.ts";
@@ -94,7 +96,7 @@ export class TaskStore {
   #makeRoom(): void {
     while (this.#bytes > this.maxBytes) {
       const owner = [...this.#owners.values()].reduce((most, each) => (each.bytes > most.bytes ? each : most));
-      const oldest = owner.tasks.values().find(({ bytes }) => bytes > 0);
+      const oldest = find(owner.tasks.values(), ({ bytes }) => bytes > 0);
       if (!oldest) return;
       this.#forget(owner, oldest.task.id);
     }
