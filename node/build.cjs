@@ -13,7 +13,8 @@ const METHODS = ["getOrInsert", "getOrInsertComputed", "toHex"];
 
 /** Each entry runs when it is first asked for, and they share their modules. */
 const ENTRIES = `require("./methods.ts");
-  exports.library = () => require("../src/index.ts");`;
+  exports.library = () => require("../src/index.ts");
+  exports.nest = () => require("../src/nest/index.ts");`;
 
 const OPTIONS = {
   stdin: { contents: ENTRIES, resolveDir: __dirname },

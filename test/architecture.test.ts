@@ -4,7 +4,7 @@ import { join, posix } from "node:path";
 import { buildTypes } from "../scripts/build-types.ts";
 import { ROOT } from "./support/project.ts";
 
-const LAYERS = ["index.ts", "cli", "server", "ui", "export", "check", "runtime", "sources", "core", "schema"];
+const LAYERS = ["index.ts", "nest", "cli", "server", "ui", "export", "check", "runtime", "sources", "core", "schema"];
 const MAX_LINES = 300;
 const IMPORT = /\b(?:import|export)( type)?\s+(?:[^;"]*?from\s+)?"(\.[^"]*)"|\b(?:import|require)\("(\.[^"]*)"\)/g;
 
@@ -75,7 +75,7 @@ test("no import leads back to its file, but where components draw one another", 
 });
 
 test("every file is reached from an entry point", () => {
-  const reached = new Set(["index.ts", "cli/main.ts", "ui/main.tsx"]);
+  const reached = new Set(["index.ts", "nest/index.ts", "cli/main.ts", "ui/main.tsx"]);
   for (const name of reached) for (const { from, to } of imports) if (from === name) reached.add(to);
   expect([...files.keys()].filter((name) => !reached.has(name) && !name.endsWith(".d.ts"))).toEqual([]);
 });

@@ -1,3 +1,5 @@
+import { createHash } from "node:crypto";
+
 export interface NameRule {
   /** Matches each character that a name may not hold. */
   forbidden: RegExp;
@@ -28,7 +30,7 @@ export function assignNames(names: readonly string[], { forbidden, maxLength }: 
       let chosen = spelling;
       if (!fits || (name !== spelling && alike.length > 1)) {
         for (let hash = name; taken.has(chosen); ) {
-          hash = Bun.CryptoHasher.hash("sha256", hash, "hex");
+          hash = createHash("sha256").update(hash).digest("hex");
           chosen = `${spelling.slice(0, maxLength - HASH_DIGITS - 1)}_${hash.slice(0, HASH_DIGITS)}`;
         }
       }

@@ -15,7 +15,7 @@ import type {
   SamplingRequest,
 } from "../core/tool.ts";
 import type { WaitingCall } from "../runtime/approvals.ts";
-import { createRuntime } from "../runtime/runtime.ts";
+import { createRuntime, type Runtime } from "../runtime/runtime.ts";
 import type { JsonObject } from "../schema/json.ts";
 import { filterSource } from "../sources/filter.ts";
 import { fromTools } from "../sources/module/from-tools.ts";
@@ -71,10 +71,13 @@ function toArguments(args: object): unknown {
 export function createClient(options: ClientOptions): Client {
   checkExplorerOptions(options, { identity: "checked" });
   const source = filterSource(fromTools(options.tools, { handleCall: options.handleCall }), options.expose ?? {});
-  const runtime = createRuntime(source, options);
+  return toClient(createRuntime(source, options), options.identity);
+}
 
+/** For a runtime that is also served. `caller` is who calls, unless a call says. */
+export function toClient(runtime: Runtime, caller?: Identity): Client {
   const toCallOptions = (given: ClientCallOptions = {}): CallOptions => {
-    const { identity = options.identity, signal, meta, traceparent, approve, elicit, sample } = given;
+    const { identity = caller, signal, meta, traceparent, approve, elicit, sample } = given;
     return {
       ...{ surface: "library", identity, signal, traceparent, approve, mcp: { meta } },
       elicit: elicit && (async (request, withdrawn) => elicit(request, withdrawn)),
@@ -123,6 +126,6 @@ export function createClient(options: ClientOptions): Client {
       list: () => runtime.approvals?.list() ?? [],
       decide: (id, approved) => runtime.approvals?.decide(id, approved) ?? false,
     },
-    close: () => runtime.stop().then(() => source.close()),
+    close: () => runtime.stop().then(() => runtime.source.close()),
   };
 }

@@ -92,8 +92,8 @@ export function checkExplorerOptions(options: ExplorerOptions, more?: OptionTabl
   warnOfGuardsAmongTools(options);
 }
 
-export function toSite(options: ExplorerOptions): Site {
-  checkExplorerOptions(options);
+export function toSite(options: ExplorerOptions, more?: OptionTable<object>): Site {
+  checkExplorerOptions(options, more);
   const { tools, handleCall, expose = {}, authHook, title, projectName, projectUrl, allowHosts, largeInput } = options;
   const jwt = jwtOptionsOf(authHook);
   const issuer = options.oauth?.issuer ?? jwt?.issuer;

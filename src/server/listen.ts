@@ -1,8 +1,7 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import type { MaybePromise } from "../core/tool.ts";
 import { createApp } from "./app.ts";
-import { hasAuth } from "./auth.ts";
-import { isLoopback } from "./guards.ts";
+import { guardOwnPort, urlOf } from "./own-port.ts";
 import { IDLE_SECONDS } from "./request.ts";
 import type { Site } from "./types.ts";
 
@@ -51,20 +50,11 @@ function bind(
 /** Starts the standalone server. */
 export function listen(site: Site, host: string, port?: number): Listener {
   const hostname = host.replace(/^\[|\]$/g, "");
-  const local = isLoopback(hostname);
-  if (!local && site.allowExecute && !hasAuth(site)) {
-    const message = `Refusing to let anyone who reaches ${host} run tools. Add --token, a JWT option or an authHook, or leave out --host.`;
-    throw new ToolpaneError("usage", message);
-  }
-  const allowHosts = [hostname, ...(site.allowHosts ?? [])];
-  const isLoopbackOnly = local && allowHosts.length === 1 && !site.publicUrl;
-  const app = createApp({ ...site, allowHosts, allowAddresses: !local, isLoopbackOnly });
+  const app = createApp(guardOwnPort(site, hostname, "Add --token, a JWT option or an authHook, or leave out --host."));
   const server = bind(app.fetch, hostname, port === undefined ? DEFAULT_PORTS : [port]);
   app.server = server;
-  const shown =
-    { "0.0.0.0": "127.0.0.1", "::": "[::1]" }[hostname] ?? (hostname.includes(":") ? `[${hostname}]` : hostname);
   return {
-    url: `http://${shown}:${server.port}/`,
+    url: urlOf(hostname, server.port),
     async stop() {
       await Promise.race([server.stop(), Bun.sleep(100)]);
       server.stop(true);

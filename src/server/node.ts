@@ -78,8 +78,12 @@ async function answer(match: Match, incoming: MountedRequest, outgoing: ServerRe
 }
 
 /** For whoever needs the site itself, to start and stop it. */
-export function toNodeHandler(site: Site, prefix: string | undefined): NodeHandler {
-  const findRoute = createRouter(createRoutes(site, prefix), prefix);
+export function toNodeHandler(
+  site: Site,
+  prefix: string | undefined,
+  keep = (_route: Route): boolean => true,
+): NodeHandler {
+  const findRoute = createRouter(createRoutes(site, prefix).filter(keep), prefix);
   const notFound = createNotFound(site);
   const noRoute: Match = { handler: ({ request }) => notFound(request), params: { name: "", id: "" } };
   return (request, response, next) => {

@@ -5,6 +5,7 @@ import {
   type Transport,
 } from "@modelcontextprotocol/server";
 import { serveStdio } from "@modelcontextprotocol/server/stdio";
+import { within } from "../../core/async.ts";
 import { messageOf } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { readLines } from "../../core/streams.ts";
@@ -200,5 +201,5 @@ export async function serveOnStdio(
   await readLines(output.pace(input), maxMessageBytes, onLine, onRest);
 
   const answered = Promise.all([lastWrite, ...[...unanswered.values()].map(({ promise }) => promise)]);
-  await Promise.race([answered, Bun.sleep(LAST_ANSWERS_MS)]);
+  await within(answered, LAST_ANSWERS_MS);
 }

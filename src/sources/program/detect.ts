@@ -8,6 +8,7 @@ const SERVER_CODE = new RegExp(
     /["']@modelcontextprotocol\/(sdk\/server|server|node|express|hono|fastify)["'/]/,
     /["'](fastmcp|tmcp|mcp-framework|mcp-handler|mcp-lite|elysia-mcp|mcp-use\/server|agents\/mcp)["']/,
     /["']@(hono\/mcp|rekog\/mcp-nest|vercel\/mcp-adapter)["']/,
+    /["']toolpane\/nest["']/,
     /\bnew (\w+\.)?(McpServer|MCPServer)\(|StdioServerTransport/,
     /(case|===?)\s*["']tools\/list["']|["']tools\/list["']\s*[:(]/,
   ]
@@ -18,7 +19,8 @@ const SERVER_CODE = new RegExp(
 const STARTS_STDIO =
   /new [\w.]*Stdio(Server)?Transport|(serve|start)Stdio\d*\)?\(|\bstdin\.(on|pipe|stream)\(|input: process\.stdin/;
 const LISTENS = /\.listen\(|\bserve\d*\)?\(/;
-const HTTP_TRANSPORT = /(HTTP|SSE)(?!Client)\w*Transport|McpHandler|McpModule|["']tools\/list["']|\.start(HTTP|SSE)\(/i;
+const HTTP_TRANSPORT =
+  /(HTTP|SSE)(?!Client)\w*Transport|McpHandler|(Mcp|Toolpane)Module|["']tools\/list["']|\.start(HTTP|SSE)\(/i;
 const FRAMEWORK = /\b(FastMCP|MCPServer)\d*\b/;
 const FRAMEWORK_START = /\.start\(/;
 

@@ -39,6 +39,8 @@ function pathsInCode(file: string): string[] {
     for (const { index } of code.matchAll(HANDOVER)) routes.push(all.findLast((one) => one.index < index)?.[1] ?? "/");
     named.push(...all.map(([, path = ""]) => path).filter((path) => MCP_WORD.test(path)));
     named.push(...[...code.matchAll(/[eE]ndpoint\s*:\s*["'`]\/?([\w./-]+)["'`]/g)].map(([, path]) => `/${path}`));
+    // The default prefix of our own Nest module.
+    if (code.includes("ToolpaneModule.forRoot")) named.push("/explorer/mcp");
     prefixes.push(...[...code.matchAll(PREFIX)].map(([, prefix = ""]) => `/${prefix.replace(/\/$/, "")}`));
   }
   const own = [...new Set([...named, ...routes])];
