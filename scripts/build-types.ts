@@ -30,7 +30,7 @@ function makePortable(text: string): string {
     text
       .replace('import { Elysia } from "elysia";', ELYSIA_IF_USED)
       // These are ESM only. `node16` resolves them all the same, and objects as if they were required at run time.
-      .replace(/^.*(from |import\()"(typebox|jose)".*$/gm, "// @ts-ignore\n$&")
+      .replace(/^.*(from |import\()"(typebox|jose|@nestjs\/common)".*$/gm, "// @ts-ignore\n$&")
   );
 }
 
@@ -42,7 +42,7 @@ export function buildTypes(): Map<string, string> {
     const tsc = Bun.spawnSync([process.execPath, "node_modules/typescript/bin/tsc", ...flags], { cwd: ROOT });
     if (!tsc.success) throw new Error(`tsc failed:\n${tsc.stdout}${tsc.stderr}`);
     const files = new Map([["package.json", MANIFEST]]);
-    const wanted = new Set(["index.d.ts"]);
+    const wanted = new Set(["index.d.ts", "nest/index.d.ts"]);
     for (const name of wanted) {
       const text = readFileSync(join(out, "src", name), "utf8");
       files.set(name, makePortable(text));
