@@ -16,23 +16,18 @@ interface Failure {
   isRetryable: boolean;
 }
 
+/** One try, which gives nothing when it has succeeded. */
+export type Attempt = (body: Body, signal: AbortSignal) => Promise<Failure | undefined>;
+
 export interface Recipient {
   url: URL;
   headers: Record<string, string>;
-  tls?: Bun.TLSOptions;
+  tls?: { ca?: string; cert?: string; key?: string };
 }
 
-/**
- * No message quotes the URL or a header, since a secret is usually in one of them. `closed` ends a request without an
- * error, and after `hurried` a failure is not tried again.
- */
-export function createPost(
-  { url, headers, tls }: Recipient,
-  closed: AbortSignal,
-  hurried = closed,
-): (body: Body) => Promise<void> {
-  const post = async (body: Body): Promise<Failure | undefined> => {
-    const signal = AbortSignal.any([closed, AbortSignal.timeout(ANSWER_MS)]);
+/** No message quotes the URL or a header, since a secret is usually in one of them. */
+export function createHttpAttempt({ url, headers, tls }: Recipient): Attempt {
+  return async (body, signal) => {
     let proxy: ProxyServer | undefined;
     try {
       proxy = findProxy(url);
@@ -50,7 +45,12 @@ export function createPost(
       return { reason, isRetryable: true };
     }
   };
+}
 
+/** Tries up to three times. `closed` ends a request without an error, and after `hurried` a failure is final. */
+export function createPost(attempt: Attempt, closed: AbortSignal, hurried = closed): (body: Body) => Promise<void> {
+  const post = (body: Body): ReturnType<Attempt> =>
+    attempt(body, AbortSignal.any([closed, AbortSignal.timeout(ANSWER_MS)]));
   return async (body) => {
     let failure = await post(body);
     for (const ms of RETRY_PAUSES_MS) {

@@ -22,11 +22,12 @@ const MODULE = `export default [
     context.log("logged");
     await context.call("inner", args);
     console.warn("after");
+    console.count("calls");
     return context.traceId;
   } },
   { name: "inner", inputSchema: { type: "object" }, async execute(_args, context) {
     await Bun.sleep(1);
-    console.log("inside");
+    process.stdout.write("inside\\n");
     context.log("nested", "warning");
     return "a private result";
   } },
@@ -192,6 +193,7 @@ describe("a tool's log lines", () => {
       "[inner ID] inside",
       "[outer ID] after",
       "[outer ID] and more",
+      "[outer ID] calls: 1",
       "[outer ID] logged",
       "[outer ID] printed 1",
       "loading",
@@ -210,7 +212,7 @@ describe("a tool's log lines", () => {
       ).json();
     const results = await Promise.all([call(), call()]);
     await server.stop();
-    await until(() => server.stderr().split('"after"').length === 3);
+    await until(() => server.stderr().split('"calls: ').length === 3);
     const lines = server
       .stderr()
       .match(/^\{.*/gm)
@@ -220,6 +222,7 @@ describe("a tool's log lines", () => {
       expect(own.map(({ tool, level, message }) => `${tool} ${level} ${message}`).toSorted()).toEqual([
         "inner info inside",
         "inner warn nested",
+        expect.stringMatching(/^outer info calls: [12]$/),
         "outer info logged",
         "outer info printed 1\nand more",
         "outer warn after",

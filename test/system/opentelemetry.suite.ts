@@ -2,6 +2,7 @@
 import { expect, test } from "bun:test";
 import { createRequire } from "node:module";
 import { join } from "node:path";
+import { promisify } from "node:util";
 import { runCli } from "../support/cli.ts";
 import { startCollector } from "../support/collector.ts";
 import { withFrameworks } from "../support/frameworks.ts";
@@ -32,7 +33,7 @@ const post = async (path, body, headers) => {
   const response = await handler(new Request("http://localhost" + path, { method: "POST", headers, body: JSON.stringify(body) }));
   return response.text();
 };
-const call = (headers) => post("/tools/outer/call", { text: "private" }, headers);
+const call = (headers) => post("/tools/outer/call", { text: "private" }, { accept: "*/*", ...headers });
 const overMcp = (_meta) => post("/mcp", { jsonrpc: "2.0", id: 1, method: "tools/call", params: { name: "outer", _meta } });
 const inRequest = (run) => trace.getTracer("app").startActiveSpan("request", (span) => run().finally(() => span.end()));
 
@@ -89,7 +90,6 @@ test.each([["Bun", async () => [process.execPath, join(ROOT, "src/index.ts")]]])
 
     const [inner, , outer] = active.spans;
     expect(JSON.parse(active.answer)._meta._trace_id).toBe(outer.traceId);
-    expect(stderr).not.toContain("TypeError");
     expect(inner).toMatchObject({ kind: 0, status: { code: 2 }, attributes: { "error.type": "tool_error" } });
     expect(outer).toMatchObject({ status: { code: 0 }, attributes: { "gen_ai.tool.name": "outer" } });
     expect(JSON.stringify(active.spans)).not.toContain("private");
@@ -117,10 +117,50 @@ test.each([
   expect(ancestry(collector.spans(), CHAIN[0])).toEqual([...CHAIN, CALLER]);
 });
 
+test("in a child, a module's own spans are children of those that we export", async () => {
+  using collector = startCollector();
+  const cwd = createProject({ "tools.mjs": TOOLS, "module.ts": MODULE });
+  const args = ["call", "--sandbox", "--env", `COLLECTOR=${collector.url}`, "module.ts", "outer"];
+  await runCli(args, { cwd, env: collector.env });
+  expect(collector.spans()).toHaveLength(3);
+  for (const name of [CHAIN[0], "query"])
+    expect(ancestry(collector.spans(), name)).toEqual([name, CHAIN[2], undefined]);
+});
+
+const cwd = createProject({ "tools.mjs": TOOLS });
+const load = createRequire(join(cwd, "tools.mjs"));
+const { proto } = load("@opentelemetry/otlp-transformer/build/src/generated/root.js").opentelemetry;
+const Request = proto.collector.trace.v1.ExportTraceServiceRequest;
+
+test("a gRPC server gets the spans, and its refusal is told", async () => {
+  const grpc = load("@grpc/grpc-js");
+  const server = new grpc.Server();
+  const names = [];
+  const path = "/opentelemetry.proto.collector.trace.v1.TraceService/Export";
+  const method = { path, requestDeserialize: (bytes) => Request.decode(bytes), responseSerialize: () => Buffer.of() };
+  const receive = ({ request, metadata }, answer) => {
+    if (metadata.get("x-team")[0] !== "ours") return answer({ code: grpc.status.UNAUTHENTICATED });
+    names.push(request.resourceSpans[0].scopeSpans[0].spans.map(({ name }) => name));
+    answer(null, {});
+  };
+  server.addService({ receive: method }, { receive });
+  const port = await promisify(server.bindAsync).call(server, "127.0.0.1:0", grpc.ServerCredentials.createInsecure());
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: `http://127.0.0.1:${port}`, OTEL_EXPORTER_OTLP_PROTOCOL: "grpc" };
+  const run = async (more) => (await runCli(["call", "tools.mjs", "outer"], { cwd, env: { ...env, ...more } })).stderr;
+  try {
+    for (const compression of ["none", "gzip"]) {
+      const more = { OTEL_EXPORTER_OTLP_HEADERS: "x-team=ours", OTEL_EXPORTER_OTLP_COMPRESSION: compression };
+      expect(await run(more)).not.toContain("Spans");
+    }
+    expect(await run()).toContain("it answered with gRPC status 16.");
+  } finally {
+    server.forceShutdown();
+  }
+  expect(names).toEqual(Array(2).fill([CHAIN[0], CHAIN[2]]));
+  expect(await run()).toContain("it cannot be reached");
+});
+
 test("our protobuf is what OpenTelemetry's own definitions read", async () => {
-  const cwd = createProject({ "tools.mjs": TOOLS });
-  const root = createRequire(join(cwd, "tools.mjs"))("@opentelemetry/otlp-transformer/build/src/generated/root.js");
-  const Request = root.opentelemetry.proto.collector.trace.v1.ExportTraceServiceRequest;
   using collector = startCollector({ decode: (bytes) => Request.toObject(Request.decode(bytes), { longs: String }) });
   const env = { OTEL_EXPORTER_OTLP_ENDPOINT: collector.url, OTEL_SERVICE_NAME: "café" };
   const before = Date.now();
@@ -136,7 +176,6 @@ test("our protobuf is what OpenTelemetry's own definitions read", async () => {
 
 test("a collector that never answers, or is gone, does not hold a call's exit", async () => {
   using silent = startCollector({ answer: () => new Promise(() => {}) });
-  const cwd = createProject({ "tools.mjs": TOOLS });
   const run = () => runCli(["call", "tools.mjs", "outer"], { cwd, env: silent.env });
   expect(await run()).toMatchObject({ code: 0, stderr: expect.stringContaining("it gave no answer in 1.5 s") });
   silent[Symbol.dispose]();

@@ -96,7 +96,7 @@ export async function runServe(invocation: Invocation<typeof serveOptions>): Pro
 
   return withLiveSession(invocation, "remote", async (runtime, signalled, index) => {
     const ownRules = await openCheckRules(invocation).catch((error) => {
-      log("warn", `${messageOf(error)} The page shows no findings of theirs.`);
+      log("warn", `${messageOf(error)} The page leaves out the project's own rules.`);
       return undefined;
     });
     const site = { runtime, allowExecute, title, projectName, projectUrl, largeInput, readRules, ownRules, ...access };

@@ -3,7 +3,7 @@ import { checkHeaders } from "../../core/headers.ts";
 import { learnUrl } from "../../core/secrets.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import type { EventOptions } from "../options.ts";
-import { createPost } from "../post.ts";
+import { createHttpAttempt, createPost } from "../post.ts";
 
 export function createWebhook(
   { url, headers: given }: NonNullable<EventOptions["webhook"]>,
@@ -15,6 +15,6 @@ export function createWebhook(
   }
   learnUrl(url);
   const headers = { ...checkHeaders(given ?? {}, "bad_config"), "content-type": "application/json" };
-  const post = createPost({ url: target, headers }, closed);
+  const post = createPost(createHttpAttempt({ url: target, headers }), closed);
   return (event) => post(stringifyJson(event));
 }

@@ -3,7 +3,7 @@ import { LATE, within } from "../../core/async.ts";
 import { messageOf } from "../../core/errors.ts";
 import { SPAN_FLUSH_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
-import { createPost } from "../post.ts";
+import { type Attempt, createHttpAttempt, createPost, type Recipient } from "../post.ts";
 import { type FinishedSpan, toOtlpJson, toOtlpProtobuf } from "./encode.ts";
 import type { OtlpSettings } from "./settings.ts";
 
@@ -17,7 +17,13 @@ const WARNING_PAUSE_MS = 60_000;
 const ENCODINGS = {
   "http/protobuf": { encode: toOtlpProtobuf, type: "application/x-protobuf" },
   "http/json": { encode: toOtlpJson, type: "application/json" },
+  grpc: { encode: toOtlpProtobuf, type: "application/grpc" },
 };
+
+/** `node:http2` is slow to load. */
+function createGrpcAttempt(recipient: Recipient): Attempt {
+  return async (body, signal) => (await import("./grpc.ts")).sendOverGrpc(recipient, body, signal);
+}
 
 export interface Sender {
   add(span: FinishedSpan): void;
@@ -27,9 +33,11 @@ export interface Sender {
 
 export function createSender({ url, protocol, isGzipped, resource, ...given }: OtlpSettings): Sender {
   const { encode, type } = ENCODINGS[protocol];
-  const headers = { ...given.headers, "content-type": type, ...(isGzipped && { "content-encoding": "gzip" }) };
+  const headers: Recipient["headers"] = { ...given.headers, "content-type": type };
+  if (isGzipped) headers[protocol === "grpc" ? "grpc-encoding" : "content-encoding"] = "gzip";
+  const attempt = (protocol === "grpc" ? createGrpcAttempt : createHttpAttempt)({ url, headers, tls: given.tls });
   const [closing, closed] = [new AbortController(), new AbortController()];
-  const post = createPost({ url, headers, tls: given.tls }, closed.signal, closing.signal);
+  const post = createPost(attempt, closed.signal, closing.signal);
   const waiting: FinishedSpan[] = [];
   let timer: Timer | undefined;
   let sending: Promise<void> | undefined;

@@ -7,20 +7,17 @@ import { learnSecret, learnUrl } from "../../core/secrets.ts";
 import { decodePercents } from "../../core/text.ts";
 import type { Trace } from "../../core/tool.ts";
 import { VERSION } from "../../core/version.ts";
+import type { Recipient } from "../post.ts";
 
-const DEFAULT_ENDPOINT = "http://localhost:4318";
-const PROTOCOLS = ["http/protobuf", "http/json"] as const;
+const PROTOCOLS = ["http/protobuf", "http/json", "grpc"] as const;
 const SAMPLER = /^(parentbased_)?(always_on|always_off|traceidratio)$/;
 
 /** Whether to record a span of this trace. `parentFlags` are absent for a root. */
 type Sampler = (traceId: string, parentFlags: Trace["flags"] | undefined) => boolean;
 
-export interface OtlpSettings {
-  url: URL;
-  headers: Record<string, string>;
+export interface OtlpSettings extends Recipient {
   protocol: (typeof PROTOCOLS)[number];
   isGzipped: boolean;
-  tls: Bun.TLSOptions | undefined;
   resource: Record<string, string>;
   sample: Sampler;
 }
@@ -61,9 +58,9 @@ function learnHeaderValues(env: Variables): void {
   }
 }
 
-function readUrl(env: Variables): URL {
+function readUrl(env: Variables, protocol: OtlpSettings["protocol"]): URL {
   const name = nameFor(env, "ENDPOINT");
-  const text = read(env, name) ?? DEFAULT_ENDPOINT;
+  const text = read(env, name) ?? `http://localhost:${protocol === "grpc" ? 4317 : 4318}`;
   learnUrl(text);
   const url = URL.parse(text);
   if (!url || !/^https?:$/.test(url.protocol)) throw badVariable(`${name} must start with http:// or https://.`);
@@ -76,7 +73,7 @@ function readProtocol(env: Variables): OtlpSettings["protocol"] {
   const given = read(env, name)?.toLowerCase() ?? PROTOCOLS[0];
   const protocol = PROTOCOLS.find((each) => each === given);
   if (protocol) return protocol;
-  throw badVariable(`${name} must be ${PROTOCOLS.join(" or ")}. A collector takes those on port 4318.`);
+  throw badVariable(`${name} must be one of ${PROTOCOLS.join(", ")}.`);
 }
 
 function readTls(env: Variables): OtlpSettings["tls"] {
@@ -136,10 +133,11 @@ function isAskedFor(env: Variables): boolean {
 export function readOtlpSettings(env: Variables): OtlpSettings | undefined {
   learnHeaderValues(env);
   if (!isAskedFor(env)) return undefined;
+  const protocol = readProtocol(env);
   return {
-    url: readUrl(env),
+    url: readUrl(env, protocol),
     headers: checkHeaders(readPairs(env, nameFor(env, "HEADERS")), "bad_config"),
-    protocol: readProtocol(env),
+    protocol,
     isGzipped: read(env, nameFor(env, "COMPRESSION"))?.toLowerCase() === "gzip",
     tls: readTls(env),
     resource: readResource(env),

@@ -2,6 +2,7 @@
 import { isLogging, labelPrints, logSettings, originOfPrints, toToolLine } from "../../core/log.ts";
 import { hideSecrets } from "../../core/secrets.ts";
 import type { Output } from "../../core/source.ts";
+import type { LogOrigin } from "../../core/tool.ts";
 import { readCode } from "../imports.ts";
 
 const PRINTING = ["log", "info", "debug", "dirxml", "group", "groupCollapsed", "warn", "error"] as const;
@@ -31,7 +32,14 @@ function format(values: unknown[]): string {
   return values.map((value) => (typeof value === "string" ? value : Bun.inspect(value, { depth: 2 }))).join(" ");
 }
 
-/** Sends the console to stderr, with the tool's name and trace id on what is printed during a call. */
+/** What was printed during a call, with the tool's name and trace id. A line of a JSON log is cleaned like the others. */
+function toLabelled(text: string, origin: LogOrigin, level: "debug" | "info" | "warn" | "error" = "info"): string {
+  return logSettings.format === "json"
+    ? toToolLine(level, hideSecrets(text), origin)
+    : toToolLine("info", text, origin);
+}
+
+/** Sends the console to stderr, and labels what it prints during a call. */
 export function labelConsole(): void {
   const print = console.error;
   labelPrints();
@@ -39,11 +47,23 @@ export function labelConsole(): void {
     const level = method === "warn" || method === "error" || method === "debug" ? method : "info";
     console[method] = (...values: unknown[]): void => {
       const origin = originOfPrints();
-      if (!origin) print(...values);
-      else if (logSettings.format === "text") print(toToolLine("info", format(values), origin).slice(0, -1));
-      else print(toToolLine(level, hideSecrets(format(values)), origin).slice(0, -1));
+      if (origin) print(toLabelled(format(values), origin, level).slice(0, -1));
+      else print(...values);
     };
   }
+}
+
+/** Whether the last write of a module has left its line open. */
+let isMidLine = false;
+
+/** Stands in for the `write` of stdout. Only whole lines of text are labelled, so a progress bar stays as it is. */
+export function writePrint(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
+  const origin = originOfPrints();
+  const endsLine = typeof chunk === "string" && chunk.endsWith("\n");
+  const labelled = origin && endsLine && !isMidLine ? toLabelled(chunk.slice(0, -1), origin) : chunk;
+  isMidLine = typeof chunk === "string" && chunk !== "" ? !endsLine : isMidLine;
+  tapStderr();
+  return Reflect.apply(process.stderr.write, process.stderr, [labelled, ...rest]);
 }
 
 function tapConsole(): void {

@@ -2,7 +2,7 @@
 import { addToProcess, type Variables } from "../../core/env.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { atLocation, sentenceOf } from "../faults.ts";
-import { labelConsole, tapStderr } from "./prints.ts";
+import { labelConsole, tapStderr, writePrint } from "./prints.ts";
 
 const STDOUT = 1;
 
@@ -20,7 +20,7 @@ function terminalMember(key: string | symbol): unknown {
 function createStandIn(): typeof process.stdout {
   return new Proxy({} as typeof process.stdout, {
     get(_target, key) {
-      if (key === "write") tapStderr();
+      if (key === "write") return writePrint;
       const member = TERMINAL_KEYS.has(key) ? terminalMember(key) : Reflect.get(process.stderr, key);
       return typeof member === "function" && key !== "constructor" ? member.bind(process.stderr) : member;
     },
@@ -32,8 +32,7 @@ function createStandIn(): typeof process.stdout {
 function printWithNode(method: "table" | "dir" | "count" | "trace"): (...values: never[]) => void {
   let printer: import("node:console").Console | undefined;
   return (...values) => {
-    tapStderr();
-    printer ??= new console.Console(process.stderr);
+    printer ??= new console.Console(process.stdout);
     Reflect.apply(printer[method], printer, values);
   };
 }
