@@ -5,8 +5,8 @@ import { join } from "node:path";
 import { promisify } from "node:util";
 import { runCli } from "../support/cli.ts";
 import { startCollector } from "../support/collector.ts";
-import { withFrameworks } from "../support/frameworks.ts";
-import { ROOT } from "../support/project.ts";
+import { installPackages, withFrameworks } from "../support/frameworks.ts";
+import { createNodeProject, NODE } from "../support/node.ts";
 
 const createProject = await withFrameworks();
 
@@ -22,9 +22,9 @@ export const tools = [
   { name: "inner", inputSchema, execute({ text }) { throw new Error(text); } },
 ];`;
 
-const APP = (library) => `import { trace } from "@opentelemetry/api";
+const APP = `import { trace } from "@opentelemetry/api";
 import { InMemorySpanExporter, NodeTracerProvider, SimpleSpanProcessor } from "@opentelemetry/sdk-trace-node";
-import { createHandler } from ${JSON.stringify(library)};
+import { createHandler } from "toolpane";
 import { tools } from "./tools.mjs";
 
 const handler = createHandler({ tools, allowExecute: true });
@@ -68,34 +68,33 @@ function ancestry(spans, name) {
 
 const CHAIN = ["tools/call inner", "query", "tools/call outer"];
 
-test.each([["Bun", async () => [process.execPath, join(ROOT, "src/index.ts")]]])(
-  "on %s, the app's SDK gets one span for each call",
-  async (_runtime, prepare) => {
-    const [program, library] = await prepare();
-    const cwd = createProject({ "tools.mjs": TOOLS, "app.mjs": APP(library) });
-    const child = Bun.spawn([program, "app.mjs"], { cwd, stderr: "pipe" });
-    const [stdout, stderr] = await Promise.all([child.stdout.text(), child.stderr.text()]);
-    expect(stderr).toContain("The OpenTelemetry SDK failed, so spans are lost: broken processor");
-    const { active, header, meta, broken } = JSON.parse(stdout);
+test.each([
+  ["Bun", process.execPath],
+  ["Node", NODE],
+])("on %s, the app's SDK gets one span for each call", async (_runtime, program) => {
+  const cwd = createNodeProject({ "tools.mjs": TOOLS, "app.mjs": APP }, await installPackages("frameworks"));
+  const child = Bun.spawn([program, "app.mjs"], { cwd, stderr: "pipe" });
+  const [stdout, stderr] = await Promise.all([child.stdout.text(), child.stderr.text()]);
+  expect(stderr).toContain("The OpenTelemetry SDK failed, so spans are lost: broken processor");
+  const { active, header, meta, broken } = JSON.parse(stdout);
 
-    expect(ancestry(active.spans, CHAIN[0])).toEqual([...CHAIN, "request", undefined]);
-    expect(ancestry(header.spans, CHAIN[0])).toEqual([...CHAIN, CALLER]);
-    expect(ancestry(meta.spans, CHAIN[0])).toEqual([...CHAIN, CALLER]);
-    expect(meta.spans).toHaveLength(4);
-    expect(meta.spans[2]).toMatchObject({
-      traceId: TRACE,
-      kind: 1,
-      links: [{ context: { spanId: meta.spans[3].spanId } }],
-    });
+  expect(ancestry(active.spans, CHAIN[0])).toEqual([...CHAIN, "request", undefined]);
+  expect(ancestry(header.spans, CHAIN[0])).toEqual([...CHAIN, CALLER]);
+  expect(ancestry(meta.spans, CHAIN[0])).toEqual([...CHAIN, CALLER]);
+  expect(meta.spans).toHaveLength(4);
+  expect(meta.spans[2]).toMatchObject({
+    traceId: TRACE,
+    kind: 1,
+    links: [{ context: { spanId: meta.spans[3].spanId } }],
+  });
 
-    const [inner, , outer] = active.spans;
-    expect(JSON.parse(active.answer)._meta._trace_id).toBe(outer.traceId);
-    expect(inner).toMatchObject({ kind: 0, status: { code: 2 }, attributes: { "error.type": "tool_error" } });
-    expect(outer).toMatchObject({ status: { code: 0 }, attributes: { "gen_ai.tool.name": "outer" } });
-    expect(JSON.stringify(active.spans)).not.toContain("private");
-    expect(JSON.parse(broken.answer).isError).toBe(false);
-  },
-);
+  const [inner, , outer] = active.spans;
+  expect(JSON.parse(active.answer)._meta._trace_id).toBe(outer.traceId);
+  expect(inner).toMatchObject({ kind: 0, status: { code: 2 }, attributes: { "error.type": "tool_error" } });
+  expect(outer).toMatchObject({ status: { code: 0 }, attributes: { "gen_ai.tool.name": "outer" } });
+  expect(JSON.stringify(active.spans)).not.toContain("private");
+  expect(JSON.parse(broken.answer).isError).toBe(false);
+});
 
 const MODULE = `import { OTLPTraceExporter } from "@opentelemetry/exporter-trace-otlp-http";
 import { BatchSpanProcessor, NodeTracerProvider } from "@opentelemetry/sdk-trace-node";

@@ -56,14 +56,27 @@ export function labelConsole(): void {
 /** Whether the last write of a module has left its line open. */
 let isMidLine = false;
 
+/** What is being written, as the module gave it. That is what a listener hears. */
+let unlabelled: string | Uint8Array | undefined;
+
 /** Stands in for the `write` of stdout. Only whole lines of text are labelled, so a progress bar stays as it is. */
-export function writePrint(chunk: string | Uint8Array, ...rest: unknown[]): boolean {
-  const origin = originOfPrints();
-  const endsLine = typeof chunk === "string" && chunk.endsWith("\n");
-  const labelled = origin && endsLine && !isMidLine ? toLabelled(chunk.slice(0, -1), origin) : chunk;
-  isMidLine = typeof chunk === "string" && chunk !== "" ? !endsLine : isMidLine;
+export function createLabellingWrite(): (chunk: string | Uint8Array, ...rest: unknown[]) => boolean {
   tapStderr();
-  return Reflect.apply(process.stderr.write, process.stderr, [labelled, ...rest]);
+  const { stderr } = process;
+  // As it is now, since a module may go on to point the `write` of stderr at this one.
+  const { write } = stderr;
+  return (chunk, ...rest) => {
+    const origin = originOfPrints();
+    const endsLine = typeof chunk === "string" && chunk.endsWith("\n");
+    const labelled = origin && endsLine && !isMidLine ? toLabelled(chunk.slice(0, -1), origin) : chunk;
+    if (typeof chunk === "string" && chunk !== "") isMidLine = !endsLine;
+    unlabelled = chunk;
+    try {
+      return Reflect.apply(write, stderr, [labelled, ...rest]);
+    } finally {
+      unlabelled = undefined;
+    }
+  };
 }
 
 function tapConsole(): void {
@@ -85,7 +98,7 @@ export function tapStderr(): void {
   const { write } = stderr;
   stderr.write = (...args: unknown[]): boolean => {
     const isWritten = Reflect.apply(write, stderr, args);
-    const [chunk] = args as [string | Uint8Array];
+    const chunk = unlabelled ?? (args[0] as string | Uint8Array);
     if (!isLogging)
       tell(() => (typeof chunk === "string" ? chunk : Buffer.from(chunk).toString()).replace(/\r?\n$/, ""));
     return isWritten;

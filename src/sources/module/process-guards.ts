@@ -2,7 +2,7 @@
 import { addToProcess, type Variables } from "../../core/env.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { atLocation, sentenceOf } from "../faults.ts";
-import { labelConsole, tapStderr, writePrint } from "./prints.ts";
+import { createLabellingWrite, labelConsole, tapStderr } from "./prints.ts";
 
 const STDOUT = 1;
 
@@ -20,7 +20,7 @@ function terminalMember(key: string | symbol): unknown {
 function createStandIn(): typeof process.stdout {
   return new Proxy({} as typeof process.stdout, {
     get(_target, key) {
-      if (key === "write") return writePrint;
+      if (key === "write") return createLabellingWrite();
       const member = TERMINAL_KEYS.has(key) ? terminalMember(key) : Reflect.get(process.stderr, key);
       return typeof member === "function" && key !== "constructor" ? member.bind(process.stderr) : member;
     },
