@@ -49,7 +49,7 @@ export interface Preflight {
   access: "allowed" | "denied";
   /** `needed`: someone would be asked. The last three are of an approval that was left pending. */
   approval: "not_needed" | "needed" | "pending" | "given" | "declined";
-  /** The first thing that is certain to stop the call. */
+  /** The first thing that would stop the call, short of an approval that is still open. */
   refusal?: { code: ErrorCode; message: string };
   /** What the tool would get, masked. */
   arguments?: unknown;

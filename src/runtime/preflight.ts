@@ -58,7 +58,7 @@ export async function preflight(
   const approval = needsApproval(tool.definition, options) ? (approvals?.stateOf(call) ?? "needed") : "not_needed";
 
   const parse: ListedTool["parse"] = (given, validate) =>
-    previewCall(tool.listed, given, options.skipValidation ? () => [] : validate, context);
+    previewCall(tool.listed, given, options.skipValidation && info.remote ? () => [] : validate, context);
   const previewing = { ...tool, listed: { ...tool.listed, parse } };
   const parsed: Previewed = await parseArguments(previewing, args, judgeOf(info, options.surface));
 

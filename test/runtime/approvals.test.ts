@@ -1,7 +1,7 @@
 import { expect, setSystemTime, test } from "bun:test";
 import { join } from "node:path";
 import { MAX_APPROVAL_BYTES, MAX_PENDING_APPROVALS_PER_CALLER } from "../../src/core/limits.ts";
-import { createClient } from "../../src/index.ts";
+import { createClient, type PendingApproval } from "../../src/index.ts";
 import { createClient as createHttpClient, statusAndBody } from "../support/http.ts";
 import { failureOf } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";
@@ -103,6 +103,19 @@ test("only someone else with the role decides, and the audit log has every step"
     { user: "bob", tool: "@approval", status: "success", approval: { id, tool: "pay" } },
     { user: "ann", tool: "pay", status: "success", approval: { id, by: "bob" } },
   ]);
+});
+
+test("a task that waits is refused with its approval, and starts once that is given", async () => {
+  let later: PendingApproval;
+  const approve = (_call, given) => {
+    later = given;
+    return "pending";
+  };
+  const { post } = createHttpClient({ tools, allowExecute: true, approve });
+  const refused = await statusAndBody(post("/tools/pay/tasks", {}));
+  expect(refused).toMatchObject([403, { approval: { id: later.id } }]);
+  later.decide(true);
+  expect((await post("/tools/pay/tasks", {})).ok).toBe(true);
 });
 
 test("a call over HTTP waits, is approved over MCP, and then runs", async () => {

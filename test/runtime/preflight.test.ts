@@ -49,6 +49,7 @@ test("the route is guarded only when it is asked for more than validity", async 
   expect(await ask("")).toEqual([200, { valid: true }]);
   expect(await ask("?preflight=true")).toEqual([401, { error: "Unauthorized" }]);
   expect((await ask("?preflight=true", ADMIN, { allowExecute: false }))[0]).toBe(403);
+  expect((await ask("?preflight=true&validate=false", ADMIN))[1].refusal.code).toBe("usage");
   expect((await ask("?preflight=true", ADMIN))[1].arguments).toEqual({ to: "a", count: 3 });
   const refusal = { code: "access_denied", message: "Access denied" };
   expect(await ask("?preflight=true", { id: "bob" })).toEqual([

@@ -16,6 +16,12 @@ async function show(result) {
 const texts = (...parts) => ({ content: parts.map((text) => ({ type: "text", text })) });
 
 describe("content", () => {
+  test("a failure shows the tool's own code, guidance and whether to try again", async () => {
+    const toolError = { code: "QUOTA", guidance: "Wait <b>a minute</b>.", retryable: false };
+    const ui = await show({ ...texts("No quota"), isError: true, _meta: { "toolpane/toolError": toolError } });
+    expect(await ui.text(".result > p")).toBe("QUOTA Not retryable Wait <b>a minute</b>.");
+  });
+
   test("every kind of block is shown", async () => {
     const ui = await show(everyBlock);
     const result = ui.page.locator(".result");
