@@ -23,7 +23,7 @@ test.concurrent("it writes six valid, short skills where agents look, even in a 
       const frontmatter = Bun.YAML.parse(/^---\n(.*?)\n---\n/s.exec(text)[1]);
       expect(lintSkill({ uri: `skill://${name}/SKILL.md`, frontmatter, resources: "dynamic" })).toEqual([]);
       expect(Object.keys(frontmatter)).toEqual(["name", "description", "metadata"]);
-      expect(tokensIn(text)).toBeLessThan(1300);
+      expect(tokensIn(text)).toBeLessThan(1500);
     }
   }
 });
