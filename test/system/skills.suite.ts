@@ -2,10 +2,10 @@
 import { expect, setDefaultTimeout, test } from "bun:test";
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { TOOLPANE } from "./support/cli.ts";
-import { MCP_INPUT } from "./support/documented.ts";
-import { createProject } from "./support/project.ts";
-import { followSkill } from "./support/skills.ts";
+import { TOOLPANE } from "../support/cli.ts";
+import { MCP_INPUT } from "../support/documented.ts";
+import { createProject } from "../support/project.ts";
+import { followSkill } from "../support/skills.ts";
 
 setDefaultTimeout(60_000);
 
