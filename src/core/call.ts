@@ -189,8 +189,14 @@ export function createCallPath(catalog: Catalog, policy: CallPolicy = {}): CallP
 
   const begin = (name: string, args: unknown, options: CallOptions, parent?: RunningCall) => {
     const chain = parent ? [...parent.chain, parent.name] : NO_CHAIN;
+    const isOnlyCall = options.surface === "cli" && !parent;
     const run = (trace: Trace): MaybePromise<CallToolResult> =>
-      asOriginOfPrints(name, trace.id, () => start(new RunningCall(name, options, trace, chain, callNested), args));
+      asOriginOfPrints(
+        name,
+        trace.id,
+        () => start(new RunningCall(name, options, trace, chain, callNested), args),
+        isOnlyCall,
+      );
     const tracer = findSdk()?.traceWithSdk ?? policy.tracer;
     if (!tracer) return run(parent?.trace ?? createTrace(options.traceparent));
     return tracer({ name, options, parent: parent?.trace, isRemote: catalog.source.info.remote }, run);

@@ -34,6 +34,9 @@ const LEVEL_BY_MCP_LEVEL = new Map<LogLevel, "debug" | "info">([
 let origins: AsyncLocalStorage<LogOrigin> | undefined;
 let labelsPrints = false;
 
+/** The call of a command that makes only one, which so need not load `node:async_hooks`. */
+let onlyOrigin: LogOrigin | undefined;
+
 export function isLogged(level: Threshold): boolean {
   return LOG_LEVELS.indexOf(level) >= LOG_LEVELS.indexOf(logSettings.level);
 }
@@ -99,12 +102,16 @@ export function labelPrints(): void {
   labelsPrints = true;
 }
 
-export function asOriginOfPrints<T>(tool: string, traceId: string, run: () => T): T {
+export function asOriginOfPrints<T>(tool: string, traceId: string, run: () => T, isOnlyCall = false): T {
   if (!labelsPrints) return run();
+  if (isOnlyCall) {
+    onlyOrigin = { tool, traceId };
+    return run();
+  }
   origins ??= new (process.getBuiltinModule("node:async_hooks").AsyncLocalStorage)();
   return origins.run({ tool, traceId }, run);
 }
 
 export function originOfPrints(): LogOrigin | undefined {
-  return origins?.getStore();
+  return origins?.getStore() ?? onlyOrigin;
 }
