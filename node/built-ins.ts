@@ -5,7 +5,7 @@
 import { types } from "node:util";
 
 export { Bun } from "./bun.ts";
-export { exactJson as JSON } from "./json.ts";
+export { exactJson as JSON, jsonResponse as "Response.json" } from "./json.ts";
 
 function promiseTry<A extends unknown[]>(run: (...args: A) => unknown, ...args: A): Promise<unknown> {
   return new Promise((resolve) => resolve(run(...args)));

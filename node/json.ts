@@ -44,3 +44,10 @@ function stringify(...given: Parameters<JSON["stringify"]>): string | undefined 
 }
 
 export const exactJson = "rawJSON" in native ? native : { parse, stringify, rawJSON };
+
+/** `Response.json`, which would write with the engine's JSON. */
+export function jsonResponse(value: unknown, init?: ResponseInit): Response {
+  const headers = new Headers(init?.headers);
+  if (!headers.has("content-type")) headers.set("content-type", "application/json");
+  return new Response(exactJson.stringify(value), { ...init, headers });
+}

@@ -6,7 +6,7 @@ export function createClient(options, base = "http://localhost") {
   const get = (path, init) => handler(new Request(base + path, init));
   const post = (path, body, init) => {
     const isRaw = typeof body === "string" || body instanceof Uint8Array || body instanceof ReadableStream;
-    return get(path, { method: "POST", body: isRaw ? body : JSON.stringify(body), ...init });
+    return get(path, { method: "POST", body: isRaw ? body : JSON.stringify(body), duplex: "half", ...init });
   };
   return { handler, get, post };
 }

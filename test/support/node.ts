@@ -32,3 +32,19 @@ export async function runNode(args, { cwd, node = NODE, env = {} }) {
   const [stdout, stderr, code] = await Promise.all([child.stdout.text(), child.stderr.text(), child.exited]);
   return { stdout, stderr, code };
 }
+
+/** The library imports these for the command's sake. It starts no server, logs in nowhere and reads no source file. */
+const NEVER_RUN =
+  /^src\/(core\/libc|sources\/(imports|process-tree|oauth\/(lock|store)|mcp\/transports\/(first-read|listen-hint|predecessor|process-group|stdio|watchdog)))\.ts/;
+
+/** Without `Bun.Cookie`, an issuer's cookies are not kept. */
+const OPTIONAL = /^src\/sources\/cookies\.ts.*'Cookie'/;
+
+/** What the compiler says of the library when it knows only Node 20 and what node/ supplies. */
+export async function findUnportableUses(packages = join(ROOT, "node_modules")) {
+  const flags = ["-p", "node/check", "--typeRoots", join(packages, "@types")];
+  const text = await Bun.$`${process.execPath} node_modules/typescript/bin/tsc ${flags}`.cwd(ROOT).nothrow().text();
+  const errors = text.split("\n").filter((line) => /^\S/.test(line));
+  if (!errors.some((line) => OPTIONAL.test(line))) throw new Error(`The check did not run:\n${text}`);
+  return errors.filter((line) => !NEVER_RUN.test(line) && !OPTIONAL.test(line)).map((line) => line.slice(0, 200));
+}
