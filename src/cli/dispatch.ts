@@ -72,9 +72,7 @@ async function dispatch(argv: string[]): Promise<number> {
     return (await import("./completion/complete.ts")).complete(argv.slice(1));
   }
   const asTool = parseAsInitTool(argv);
-  const isCommand =
-    asTool?.toolWords.some((word) => /^--(from|skills)(=|$)/.test(word)) &&
-    (await (await import("./commands/init-or-tool.ts")).meansInitCommand(argv, asTool));
+  const isCommand = asTool && (await (await import("./commands/init-or-tool.ts")).meansInitCommand(argv, asTool));
   try {
     if (asTool && !isCommand) return await runLine(asTool);
   } catch (error) {

@@ -41,24 +41,27 @@ test.concurrent.each([
   expect([module.serverInfo, module.default.map(({ name }) => name)]).toEqual([{ name: "tiny", version: "1" }, names]);
 });
 
-test.concurrent("a URL's header goes to no other source, and a broken one is not in the way", async () => {
-  using wanted = startMock("http");
-  const seen = [];
-  using other = Bun.serve({
-    hostname: "127.0.0.1",
-    port: 0,
-    fetch({ headers }) {
-      seen.push(headers.get("x-key"));
-      return new Response("", { status: 400 });
-    },
-  });
-  const cwd = createProject({ "toolpane.yaml": `source: ${other.url}mcp` });
-  expect(await runCli(["init", "--from", wanted.url, "-H", "X-Key: a-long-secret"], { cwd })).toMatchObject({
-    code: 0,
-    stderr: "",
-  });
-  expect(new Set(seen)).toEqual(new Set([null]));
-});
+test.concurrent.each([[["init", "--from"]], [["init"]]])(
+  "%p sends a URL's header to no other source, and a broken one is not in the way",
+  async (command) => {
+    using wanted = startMock("http");
+    const seen = [];
+    using other = Bun.serve({
+      hostname: "127.0.0.1",
+      port: 0,
+      fetch({ headers }) {
+        seen.push(headers.get("x-key"));
+        return new Response("", { status: 400 });
+      },
+    });
+    const cwd = createProject({ "toolpane.yaml": `source: ${other.url}mcp` });
+    expect(await runCli([...command, wanted.url, "-H", "X-Key: a-long-secret"], { cwd })).toMatchObject({
+      code: 0,
+      stderr: "",
+    });
+    expect(new Set(seen)).toEqual(new Set([null]));
+  },
+);
 
 test.concurrent("it says what the module lacks, and writes no credential", async () => {
   const guarded = `export const authHook = (_, next) => next();

@@ -1,5 +1,6 @@
 /** `toolpane init --from X` was a call of a tool named `init` first, and stays one where such a tool takes it. */
 
+import { existsSync } from "node:fs";
 import { createCatalog } from "../../core/catalog.ts";
 import { readToolWords } from "../arguments/words.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
@@ -20,13 +21,18 @@ function parseAsCommand(argv: readonly string[]): CommandLine | undefined {
   }
 }
 
+function needsDefaultSource({ flags, source }: CommandLine): boolean {
+  const namesSource = typeof source === "string" && (/^https?:\/\//i.test(source) || existsSync(source));
+  return !namesSource && !flags.some(({ key }) => key === "from" || key === "skills");
+}
+
 /**
- * For a line with `--from` or `--skills`, which have no need of the default source. That source is asked without the
- * line's later flags, whose credentials are for another server, and if it is broken the command still runs.
+ * For a line with a source of its own, `--from` or `--skills`. The default source is asked without the line's later
+ * flags, whose credentials are for another server, and if it is broken the command still runs.
  */
 export async function meansInitCommand(argv: readonly string[], asTool: CommandLine): Promise<boolean> {
   const line = parseAsCommand(argv);
-  if (!line) return false;
+  if (!line || needsDefaultSource(line)) return false;
   if (asTool.source !== undefined) return hasFlag(line.flags, "from");
   try {
     const invocation = await resolveInvocation<typeof readOptions>(asTool, findConfigFile(asTool));
