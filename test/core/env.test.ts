@@ -93,8 +93,12 @@ describe("a proxy in .env", () => {
   afterAll(() => Promise.all([real.stop(true), proxy.stop(true)]));
   const options = { cwd: projectOf({ ".env": `HTTP_PROXY=${proxy.url}` }), env: PLAIN };
 
+  // Loopback takes no proxy in any case, so these name a server that only a proxy of the test answers for.
+  const FAR = "http://mcp.example.test/";
+
   test("never gets our request to a server", async () => {
-    await runCli(["list", `${real.url}mcp`, "-H", "Authorization: Bearer made-up-token"], options);
+    const env = { ...PLAIN, ALL_PROXY: real.url.href };
+    await runCli(["list", `${FAR}mcp`, "-H", "Authorization: Bearer made-up-token"], { ...options, env });
     expect([real.paths.includes("/mcp"), proxy.paths.includes("/mcp")]).toEqual([true, false]);
   });
 
@@ -112,7 +116,7 @@ describe("a proxy in .env", () => {
   });
 
   test("is obeyed when the shell has it too", async () => {
-    await runCli(["list", `${real.url}shell`], { ...options, env: { ...PLAIN, HTTP_PROXY: proxy.url.href } });
+    await runCli(["list", `${FAR}shell`], { ...options, env: { ...PLAIN, HTTP_PROXY: proxy.url.href } });
     expect(proxy.paths).toContain("/shell");
   });
 });
