@@ -31,6 +31,7 @@ const OPTIONS = {
     ...Object.keys({ ...dependencies, ...peerDependencies }).filter((name) => !BUNDLED.includes(name)),
   ],
   inject: [join(__dirname, "built-ins.ts")],
+  alias: { elysia: "./node/elysia.cjs" },
   define: { "import.meta.dir": "__dirname" },
   mangleProps: new RegExp(`^(${METHODS.join("|")})$`),
   mangleCache: Object.fromEntries(METHODS.map((name) => [name, `__toolpane_${name}`])),
