@@ -18,6 +18,9 @@ jestExpect.extend({
   toBeArray: matcher("toBeArray", Array.isArray),
 });
 
+// As in Bun, a test may wait for a timer that would not keep a process alive. `--test-force-exit` ends ours.
+setInterval(() => {}, 60_000);
+
 /** Bun's takes a message too. */
 export const expect = Object.assign((actual) => jestExpect(actual), jestExpect);
 
