@@ -37,7 +37,11 @@ test("the library uses none of Node's modules that Node 20 lacks", async () => {
 });
 
 /** The tests of the library that start no command and use no more of Bun than support/on-node/ has. */
-const PORTABLE = ["LIST"];
+const PORTABLE = [
+  "server/api server/apps server/call-stream server/changes server/guards server/mcp-http server/questions server/tasks",
+  "runtime/requests runtime/tasks runtime/toggles runtime/traffic core/call schema/json schema/formats schema/pattern",
+  "check/diff-renames check/lint check/hosts",
+];
 
 test.each(PORTABLE.flatMap((line) => line.split(" ")))(
   "test/%s.test.ts passes on Node",
