@@ -67,13 +67,18 @@ async function isGoneWithin(child: Subprocess, limitMs: number): Promise<boolean
   return true;
 }
 
+/** Call it before the spawn too: signals are caught only while an exit has a listener, and one in between would leave the child. */
+export function listenForExit(): void {
+  if (!process.listeners("exit").includes(killAll)) process.on("exit", killAll);
+}
+
 /** The tree is killed when we exit, unless `isEndedByOther` says so then. `cleanUp` runs at its end or at ours. */
 export function trackTree(child: Subprocess, cleanUp?: () => void, isEndedByOther?: () => boolean): ProcessTree {
   const kill = (): void => {
     if (!isEndedByOther?.()) signalTree(child, "SIGKILL");
     cleanUp?.();
   };
-  if (killers.size === 0) process.on("exit", killAll);
+  listenForExit();
   killers.add(kill);
 
   async function signalUntilGone(exitMs: number, terminateMs: number): Promise<EndingSignal | undefined> {

@@ -76,7 +76,7 @@ test.each([
   ["a bad name", front({ name: "p--df" }), ["skill-frontmatter /frontmatter/name"]],
   ["a name that is not its folder's", front({ name: "team" }), ["skill-frontmatter /frontmatter/name"]],
   ["no description", front({ description: "" }), ["skill-frontmatter /frontmatter/description"]],
-  ["a long description", front({ description: "a".repeat(1025) }), ["skill-frontmatter /frontmatter/description"]],
+  ["a long description", front({ description: "Long ".repeat(205) }), ["skill-frontmatter /frontmatter/description"]],
   ["a number as metadata", front({ metadata: { v: 1 } }), ["skill-frontmatter /frontmatter/metadata/v"]],
   ["a folder as its URI", { uri: "skill://team/pdf" }, ["skill-malformed /uri"]],
   ["no files", { resources: undefined }, ["skill-files /resources"]],
@@ -108,7 +108,7 @@ test("a level can be set for one prompt", async () => {
 test("a model pays for the instructions, and neither it nor its host sees a tool of the app alone", async () => {
   const hidden = tool({ name: "a.b", _meta: { ui: { visibility: ["app"] } } });
   const { tokens, findings } = await check(
-    { tools: [tool(), hidden], instructions: "a".repeat(40) },
+    { tools: [tool(), hidden], instructions: "Ask. ".repeat(8) },
     { hosts: ["anthropic"] },
   );
   const { estimate, largest } = (await check({})).tokens;

@@ -75,8 +75,8 @@ test("a change is placed in the snapshot, and having none is recorded", async ()
   expect([code, json.changes]).toMatchObject([
     1,
     [
-      { tool: "", subject: { type: "instructions" }, verdict: "compatible", after: "New." },
       { tool: "", subject: { type: "prompt", name: "b" }, verdict: "breaking", file: "s.json", line },
+      { tool: "", subject: { type: "instructions" }, verdict: "compatible", after: "New." },
     ],
   ]);
 });
@@ -149,9 +149,9 @@ test("against a snapshot of 0.1.0, only what has really changed is a change", as
   ];
   const { json } = await run(cwd, "diff", "s.json", server.url);
   expect(json.changes.map(({ tool, verdict, path }) => `${tool} ${verdict} ${path}`)).toEqual([
+    "fallback breaking ",
     "added compatible ",
     "always compatible /description",
-    "fallback breaking ",
   ]);
 });
 

@@ -7,6 +7,7 @@ import { commandPage } from "../../src/cli/help/command-page.ts";
 import { renderHelp } from "../../src/cli/help/page.ts";
 import { VERSION } from "../../src/core/version.ts";
 import { runCli, spawnCli, TOOLPANE } from "../support/cli.ts";
+import { isRunning } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";
 import { createModuleProject, createServerProject } from "../support/shell-tools.ts";
 import { until } from "../support/wait.ts";
@@ -97,8 +98,6 @@ describe("output", () => {
 });
 
 describe("signals", () => {
-  const isRunning = (pid) => Bun.spawnSync(["sh", "-c", `kill -0 ${pid}`]).success;
-
   test.each([
     ["SIGINT", 130],
     ["SIGTERM", 143],
@@ -109,7 +108,16 @@ describe("signals", () => {
     await until(() => existsSync(join(folder, "pid")));
     child.kill(signal);
     expect(await child.exited).toBe(code);
-    await until(() => !isRunning(readFileSync(join(folder, "pid"), "utf8")));
+    await until(() => !isRunning(Number(readFileSync(join(folder, "pid"), "utf8"))));
+  });
+
+  test("a signal in the instant after a server's start stops it too", async () => {
+    const folder = createProject();
+    const child = spawnCli(["list", "--", "sh", "-c", "kill $PPID; echo $$ > tmp; mv tmp pid; exec sleep 600"], {
+      cwd: folder,
+    });
+    expect(await child.exited).toBe(143);
+    await until(() => existsSync(join(folder, "pid")) && !isRunning(Number(readFileSync(join(folder, "pid"), "utf8"))));
   });
 
   test("Ctrl+C ends a command whose reader has stopped reading", async () => {
@@ -123,7 +131,7 @@ describe("signals", () => {
       stderr: "ignore",
     });
     await until(() => existsSync(join(folder, "reading")));
-    process.kill(Number(readFileSync(join(folder, "pid"), "utf8")), "SIGINT");
+    process.kill(Number(Number(readFileSync(join(folder, "pid"), "utf8"))), "SIGINT");
     await pipeline.exited;
     expect(readFileSync(join(folder, "code"), "utf8")).toBe("130\n");
   });

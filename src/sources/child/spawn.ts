@@ -5,7 +5,7 @@ import { inheritedEnv, readDotenv, type Variables } from "../../core/env.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { fileFailure } from "../../core/files.ts";
 import type { SourceOptions } from "../options.ts";
-import { HAS_GROUPS, trackTree } from "../process-tree.ts";
+import { HAS_GROUPS, listenForExit, trackTree } from "../process-tree.ts";
 import { CHILD_VARIABLE, NO_ORPHANS_VARIABLE } from "./protocol.ts";
 
 /** What a sandbox inherits: how to find programs, the locale, the certificates to trust, and what Windows cannot do without. */
@@ -55,6 +55,7 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
   const args = Bun.isStandaloneExecutable
     ? ["--child"]
     : ["--no-install", "--no-env-file", join(import.meta.dir, "main.ts")];
+  listenForExit();
   const child = Bun.spawn([process.execPath, ...args], {
     // Bun reads `bunfig.toml` where it starts, so a sandbox moves to the project's folder only afterwards.
     cwd: home,

@@ -6,7 +6,7 @@ import { beforeSignalExit } from "../../../core/exit.ts";
 import { SERVER_EXIT_MS } from "../../../core/limits.ts";
 import { log } from "../../../core/log.ts";
 import type { SourceOptions } from "../../options.ts";
-import { type EndingSignal, HAS_GROUPS, trackTree } from "../../process-tree.ts";
+import { type EndingSignal, HAS_GROUPS, listenForExit, trackTree } from "../../process-tree.ts";
 import { openEndingMark } from "./predecessor.ts";
 import { findOutputs, isMainProcess, listSockets, startWatchdog } from "./watchdog.ts";
 
@@ -37,6 +37,7 @@ function warnOfSignal(label: string, signal: EndingSignal | undefined, readsInpu
 export function startGroup(command: string[], { cwd, env, label, leaving }: GroupOptions): ProcessGroup {
   const mark = openEndingMark(command, cwd);
   const sockets = listSockets();
+  listenForExit();
   const child = Bun.spawn(command, { cwd, env, stdio: ["pipe", "pipe", "pipe"], detached: HAS_GROUPS });
   const outputs = findOutputs(child, sockets);
   let watchdog: Subprocess | undefined;
