@@ -1,4 +1,4 @@
-/** `bun run bench [NAME...]` measures the compiled binary beside its peers. docs/benchmarks.md has the method. */
+/** `bun run bench [NAME...]` measures the compiled binary beside its peers. docs/project/benchmarks.md has the method. */
 import { mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";

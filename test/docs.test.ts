@@ -5,11 +5,11 @@ import { runCli } from "./support/cli.ts";
 import { commandsOf, createPageFolder, FENCE, startReader } from "./support/documented.ts";
 import { ROOT } from "./support/project.ts";
 
-const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/*.md").scanSync(ROOT)].map((name) => {
+const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/**/*.md").scanSync(ROOT)].map((name) => {
   const text = readFileSync(join(ROOT, name), "utf8");
   const blocks = [...text.matchAll(FENCE)].map(([, language, code]) => ({ language, code }));
   const files = blocks.map(({ code }) => [/^(?:\/\/|#) (\S+\.\w+)\n/.exec(code)?.[1], code]).filter(([file]) => file);
-  const commands = commandsOf(text, { inProject: name === "docs/projects.md" });
+  const commands = commandsOf(text, { inProject: name === "docs/guides/projects.md" });
   return { name, prose: text.replace(FENCE, ""), files: Object.fromEntries(files), commands };
 });
 

@@ -88,7 +88,7 @@ test("the command writes the document that the server serves", async () => {
 });
 
 test("the examples in export.md are what the command prints", async () => {
-  const page = readFileSync(join(ROOT, "docs/export.md"), "utf8");
+  const page = readFileSync(join(ROOT, "docs/guides/export.md"), "utf8");
   const [module, written, names] = Array.from(page.matchAll(/```(?:ts|json)\n(.*?)```/gs), ([, text]) => text);
   const { run, read } = project({ "tools.ts": module });
   const results = [];

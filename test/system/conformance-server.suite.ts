@@ -124,6 +124,6 @@ test.each([...FOR_MODULE, ...FOR_PROXY])("the official scenario %s passes", asyn
 test("every server scenario is run, or is named in the docs with the reason why not", async () => {
   const scenarios = (await runSuite("list", "--server")).output.match(/(?<=^ +- )\S+/gm);
   expect(scenarios.sort()).toEqual([...FOR_MODULE, ...FOR_PROXY, ...Object.keys(LEFT_OUT)].sort());
-  const docs = await Bun.file(join(ROOT, "docs/serving-mcp.md")).text();
+  const docs = await Bun.file(join(ROOT, "docs/guides/serving-mcp.md")).text();
   for (const [scenario, reason] of Object.entries(LEFT_OUT)) expect(docs).toContain(`| \`${scenario}\` | ${reason} |`);
 });

@@ -1,8 +1,10 @@
 /** The JSON of the HTTP API, as the server writes it and the page reads it. */
 import type { JsonObject } from "../schema/json.ts";
 import type { ValidationIssue } from "../schema/types.ts";
+import type { ErrorCode } from "./errors.ts";
 import type { Revision, ServerInfo, SourceFault, SourceInfo, ThrowSite } from "./source.ts";
 import type { CallEvent, DefinitionProblem, InputRequest, SamplingRequest, ToolAnnotations } from "./tool.ts";
+import type { ToolError } from "./tool-error.ts";
 /** `GET /meta`. It answers even when the source is down, with the cause among `faults`. */
 export interface Meta {
     title: string;
@@ -41,6 +43,26 @@ export type Validation = {
     valid: false;
     errors: readonly ValidationIssue[];
 };
+/** The same with `?preflight=true`, and what `call --dry-run` prints. Middleware and limits are not tried. */
+export interface Preflight {
+    valid: boolean;
+    errors?: readonly ValidationIssue[];
+    access: "allowed" | "denied";
+    /** `needed`: someone would be asked. The last three are of an approval that was left pending. */
+    approval: "not_needed" | "needed" | "pending" | "given" | "declined";
+    /** The first thing that would stop the call, short of an approval that is still open. */
+    refusal?: {
+        code: ErrorCode;
+        message: string;
+    };
+    /** What the tool would get, masked. */
+    arguments?: unknown;
+    /** What an MCP server would get, masked. Its id and progress token are chosen as it is sent. */
+    request?: {
+        method: string;
+        params: JsonObject;
+    };
+}
 /** An entry of `GET /tools/{name}/findings`, and of the report of `check`. */
 export interface Finding {
     /** Empty for a finding about the whole source. */
@@ -167,12 +189,12 @@ export interface ToolActivity {
         errors: number;
     }[];
     /** Newest first. */
-    recent_errors: {
+    recent_errors: (ToolError & {
         code: string;
         message: string;
         count: number;
         last_occurred: string;
-    }[];
+    })[];
 }
 /** `GET /activity`: the tools that were called in the last 24 hours, busiest first. */
 export interface Activity {

@@ -2,8 +2,8 @@ import type { JsonObject } from "../schema/json.ts";
 import type { ToolIndex } from "./catalog.ts";
 import type { ErrorCode, ToolpaneError } from "./errors.ts";
 import type { ThrowSite } from "./source.ts";
-import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, McpExtras, Middleware, SamplingReply, SamplingRequest, ToolDefinition } from "./tool.ts";
-export type Surface = "http" | "mcp" | "cli" | "check";
+import type { ApprovalHandler, Call, CallEvent, CallToolResult, Identity, InputReply, InputRequest, LogOrigin, MaybePromise, McpExtras, Middleware, SamplingReply, SamplingRequest, ToolDefinition, Trace } from "./tool.ts";
+export type Surface = "http" | "mcp" | "cli" | "check" | "library";
 /** What a surface says about one call. */
 export interface CallOptions {
     surface: Surface;
@@ -26,12 +26,18 @@ export interface CallOptions {
     mcp?: McpExtras;
     /** Hears that the call has passed every check and is about to run. */
     onStart?: (traceId: string) => void;
-    onEvent?: (event: CallEvent) => void;
+    onEvent?: (event: CallEvent, origin?: LogOrigin) => void;
     /** Hears where a module's tool threw. That is source code, so it is kept out of the result and the call's record. */
     onThrow?: (site: ThrowSite) => void;
     wire?: boolean;
     /** Collects the marked values of the call and of those that it makes, for a surface that quotes their results. */
     marked?: Set<string>;
+}
+/** An approval that was left pending, and who has decided on it. `tool` is for the record of the decision itself. */
+export interface ApprovalRecord {
+    id: string;
+    by?: string;
+    tool?: string;
 }
 /** One finished call, refused ones included. `args` and `result` are unredacted. */
 export interface CallRecord {
@@ -53,6 +59,7 @@ export interface CallRecord {
     message?: string;
     /** The marked values of its whole chain, for `hideSecrets`. */
     marked: ReadonlySet<string>;
+    approval?: ApprovalRecord;
 }
 /** Follows one call. */
 export interface CallTap {
@@ -64,6 +71,17 @@ export interface TappedCall extends Pick<CallRecord, "name" | "tool" | "chain"> 
     options: CallOptions;
     began: number;
 }
+/** What a tracer is told of a call as it starts. */
+export interface TracedCall {
+    name: string;
+    options: Partial<Pick<CallOptions, "surface" | "traceparent" | "request" | "mcp">>;
+    /** That of the calling tool, for a `context.call`. */
+    parent?: Trace;
+    /** Whether an MCP server is to get it. */
+    isRemote: boolean;
+}
+/** Runs a call inside a span, whose trace it gives to `run`. */
+export type Tracer = (call: TracedCall, run: (trace: Trace) => MaybePromise<CallToolResult>) => MaybePromise<CallToolResult>;
 /** What holds for every call. It is read afresh for each, so a change takes effect at once. */
 export interface CallPolicy {
     timeoutMs?: number;
@@ -72,9 +90,11 @@ export interface CallPolicy {
     admit?: (call: Call) => void;
     /** Hears of each call of a tool that exists, before any guard. `hasWire` if an MCP server is to get it. */
     tap?: (call: TappedCall, args: JsonObject, hasWire: boolean) => CallTap | undefined;
-    /** The host's own handler. It decides in place of the surface's. */
-    approve?: ApprovalHandler;
+    /** The host's own handler. It decides in place of the surface's, and has `note` add to the call's record. */
+    approve?: (call: Call, note: (approval: ApprovalRecord) => void) => MaybePromise<boolean>;
     middleware?: readonly Middleware[];
+    /** Makes the spans, unless an OpenTelemetry SDK is registered. */
+    tracer?: Tracer;
     /** Called as each call ends, before its result is returned, so they must be quick. */
     observers?: readonly ((record: CallRecord) => void)[];
 }

@@ -38,7 +38,7 @@ declare const ERROR_CODES: {
         readonly exit: 46;
         readonly status: 403;
     };
-    /** The caller has been asked and will call again with the answer, so this attempt is not recorded. */
+    /** The caller will call again: once `approval` is given, or with their own answer, and then this attempt is not recorded. */
     readonly approval_pending: {
         readonly exit: 46;
         readonly status: 403;
@@ -103,6 +103,11 @@ interface ErrorDetails {
     issues?: readonly ValidationIssue[];
     /** When to try again, for `rate_limited` and `circuit_open`. */
     retryAfterMs?: number;
+    /** What a call that was left pending waits for. */
+    approval?: {
+        id: string;
+        expires_at: string;
+    };
 }
 /** A failure that we can explain. Its message says what failed, on what, and what to do next, and has no credential. */
 export declare class ToolpaneError extends Error {
@@ -110,6 +115,7 @@ export declare class ToolpaneError extends Error {
     readonly code: ErrorCode;
     readonly issues?: readonly ValidationIssue[];
     readonly retryAfterMs?: number;
+    readonly approval?: ErrorDetails["approval"];
     constructor(code: ErrorCode, message: string, details?: ErrorDetails);
     get exitCode(): number;
     get status(): number;

@@ -7,6 +7,10 @@ export type Parsed = {
 } | {
     issues: readonly ValidationIssue[];
 };
+/** What a call would give its tool, as plain JSON. `params` are those of the `tools/call` that an MCP server would get. */
+export type Previewed = Parsed & {
+    params?: JsonObject;
+};
 /** One entry of a source's list. */
 export interface ListedTool {
     /** Plain JSON, exactly as the source gave it, malformed or not. */
@@ -18,6 +22,8 @@ export interface ListedTool {
      * which it gets as `validate`, and its value goes to `call`. It gets the context when a call is to follow.
      */
     parse?: (args: JsonObject, validate: Validator, context?: CallContext) => MaybePromise<Parsed>;
+    /** For a dry run of a tool that is not in this process. It validates as `parse` does, and sends no call. */
+    preview?: (args: JsonObject, validate: Validator, context: CallContext) => Promise<Previewed>;
     /**
      * Runs the tool; absent in a saved list. A `ToolpaneError` reaches the surface as it is, and anything else that is
      * thrown becomes a result with `isError: true`.

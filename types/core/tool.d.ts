@@ -10,6 +10,13 @@ export interface ToolAnnotations {
     openWorldHint?: boolean;
     /** Someone must approve each call. Over MCP it travels in `_meta`, since clients drop unknown annotations. */
     requiresApproval?: boolean;
+    /** Hints for a caller that caches results. toolpane itself caches none. */
+    cacheable?: boolean;
+    /** In seconds. */
+    cacheTtl?: number;
+    cacheKeyFields?: readonly string[];
+    paginated?: boolean;
+    paginationStyle?: string;
 }
 export interface ToolExample {
     title?: string;
@@ -135,6 +142,20 @@ export interface ToolContext {
     /** The `_meta` of the caller's request. Empty when it has none. */
     readonly _meta: JsonObject;
 }
+/** A call's place in a W3C trace. */
+export interface Trace {
+    id: string;
+    flags: string;
+    /** The caller's span, if it sent a `traceparent`. */
+    parentId?: string;
+    /** The call's own span, if one is made. */
+    spanId?: string;
+}
+/** The call that a line was logged or printed in. */
+export interface LogOrigin {
+    tool: string;
+    traceId: string;
+}
 export type LogEvent = {
     type: "log";
     level: LogLevel;
@@ -159,6 +180,7 @@ export type CallEvent = {
 export interface CallContext extends ToolContext {
     /** The tools that led here through `context.call`. */
     readonly chain: readonly string[];
+    readonly trace: Trace;
     /** The W3C header to pass on to a server. */
     readonly traceparent: string;
     /** The HTTP request behind the call, if there is one. */

@@ -1,4 +1,4 @@
-import type { ApprovalHandler, Middleware } from "../core/tool.ts";
+import type { Call, MaybePromise, Middleware } from "../core/tool.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { AccessRules } from "./access/rules.ts";
 /** What holds for every call. Each part is off until it is given. */
@@ -9,8 +9,12 @@ export interface RuntimeOptions {
     maxTimeMs?: number;
     /** Who may call what: the content of an access rules file. */
     acl?: AccessRules;
-    /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. */
-    approve?: ApprovalHandler;
+    /** Decides on each call of a `requiresApproval` tool, in place of asking its caller. `"pending"` leaves it for later. */
+    approve?: (call: Call, later: PendingApproval) => MaybePromise<boolean | "pending">;
+    /** Leaves such calls pending, until someone else with this role decides with the `system.approval.*` tools. */
+    approverRole?: string;
+    /** How long a call waits for its approval, and then the approval for its call (an hour). */
+    approvalTtlMs?: number;
     /** Outermost first. */
     middleware?: readonly Middleware[];
     /** Each caller may make `calls` calls at once, and earns them back over `windowMs` (a minute). */
@@ -18,13 +22,15 @@ export interface RuntimeOptions {
         calls: number;
         windowMs?: number;
     };
-    /** A tool that fails `failures` times in a row is not called for `cooldownMs` (30 s). */
+    /** A tool that fails one caller `failures` times in a row is refused to them for `cooldownMs` (30 s). */
     circuitBreaker?: {
         failures: number;
         cooldownMs?: number;
     };
     /** Adds the nine `system.*` tools, and turns on `activity`. */
     systemTools?: boolean;
+    /** Keeps which tools are disabled, so that a restart does not enable them. */
+    togglesFile?: string;
     /** Keeps statistics, for `GET /activity` and the page's Activity view. */
     activity?: boolean;
     /** Serves `GET /metrics` for Prometheus. */
@@ -40,6 +46,14 @@ export interface RuntimeOptions {
     serverName?: string;
     serverVersion?: string;
     instructions?: string;
+}
+/** For an `approve` that returns `"pending"`. The caller is told the id, and makes the same call again. */
+export interface PendingApproval {
+    id: string;
+    /** The call was left pending before, and its caller is trying again. */
+    isRepeat: boolean;
+    /** Settles it for the caller's next try. False if it has expired or is decided. */
+    decide(approved: boolean): boolean;
 }
 export interface RuntimeEvent {
     version: 1;

@@ -1,9 +1,11 @@
-import type { Activity } from "../core/api.ts";
+import type { Activity, Preflight } from "../core/api.ts";
 import { type CallPath } from "../core/call.ts";
+import type { CallOptions, CallPolicy } from "../core/call-types.ts";
 import { type Catalog } from "../core/catalog.ts";
 import type { ServerInfo, Source } from "../core/source.ts";
 import type { Identity } from "../core/tool.ts";
 import { type Access } from "./access/rules.ts";
+import type { Approvals } from "./approvals.ts";
 import { type RuntimeOptions } from "./options.ts";
 import type { Requests } from "./requests/types.ts";
 import type { Tasks } from "./tasks/types.ts";
@@ -20,12 +22,17 @@ export interface HostOptions {
     isLocal?: boolean;
     /** Keeps the traffic. The source must have been opened with its listeners. */
     journal?: Journal;
+    tracer?: CallPolicy["tracer"];
 }
 /** A source with its catalog and its call path: what every surface works on. */
 export interface Runtime extends Requests {
     source: Source;
     catalog: Catalog;
     calls: CallPath;
+    /** What a call would send, and what would stop it. It runs nothing. */
+    preflight(name: string, args: unknown, options: CallOptions): Promise<Preflight>;
+    /** Only where the host decides on approvals. */
+    approvals?: Approvals;
     tasks: Tasks;
     /** What our own MCP server says of itself: the options, else the source once it is loaded, else toolpane. */
     describeServer(): ServerInfo & {
@@ -49,4 +56,4 @@ export interface Runtime extends Requests {
 }
 export declare function createRuntime(given: Source, options?: RuntimeOptions & {
     projectName?: string;
-}, { access, drainMs, isLocal, journal, }?: HostOptions): Runtime;
+}, { access, drainMs, isLocal, journal, tracer, }?: HostOptions): Runtime;

@@ -1,4 +1,5 @@
 /** The key that tokens are checked with, and the algorithms that go with it. A bad one stops the start. */
+// @ts-ignore
 import type { JWTVerifyGetKey } from "jose";
 import type { MaybePromise } from "../core/tool.ts";
 /** One of these, or none if the issuer publishes its keys. */
@@ -17,6 +18,7 @@ export interface JwtKey {
     supported: readonly string[];
     /** The algorithms that are accepted unless the options name others. */
     defaults: readonly string[];
+// @ts-ignore
     load(jose: typeof import("jose")): MaybePromise<JWTVerifyGetKey>;
 }
 export declare function throwBadConfig(problem: string): never;

@@ -1,8 +1,16 @@
-import { Elysia } from "elysia";
+declare module "elysia" {}
+declare namespace Host {
+    // @ts-ignore
+    export import elysia = require("elysia");
+}
+// @ts-ignore
+type Elysia = Host.elysia.Elysia;
+export {};
 import type { AuthHook } from "../core/tool.ts";
 import { type RuntimeOptions } from "../runtime/runtime.ts";
 import { type HandleCall, type ToolsInput } from "../sources/module/from-tools.ts";
-import type { Route } from "./types.ts";
+import { type OptionTable } from "./options.ts";
+import type { Route, Site } from "./types.ts";
 export interface ExplorerOptions extends RuntimeOptions {
     /** An array of tools, or a function that gives one on every request. */
     tools: ToolsInput;
@@ -46,6 +54,9 @@ export interface ExplorerRoute extends Pick<Route, "method" | "path"> {
 }
 /** Pass Bun's `server` as the second argument, as `Bun.serve` does, and its idle limit will not end a long call. */
 export type FetchHandler = (request: Request, server?: unknown) => Promise<Response>;
+/** `more` has the options of a function that takes others too. */
+export declare function checkExplorerOptions(options: ExplorerOptions, more?: OptionTable<object>): void;
+export declare function toSite(options: ExplorerOptions, more?: OptionTable<object>): Site;
 /** The explorer as a fetch handler, for `Bun.serve`, Hono and the like. */
 export declare function createHandler(options: ExplorerOptions): FetchHandler;
 /** The explorer as an Elysia plugin, at `/explorer` unless told otherwise. */

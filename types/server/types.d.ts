@@ -1,3 +1,4 @@
+import type { Finding } from "../core/api.ts";
 import type { AuthHook, MaybePromise } from "../core/tool.ts";
 import type { Runtime } from "../runtime/runtime.ts";
 /** The parts of Bun's server that we use. */
@@ -54,6 +55,11 @@ export interface Site {
     projectUrl?: string;
     /** Reads the `rules` of `check`, which set the levels of findings. */
     readRules?: () => Promise<Record<string, unknown> | undefined>;
+    /** The project's own rules, which were loaded at launch. */
+    ownRules?: {
+        summaries: Record<string, string>;
+        run(definitions: readonly unknown[]): Promise<Finding[]>;
+    };
     /** Lifts the limit on the size of arguments. */
     largeInput?: boolean;
     /** With this, only loopback names and these are served. Without it, any `Host` is. */

@@ -11,6 +11,8 @@ export interface ToolsetOptions {
     annotations?: ToolAnnotations;
 }
 export interface ToolOptions extends ToolFields {
+    /** Another word for `name`. */
+    id?: string;
     inputSchema?: object;
     outputSchema?: object;
 }

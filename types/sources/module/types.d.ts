@@ -1,3 +1,4 @@
+// @ts-ignore
 import type { StaticDecode, TSchema } from "typebox";
 import type { Source } from "../../core/source.ts";
 import type { CallToolResult, ContentBlock, MaybePromise, ToolAnnotations, ToolContext, ToolExample, ToolExecution } from "../../core/tool.ts";
@@ -12,6 +13,13 @@ export interface ToolFields {
     execution?: ToolExecution | null;
     tags?: readonly string[] | null;
     examples?: readonly (ToolExample | JsonObject)[] | null;
+    version?: string | null;
+    /** Markdown that is too long for `description`, which a model reads on every turn. */
+    documentation?: string | null;
+    /** The names of the tools that this one calls. */
+    dependencies?: readonly string[] | null;
+    /** Any JSON. Whoever can list the tool can read it. */
+    metadata?: JsonObject | null;
     icons?: readonly JsonObject[] | null;
     _meta?: JsonObject | null;
     [extension: `x-${string}`]: unknown;
