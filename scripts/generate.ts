@@ -2,11 +2,14 @@
 import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { buildTypes } from "./build-types.ts";
+import { formatOptionsPage } from "./options-page.ts";
 
 const ROOT = join(import.meta.dir, "..");
 
 for (const script of ["build-page.ts", "config-schema.ts"])
   await Bun.$`${process.execPath} ${join(import.meta.dir, script)}`;
+
+await Bun.write(join(ROOT, "docs/reference/options.md"), formatOptionsPage());
 
 const types = buildTypes();
 rmSync(join(ROOT, "types"), { recursive: true, force: true });

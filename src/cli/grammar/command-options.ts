@@ -10,7 +10,7 @@ import {
   teamServerOptions,
 } from "./shared-options.ts";
 
-const filterOptions = {
+export const filterOptions = {
   tag: { type: "list", value: "TAG", help: "Only tools with this tag; with several, all of them" },
   prefix: { type: "string", value: "TEXT", help: "Only tools whose name starts with this" },
 } as const satisfies Options;
