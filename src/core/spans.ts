@@ -5,12 +5,10 @@
 import { attempt } from "./async.ts";
 import type { TracedCall } from "./call-types.ts";
 import { ToolpaneError } from "./errors.ts";
+import { MAX_KEPT_NAME_LENGTH } from "./limits.ts";
 import type { CallToolResult, MaybePromise } from "./tool.ts";
 
 const METHOD = "tools/call";
-
-/** The name is a caller's text until the tool has been found. */
-const MAX_NAME_LENGTH = 256;
 
 export type SpanKind = "INTERNAL" | "SERVER" | "CLIENT";
 
@@ -27,7 +25,7 @@ export interface SpanEnd {
 }
 
 function nameOf({ name }: TracedCall): string {
-  return `${METHOD} ${name.slice(0, MAX_NAME_LENGTH)}`;
+  return `${METHOD} ${name.slice(0, MAX_KEPT_NAME_LENGTH)}`;
 }
 
 function kindOf({ options, parent, isRemote }: TracedCall): SpanKind {

@@ -13,6 +13,7 @@ import {
 } from "node:fs";
 import { dirname, resolve } from "node:path";
 import { fileFailure } from "../core/files.ts";
+import { MAX_LOG_FILE_BYTES, MAX_OLD_LOG_FILES } from "../core/limits.ts";
 import { log } from "../core/log.ts";
 
 export interface Rotation {
@@ -28,7 +29,7 @@ export interface Appender {
   flush(): void;
 }
 
-const ROTATION: Rotation = { bytes: 10 * 1024 * 1024, files: 5 };
+const ROTATION: Rotation = { bytes: MAX_LOG_FILE_BYTES, files: MAX_OLD_LOG_FILES };
 
 /** A write for each line would cost more than a small call does. These bound what a SIGKILL can lose. */
 const BATCH_CHARACTERS = 64 * 1024;

@@ -2,14 +2,18 @@
 import { createHash } from "node:crypto";
 import type { ApprovalRecord, CallPolicy, CallRecord } from "../core/call-types.ts";
 import { ToolpaneError } from "../core/errors.ts";
-import { MAX_APPROVAL_BYTES, MAX_PENDING_APPROVALS, MAX_PENDING_APPROVALS_PER_CALLER } from "../core/limits.ts";
+import {
+  APPROVAL_TTL_MS,
+  MAX_APPROVAL_BYTES,
+  MAX_PENDING_APPROVALS,
+  MAX_PENDING_APPROVALS_PER_CALLER,
+} from "../core/limits.ts";
 import { log } from "../core/log.ts";
 import { hideInJson, REDACTED } from "../core/secrets.ts";
 import type { Call, Identity } from "../core/tool.ts";
 import { toPlainJson } from "../schema/convert-json.ts";
 import { canonicalJson, stringifyJson } from "../schema/json.ts";
 import { redact } from "../schema/redact.ts";
-import { APPROVAL_TTL_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
 import { callerId, callerKey } from "./outcome.ts";
 

@@ -1,16 +1,11 @@
 /** What keeps the runtime's memory the same size, whatever callers send and however many there are. */
-
-/** Tools that get figures of their own. A provider may invent names without end. */
-export const MAX_TRACKED_TOOLS = 1_000;
+import { MAX_KEPT_NAME_LENGTH } from "../core/limits.ts";
 
 /** Stands for the tools or callers past a bound. */
 export const OTHERS = "@other";
 
-/** For a caller's id or a tool's name, which come from outside. */
-const MAX_NAME_LENGTH = 256;
-
 /** A short copy. A slice alone would keep the whole text alive. */
-export function truncateCopy(text: string, length = MAX_NAME_LENGTH): string {
+export function truncateCopy(text: string, length = MAX_KEPT_NAME_LENGTH): string {
   return text.length <= length ? text : Buffer.from(`${text.slice(0, length - 1)}…`).toString();
 }
 

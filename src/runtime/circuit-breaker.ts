@@ -1,4 +1,5 @@
 import { ToolpaneError } from "../core/errors.ts";
+import { MAX_CIRCUITS } from "../core/limits.ts";
 import { log } from "../core/log.ts";
 import { countOf } from "../core/text.ts";
 import type { Identity, Middleware, ToolDefinition } from "../core/tool.ts";
@@ -6,9 +7,6 @@ import { setRecent, truncateCopy } from "./bounds.ts";
 import { CIRCUIT_COOLDOWN_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
 import { callerId, callerKey, isToolFailure, type Observer } from "./outcome.ts";
-
-/** Past this many, the circuit whose last failure is oldest starts afresh. */
-export const MAX_CIRCUITS = 10_000;
 
 /** Kept only for a tool and a caller whose last call of it failed. */
 interface Circuit {

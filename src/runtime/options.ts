@@ -1,4 +1,5 @@
 import { ToolpaneError } from "../core/errors.ts";
+import { MAX_DELAY_MS } from "../core/limits.ts";
 import type { Call, MaybePromise, Middleware } from "../core/tool.ts";
 import type { JsonObject } from "../schema/json.ts";
 import type { AccessRules } from "./access/rules.ts";
@@ -83,15 +84,12 @@ export interface EventOptions {
   latencyP99Ms?: number;
 }
 
-/** What a timer can hold. A longer one would fire at once. */
-export const MAX_TIMER_MS = 2 ** 31 - 1;
-
 type Expectation = [description: string, holds: (value: unknown) => boolean];
 
 const isUpTo = (value: unknown, limit: number): boolean => typeof value === "number" && value > 0 && value <= limit;
 
 const COUNT: Expectation = ["a whole number above 0", (value) => Number.isInteger(value) && isUpTo(value, Infinity)];
-const TIME: Expectation = [`above 0 and at most ${MAX_TIMER_MS} milliseconds`, (value) => isUpTo(value, MAX_TIMER_MS)];
+const TIME: Expectation = [`above 0 and at most ${MAX_DELAY_MS} milliseconds`, (value) => isUpTo(value, MAX_DELAY_MS)];
 const SHARE: Expectation = ["above 0 and at most 1", (value) => isUpTo(value, 1)];
 const PATH: Expectation = ["the path of a file", (value) => typeof value === "string" && value !== ""];
 const NAME: Expectation = ["a name", PATH[1]];

@@ -1,4 +1,5 @@
 import type { CallRecord } from "../core/call-types.ts";
+import { MAX_KEPT_ERROR_LENGTH } from "../core/limits.ts";
 import { hideSecrets } from "../core/secrets.ts";
 import type { Identity } from "../core/tool.ts";
 import { stringifyJson } from "../schema/json.ts";
@@ -40,12 +41,9 @@ export function roundMs(ms: number): number {
   return Math.round(ms * 1000) / 1000;
 }
 
-/** Of an error's message, as logs and the error history keep it. */
-export const MAX_MESSAGE_LENGTH = 500;
-
 /** Why a call failed, in words that are safe to keep. Secrets go first, so that the cut leaves no part of one. */
 export function describeFailure({ message = "", marked }: Pick<CallRecord, "message" | "marked">): string {
-  return truncateCopy(hideSecrets(message, marked), MAX_MESSAGE_LENGTH);
+  return truncateCopy(hideSecrets(message, marked), MAX_KEPT_ERROR_LENGTH);
 }
 
 /** A resource or a prompt, in words that are safe to keep: a URI's user and query are input, and may be secret. */

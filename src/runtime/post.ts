@@ -1,10 +1,9 @@
 /** Delivers what we report to an address of the operator's: events to a webhook, and spans to a collector. */
 import { ignore, pause } from "../core/async.ts";
 import { ToolpaneError } from "../core/errors.ts";
+import { POST_TIMEOUT_MS } from "../core/limits.ts";
 import { explainFailure } from "../sources/network-failure.ts";
 import { describeProxy, findProxy, type ProxyServer, toFetchOption } from "../sources/proxy.ts";
-
-const ANSWER_MS = 5_000;
 
 /** The pauses before the second and the third try. */
 const RETRY_PAUSES_MS = [200, 1_000];
@@ -40,7 +39,7 @@ export function createHttpAttempt({ url, headers, tls }: Recipient): Attempt {
       return { reason: `it answered ${status}.${describeProxy(proxy)}`, isRetryable: status === 429 || status >= 500 };
     } catch (error) {
       const reason = signal.aborted
-        ? `it gave no answer in ${ANSWER_MS / 1000} s.${describeProxy(proxy)}`
+        ? `it gave no answer in ${POST_TIMEOUT_MS / 1000} s.${describeProxy(proxy)}`
         : `it cannot be reached: ${explainFailure(error, { url, proxy }).reason}`;
       return { reason, isRetryable: true };
     }
@@ -50,7 +49,7 @@ export function createHttpAttempt({ url, headers, tls }: Recipient): Attempt {
 /** Tries up to three times. `closed` ends a request without an error, and after `hurried` a failure is final. */
 export function createPost(attempt: Attempt, closed: AbortSignal, hurried = closed): (body: Body) => Promise<void> {
   const post = (body: Body): ReturnType<Attempt> =>
-    attempt(body, AbortSignal.any([closed, AbortSignal.timeout(ANSWER_MS)]));
+    attempt(body, AbortSignal.any([closed, AbortSignal.timeout(POST_TIMEOUT_MS)]));
   return async (body) => {
     let failure = await post(body);
     for (const ms of RETRY_PAUSES_MS) {

@@ -1,13 +1,11 @@
 import { ToolpaneError } from "../core/errors.ts";
+import { MAX_LIMITED_CALLERS } from "../core/limits.ts";
 import { countOf } from "../core/text.ts";
 import type { Identity, Middleware } from "../core/tool.ts";
 import { setRecent } from "./bounds.ts";
 import { RATE_WINDOW_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
 import { callerId } from "./outcome.ts";
-
-/** Past this many, the caller who has been quiet for longest starts afresh. */
-export const MAX_LIMITED_CALLERS = 10_000;
 
 type Limit = NonNullable<RuntimeOptions["rateLimit"]>;
 

@@ -9,7 +9,7 @@ export type Numeric = number | bigint;
 const LONG_DIGIT_RUN = /\.?\d{16,}/g;
 const LARGE_EXPONENT = /\d[eE]\+?\d{3,}\s*(?:[,\]}]|$)/;
 /** Reading and writing a `bigint` takes time quadratic in its length. */
-const MAX_DIGITS = 4_000;
+export const MAX_DIGITS = 4_000;
 const INTEGER = /^-?\d+$/;
 
 const { rawJSON } = JSON as unknown as { rawJSON(text: string): unknown };

@@ -1,11 +1,9 @@
+import { MAX_BACKLOG_BYTES } from "../core/limits.ts";
 import { stringifyJson } from "../schema/json.ts";
 import { EVENT_STREAM, hasMediaType } from "./request.ts";
 
 /** Under the 10 s after which Bun, and the minute after which most proxies, close a quiet connection. */
 export const HEARTBEAT_MS = 5_000;
-
-/** How much may wait for a client that has stopped reading. Past it, progress and logs are dropped. */
-export const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
 export const EVENT_STREAM_HEADERS = {
   "content-type": EVENT_STREAM,

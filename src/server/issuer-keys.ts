@@ -1,14 +1,12 @@
 /** Finds an issuer's key set from its metadata: RFC 8414, or OpenID Connect Discovery. */
 import type { JWTVerifyGetKey } from "jose";
 import { ignore } from "../core/async.ts";
+import { ISSUER_TIMEOUT_MS } from "../core/limits.ts";
 import { excerptOf, labelOfUrl } from "../core/secrets.ts";
 import { type JsonObject, objectOr, parseJson } from "../schema/json.ts";
 import { createNetwork, discardBody, readBody } from "../sources/network.ts";
 import { isLoopback, parseSecureUrl } from "./guards.ts";
 import { withoutEndSlash } from "./request.ts";
-
-/** As long as `jose` waits for the keys themselves. */
-const METADATA_TIMEOUT_MS = 5_000;
 
 /** In the order in which MCP clients try them. */
 function metadataUrlsOf({ origin, pathname }: URL): URL[] {
@@ -23,7 +21,7 @@ function metadataUrlsOf({ origin, pathname }: URL): URL[] {
 
 async function fetchMetadata(url: URL): Promise<JsonObject> {
   const [network, label] = [createNetwork(url), labelOfUrl(url)];
-  const signal = AbortSignal.timeout(METADATA_TIMEOUT_MS);
+  const signal = AbortSignal.timeout(ISSUER_TIMEOUT_MS);
   try {
     const response = await network.fetch(url, { headers: { accept: "application/json" }, signal });
     // Many sites answer every path with their home page.

@@ -1,8 +1,8 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
+import { IDLE_SECONDS } from "../core/limits.ts";
 import type { MaybePromise } from "../core/tool.ts";
 import { createApp } from "./app.ts";
 import { guardOwnPort, urlOf } from "./own-port.ts";
-import { IDLE_SECONDS } from "./request.ts";
 import type { Site } from "./types.ts";
 
 /** Without a port of the user's choice, the first free one of these. */

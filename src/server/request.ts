@@ -1,15 +1,12 @@
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { decodeText } from "../core/files.ts";
-import { MAX_ARGUMENT_BYTES } from "../core/limits.ts";
+import { IDLE_SECONDS, MAX_ARGUMENT_BYTES } from "../core/limits.ts";
 import { readUpTo } from "../core/streams.ts";
 import { decodePercents } from "../core/text.ts";
 import type { MaybePromise } from "../core/tool.ts";
 import { parseJson, stringifyJson } from "../schema/json.ts";
 import { holdsLargeNumber } from "../schema/refinements.ts";
 import type { Incoming, Params, Site } from "./types.ts";
-
-/** For a client that stalls or vanishes. An event stream stays within it by its heartbeat. */
-export const IDLE_SECONDS = 30;
 
 export const EVENT_STREAM = "text/event-stream";
 

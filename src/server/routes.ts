@@ -1,7 +1,8 @@
+import { IDLE_SECONDS } from "../core/limits.ts";
 import { createHostGuard, createOriginGuard } from "./guards.ts";
 import { createProtectedResource, metadataRoutes, type ProtectedResource } from "./protected-resource.ts";
 import { createQuestions } from "./questions.ts";
-import { IDLE_SECONDS, withoutIdleLimit } from "./request.ts";
+import { withoutIdleLimit } from "./request.ts";
 import { json } from "./respond.ts";
 import { appRoutes } from "./routes/apps.ts";
 import { callRoutes } from "./routes/calls.ts";

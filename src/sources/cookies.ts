@@ -1,10 +1,8 @@
 /** Cookies (RFC 6265), as a load balancer or a gateway sets them. They stay in memory, and go back only to their own origin. */
+
+import { MAX_COOKIE_LENGTH, MAX_COOKIES } from "../core/limits.ts";
 import { learnCookie } from "../core/secrets.ts";
 import { isThisMachine } from "./proxy.ts";
-
-/** What RFC 6265, section 6.1, asks a client to hold. Here the count is for all origins of one source. */
-const MAX_COOKIES = 50;
-const MAX_COOKIE_LENGTH = 4_096;
 
 const HAS_PATH = /;\s*path\s*=\s*\//i;
 const HEADER_TEXT = /^[\x20-\x7e\x80-\xff]*$/;

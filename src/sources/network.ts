@@ -1,6 +1,6 @@
 /** Requests to a server that is not ours, for MCP and for OAuth alike: redirects, sizes, and failures in words. */
 import { ToolpaneError } from "../core/errors.ts";
-import { MAX_MESSAGE_BYTES } from "../core/limits.ts";
+import { MAX_MESSAGE_BYTES, MAX_REDIRECTS } from "../core/limits.ts";
 import { labelOfUrl } from "../core/secrets.ts";
 import { readUpTo } from "../core/streams.ts";
 import { type CertificateOptions, readClientCertificate, warnOfUnusedCertificate } from "./client-certificate.ts";
@@ -19,8 +19,6 @@ export const EVENT_STREAM = "text/event-stream";
 
 /** What a POST to an MCP endpoint carries. */
 export const POST_HEADERS = { "content-type": "application/json", accept: `application/json, ${EVENT_STREAM}` };
-
-const MAX_REDIRECTS = 5;
 
 /**
  * A server closes an idle connection after a while: 2 s in Gunicorn, 5 s in Node and Uvicorn. A POST that crosses that

@@ -1,4 +1,6 @@
 /** Masks what passes between us and a server, so that it can be shown to others, as in a bug report. */
+
+import { MAX_WIRE_STRING_LENGTH } from "../core/limits.ts";
 import { hideSecrets, isSecretName, learnMarked, REDACTED } from "../core/secrets.ts";
 import type { WireEntry } from "../core/source.ts";
 import { formatCount } from "../core/text.ts";
@@ -7,9 +9,6 @@ import { redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
 
 const FORMAT_VERSION = 1;
-
-/** Of one string, such as an image. Its start is enough to tell what it is. */
-export const MAX_WIRE_STRING_LENGTH = 100_000;
 
 /** Requests, tasks and secrets that are remembered, of each. A server may never answer, and a connection may last for months. */
 const MAX_REMEMBERED = 256;

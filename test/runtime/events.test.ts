@@ -1,7 +1,8 @@
 import { describe, expect, test } from "bun:test";
 import { join } from "node:path";
+import { MAX_WAITING_EVENTS } from "../../src/core/limits.ts";
 import { createAlerts } from "../../src/runtime/events/alerts.ts";
-import { createEmitter, MAX_WAITING_EVENTS } from "../../src/runtime/events/emitter.ts";
+import { createEmitter } from "../../src/runtime/events/emitter.ts";
 import { runCli } from "../support/cli.ts";
 import { captureLog } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";

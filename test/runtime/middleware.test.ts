@@ -1,5 +1,6 @@
 import { afterEach, describe, expect, setSystemTime, test } from "bun:test";
-import { createRateLimit, MAX_LIMITED_CALLERS } from "../../src/runtime/rate-limit.ts";
+import { MAX_LIMITED_CALLERS } from "../../src/core/limits.ts";
+import { createRateLimit } from "../../src/runtime/rate-limit.ts";
 import { fromTools } from "../../src/sources/module/from-tools.ts";
 import { startServe } from "../support/cli.ts";
 import { createClient, statusAndBody } from "../support/http.ts";

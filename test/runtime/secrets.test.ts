@@ -1,9 +1,10 @@
 import { afterEach, describe, expect, test } from "bun:test";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
+import { MAX_KEPT_ERROR_LENGTH } from "../../src/core/limits.ts";
 import { logSettings } from "../../src/core/log.ts";
 import { hideSecrets } from "../../src/core/secrets.ts";
-import { describeFailure, MAX_MESSAGE_LENGTH } from "../../src/runtime/outcome.ts";
+import { describeFailure } from "../../src/runtime/outcome.ts";
 import { startServe } from "../support/cli.ts";
 import { captureLog } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";
@@ -54,7 +55,7 @@ describe("hideSecrets", () => {
   });
 
   test("leaves no start of a secret at the cut", () => {
-    const before = "-".repeat(MAX_MESSAGE_LENGTH - 6);
+    const before = "-".repeat(MAX_KEPT_ERROR_LENGTH - 6);
     expect(describeFailure({ message: `${before}${SECRET} and more`, marked: [SECRET] })).toBe(`${before}[reda…`);
   });
 

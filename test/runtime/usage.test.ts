@@ -1,9 +1,9 @@
 import { afterEach, beforeEach, describe, expect, setSystemTime, test } from "bun:test";
-import { MAX_TRACKED_TOOLS } from "../../src/runtime/bounds.ts";
+import { MAX_CALLERS_PER_HOUR, MAX_ERRORS, MAX_ERRORS_PER_TOOL, MAX_TRACKED_TOOLS } from "../../src/core/limits.ts";
 import { addLatency, createLatencies, percentileOf } from "../../src/runtime/usage/counts.ts";
-import { createErrorHistory, MAX_ERRORS, MAX_ERRORS_PER_TOOL } from "../../src/runtime/usage/errors.ts";
+import { createErrorHistory } from "../../src/runtime/usage/errors.ts";
 import { createMetrics } from "../../src/runtime/usage/metrics.ts";
-import { createUsage, HOUR_MS, MAX_CALLERS_PER_HOUR } from "../../src/runtime/usage/usage.ts";
+import { createUsage, HOUR_MS } from "../../src/runtime/usage/usage.ts";
 import { createRandom } from "../support/random.ts";
 import { recordOf } from "../support/runtime.ts";
 

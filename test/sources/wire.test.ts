@@ -1,7 +1,8 @@
 import { expect, test } from "bun:test";
+import { MAX_WIRE_STRING_LENGTH } from "../../src/core/limits.ts";
 import { learnSecret } from "../../src/core/secrets.ts";
 import { stringifyJson } from "../../src/schema/json.ts";
-import { createWireMask, MAX_WIRE_STRING_LENGTH } from "../../src/sources/wire.ts";
+import { createWireMask } from "../../src/sources/wire.ts";
 
 const marks = (name) => ({ type: "object", properties: { [name]: { writeOnly: true } } });
 const TOOL = { name: "t", inputSchema: marks("pin"), outputSchema: marks("serial") };

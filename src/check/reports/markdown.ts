@@ -1,3 +1,4 @@
+import { MAX_MARKDOWN_FINDINGS_LENGTH } from "../../core/limits.ts";
 import { countOf } from "../../core/text.ts";
 import type { Report } from "../report.ts";
 import { describeGenerated } from "./calls.ts";
@@ -12,9 +13,6 @@ import {
   describeTokens,
   describeVerdict,
 } from "./summary.ts";
-
-/** GitHub refuses a comment of more than 65,536 characters. The rest is room for the lines around the findings. */
-const MAX_FINDINGS_LENGTH = 60_000;
 
 /** A word joiner after `@` and `#` keeps a server's text from notifying a person or linking an issue. */
 function escapeText(text: string): string {
@@ -60,7 +58,7 @@ function toFold(summary: string, blocks: readonly string[], isOpen = false): str
 }
 
 function formatEntries(entries: readonly Entry[]): string[] {
-  let room = MAX_FINDINGS_LENGTH;
+  let room = MAX_MARKDOWN_FINDINGS_LENGTH;
   let leftOut = 0;
   const fits = (section: string): boolean => {
     const hasRoom = section.length < room;

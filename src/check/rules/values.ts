@@ -1,4 +1,6 @@
 /** Validates each value in a definition (a default, an enum value, an example) against its own schema. */
+
+import { MAX_VALUE_FINDINGS } from "../../core/limits.ts";
 import { isObject } from "../../schema/json.ts";
 import { listOf } from "../../schema/read.ts";
 import type { SchemaObject, ValidationIssue } from "../../schema/types.ts";
@@ -13,9 +15,6 @@ import {
   type ValidatorCache,
 } from "./node-validators.ts";
 import type { RuleFinding } from "./table.ts";
-
-/** Explaining a failure can cost a pass over the whole schema, and nobody reads more findings than this. */
-const MAX_FINDINGS = 200;
 
 function describe({ path, message }: ValidationIssue): string {
   return `${path || "it"} ${message}`;
@@ -73,7 +72,7 @@ function findInSchema(view: SchemaView, cache: ValidatorCache): RuleFinding[] {
       // The validator gave up on this schema, and would take as long again for each further value.
       if (issue?.keyword === "schema") return findings;
       if (issue) findings.push(toRuleFinding(declared, node, issue));
-      if (findings.length === MAX_FINDINGS) return findings;
+      if (findings.length === MAX_VALUE_FINDINGS) return findings;
     }
   }
   return findings;

@@ -1,8 +1,8 @@
 import { isatty } from "node:tty";
-import { MAX_ARGUMENT_BYTES } from "../../core/limits.ts";
+import { FIRST_MESSAGE_MS, MAX_ARGUMENT_BYTES } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
-import { FIRST_MESSAGE_MS, peekCapabilities } from "../../server/mcp/first-message.ts";
+import { peekCapabilities } from "../../server/mcp/first-message.ts";
 import { serveOnStdio } from "../../server/mcp/stdio.ts";
 import type { mcpOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";

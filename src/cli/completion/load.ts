@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { ignore, LATE, within } from "../../core/async.ts";
 import { writeAtomically } from "../../core/files.ts";
+import { COMPLETION_TIMEOUT_MS } from "../../core/limits.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 import { parseJson, stringifyJson } from "../../schema/json.ts";
 import { findConfigFile, resolveInvocation } from "../config/resolve.ts";
@@ -9,8 +10,6 @@ import type { callOptions } from "../grammar/command-options.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { stateFileFor, wasUsed } from "./trust.ts";
 
-/** The longest that Tab waits for a source. */
-const LOAD_TIMEOUT_MS = 5_000;
 /** A source that is slower than this is not loaded for each Tab. A quick one is, so that edits show at once. */
 const CACHE_THRESHOLD_MS = 150;
 /** Long enough to type one command. */
@@ -47,7 +46,7 @@ async function loadDefinitions(invocation: TabInvocation): Promise<ToolDefinitio
 /** Tab must not replace the recording of the last command. A source that fails or is too slow gives nothing. */
 async function loadInTime<T>(invocation: TabInvocation, load: Load<T>): Promise<T | undefined> {
   const settings = { ...invocation.settings, wire: undefined };
-  const outcome = await within(load({ ...invocation, settings }).catch(ignore), LOAD_TIMEOUT_MS);
+  const outcome = await within(load({ ...invocation, settings }).catch(ignore), COMPLETION_TIMEOUT_MS);
   return outcome === LATE ? undefined : outcome;
 }
 

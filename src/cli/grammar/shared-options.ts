@@ -1,15 +1,14 @@
-import { CALL_TIMEOUT_MS, CONNECT_TIMEOUT_MS, MAX_CALL_TIME_MS } from "../../core/limits.ts";
-import { LOG_LEVELS } from "../../core/log.ts";
 import {
   APPROVAL_TTL_MS,
-  CIRCUIT_COOLDOWN_MS,
+  CALL_TIMEOUT_MS,
+  CONNECT_TIMEOUT_MS,
   DRAIN_MS,
-  ERROR_RATE,
-  LATENCY_P99_MS,
+  MAX_CALL_TIME_MS,
   MAX_RUNNING_TASKS,
-  RATE_WINDOW_MS,
   TASK_TTL_MS,
-} from "../../runtime/defaults.ts";
+} from "../../core/limits.ts";
+import { LOG_LEVELS } from "../../core/log.ts";
+import { CIRCUIT_COOLDOWN_MS, ERROR_RATE, LATENCY_P99_MS, RATE_WINDOW_MS } from "../../runtime/defaults.ts";
 import type { Option, Options } from "./flags.ts";
 
 /** Settings of every command. */

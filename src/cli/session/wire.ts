@@ -2,15 +2,13 @@
 import { closeSync, fchmodSync, fstatSync, openSync, readSync, realpathSync, statSync, writeFileSync } from "node:fs";
 import { ToolpaneError } from "../../core/errors.ts";
 import { createFolderFor, fileFailure, isFile } from "../../core/files.ts";
+import { MAX_WIRE_FILE_BYTES } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import type { Source, WireEntry } from "../../core/source.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
 import { createWireMask, toWireLine } from "../../sources/wire.ts";
 import type { Invocation } from "../grammar/flags.ts";
 import { isStdoutPath } from "../terminal/output.ts";
-
-/** So that a server that runs for months does not fill the disk. */
-const MAX_FILE_BYTES = 100 * 1024 * 1024;
 
 const FIRST_LINE = /^\{"version":\d+,"time":"[^"]+","source":\d/;
 
@@ -86,11 +84,11 @@ export function createWireListener(): (entry: WireEntry) => void {
     if (isStopped) return;
     const line = toLine(mask(entry));
     bytes += Buffer.byteLength(line);
-    if (bytes <= MAX_FILE_BYTES) {
+    if (bytes <= MAX_WIRE_FILE_BYTES) {
       write(line);
       return;
     }
-    const reason = `The file of --wire has reached ${MAX_FILE_BYTES / 2 ** 20} MB, and later messages are left out.`;
+    const reason = `The file of --wire has reached ${MAX_WIRE_FILE_BYTES / 2 ** 20} MB, and later messages are left out.`;
     write(toLine({ truncated: reason }));
     log("warn", reason);
     isStopped = true;

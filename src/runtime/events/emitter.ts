@@ -1,4 +1,5 @@
 import { messageOf } from "../../core/errors.ts";
+import { EVENT_FLUSH_MS, MAX_WAITING_EVENTS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { stringifyJson } from "../../schema/json.ts";
 import { createAppender } from "../appender.ts";
@@ -12,12 +13,6 @@ export interface Emitter {
   /** Waits a moment for what is not delivered yet. */
   close(): Promise<void>;
 }
-
-/** Events that one subscriber may fall behind by, before it misses some. */
-export const MAX_WAITING_EVENTS = 1_000;
-
-/** For subscribers to get the last events when we stop. */
-const CLOSE_MS = 1_500;
 
 interface Queue {
   push(event: RuntimeEvent): void;
@@ -73,7 +68,7 @@ export function createEmitter({ listeners = [], file, webhook }: EventOptions): 
     async close() {
       appender?.flush();
       const deadline = Promise.withResolvers<void>();
-      const timer = setTimeout(deadline.resolve, CLOSE_MS);
+      const timer = setTimeout(deadline.resolve, EVENT_FLUSH_MS);
       await Promise.all(queues.map((queue) => queue.close(deadline.promise)));
       clearTimeout(timer);
       closed.abort();

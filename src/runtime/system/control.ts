@@ -1,9 +1,10 @@
 import type { Tool } from "../../core/catalog.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { MAX_DELAY_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import type { ToolAnnotations } from "../../core/tool.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { MAX_TIMER_MS, type RuntimeEvent } from "../options.ts";
+import type { RuntimeEvent } from "../options.ts";
 import { callerId, roundMs } from "../outcome.ts";
 import { TOGGLE_TOOL } from "../toggles.ts";
 import {
@@ -25,10 +26,10 @@ interface Change {
 
 /** All that can be changed at run time, with its bounds. None of it decides what runs, or for whom. */
 const KEYS = {
-  "executor.default_timeout": ["timeoutMs", 100, MAX_TIMER_MS],
-  "executor.global_timeout": ["maxTimeMs", 60_000, MAX_TIMER_MS],
+  "executor.default_timeout": ["timeoutMs", 100, MAX_DELAY_MS],
+  "executor.global_timeout": ["maxTimeMs", 60_000, MAX_DELAY_MS],
   "events.thresholds.error_rate": ["errorRate", 0.001, 1],
-  "events.thresholds.latency_p99_ms": ["latencyP99Ms", 1, MAX_TIMER_MS],
+  "events.thresholds.latency_p99_ms": ["latencyP99Ms", 1, MAX_DELAY_MS],
 } as const satisfies Record<string, [keyof LiveSettings, minimum: number, maximum: number]>;
 
 const CONTROLS: ToolAnnotations = {

@@ -1,6 +1,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_PERIOD_HOURS } from "../../core/limits.ts";
 import { averageMsOf, type CallCounts, percentileOf } from "../usage/counts.ts";
-import { DAY_HOURS, MAX_PERIOD_HOURS } from "../usage/usage.ts";
+import { DAY_HOURS } from "../usage/usage.ts";
 import { COUNT, listOf, MODULE_ID, NUMBER, objectOf, READ_ONLY, requireTool, type SystemTool, TEXT } from "./tool.ts";
 
 const PERIOD = {

@@ -1,10 +1,10 @@
 /** The state of one task: its status, its open questions and its outcome. */
 import type { Question, TaskStatus } from "../../core/api.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_KEPT_ERROR_LENGTH } from "../../core/limits.ts";
 import { cancelled } from "../../core/supervise.ts";
 import type { CallEvent } from "../../core/tool.ts";
 import { truncateCopy } from "../bounds.ts";
-import { MAX_MESSAGE_LENGTH } from "../outcome.ts";
 import type { Task, TaskOutcome } from "./types.ts";
 
 const POLL_INTERVAL_MS = 500;
@@ -77,7 +77,7 @@ export class RunningTask implements Task {
     const { progress, total, message } = event;
     this.progress = { progress, total };
     const words = message ?? (total === undefined ? progress : `${progress} of ${total}`);
-    this.statusMessage = truncateCopy(String(words), MAX_MESSAGE_LENGTH);
+    this.statusMessage = truncateCopy(String(words), MAX_KEPT_ERROR_LENGTH);
     this.#changed();
   }
 

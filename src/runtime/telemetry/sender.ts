@@ -1,7 +1,7 @@
 /** Sends finished spans to the collector in batches. No call waits for it. */
 import { LATE, within } from "../../core/async.ts";
 import { messageOf } from "../../core/errors.ts";
-import { SPAN_FLUSH_MS } from "../../core/limits.ts";
+import { MAX_WAITING_SPANS, SPAN_FLUSH_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { type Attempt, createHttpAttempt, createPost, type Recipient } from "../post.ts";
 import { type FinishedSpan, toOtlpJson, toOtlpProtobuf } from "./encode.ts";
@@ -9,7 +9,6 @@ import type { OtlpSettings } from "./settings.ts";
 
 const BATCH_DELAY_MS = 1_000;
 const MAX_BATCH = 512;
-const MAX_WAITING = 8_192;
 
 /** A collector that is down must not fill the log. */
 const WARNING_PAUSE_MS = 60_000;
@@ -67,7 +66,7 @@ export function createSender({ url, protocol, isGzipped, resource, ...given }: O
 
   return {
     add(span) {
-      if (waiting.length >= MAX_WAITING) return warn("it takes them more slowly than they come.");
+      if (waiting.length >= MAX_WAITING_SPANS) return warn("it takes them more slowly than they come.");
       waiting.push(span);
       if (waiting.length === MAX_BATCH) queueMicrotask(flush);
       else timer ??= setTimeout(flush, BATCH_DELAY_MS).unref();

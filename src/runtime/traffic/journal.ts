@@ -4,11 +4,16 @@
  */
 import type { CallTap, TappedCall } from "../../core/call-types.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { MAX_TRAFFIC_BYTES, MAX_TRAFFIC_ENTRIES, MAX_TRAFFIC_ENTRY_BYTES } from "../../core/limits.ts";
+import {
+  MAX_TRACKED_TOOLS,
+  MAX_TRAFFIC_BYTES,
+  MAX_TRAFFIC_ENTRIES,
+  MAX_TRAFFIC_ENTRY_BYTES,
+} from "../../core/limits.ts";
 import type { Output, WireEntry } from "../../core/source.ts";
 import type { CallEvent, CallToolResult, Identity, ToolDefinition } from "../../core/tool.ts";
 import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
-import { MAX_TRACKED_TOOLS, setRecent } from "../bounds.ts";
+import { setRecent } from "../bounds.ts";
 import { sizeOf, toOutline } from "./size.ts";
 
 /** The first entries stay for good, since a bug report needs the handshake. */

@@ -1,10 +1,8 @@
+import { MAX_ERRORS, MAX_ERRORS_PER_TOOL } from "../../core/limits.ts";
 import { toolErrorOf } from "../../core/tool-error.ts";
 import { find } from "../../schema/collections.ts";
 import { describeFailure, isCounted, type Observer, type Status } from "../outcome.ts";
 import { DAY_HOURS, HOUR_MS } from "./usage.ts";
-
-export const MAX_ERRORS_PER_TOOL = 50;
-export const MAX_ERRORS = 1_000;
 
 /** Failures of one tool with the same code and message. */
 export interface ErrorGroup {

@@ -1,6 +1,8 @@
 /** Counts since the start, in Prometheus's text format. Callers are no label: there is no end to them. */
+
+import { MAX_TRACKED_TOOLS } from "../../core/limits.ts";
 import { VERSION } from "../../core/version.ts";
-import { boundedKey, MAX_TRACKED_TOOLS } from "../bounds.ts";
+import { boundedKey } from "../bounds.ts";
 import { isCounted, type Observer, type Status } from "../outcome.ts";
 
 /** Upper bounds in seconds, from a function in this process to the default timeout. */

@@ -1,6 +1,7 @@
 /** Calls by UTC hour, tool and caller. No call is kept by itself, and each hour has room for only so many names. */
 import type { ToolActivity } from "../../core/api.ts";
-import { boundedKey, MAX_TRACKED_TOOLS, OTHERS } from "../bounds.ts";
+import { MAX_CALLERS_PER_HOUR, MAX_PERIOD_HOURS, MAX_TRACKED_TOOLS } from "../../core/limits.ts";
+import { boundedKey, OTHERS } from "../bounds.ts";
 import { callerId, isCounted, type Observer } from "../outcome.ts";
 import {
   addCallCounts,
@@ -18,13 +19,8 @@ const MINUTE_MS = 60_000;
 /** What Activity and health look back on. */
 export const DAY_HOURS = 24;
 
-export const MAX_PERIOD_HOURS = 168;
-
 /** The longest period and the one before it, which its trend is measured against. */
 const KEPT_HOURS = 2 * MAX_PERIOD_HOURS + 1;
-
-/** Pairs of tool and caller that are told apart in one hour. */
-export const MAX_CALLERS_PER_HOUR = 1_000;
 
 export type Trend = "stable" | "rising" | "declining" | "new" | "inactive";
 

@@ -1,4 +1,6 @@
 /** What a view may reach: the domains and permissions that it declares, as far as they are well formed and are not us. */
+
+import { MAX_VIEW_DOMAINS_LENGTH } from "../../core/limits.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import { objectOr, stringifyJson } from "../../schema/json.ts";
 import { createHostTest, hostOf } from "../guards.ts";
@@ -7,9 +9,6 @@ import type { Incoming, Site } from "../types.ts";
 const KINDS = ["connectDomains", "resourceDomains", "frameDomains", "baseUriDomains"] as const;
 
 export type Domains = Partial<Record<(typeof KINDS)[number], string[]>>;
-
-/** The domains travel in the frame's URL and come back in a header, and proxies limit both. */
-const MAX_DOMAINS_LENGTH = 2_000;
 
 /** Scheme, wildcard, name, port and path. It has no room for a keyword, a bare scheme, `*`, a space, `;` or `,`. */
 const DOMAIN = /^(?:(?:https?|wss?):\/\/)?(\*\.)?([a-z\d-]+(?:\.[a-z\d-]+)*)\.?(?::(\d{1,5}))?(?:\/[\w.~%@+/-]*)?$/i;
@@ -52,7 +51,7 @@ function refusal(what: unknown, reason: string): string {
 export function readDomains(csp: unknown, judge: Judge): { domains: Domains; refused: string[] } {
   const domains: Domains = {};
   const refused: string[] = [];
-  let room = MAX_DOMAINS_LENGTH;
+  let room = MAX_VIEW_DOMAINS_LENGTH;
   for (const kind of KINDS) {
     const declared = objectOr(csp)[kind] ?? [];
     if (!Array.isArray(declared)) {

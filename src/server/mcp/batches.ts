@@ -1,12 +1,10 @@
 /** JSON-RPC batches on stdio, whose answers go back together as one array. Over HTTP the SDK takes them. */
 import { PROTOCOL_VERSION_META_KEY } from "@modelcontextprotocol/server";
+import { MAX_BATCH_MESSAGES } from "../../core/limits.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 
 /** MCP dropped batches with this version. Versions are dates, so they compare as text. */
 const FIRST_VERSION_WITHOUT = "2025-06-18";
-
-/** The SDK's limit over HTTP. */
-const MAX_BATCH_MESSAGES = 100;
 
 /** The answers to one batch so far. */
 export interface Batch {

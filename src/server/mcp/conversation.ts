@@ -4,6 +4,7 @@
  * ours can span several rounds of the client's.
  */
 import { ignore, unlessAborted } from "../../core/async.ts";
+import { REQUEST_STATE_TTL_MS } from "../../core/limits.ts";
 import type {
   Identity,
   InputReply,
@@ -17,7 +18,7 @@ import { redact } from "../../schema/redact.ts";
 import { isReply } from "../questions.ts";
 import { takesInput, takesSampling } from "./host.ts";
 import { capabilitiesOf, type Hub, type Round, signalOf } from "./hub.ts";
-import { RETRY_TIMEOUT_MS, type RequestStates } from "./request-state.ts";
+import type { RequestStates } from "./request-state.ts";
 
 /** A question as MCP writes it, in a request or among `inputRequests`. */
 export interface WireQuestion {
@@ -131,7 +132,7 @@ export function createConversation(hub: Hub, first: Round, states?: RequestState
     const next = await hub.retries.ask({
       identity: first.peer.identity,
       send: (id) => round.resolve(inputRequired(question, states.sign(id))),
-      signal: AbortSignal.timeout(RETRY_TIMEOUT_MS),
+      signal: AbortSignal.timeout(REQUEST_STATE_TTL_MS),
     });
     if (!next) return abort();
     round = next;

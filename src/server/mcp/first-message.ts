@@ -5,9 +5,6 @@ import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
 import { parseMessage } from "../../sources/mcp/protocol.ts";
 import { toForwarded } from "./host.ts";
 
-/** A host writes as soon as it has started us. Without a limit, a source that cannot start would go unreported. */
-export const FIRST_MESSAGE_MS = 2_000;
-
 /** Far more than a handshake needs. */
 const MAX_PEEKED_BYTES = 1024 * 1024;
 

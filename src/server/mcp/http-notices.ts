@@ -3,6 +3,7 @@
  * client's log level and subscriptions are all that is kept under its session id.
  */
 import { ignore } from "../../core/async.ts";
+import { MAX_LOG_LEVELS, NO_STREAM_MS } from "../../core/limits.ts";
 import type { Identity, LogLevel } from "../../core/tool.ts";
 import { type JsonObject, parseJson } from "../../schema/json.ts";
 import { authenticate, hasAuth, isSameCaller } from "../auth.ts";
@@ -13,14 +14,8 @@ import type { ClientSession, Hub } from "./hub.ts";
 import { readEventData } from "./media-types.ts";
 import { listenToResources, onListChange, onLog, Subscriptions, toNotification } from "./notices.ts";
 
-/** Anyone may set a level, so the oldest are forgotten. */
-const MAX_LOG_LEVELS = 10_000;
-
 /** Longer than any of ours. */
 const MAX_SESSION_ID_LENGTH = 128;
-
-/** Few clients say that they have gone, so subscriptions last only this long without a stream. */
-const NO_STREAM_MS = 60_000;
 
 interface Stream {
   events: EventStream;

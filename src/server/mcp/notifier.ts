@@ -1,9 +1,9 @@
 /** Tells a client of the progress and the logs of its request. */
 import { ignore } from "../../core/async.ts";
 import { isAtLeast } from "../../core/capabilities.ts";
+import { MAX_BACKLOG_BYTES } from "../../core/limits.ts";
 import type { CallEvent } from "../../core/tool.ts";
 import { type JsonObject, stringifyJson, toWire } from "../../schema/json.ts";
-import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
 import { logLevelOf, type Round } from "./hub.ts";
 
 /** MCP requires progress to rise. A report that does not is nudged up and still sent, since it resets the client's timeout. */

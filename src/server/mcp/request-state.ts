@@ -1,10 +1,9 @@
 /** The `requestState` of 2026-07-28, which a client holds between two rounds of a call and could change or pass on. */
+
+import { REQUEST_STATE_TTL_MS } from "../../core/limits.ts";
 import { isSameSecret } from "../../core/secrets.ts";
 import type { Identity } from "../../core/tool.ts";
 import { canonicalJson, type JsonObject } from "../../schema/json.ts";
-
-/** Nothing tells us that a client between two rounds has gone, so its state, and a call that waits, last only this long. */
-export const RETRY_TIMEOUT_MS = 600_000;
 
 /** Keeps these signatures apart from those of JWTs, whose secret may be the same. */
 const PURPOSE = "toolpane requestState";
@@ -26,7 +25,7 @@ export function createRequestStates(secret: string, identity: Identity | undefin
     return `${text}.${new Bun.CryptoHasher("sha256", key).update(text).digest("base64url")}`;
   };
   return {
-    sign: (subject) => seal(subject, Date.now() + RETRY_TIMEOUT_MS),
+    sign: (subject) => seal(subject, Date.now() + REQUEST_STATE_TTL_MS),
     verify(state) {
       const [subject = "", expiry] = state.split(".", 2);
       if (!isSameSecret(state, seal(subject, Number(expiry)))) return undefined;

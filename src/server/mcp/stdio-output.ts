@@ -1,6 +1,7 @@
 /** Bounds what waits in memory for a stdio client that has stopped reading. */
+
+import { MAX_BACKLOG_BYTES } from "../../core/limits.ts";
 import { type JsonObject, stringifyJson } from "../../schema/json.ts";
-import { MAX_BACKLOG_BYTES } from "../event-stream.ts";
 
 /** What a client that is behind can do without. */
 const DROPPABLE = new Set<unknown>(["notifications/progress", "notifications/message"]);

@@ -1,11 +1,9 @@
 import { ignore } from "../../core/async.ts";
+import { MAX_SANDBOX_PROCESSES } from "../../core/limits.ts";
 import { sourceFailure } from "../faults.ts";
 import { fromSentError } from "./channel.ts";
 import type { Answer, Loaded, Tasks } from "./protocol.ts";
 import { type Job, type Module, Worker, waitingTask } from "./worker.ts";
-
-/** Calls that run at once in a sandbox, each in a process of its own. More wait for their turn. */
-export const MAX_SANDBOX_PROCESSES = 8;
 
 /** How long a process that only a burst of calls needed is kept for the next burst. */
 const SPARE_IDLE_MS = 30_000;

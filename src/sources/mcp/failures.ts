@@ -2,6 +2,7 @@
 
 import { pause } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_RETRY_AFTER_WAITS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 
@@ -30,8 +31,6 @@ const REFUSED_UNREAD: unknown[] = [401, 403, 404, 405, 406, 407, 411, 413, 414, 
 
 /** Statuses that may be gone on the next try. 409 is for a stream whose end the server has not yet noticed. */
 const PASSING: unknown[] = [408, 409, 425, 429, 500, 502, 503, 504];
-
-const MAX_RETRY_AFTER_WAITS = 3;
 
 /** The first and the longest delay between tries. */
 const BACKOFF_MS = { first: 250, most: 30_000 };

@@ -2,6 +2,7 @@
 
 import { ignore } from "../../core/async.ts";
 import { isAtLeast, MCP_LOG_LEVELS } from "../../core/capabilities.ts";
+import { MAX_OPEN_ANSWERS } from "../../core/limits.ts";
 import { isLogged, log } from "../../core/log.ts";
 import { excerptOf, hideInJson } from "../../core/secrets.ts";
 import type { Notice } from "../../core/source.ts";
@@ -11,9 +12,6 @@ import type { PendingRequests } from "./answers.ts";
 import { type Answer, type Message, RELATED_TASK_KEY, SUBSCRIPTION_KEY } from "./protocol.ts";
 import { QuestionTasks } from "./question-tasks.ts";
 import { answerQuestion, needsCaller } from "./questions.ts";
-
-/** A server that asks faster than it takes our answers gets no more of them, so that they cannot pile up. */
-const MAX_OPEN_ANSWERS = 100;
 
 const TASK_METHODS: unknown[] = ["tasks/get", "tasks/result", "tasks/cancel", "tasks/list"];
 

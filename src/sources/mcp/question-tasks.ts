@@ -1,9 +1,9 @@
 /** In 2025-11-25 a server may ask its question as a task of ours, and poll for the answer. */
 
+import { MAX_QUESTION_TASKS } from "../../core/limits.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 import { type Answer, INVALID_PARAMS, RELATED_TASK_KEY } from "./protocol.ts";
 
-const MAX_TASKS = 100;
 const TTL_MS = { usual: 600_000, most: 3_600_000 };
 const POLL_MS = 250;
 
@@ -22,7 +22,8 @@ export class QuestionTasks {
 
   start(request: unknown, ask: (withdrawn: AbortSignal) => Promise<Answer>): Answer {
     this.#forgetOld();
-    if (this.#tasks.size >= MAX_TASKS) return invalid(`The client holds ${MAX_TASKS} tasks, which is its limit.`);
+    if (this.#tasks.size >= MAX_QUESTION_TASKS)
+      return invalid(`The client holds ${MAX_QUESTION_TASKS} tasks, which is its limit.`);
     const { ttl: wanted } = objectOr(request);
     const ttl = typeof wanted === "number" && wanted > 0 ? Math.min(wanted, TTL_MS.most) : TTL_MS.usual;
     const [taskId, createdAt, stop] = [crypto.randomUUID(), new Date().toISOString(), new AbortController()];
@@ -60,7 +61,7 @@ export class QuestionTasks {
   #forgetOld(): void {
     for (const [id, task] of this.#tasks) {
       const isExpired = Date.parse(task.state.createdAt) + task.state.ttl < Date.now();
-      if (!isExpired && (this.#tasks.size < MAX_TASKS || task.state.status === "working")) continue;
+      if (!isExpired && (this.#tasks.size < MAX_QUESTION_TASKS || task.state.status === "working")) continue;
       this.#end(task, "cancelled");
       this.#tasks.delete(id);
     }

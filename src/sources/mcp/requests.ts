@@ -2,6 +2,7 @@
 
 import { pause } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
+import { MAX_INPUT_ROUNDS } from "../../core/limits.ts";
 import { isWebAddress } from "../../core/questions.ts";
 import { excerptOf } from "../../core/secrets.ts";
 import type { Caller } from "../../core/tool.ts";
@@ -19,9 +20,6 @@ import {
 } from "./protocol.ts";
 import { answerQuestion, elicit } from "./questions.ts";
 import type { Session } from "./session.ts";
-
-/** Rounds of questions in one request, so that a server that is never satisfied gives an error. */
-const MAX_INPUT_ROUNDS = 32;
 
 /** Times that a request is sent again after its caller has been to the server's URLs. */
 const MAX_VISITS = 3;

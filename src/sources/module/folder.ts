@@ -3,6 +3,7 @@ import { join, relative } from "node:path";
 import { readData } from "../../core/data.ts";
 import { findGuards } from "../../core/definition.ts";
 import { DETAIL_FIELDS } from "../../core/details.ts";
+import { MAX_FOLDER_DEPTH } from "../../core/limits.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { isObject, type JsonObject } from "../../schema/json.ts";
 import { fromApcoreModule } from "../adapters/apcore.ts";
@@ -12,9 +13,6 @@ import { canRun } from "./find.ts";
 
 /** Private files, packages, declarations and tests. */
 const SKIPPED = /^[._]|^node_modules$|\.d\.[cm]?ts$|\.(test|spec)\./;
-
-/** Deep enough for any layout, and it bounds the walk of a folder that was named by mistake. */
-const MAX_FOLDER_DEPTH = 8;
 
 /** Where a project keeps what is run for its effect, and the names of its tools' own settings. */
 const SCRIPT_PATH =

@@ -1,4 +1,6 @@
 /** Labels what a module prints, and lets someone hear it. All of it still goes to stderr. */
+
+import { MAX_PRINTS_PER_SECOND } from "../../core/limits.ts";
 import { isLogging, labelPrints, logSettings, originOfPrints, toToolLine } from "../../core/log.ts";
 import { hideSecrets } from "../../core/secrets.ts";
 import type { Output } from "../../core/source.ts";
@@ -9,9 +11,6 @@ const PRINTING = ["log", "info", "debug", "dirxml", "group", "groupCollapsed", "
 
 /** The first use of `process.stderr` takes as long as the rest of start-up, so it waits until that is over. */
 const STDERR_DELAY_MS = 200;
-
-/** A loop that prints must not fill the channel to a parent process. */
-const MAX_PRINTS_PER_SECOND = 1_000;
 
 let listener: ((output: Output) => void) | undefined;
 let isConsoleTapped = false;

@@ -2,11 +2,9 @@
 
 import { ignore, LATE, within } from "../../core/async.ts";
 import { messageOf, ToolpaneError } from "../../core/errors.ts";
+import { LOGIN_TIMEOUT_MS } from "../../core/limits.ts";
 import { isSameSecret } from "../../core/secrets.ts";
 import type { UserAgent } from "./grants.ts";
-
-/** For a person to sign in, a second factor included. */
-const LOGIN_TIMEOUT_MS = 300_000;
 
 const PATH = "/callback";
 

@@ -10,14 +10,12 @@ import { mkdirSync } from "node:fs";
 import { dirname } from "node:path";
 import { ToolpaneError } from "../../core/errors.ts";
 import { fileFailure } from "../../core/files.ts";
+import { LOGIN_LOCK_WAIT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
 import { lockFile } from "./store.ts";
 
 const POLL_MS = 20;
-
-/** Longer than a refresh takes to time out, so that only a process that is suspended makes another give up. */
-const LOCK_WAIT_MS = 90_000;
 
 /** Nothing when another process has the lock. */
 function tryLock(file: string): Database | undefined {
@@ -55,7 +53,7 @@ async function acquire(server: URL, waitMs: number): Promise<Database | undefine
 }
 
 /** `work` must read the login again: it may have changed during the wait. */
-export async function withLoginLock<T>(server: URL, work: () => Promise<T>, waitMs = LOCK_WAIT_MS): Promise<T> {
+export async function withLoginLock<T>(server: URL, work: () => Promise<T>, waitMs = LOGIN_LOCK_WAIT_MS): Promise<T> {
   const lock = await acquire(server, waitMs);
   try {
     return await work();

@@ -1,11 +1,9 @@
 /** The HTTP of OAuth. The server names most of these URLs, so the user's headers go only to its own origin. */
 
-import { CONNECT_TIMEOUT_MS } from "../../core/limits.ts";
+import { CONNECT_TIMEOUT_MS, MAX_REDIRECTS } from "../../core/limits.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
 import { isSameServer, type Network, readBody } from "../network.ts";
 import { type Answer, OAuthFailure, parseFields } from "./answers.ts";
-
-const MAX_REDIRECTS = 5;
 
 /** An MCP server, and how it and its issuer are reached. */
 export interface Route {

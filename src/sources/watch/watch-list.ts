@@ -2,6 +2,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { basename, dirname, join, resolve, sep } from "node:path";
 import { isFolder } from "../../core/files.ts";
+import { MAX_WATCHED_FOLDERS } from "../../core/limits.ts";
 import type { SourceFault } from "../../core/source.ts";
 import { scanImports } from "../imports.ts";
 import { isModuleName } from "../module/folder.ts";
@@ -21,9 +22,6 @@ const SERVER_CODE = /\.([cm]?[jt]sx?|py|rb|go|rs|php|java|kt|cs|swift|lua|sh)$/;
 const MAY_REPAIR = /^[^.].*\.[cm]?[jt]sx?$|^(package|tsconfig)\.json$/;
 
 const NOT_SOURCE = /^\.|^(node_modules|__pycache__|venv|target|vendor)$/;
-
-/** Keeps a command that is run in a home folder from using up the system's watches. */
-export const MAX_WATCHED_FOLDERS = 2_000;
 
 /** These folders and those inside them, nearest first. */
 function withSubfolders(roots: Iterable<string>): Set<string> {

@@ -2,7 +2,7 @@ import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { ToolpaneError } from "../../../src/core/errors.ts";
-import { MAX_SANDBOX_PROCESSES } from "../../../src/sources/child/pool.ts";
+import { MAX_SANDBOX_PROCESSES } from "../../../src/core/limits.ts";
 import { openModule } from "../../../src/sources/module/index.ts";
 import { runCli, startServe } from "../../support/cli.ts";
 import { drive, isRunning } from "../../support/modules.ts";

@@ -2,7 +2,7 @@
 import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { MAX_SANDBOX_PROCESSES } from "../../../src/sources/child/pool.ts";
+import { MAX_SANDBOX_PROCESSES } from "../../../src/core/limits.ts";
 import { fromTools } from "../../../src/sources/module/from-tools.ts";
 import { openModule } from "../../../src/sources/module/index.ts";
 import { runCli, startServe } from "../../support/cli.ts";

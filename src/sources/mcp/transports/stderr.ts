@@ -1,15 +1,12 @@
+import { MAX_STDERR_LINE_BYTES, MAX_STDERR_LINES_PER_SECOND } from "../../../core/limits.ts";
 import { log } from "../../../core/log.ts";
 import { hideCredentials } from "../../../core/secrets.ts";
 import type { Output } from "../../../core/source.ts";
 import { readLines } from "../../../core/streams.ts";
 
-const MAX_LINE_BYTES = 16_384;
 const HEAD_LINES = 3;
 const TAIL_LINES = 12;
 const TAIL_LINE_LENGTH = 400;
-
-/** A server that floods its stderr must not flood ours. */
-const MAX_LINES_PER_SECOND = 200;
 
 /**
  * A server that fails to start has its last lines in our error, so its first lines wait for this long, or for its
@@ -37,8 +34,9 @@ function createLimitedLog(label: string): (line: string) => void {
   return (line) => {
     if (Date.now() >= secondEnd) [secondEnd, count] = [Date.now() + 1_000, 0];
     count++;
-    if (count <= MAX_LINES_PER_SECOND) log("info", `[${label}] ${line}`);
-    else if (count === MAX_LINES_PER_SECOND + 1) log("warn", `${label} floods its stderr, so lines are left out.`);
+    if (count <= MAX_STDERR_LINES_PER_SECOND) log("info", `[${label}] ${line}`);
+    else if (count === MAX_STDERR_LINES_PER_SECOND + 1)
+      log("warn", `${label} floods its stderr, so lines are left out.`);
   };
 }
 
@@ -71,9 +69,9 @@ export function followStderr(
     const dropped = line.trim() !== "" && last.push(line) > TAIL_LINES ? last.shift() : undefined;
     if (dropped !== undefined && first.length <= HEAD_LINES) first.push(first.length < HEAD_LINES ? dropped : "...");
     if (!held) show(line);
-    else if (held.push(line) > MAX_LINES_PER_SECOND) release();
+    else if (held.push(line) > MAX_STDERR_LINES_PER_SECOND) release();
   }
-  const ended = readLines(stream, MAX_LINE_BYTES, (line) => add(intercept(line))).catch(() => {});
+  const ended = readLines(stream, MAX_STDERR_LINE_BYTES, (line) => add(intercept(line))).catch(() => {});
 
   return {
     ended,
