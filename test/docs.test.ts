@@ -3,14 +3,14 @@ import { existsSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { runCli } from "./support/cli.ts";
 import { commandsOf, createPageFolder, FENCE, startReader } from "./support/documented.ts";
-import { ROOT } from "./support/project.ts";
+import { createProject, ROOT } from "./support/project.ts";
 
 const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/**/*.md").scanSync(ROOT)].map((name) => {
   const text = readFileSync(join(ROOT, name), "utf8");
   const blocks = [...text.matchAll(FENCE)].map(([, language, code]) => ({ language, code }));
   const files = blocks.map(({ code }) => [/^(?:\/\/|#) (\S+\.\w+)\n/.exec(code)?.[1], code]).filter(([file]) => file);
   const commands = commandsOf(text, { inProject: name === "docs/guides/projects.md" });
-  return { name, prose: text.replace(FENCE, ""), files: Object.fromEntries(files), commands };
+  return { name, text, prose: text.replace(FENCE, ""), files: Object.fromEntries(files), commands };
 });
 
 function anchorsOf(prose) {
@@ -39,10 +39,16 @@ test("every link leads somewhere, and the README leads to every page", () => {
   ).toEqual([]);
 });
 
+test("the manual stays short enough to read", () => {
+  const manual = pages.filter(({ name }) => name.startsWith("docs/"));
+  expect(manual.flatMap(({ text }) => text.match(/\S+/g)).length).toBeLessThanOrEqual(23_000);
+});
+
 describe.each(pages.filter(({ files, commands }) => commands.length + Object.keys(files).length > 0))(
   "$name",
-  ({ files, commands }) => {
-    const cwd = createPageFolder(files);
+  ({ name, files, commands }) => {
+    // The first steps begin in an empty folder.
+    const cwd = name === "docs/start/first-steps.md" ? createProject() : createPageFolder(files);
     let reader;
     beforeAll(() => {
       reader = startReader(cwd, { login: commands.some(({ line }) => line.startsWith("toolpane login")) });
