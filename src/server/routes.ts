@@ -44,9 +44,9 @@ export function createRoutes(site: Site, prefix?: string): Route[] {
   const resource = createProtectedResource(site);
   const guard = createGuard(site);
   const questions = createQuestions<unknown>();
-  const routes = [
+  const routes: Route[] = [
     pageRoute(site),
-    ...discoveryRoutes(site),
+    ...discoveryRoutes(site, () => routes),
     ...findingRoutes(site),
     ...callRoutes(site, questions),
     ...taskRoutes(site),

@@ -173,6 +173,6 @@ test("an MCP server's other routes are described as far as it offers them", asyn
   const extensions = { "io.modelcontextprotocol/skills": { directoryRead: true } };
   expect(await pathsOf({ resources: true }, { resources: { subscribe: true }, extensions })).toEqual([
     ...["/resources", "/resources/templates", "/resources/read", "/resources/directory", "/resources/subscribe"],
-    ...["/skills", "/skills/get"],
+    ...["/skills", "/skills/get", "/skills/read"],
   ]);
 });

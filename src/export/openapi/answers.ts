@@ -6,8 +6,14 @@ import type { SchemaObject } from "../../schema/types.ts";
 export const SCHEMAS_AT = "#/components/schemas/";
 
 export const STRING = { type: "string" };
-const BOOLEAN = { type: "boolean" };
+export const NUMBER = { type: "number" };
+export const BOOLEAN = { type: "boolean" };
 export const OBJECT = { type: "object" };
+
+export const EVENT_STREAM = { "text/event-stream": {} };
+
+export const listOf = (items: SchemaObject): SchemaObject => ({ type: "array", items });
+export const oneWordOf = (...words: string[]): SchemaObject => ({ ...STRING, enum: words });
 
 export function schemaRef(name: string): SchemaObject {
   return { $ref: SCHEMAS_AT + name };
@@ -19,6 +25,11 @@ export function jsonAnswer(description: string, schema: SchemaObject): JsonObjec
 
 export function objectOf(required: JsonObject, optional: JsonObject = {}): SchemaObject {
   return { type: "object", properties: { ...required, ...optional }, required: Object.keys(required) };
+}
+
+/** An answer that is a stream of events for `Accept: text/event-stream`. */
+export function orStreamed(answer: JsonObject): JsonObject {
+  return { ...answer, content: { ...(answer.content as JsonObject), ...EVENT_STREAM } };
 }
 
 const CONTENT = { type: "array", items: schemaRef("ContentBlock") };
@@ -38,12 +49,26 @@ export const SHARED_SCHEMAS = {
   Issue: objectOf({
     path: { ...STRING, description: "A JSON Pointer into the arguments." },
     message: STRING,
-    keyword: STRING,
+    keyword: {
+      ...STRING,
+      description: "The one that failed, `schema` for a broken schema, or `json` for a broken body.",
+    },
   }),
   InvalidArguments: objectOf({ content: CONTENT, isError: BOOLEAN, errors: ISSUES }),
   Validation: objectOf({ valid: BOOLEAN }, { errors: ISSUES, error: STRING }),
-  Refusal: objectOf({ error: STRING }),
+  Refusal: objectOf(
+    { error: STRING },
+    {
+      approval: objectOf({ id: STRING, expires_at: STRING }),
+      required_urls: listOf(objectOf({ url: STRING }, { message: STRING })),
+    },
+  ),
 };
+
+/** Where a request has parameters, a 400 may be about one of them, and then has no issues. */
+export function malformed(...others: string[]): JsonObject {
+  return jsonAnswer("The request is malformed.", { anyOf: ["InvalidArguments", "Refusal", ...others].map(schemaRef) });
+}
 
 interface Refusal {
   description: string;
@@ -62,7 +87,7 @@ const REFUSALS = {
   Unauthorized: { description: "The token is missing or wrong.", codes: ["unauthorized"] },
   Forbidden: {
     description: "Execution is off, access is denied, the call was not approved, or it came from another origin.",
-    codes: ["execution_disabled", "access_denied", "approval_refused", "foreign_request"],
+    codes: ["execution_disabled", "access_denied", "approval_refused", "approval_pending", "foreign_request"],
   },
   NotFound: { description: "There is no such tool, task or question.", codes: ["tool_not_found", "not_found"] },
   TooLarge: { description: "The body is over the size limit.", codes: ["too_large"] },

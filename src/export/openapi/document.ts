@@ -11,12 +11,16 @@ import { type ExportNote, toNotes } from "../working-copy.ts";
 import {
   defineRefusals,
   jsonAnswer,
+  malformed,
+  orStreamed,
   REFUSAL_NAMES,
   referToRefusals,
   SCHEMAS_AT,
   SHARED_SCHEMAS,
   schemaRef,
 } from "./answers.ts";
+import { CALL_PARAMETERS, VALIDATE_PARAMETERS } from "./parameters.ts";
+import { PREFLIGHT, SERVER_ROUTES } from "./server-routes.ts";
 import { TASK_SCHEMAS, toSharedPaths } from "./shared-routes.ts";
 
 export interface OpenApiOptions {
@@ -26,8 +30,13 @@ export interface OpenApiOptions {
   baseUrl?: string;
   /** Whether a call needs a token. */
   bearer?: boolean;
-  /** Adds tasks, resources and the like. Agents make a tool of each operation, and readers count on each being a POST. */
+  /**
+   * Adds tasks, resources and the like, and each route's parameters. It is not the default, since agents make a tool of
+   * each operation and an argument of each parameter, and readers count on each operation being a POST.
+   */
   allRoutes?: boolean;
+  /** With `allRoutes`, the paths that a running server has, as OpenAPI writes them. */
+  servedPaths?: readonly string[];
 }
 
 /** Leaves room for `validate_` within the 64 characters of a tool name, which is what agents make of an operation. */
@@ -65,7 +74,7 @@ function toResult(output: SchemaObject | undefined): SchemaObject {
 
 export function toOpenApi(
   definitions: readonly ToolDefinition[],
-  { source, title, baseUrl = ".", bearer = false, allRoutes = false }: OpenApiOptions,
+  { source, title, baseUrl = ".", bearer = false, allRoutes = false, servedPaths = [] }: OpenApiOptions,
 ): { document: JsonObject; notes: ExportNote[] } {
   const ids = assignNames(
     definitions.map(({ name }) => name),
@@ -74,6 +83,12 @@ export function toOpenApi(
   const refusals = REFUSAL_NAMES.filter((name) => bearer || name !== "Unauthorized");
   const callRefusals = referToRefusals(refusals);
   const security = bearer ? [{ bearer: [] }] : undefined;
+  // A token is needed only for a dry run.
+  const asDryRun = allRoutes && {
+    parameters: VALIDATE_PARAMETERS,
+    security: security && [{}, ...security],
+    responses: { ...callRefusals, 200: PREFLIGHT, 400: malformed("Validation") },
+  };
   const paths: JsonObject = {};
   const schemas: JsonObject = { ...SHARED_SCHEMAS, ...(allRoutes && TASK_SCHEMAS) };
   const notes: ExportNote[][] = [];
@@ -98,14 +113,18 @@ export function toOpenApi(
     const summary = definition.title ?? annotations?.title ?? name;
     const paragraphs = [definition.description, requiresApproval(definition) && NEEDS_APPROVAL].filter(Boolean);
     const requestBody = toRequestBody(addSchema(name, "input", inputSchema), definition.examples);
-    const result = toResult(outputSchema && addSchema(name, "output", outputSchema));
+    const result = jsonAnswer("The tool's result.", toResult(outputSchema && addSchema(name, "output", outputSchema)));
     paths[`${path}/call`] = {
       post: {
         ...{ operationId: `call_${ids.get(name)}`, summary, description: paragraphs.join("\n\n") || undefined },
         ...{ tags, "x-mcp-annotations": isTooDeep(annotations) ? undefined : annotations },
         security,
         requestBody,
-        responses: { 200: jsonAnswer("The tool's result.", result), ...callRefusals },
+        responses: { 200: result, ...callRefusals },
+        ...(allRoutes && {
+          parameters: CALL_PARAMETERS,
+          responses: { ...callRefusals, 200: orStreamed(result), 400: malformed() },
+        }),
       },
     };
     paths[`${path}/validate`] = {
@@ -113,17 +132,19 @@ export function toOpenApi(
         operationId: `validate_${ids.get(name)}`,
         summary: `Check arguments for ${name}, without running it`,
         ...{ tags, requestBody, responses: VALIDATE_RESPONSES },
+        ...asDryRun,
       },
     };
   }
 
   const { server, label } = source;
   const securitySchemes = bearer ? { bearer: { type: "http", scheme: "bearer" } } : undefined;
+  const own = Object.fromEntries(Object.entries(SERVER_ROUTES).filter(([path]) => servedPaths.includes(path)));
   const document = {
     openapi: "3.1.0",
     info: { title: title ?? server?.name ?? label, version: server?.version ?? "0.0.0" },
     servers: [{ url: baseUrl }],
-    paths: { ...paths, ...(allRoutes && toSharedPaths(source, refusals, security)) },
+    paths: { ...paths, ...(allRoutes && toSharedPaths(source, own, refusals, security)) },
     components: { schemas, responses: defineRefusals(refusals), securitySchemes },
   };
   return { document, notes: notes.flat() };

@@ -3,13 +3,25 @@ import { hasExtension, SKILLS_EXTENSION } from "../../core/capabilities.ts";
 import type { SourceInfo } from "../../core/source.ts";
 import { type JsonObject, objectOr } from "../../schema/json.ts";
 import type { SchemaObject } from "../../schema/types.ts";
-import { jsonAnswer, OBJECT, objectOf, type RefusalName, referToRefusals, STRING, schemaRef } from "./answers.ts";
+import {
+  BOOLEAN,
+  EVENT_STREAM,
+  jsonAnswer,
+  listOf,
+  malformed,
+  NUMBER,
+  OBJECT,
+  objectOf,
+  oneWordOf,
+  orStreamed,
+  type RefusalName,
+  referToRefusals,
+  STRING,
+  schemaRef,
+} from "./answers.ts";
+import { inPath, inQuery, REQUEST_PARAMETERS, SKIP_VALIDATION, WIRE } from "./parameters.ts";
 
-const NUMBER = { type: "number" };
 const TIME = { ...STRING, format: "date-time" };
-
-const listOf = (items: SchemaObject): SchemaObject => ({ type: "array", items });
-const oneWordOf = (...words: string[]): SchemaObject => ({ ...STRING, enum: words });
 
 export const TASK_SCHEMAS = {
   Task: objectOf(
@@ -32,39 +44,43 @@ export const TASK_SCHEMAS = {
   ),
 };
 
-interface SharedRoute {
+export interface SharedRoute {
   operationId: string;
   summary: string;
   parameters?: JsonObject[];
   /** With one it is a POST. `null` is for a POST that takes none. */
   body?: SchemaObject | null;
+  method?: "delete";
+  /** With a `default`, no refusal is added. */
   answers: JsonObject;
+  /** It needs no token. */
+  isPublic?: boolean;
   /** It may be refused for whatever a call may. */
   isCall?: boolean;
 }
 
-const inPath = (name: string): JsonObject => ({ name, in: "path", required: true, schema: STRING });
-
-function inQuery(name: string, description: string): JsonObject {
-  return { name, in: "query", description, schema: NUMBER };
-}
+/** `role`, `content` and `model` are MCP's own answer to sampling. */
+const REPLY_MEMBERS = {
+  action: oneWordOf("accept", "decline", "cancel"),
+  content: { description: "For a form, its values." },
+  text: { ...STRING, description: "For sampling." },
+  ...{ role: STRING, model: STRING },
+};
+export const REPLY = objectOf({}, REPLY_MEMBERS);
+export const REPLY_TAKEN = jsonAnswer("The answer was taken.", objectOf({ ok: BOOLEAN }));
 
 const TASK = schemaRef("Task");
 const ID = inPath("id");
-const WAIT = inQuery("wait", "Seconds to wait for the task to end or to ask something.");
+const WAIT = inQuery("wait", NUMBER, "Seconds to wait for the task to end or to ask something.");
 
 const TASK_ROUTES: Record<string, SharedRoute> = {
   "/tools/{name}/tasks": {
     ...{ operationId: "submit_task", summary: "Start a call as a task, with the arguments that the call takes" },
     parameters: [
       inPath("name"),
-      inQuery("ttl", "Seconds to keep the task, if fewer than the server would."),
-      {
-        name: "Toolpane-Answers",
-        in: "header",
-        description: "Any of form, url and sampling, or none.",
-        schema: STRING,
-      },
+      inQuery("ttl", NUMBER, "Seconds to keep the task, if fewer than the server would."),
+      SKIP_VALIDATION,
+      ...REQUEST_PARAMETERS,
     ],
     ...{ body: OBJECT, answers: { 202: jsonAnswer("The task.", TASK) }, isCall: true },
   },
@@ -87,11 +103,8 @@ const TASK_ROUTES: Record<string, SharedRoute> = {
   },
   "/tasks/{id}/replies": {
     ...{ operationId: "answer_task", summary: "Answer a task's question", parameters: [ID] },
-    body: objectOf(
-      { id: STRING, action: oneWordOf("accept", "decline", "cancel") },
-      { content: { ...OBJECT, description: "For a form." }, text: { ...STRING, description: "For sampling." } },
-    ),
-    answers: { 200: jsonAnswer("The answer was taken.", objectOf({ ok: { type: "boolean" } })) },
+    body: objectOf({ id: STRING }, REPLY_MEMBERS),
+    answers: { 200: REPLY_TAKEN },
   },
   "/tasks/{id}/cancel": {
     ...{ operationId: "cancel_task", summary: "Cancel a task, unless it has ended", parameters: [ID], body: null },
@@ -102,7 +115,10 @@ const TASK_ROUTES: Record<string, SharedRoute> = {
 /** A route that passes on the result of an MCP method, whose main member is `member`. */
 function passOn(operationId: string, summary: string, member: JsonObject, body?: SchemaObject): SharedRoute {
   const result = { ...objectOf(member), additionalProperties: true };
-  return { operationId, summary, body, answers: { 200: jsonAnswer("As MCP defines it.", result) }, isCall: true };
+  const answer = jsonAnswer("As MCP defines it.", result);
+  // A list asks nothing, so it is never a stream.
+  const [parameters, given] = body ? [[WIRE, ...REQUEST_PARAMETERS], orStreamed(answer)] : [REQUEST_PARAMETERS, answer];
+  return { operationId, summary, parameters, body, answers: { 200: given }, isCall: true };
 }
 
 function toOfferedRoutes({ offers, capabilities = {} }: SourceInfo): Record<string, SharedRoute | false | undefined> {
@@ -112,7 +128,9 @@ function toOfferedRoutes({ offers, capabilities = {} }: SourceInfo): Record<stri
   const prompt = objectOf({ name: STRING }, { arguments: { ...OBJECT, additionalProperties: STRING } });
   const ref = objectOf({ type: oneWordOf("ref/prompt", "ref/resource") }, { name: STRING, uri: STRING });
   const typed = objectOf({ ref, argument: objectOf({ name: STRING }, { value: STRING }) }, { context: OBJECT });
-  const updates = { description: "`subscribed`, and then `updated`.", content: { "text/event-stream": {} } };
+  const updates = { description: "`subscribed`, and then `updated`.", content: EVENT_STREAM };
+  const verdict = objectOf({ state: oneWordOf("verified", "mismatch", "dynamic") }, { reason: STRING });
+  const file = objectOf({ skill: STRING }, { uri: { ...STRING, description: "By default the skill's SKILL.md." } });
   return {
     "/resources": hasResources && passOn("list_resources", "List the resources", { resources: entries }),
     "/resources/templates":
@@ -130,27 +148,31 @@ function toOfferedRoutes({ offers, capabilities = {} }: SourceInfo): Record<stri
       passOn("complete", "Suggest values for an argument of a prompt or a template", { completion: OBJECT }, typed),
     "/skills": hasSkills && passOn("list_skills", "List the skills", { skills: entries }),
     "/skills/get": hasSkills && passOn("get_skill", "Describe a skill and its files", { skill: OBJECT }, uri),
+    "/skills/read":
+      hasSkills && passOn("read_skill", "Read a skill's file, and check its digest", { result: OBJECT, verdict }, file),
   };
 }
 
 const ALWAYS: RefusalName[] = ["Unauthorized", "Forbidden", "NotFound"];
+const IN_PUBLIC: RefusalName[] = ["Forbidden", "NotFound", "SourceFailed"];
 
-/** `refusals` are those that the document defines. */
-export function toSharedPaths(source: SourceInfo, refusals: readonly RefusalName[], security: unknown): JsonObject {
-  const paths: JsonObject = {};
-  for (const [path, route] of Object.entries({ ...TASK_ROUTES, ...toOfferedRoutes(source) })) {
-    if (!route) continue;
-    const { body, answers, isCall, ...about } = route;
-    const responses: JsonObject = {
-      ...answers,
-      ...referToRefusals(refusals.filter((name) => isCall || ALWAYS.includes(name))),
-    };
-    // Here a 400 may also be about a parameter, and then has no issues.
-    responses[400] = jsonAnswer("The request is malformed.", {
-      anyOf: [schemaRef("InvalidArguments"), schemaRef("Refusal")],
-    });
+/** `own` are the routes of the server itself, and `refusals` those that the document defines. */
+export function toSharedPaths(
+  source: SourceInfo,
+  own: Record<string, SharedRoute | SharedRoute[]>,
+  refusals: readonly RefusalName[],
+  security: unknown,
+): JsonObject {
+  const toOperation = ({ method, body, answers, isCall, isPublic, ...about }: SharedRoute): [string, JsonObject] => {
+    const possible = refusals.filter((name) => isCall || (isPublic ? IN_PUBLIC : ALWAYS).includes(name));
+    const responses = answers.default ? answers : { ...answers, ...referToRefusals(possible), 400: malformed() };
     const requestBody = body ? { required: true, content: { "application/json": { schema: body } } } : undefined;
-    paths[path] = { [body === undefined ? "get" : "post"]: { ...about, security, requestBody, responses } };
+    const operation = { ...about, security: isPublic ? undefined : security, requestBody, responses };
+    return [method ?? (body === undefined ? "get" : "post"), operation];
+  };
+  const paths: JsonObject = {};
+  for (const [path, routes] of Object.entries({ ...TASK_ROUTES, ...toOfferedRoutes(source), ...own })) {
+    if (routes) paths[path] = Object.fromEntries([routes].flat().map(toOperation));
   }
   return paths;
 }

@@ -18,8 +18,13 @@ function toEntry(tool: Tool): ToolSummary {
   return isAppOnly ? { ...toSummary(tool), app_only: true } : toSummary(tool);
 }
 
+/** As OpenAPI writes it. Only the login's metadata is absolute, and then has the prefix before it. */
+function toTemplate({ path, isAbsolute }: Route): string {
+  return isAbsolute ? path.slice(path.indexOf("/.well-known/")) : path.replace(/:(\w+)/g, "{$1}");
+}
+
 /** What is public: the tools, their definitions, and a stream of changes. */
-export function discoveryRoutes(site: Site): Route[] {
+export function discoveryRoutes(site: Site, listRoutes: () => readonly Route[]): Route[] {
   const { catalog, source } = site.runtime;
   const summaries = new WeakMap<ToolIndex, string>();
   const [toolDocuments, wholeDocuments] = [new WeakMap<ToolIndex, string>(), new WeakMap<ToolIndex, string>()];
@@ -43,6 +48,7 @@ export function discoveryRoutes(site: Site): Route[] {
         title: site.title,
         bearer: hasAuth(site),
         allRoutes,
+        servedPaths: listRoutes().map(toTemplate),
       });
       if (notes.length > 0) log("warn", INCOMPLETE);
       documents.set(index, stringifyJson(document));
