@@ -31,8 +31,11 @@ if (target !== undefined && !TARGETS.includes(target)) {
   process.exit(2);
 }
 
-if (Object.keys(dependencies).some((name) => !existsSync(join(import.meta.dir, "node_modules", name))))
+if (Object.keys(dependencies).some((name) => !existsSync(join(import.meta.dir, "node_modules", name)))) {
   await Bun.$`${process.execPath} install --production 1>&2`.cwd(import.meta.dir);
+  // This process remembers that the packages were missing.
+  process.exit((await Bun.$`${process.argv}`.nothrow()).exitCode);
+}
 
 /** Importing one of Node's modules as ESM runs its every getter, and those of `fs` load all of Node's streams. */
 const lazyBuiltins: Bun.BunPlugin = {

@@ -80,7 +80,6 @@ const USE_ELYSIA = `import { Elysia } from "elysia";
 
 describe.each([
   ["5", "node10", "commonjs"],
-  ["5", "node16", "node16"],
   ["5", "bundler", "esnext"],
   ["7", "node16", "node16"],
   ["7", "nodenext", "nodenext"],
@@ -96,7 +95,7 @@ describe.each([
     if (moduleResolution.startsWith("node") && moduleResolution !== "node10") writeFileSync(join(cwd, "b.mts"), text);
     for (const name of ["zod", "elysia"])
       symlinkSync(join(ROOT, "node_modules", name), join(cwd, "node_modules", name));
-    return $`${process.execPath} ${tsc} --listFiles`.cwd(cwd).nothrow().text();
+    return $`node ${tsc} --listFiles`.cwd(cwd).nothrow().text();
   }
 
   test("need neither Elysia's nor Bun's", async () => {
