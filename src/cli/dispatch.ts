@@ -58,9 +58,12 @@ export function readArguments(): string[] {
   return dropped ? ["--", ...words] : words;
 }
 
-async function printHelp({ command, implied }: CommandLine): Promise<number> {
+async function printHelp({ command, implied }: CommandLine, isFull: boolean): Promise<number> {
   const [{ renderHelp }, pages] = await Promise.all([import("./help/page.ts"), import("./help/command-page.ts")]);
-  await writeOut(renderHelp(implied ? pages.mainPage() : pages.commandPage(command)));
+  const [main, ofCommand] = isFull
+    ? [pages.mainPage, pages.commandPage]
+    : [pages.briefMainPage, pages.briefCommandPage];
+  await writeOut(renderHelp(implied ? main() : ofCommand(command)));
   return 0;
 }
 
@@ -78,17 +81,19 @@ async function dispatch(argv: string[]): Promise<number> {
   } catch (error) {
     if ((error as Error).cause !== NO_SUCH_TOOL) throw error;
   }
-  return runLine(parseCommandLine(argv[0] === "help" ? ["--help", ...argv.slice(1)] : argv));
+  const isFullHelp = argv[0] === "help";
+  return runLine(parseCommandLine(isFullHelp ? ["--help", ...argv.slice(1)] : argv), isFullHelp);
 }
 
-async function runLine(line: CommandLine): Promise<number> {
+async function runLine(line: CommandLine, isFullHelp = false): Promise<number> {
   const { command } = line;
   if (hasFlag(line.flags, "version")) {
     await writeOut(`${VERSION}\n`);
     return 0;
   }
   // With a TOOL, help is about that tool, and `call` gives it.
-  if (hasFlag(line.flags, "help") && (command !== CALL || line.operands.length === 0)) return printHelp(line);
+  if (hasFlag(line.flags, "help") && (command !== CALL || line.operands.length === 0))
+    return printHelp(line, isFullHelp);
   checkOperands(line);
   const configFile = findConfigFile(line);
   const invocation = await resolveInvocation<typeof logOptions & typeof sourceOptions>(line, configFile);

@@ -50,7 +50,7 @@ async function readSettings(file: ConfigFile, entries: [string, unknown][], sect
       const known = section ? keys.keys() : [...keys.keys(), "source", ...COMMANDS.map((each) => each.name)];
       const hint =
         didYouMean(toKebabCase(spelling), known) ||
-        ` Keys are named like the flags in toolpane ${section?.name ?? "COMMAND"} --help.`;
+        ` Keys are named like the flags in toolpane help ${section?.name ?? "COMMAND"}.`;
       throw configError(path, `unknown key "${name}".${hint}`);
     }
     const { key } = options[0] as CommandOption;

@@ -119,7 +119,7 @@ function unknownFlag(line: CommandLine, word: string): ToolpaneError {
   // `--prompt` and `--prompts` belong to different commands, and are easily mixed up.
   const isSibling = targetOf(name.replace(/s$/, "")) !== undefined;
   const hint = owners.length > 0 ? ` It belongs to ${owners.join(", ")}.${isSibling ? near : ""}` : near;
-  const help = line.implied ? "toolpane --help" : `toolpane ${line.command.name} --help`;
+  const help = line.implied ? "toolpane --help" : `toolpane help ${line.command.name}`;
   const order = line.command === CALL ? " A tool's own flags come after its name." : "";
   // An operand too many is the earlier mistake, and often the cause of this one.
   if (line.operands.length > line.command.operands.length) checkOperands(line);

@@ -69,7 +69,7 @@ export const CALL: Command = {
 /** Added after `toolpane TOOL` was released, so a tool or a folder named `init` wins over it. */
 export const INIT: Command = {
   name: "init",
-  summary: "Write a first tools.ts, a project's toolpane.yaml and snapshot, or skills",
+  summary: "Write a first tools.ts, a config and snapshot, or skills",
   operands: [],
   source: "operand",
   options: initOptions,

@@ -3,6 +3,7 @@ import { readOptions } from "../grammar/command-options.ts";
 import { CALL, COMMANDS, type Command, SERVE } from "../grammar/command-table.ts";
 import { flagName, type Option, type Options, valueName } from "../grammar/flags.ts";
 import { callPathOptions, launchOptions, logOptions, policyOptions } from "../grammar/shared-options.ts";
+import { HIGHLIGHTS, type Highlights, MAIN_HIGHLIGHTS } from "./highlights.ts";
 import type { Page, Section, Term } from "./page.ts";
 
 const SUMMARY = "A browser explorer, a command line and a CI check for MCP tools";
@@ -50,25 +51,6 @@ const GROUPS: [title: string, options: Options][] = [
   ["Options for calls", { ...callPathOptions, ...policyOptions }],
 ];
 
-const EXAMPLES = new Map<string, string[]>([
-  ["serve", ["toolpane ./tools.ts --allow-execute --watch --open", "toolpane serve -- node server.js"]],
-  ["init", ["toolpane init --ci", "toolpane init ./src/server.ts", "toolpane init --skills"]],
-  ["list", ["toolpane list ./tools.ts --tag math", "toolpane list https://host/mcp | jq -r '.[].name'"]],
-  [
-    "call",
-    [
-      "toolpane call ./tools.ts add --a 1 --b 2",
-      `echo '{"a": 1}' | toolpane call add --input - b=2 -- node server.js`,
-      "toolpane call https://host/mcp --prompt review language=go",
-    ],
-  ],
-  [
-    "completion",
-    ['eval "$(toolpane completion bash)"', 'eval "$(toolpane completion zsh)"', "toolpane completion fish | source"],
-  ],
-  ["man", ["toolpane man call | man -l -", "toolpane man ./tools.ts add | man -l -"]],
-]);
-
 /** Adds the notes that apply in brackets, joining those that the text already ends with. */
 export function withNotes(text: string, notes: readonly unknown[]): string {
   const joined = notes.filter(Boolean).join("; ");
@@ -106,11 +88,12 @@ function optionSections(options: Options): Section[] {
   ];
 }
 
+/** All that there is to say of a command, for `toolpane help COMMAND` and `man`. */
 export function commandPage(command: Command): Page {
   const { name, alias, summary, source, options } = command;
   const synopsis = synopsisOf(command);
   const usage = [synopsis];
-  if (source) usage.push(`${synopsis.replace(/ \[(SOURCE|NEW)\]/, "")} -- COMMAND...`);
+  if (source) usage.push(`${synopsis.replace(/ \[(SOURCE(\.{3})?|NEW)\]/, "")} -- COMMAND...`);
   if (command === CALL) usage.push("TOOL [ARGUMENTS]");
   return {
     name: `toolpane-${name}`,
@@ -118,16 +101,19 @@ export function commandPage(command: Command): Page {
     usage: usage.map((line) => `toolpane ${line}`),
     description: `${summary}.${alias ? ` "${alias}" is another name for this command.` : ""}`,
     sections: [
+      { title: "Examples", examples: HIGHLIGHTS[name].examples },
       ...(command === CALL ? [ARGUMENTS, TARGETS] : []),
-      { title: "Examples", examples: EXAMPLES.get(name) },
       ...optionSections(options),
       ...(source ? [SOURCES] : []),
     ],
   };
 }
 
+function commandTerms(): Term[] {
+  return COMMANDS.map(({ name, alias, summary }) => [alias ? `${name}, ${alias}` : name, summary]);
+}
+
 export function mainPage(): Page {
-  const commands = COMMANDS.map(({ name, alias, summary }): Term => [alias ? `${name}, ${alias}` : name, summary]);
   const own = optionSections(SERVE.options);
   return {
     name: "toolpane",
@@ -139,7 +125,8 @@ export function mainPage(): Page {
     ],
     description: `${SUMMARY}.`,
     sections: [
-      { title: "Commands", terms: commands, note: "toolpane COMMAND --help shows all the options of a command." },
+      { title: "Examples", examples: MAIN_HIGHLIGHTS.examples },
+      { title: "Commands", terms: commandTerms(), note: "toolpane help COMMAND shows all the options of a command." },
       SOURCES,
       { title: "Options of serve", terms: own[0]?.terms },
       own.at(-1) as Section,
@@ -147,6 +134,43 @@ export function mainPage(): Page {
         title: "Settings",
         note: "Each option is read from its flag, else its variable (--allow-execute is TOOLPANE_ALLOW_EXECUTE), else toolpane.yaml. --no-NAME turns a switch off again.",
       },
+    ],
+  };
+}
+
+function highlightedTerms({ options }: Command, highlights: Highlights): Term[] {
+  return highlights.options.map((key) => optionTerm([key, options[key] as Option]));
+}
+
+/** What `COMMAND --help` shows: one screen, which ends with the way to the rest. */
+export function briefCommandPage(command: Command): Page {
+  const { name, source } = command;
+  const terms: Term[] = [
+    [`toolpane help ${name}`, source ? "Every option, and every kind of source" : "Every option"],
+    [`toolpane man ${name}`, "The same as a man page"],
+  ];
+  return {
+    ...commandPage(command),
+    sections: [
+      { title: "Examples", examples: HIGHLIGHTS[name].examples },
+      { title: "Common options", terms: highlightedTerms(command, HIGHLIGHTS[name]) },
+      { title: "More", terms },
+    ],
+  };
+}
+
+export function briefMainPage(): Page {
+  const terms: Term[] = [
+    ["toolpane COMMAND --help", "A command's examples and common options"],
+    ["toolpane help [COMMAND]", "Every option, and every kind of source"],
+  ];
+  return {
+    ...mainPage(),
+    sections: [
+      { title: "Examples", examples: MAIN_HIGHLIGHTS.examples },
+      { title: "Commands", terms: commandTerms() },
+      { title: "Common options of serve", terms: highlightedTerms(SERVE, MAIN_HIGHLIGHTS) },
+      { title: "More", terms },
     ],
   };
 }
