@@ -110,7 +110,7 @@ test("--ci writes a workflow at the repository's root, for the project's package
   expect([defaults.run["working-directory"], ...steps.flatMap(({ run }) => run ?? [])]).toEqual([
     "p",
     "corepack enable && pnpm install --frozen-lockfile",
-    "bunx --no-install toolpane check --format github",
+    'bunx --no-install toolpane check --format github --summary "$GITHUB_STEP_SUMMARY"',
   ]);
 });
 

@@ -1,3 +1,4 @@
+import { appendFileSync } from "node:fs";
 import type { Compared } from "../../check/changes.ts";
 import type { Checked } from "../../check/combine.ts";
 import { definitionsOf, listWhole } from "../../check/compare.ts";
@@ -15,7 +16,7 @@ import { labelOf } from "../../check/view.ts";
 import { ALL_CAPABILITIES } from "../../core/capabilities.ts";
 import { createCatalog } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { isFile } from "../../core/files.ts";
+import { createFolderFor, fileFailure, isFile } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { hideInDefinition, hideInJson } from "../../core/secrets.ts";
 import type { Listing, Source } from "../../core/source.ts";
@@ -37,12 +38,25 @@ function findAnchor(words: readonly (string | undefined)[], label: string): stri
   return file === undefined ? label : toReportPath(file);
 }
 
+/** The blank line keeps the report out of whatever block the file ended with. */
+function appendSummary(path: string, markdown: string): void {
+  try {
+    createFolderFor(path);
+    appendFileSync(path, `\n${markdown}`);
+  } catch (cause) {
+    throw new ToolpaneError("failed", `Cannot write the summary to ${path}: ${fileFailure(cause)}.`, { cause });
+  }
+}
+
 /** Prints what `check` or `diff` found, and returns the exit code. */
-async function printReport(report: Report, format?: keyof typeof REPORTERS): Promise<number> {
+async function printReport(
+  report: Report,
+  { format, summary }: { format?: keyof typeof REPORTERS; summary?: string },
+): Promise<number> {
   const reporter = REPORTERS[format ?? (isTerminal() ? "table" : "json")];
-  await writeOut(
-    reporter(hideInJson(report, hideInDefinition, Infinity) as Report, { paint: paintFor(), width: terminalWidth() }),
-  );
+  const shown = hideInJson(report, hideInDefinition, Infinity) as Report;
+  await writeOut(reporter(shown, { paint: paintFor(), width: terminalWidth() }));
+  if (summary) appendSummary(summary, REPORTERS.markdown(shown));
   return passes(report) ? 0 : 1;
 }
 
@@ -154,11 +168,11 @@ async function checkAll(invocation: CheckInvocation, line: CommandLine, own?: Pr
 export async function runCheck(invocation: CheckInvocation, line: CommandLine): Promise<number> {
   const own = await openRules(invocation);
   const report = await checkAll(invocation, line, own).finally(own?.close);
-  return printReport({ ...report, ownRules: own?.summaries }, invocation.settings.format);
+  return printReport({ ...report, ownRules: own?.summaries }, invocation.settings);
 }
 
 export async function runDiff(invocation: Invocation<typeof diffOptions>): Promise<number> {
-  const { strict, format, generate, cases } = invocation.settings;
+  const { strict, generate, cases } = invocation.settings;
   const [older, newer = invocation.source] = invocation.operands;
   const sides = { before: { ...invocation, source: older }, after: { ...invocation, source: newer } };
   // A variable or a top-level key was written for `check`, and must not make `diff` call tools.
@@ -175,5 +189,5 @@ export async function runDiff(invocation: Invocation<typeof diffOptions>): Promi
   const anchor = findAnchor([older ?? [], newer ?? []].flat(), after.label);
   const tools = definitionsOf(after.listing).map(labelOf);
   const subjects = subjectsOf(after.parts);
-  return printReport({ command: "diff", strict, anchor, tools, subjects, findings: [], changes }, format);
+  return printReport({ command: "diff", strict, anchor, tools, subjects, findings: [], changes }, invocation.settings);
 }

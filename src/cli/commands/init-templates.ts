@@ -87,6 +87,9 @@ export interface Workflow {
 /** The repository variable that says where to get toolpane, for a project that does not depend on it. */
 export const PACKAGE_VARIABLE = "TOOLPANE_PACKAGE";
 
+/** What action.yml does. The workflow cannot use the action itself, whose repository we do not know. */
+const REPORT_FLAGS = '--format github --summary "$GITHUB_STEP_SUMMARY"';
+
 export function toWorkflow({ folder, hasManifest, manager, builds, hasToolpane, check }: Workflow): string {
   const getToolpane = {
     name: "Install toolpane",
@@ -99,11 +102,7 @@ export function toWorkflow({ folder, hasManifest, manager, builds, hasToolpane, 
     hasManifest && { run: manager ? INSTALL[manager] : "npm install" },
     builds && { run: `${manager ?? "npm"} run build` },
     !hasToolpane && getToolpane,
-    {
-      run: [hasToolpane ? "bunx --no-install toolpane" : "toolpane", ...check.map(quoteWord), "--format github"].join(
-        " ",
-      ),
-    },
+    { run: [hasToolpane ? "bunx --no-install toolpane" : "toolpane", ...check.map(quoteWord), REPORT_FLAGS].join(" ") },
   ];
   const defaults = folder === "" ? undefined : { run: { "working-directory": folder } };
   const job = { "runs-on": "ubuntu-latest", defaults, steps: steps.filter(Boolean) };

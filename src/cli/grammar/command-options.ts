@@ -117,6 +117,7 @@ const reportOptions = {
     choices: ["table", "json", "junit", "sarif", "github", "markdown"],
     help: "The kind of report (default: table on a terminal, json in a pipe)",
   },
+  summary: { type: "string", value: "FILE", path: true, help: "Also append the report to this file, as Markdown" },
 } as const satisfies Options;
 
 export const generateOptions = {
