@@ -7,10 +7,9 @@ import { commandPage } from "../../src/cli/help/command-page.ts";
 import { renderHelp } from "../../src/cli/help/page.ts";
 import { VERSION } from "../../src/core/version.ts";
 import { runCli, spawnCli, TOOLPANE } from "../support/cli.ts";
-import { isRunning } from "../support/mcp-client.ts";
 import { createProject } from "../support/project.ts";
 import { createModuleProject, createServerProject } from "../support/shell-tools.ts";
-import { until } from "../support/wait.ts";
+import { isRunning, until } from "../support/wait.ts";
 
 const cwd = createModuleProject();
 

@@ -1,5 +1,4 @@
 import { spyOn } from "bun:test";
-import { readFileSync } from "node:fs";
 import { createCallPath } from "../../src/core/call.ts";
 import { createCatalog } from "../../src/core/catalog.ts";
 import { openMcp } from "../../src/sources/mcp/index.ts";
@@ -35,14 +34,4 @@ export function captureLog() {
     return true;
   });
   return { text: () => text, [Symbol.dispose]: () => spy.mockRestore() };
-}
-
-/** A process that has ended and that nobody has collected yet does not count. */
-export function isRunning(pid) {
-  try {
-    process.kill(pid, 0);
-    return process.platform !== "linux" || !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
-  } catch {
-    return false;
-  }
 }

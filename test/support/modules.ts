@@ -18,9 +18,3 @@ export function drive(source, policy = {}) {
     [Symbol.asyncDispose]: () => source.close(),
   };
 }
-
-/** Whether a process runs. One that has ended and waits for its parent to notice does not. */
-export function isRunning(pid) {
-  const state = Bun.spawnSync(["sh", "-c", `cat /proc/${pid}/stat 2>/dev/null || ps -o state= -p ${pid}`]).stdout;
-  return /^(.*\) )?[^Z\s]\S*( [^)]*)?$/.test(state.toString().trim());
-}

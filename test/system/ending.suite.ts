@@ -3,11 +3,11 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli, spawnCli, TOOLPANE } from "../support/cli.ts";
-import { captureLog, connect, failureOf, isRunning } from "../support/mcp-client.ts";
+import { captureLog, connect, failureOf } from "../support/mcp-client.ts";
 import { startMock } from "../support/mcp-mock.ts";
 import { createProject } from "../support/project.ts";
 import { startSavingServer } from "../support/saving-server.ts";
-import { until } from "../support/wait.ts";
+import { isRunning, until } from "../support/wait.ts";
 
 describe("a server that ignores the end of its input", () => {
   /** A wrapper whose own child ignores SIGTERM and holds the pipes, around a server that ignores the end of its input. */

@@ -5,9 +5,9 @@ import { ToolpaneError } from "../../../src/core/errors.ts";
 import { MAX_SANDBOX_PROCESSES } from "../../../src/core/limits.ts";
 import { openModule } from "../../../src/sources/module/index.ts";
 import { runCli, startServe } from "../../support/cli.ts";
-import { drive, isRunning } from "../../support/modules.ts";
+import { drive } from "../../support/modules.ts";
 import { createProject } from "../../support/project.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 const GUARDED = `import { AsyncLocalStorage } from "node:async_hooks";
   import * as z from "zod/mini";

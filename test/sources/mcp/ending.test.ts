@@ -3,10 +3,10 @@ import { describe, expect, test } from "bun:test";
 import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli, spawnCli } from "../../support/cli.ts";
-import { captureLog, connect, isRunning } from "../../support/mcp-client.ts";
+import { captureLog, connect } from "../../support/mcp-client.ts";
 import { createProject } from "../../support/project.ts";
 import { startSavingServer } from "../../support/saving-server.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 const untilGone = (server) => until(() => !server.pids().some(isRunning));
 

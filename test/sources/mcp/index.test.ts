@@ -1,9 +1,9 @@
 import { describe, expect, test } from "bun:test";
 import { textOf } from "../../../src/core/result.ts";
 import { runCli, startServe } from "../../support/cli.ts";
-import { captureLog, connect, failureOf, isRunning } from "../../support/mcp-client.ts";
+import { captureLog, connect, failureOf } from "../../support/mcp-client.ts";
 import { startMock, TRANSPORTS } from "../../support/mcp-mock.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 describe.each(TRANSPORTS)("over %s", (transport) => {
   test("large integers keep their digits in schemas, arguments and results", async () => {

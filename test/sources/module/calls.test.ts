@@ -6,10 +6,10 @@ import { MAX_SANDBOX_PROCESSES } from "../../../src/core/limits.ts";
 import { fromTools } from "../../../src/sources/module/from-tools.ts";
 import { openModule } from "../../../src/sources/module/index.ts";
 import { runCli, startServe } from "../../support/cli.ts";
-import { drive, isRunning } from "../../support/modules.ts";
+import { drive } from "../../support/modules.ts";
 import { createProject } from "../../support/project.ts";
 import { readLines } from "../../support/runtime.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 const TOOLS = `let runs = 0;
   const logs = (_args, context) => {

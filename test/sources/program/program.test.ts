@@ -2,10 +2,9 @@ import { describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { runCli, startServe, TOOLPANE } from "../../support/cli.ts";
-import { isRunning } from "../../support/modules.ts";
 import { listNames, sdk1, sdk2, takePort, tinyServer } from "../../support/programs.ts";
 import { createProject } from "../../support/project.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 const projectOf = (files) => createProject(files, { packages: true });
 const list = (code, ...flags) => listNames(["index.ts", ...flags], { cwd: projectOf({ "index.ts": code }) });

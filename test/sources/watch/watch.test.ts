@@ -5,9 +5,9 @@ import { logSettings } from "../../../src/core/log.ts";
 import { openModule } from "../../../src/sources/module/index.ts";
 import { watchCommand } from "../../../src/sources/watch/watch.ts";
 import { startServe } from "../../support/cli.ts";
-import { drive, isRunning } from "../../support/modules.ts";
+import { drive } from "../../support/modules.ts";
 import { createProject } from "../../support/project.ts";
-import { until } from "../../support/wait.ts";
+import { isRunning, until } from "../../support/wait.ts";
 
 const { level } = logSettings;
 beforeAll(() => Object.assign(logSettings, { level: "silent" }));
