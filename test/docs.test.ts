@@ -1,8 +1,9 @@
 import { afterAll, beforeAll, describe, expect, test } from "bun:test";
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
+import { version } from "../package.json";
 import { runCli } from "./support/cli.ts";
-import { commandsOf, createPageFolder, FENCE, startReader } from "./support/documented.ts";
+import { commandsOf, createPageFolder, FENCE, findRegistryLookups, startReader } from "./support/documented.ts";
 import { createProject, ROOT } from "./support/project.ts";
 
 const pages = ["README.md", "CONTRIBUTING.md", ...new Bun.Glob("docs/**/*.md").scanSync(ROOT)].map((name) => {
@@ -42,6 +43,16 @@ test("every link leads somewhere, and the README leads to every page", () => {
 test("the manual stays short enough to read", () => {
   const manual = pages.filter(({ name }) => name.startsWith("docs/"));
   expect(manual.flatMap(({ text }) => text.match(/\S+/g)).length).toBeLessThanOrEqual(23_000);
+});
+
+test("no page has bunx or npx ask a registry for our name, which anyone could publish there", () => {
+  const skills = [...new Bun.Glob("skills/**/*.md").scanSync(ROOT)];
+  const texts = [...pages, ...skills.map((name) => ({ name, text: readFileSync(join(ROOT, name), "utf8") }))];
+  expect(texts.flatMap(({ name, text }) => findRegistryLookups(text).map((line) => `${name}: ${line}`))).toEqual([]);
+});
+
+test("the README installs the tarball of this version", () => {
+  expect(pages[0].text.match(/toolpane-\S+\.tgz/g)).toEqual([`toolpane-${version}.tgz`]);
 });
 
 describe.each(pages.filter(({ files, commands }) => commands.length + Object.keys(files).length > 0))(
@@ -111,6 +122,20 @@ describe("the checker of commands", () => {
   test("holds a command to the output or the failure that its page shows", async () => {
     expect(await check(block("text", "$ toolpane list\nNo such line"))).toStartWith("It did not print");
     expect(await check(block("text", "$ toolpane call missing\nError: Tool not found"))).toBeUndefined();
+  });
+
+  test.each([
+    ["bunx toolpane check", 1],
+    ["run `npx -y toolpane@latest`", 1],
+    ["npx --no-install toolpane", 1],
+    ["bun x -p toolpane other", 1],
+    ["npm install --save-dev toolpane", 1],
+    ['{ "command": "npx", "args": ["-y", "toolpane", "mcp"] }', 1],
+    ["bunx --no-install toolpane check", 0],
+    ["bun add --dev ./toolpane-0.1.0.tgz", 0],
+    ["toolpane list -- npx -y some-server", 0],
+  ])("in %s, finds %d lookups of our name", (text, count) => {
+    expect(findRegistryLookups(text)).toHaveLength(count);
   });
 
   test("finds commands in blocks, workflows and prose", () => {

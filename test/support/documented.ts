@@ -44,6 +44,15 @@ export function commandsOf(text, { inProject = false } = {}) {
   return [...inBlocks.filter(({ line }) => line), ...inProse];
 }
 
+/** A runner or an installer, its flags, and our bare name. A host's config has them as `command` and `args`. */
+const FETCHES_TOOLPANE =
+  /\b(?:npx|bunx|(?:npm|bun|pnpm|yarn) (?:x|exec|dlx|add|i|install))(?:[\s",:[]+(?:-[\w-]*|args))*[\s",:=[]+toolpane(?![\w./-])/g;
+
+/** The commands that would ask a registry for "toolpane". `npx` does so even with `--no-install`. */
+export function findRegistryLookups(text) {
+  return (text.match(FETCHES_TOOLPANE) ?? []).filter((line) => !/^bun ?x\b.*--no-install/.test(line));
+}
+
 const SERVER = `import { McpServer } from "@modelcontextprotocol/sdk/server/mcp.js";
 import { StdioServerTransport } from "@modelcontextprotocol/sdk/server/stdio.js";
 import * as z from "zod";
@@ -85,11 +94,10 @@ const PROGRAMS = {
   bun: `exec ${BUN} --no-install "$@"`,
   node: 'exec bun "$@"',
   npx: `[ "$1" = -y ] && shift
-    [ "$1" = toolpane ] && exec "$@"
     package=${quote(ROOT)}/node_modules/$1; shift
     bin=$(bun -e 'console.log(Object.values(require(process.argv[1]).bin)[0])' "$package/package.json") || exit
     exec bun "$package/$bin" "$@"`,
-  bunx: 'exec npx "$@"',
+  bunx: '[ "$1 $2" = "--no-install toolpane" ] && shift && exec "$@"; exec npx "$@"',
   man: "grep -c '^\\.TH'",
   openssl: `echo ${"ab".repeat(32)}`,
   browser: `bun -e 'await fetch(process.argv[1])' "$1" && touch "$HOME/opened"`,
