@@ -3,6 +3,7 @@ import { rmSync } from "node:fs";
 import { join } from "node:path";
 import { buildTypes } from "./build-types.ts";
 import { formatOptionsPage } from "./options-page.ts";
+import { updateRulesPage } from "./rules-page.ts";
 
 const ROOT = join(import.meta.dir, "..");
 
@@ -10,6 +11,8 @@ for (const script of ["build-page.ts", "config-schema.ts"])
   await Bun.$`${process.execPath} ${join(import.meta.dir, script)}`;
 
 await Bun.write(join(ROOT, "docs/reference/options.md"), formatOptionsPage());
+const rulesPage = Bun.file(join(ROOT, "docs/reference/rules.md"));
+await rulesPage.write(updateRulesPage(await rulesPage.text()));
 
 const types = buildTypes();
 rmSync(join(ROOT, "types"), { recursive: true, force: true });
