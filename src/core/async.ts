@@ -22,10 +22,10 @@ export function attempt<T, R>(
 
 export const LATE = Symbol("late");
 
-/** What the promise gives, or `LATE` when it takes longer. It leaves no timer behind to keep the process alive. */
+/** What the promise gives, or `LATE` when it takes longer, as after a deadline that has passed. It leaves no timer behind to keep the process alive. */
 export function within<T>(promise: Promise<T>, limitMs: number): Promise<T | typeof LATE> {
   return new Promise((resolve, reject) => {
-    const timer = setTimeout(resolve, limitMs, LATE);
+    const timer = setTimeout(resolve, Math.max(0, limitMs), LATE);
     promise.then(resolve, reject).finally(() => clearTimeout(timer));
   });
 }

@@ -78,6 +78,7 @@ describe.each([
     await $`${bun} add ${`toolpane@${await getSpec()}`} zod`.cwd(cwd).quiet();
     expect(await $`${bun} x toolpane check --format json`.cwd(cwd).json()).toMatchObject({ ok: true, tools: 1 });
     expect(await serveAndGet([bun, "x", "toolpane"], cwd, { path: "tools" })).toMatchObject([{ name: "greet" }]);
+    expect(await $`${bun} x toolpane init`.cwd(cwd).text()).toContain("Next, run:\n  node_modules/.bin/toolpane check");
     // Bun links its own entry, also when it installs from the lockfile, so that the command needs no Node.
     await $`${bun} install --force`.cwd(cwd).quiet();
     expect(realpathSync(join(cwd, "node_modules/.bin/toolpane"))).toEndWith("src/cli/main.ts");

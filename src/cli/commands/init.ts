@@ -140,6 +140,13 @@ function ownSettings({ settings, scopes }: InitInvocation): Partial<InitInvocati
   return Object.fromEntries(Object.entries(settings).filter(([key]) => scopes.get(key) === "command"));
 }
 
+/** A project's own copy is not on the PATH of its user's shell. */
+function findOwnFolder(): string {
+  const folder = join("node_modules", ".bin", sep);
+  const isInstalled = ["toolpane", "toolpane.exe"].some((name) => existsSync(folder + name));
+  return isInstalled && !Bun.isStandaloneExecutable ? folder : "";
+}
+
 export async function runInit(invocation: InitInvocation, line: CommandLine): Promise<number> {
   const { from, output, skills, ci } = ownSettings(invocation);
   if (output !== undefined && !from) throw new ToolpaneError("usage", "--output names the module of --from. Add that.");
@@ -148,7 +155,9 @@ export async function runInit(invocation: InitInvocation, line: CommandLine): Pr
   if (from) next = await (await import("./init-from.ts")).writeModule(invocation, output);
   else if (!skills || ci || line.source !== undefined) next = await writeFirstFiles(invocation, line);
   if (skills) for (const done of (await import("./init-skills.ts")).writeSkills()) await writeOut(`${done}\n`);
-  await writeOut(next ? `\nNext, run:\n  ${next}\n` : "\nNext, ask your coding agent to review your MCP tools.\n");
+  await writeOut(
+    next ? `\nNext, run:\n  ${findOwnFolder()}${next}\n` : "\nNext, ask your coding agent to review your MCP tools.\n",
+  );
   return 0;
 }
 
