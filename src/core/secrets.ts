@@ -5,6 +5,8 @@
  * There are two kinds. A credential belongs to whoever started toolpane, and is hidden from everyone. A marked value
  * belongs to one caller, who may see it again, and is hidden only from what is kept: logs, the error history and reports.
  */
+
+import { setRecent } from "../schema/collections.ts";
 import { isObject, isTooDeep, MAX_NESTING } from "../schema/json.ts";
 import { marksSecrets, redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
@@ -105,9 +107,7 @@ export function learnCookie(key: string, name: string, quoted: string): void {
   const [latest] = cookieValues.get(key) ?? [];
   const isSecret = value.length >= (isSecretName(name) || /sess|sid$/i.test(name) ? MIN_LENGTH : KEY_LENGTH);
   if (!isSecret || value === latest) return;
-  cookieValues.delete(key);
-  cookieValues.set(key, latest === undefined ? [value] : [value, latest]);
-  if (cookieValues.size > MAX_KNOWN) cookieValues.delete(cookieValues.keys().next().value as string);
+  setRecent(cookieValues, key, latest === undefined ? [value] : [value, latest], MAX_KNOWN);
   spellings = undefined;
 }
 

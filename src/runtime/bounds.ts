@@ -9,13 +9,6 @@ export function truncateCopy(text: string, length = MAX_KEPT_NAME_LENGTH): strin
   return text.length <= length ? text : Buffer.from(`${text.slice(0, length - 1)}…`).toString();
 }
 
-/** Sets an entry as the newest, and forgets the oldest when there are more than `limit`. */
-export function setRecent<K, V>(map: Map<K, V>, key: K, value: V, limit: number): void {
-  map.delete(key);
-  map.set(key, value);
-  if (map.size > limit) map.delete(map.keys().next().value as K);
-}
-
 /** The key to count under: its own while there is room, and else that of the others. */
 export function boundedKey(map: ReadonlyMap<string, unknown>, key: string, limit: number): string {
   return map.size < limit || map.has(key) ? key : OTHERS;

@@ -2,7 +2,7 @@ import { ToolpaneError } from "../core/errors.ts";
 import { MAX_LIMITED_CALLERS } from "../core/limits.ts";
 import { countOf } from "../core/text.ts";
 import type { Identity, Middleware } from "../core/tool.ts";
-import { setRecent } from "./bounds.ts";
+import { setRecent } from "../schema/collections.ts";
 import { RATE_WINDOW_MS } from "./defaults.ts";
 import type { RuntimeOptions } from "./options.ts";
 import { callerId } from "./outcome.ts";

@@ -1,4 +1,4 @@
-/** What Node 20 lacks among the methods of sets and iterators. */
+/** Small functions over collections. Most stand for a method of sets or iterators that Node 20 lacks. */
 
 export function intersection<T>(a: ReadonlySet<T>, b: ReadonlySet<T>): Set<T> {
   const [smaller, larger] = a.size <= b.size ? [a, b] : [b, a];
@@ -21,4 +21,11 @@ export function take<T>(items: Iterable<T>, count: number): T[] {
   const taken: T[] = [];
   for (const item of items) if (taken.push(item) === count) break;
   return taken;
+}
+
+/** Sets an entry as the newest, and forgets the oldest when there are more than `limit`. */
+export function setRecent<K, V>(map: Map<K, V>, key: K, value: V, limit: number): void {
+  map.delete(key);
+  map.set(key, value);
+  if (map.size > limit) map.delete(map.keys().next().value as K);
 }

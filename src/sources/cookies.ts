@@ -2,6 +2,7 @@
 
 import { MAX_COOKIE_LENGTH, MAX_COOKIES } from "../core/limits.ts";
 import { learnCookie } from "../core/secrets.ts";
+import { setRecent } from "../schema/collections.ts";
 import { isThisMachine } from "./proxy.ts";
 
 const HAS_PATH = /;\s*path\s*=\s*\//i;
@@ -52,8 +53,7 @@ export function createCookieJar(): CookieJar {
         cookies.delete(key);
         if (cookie.expiresAt <= Date.now()) continue;
         learnCookie(key, cookie.name, cookie.value);
-        cookies.set(key, cookie);
-        if (cookies.size > MAX_COOKIES) cookies.delete(cookies.keys().next().value as string);
+        setRecent(cookies, key, cookie, MAX_COOKIES);
       }
     },
     headerFor(url, own) {

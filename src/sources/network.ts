@@ -1,4 +1,6 @@
 /** Requests to a server that is not ours, for MCP and for OAuth alike: redirects, sizes, and failures in words. */
+
+import { ignore } from "../core/async.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { MAX_MESSAGE_BYTES, MAX_REDIRECTS } from "../core/limits.ts";
 import { labelOfUrl } from "../core/secrets.ts";
@@ -55,7 +57,7 @@ export async function readBody(response: Response, label: string): Promise<strin
 
 /** For a response whose body is not needed, so that its connection is free again. */
 export function discardBody(response: Response): void {
-  response.body?.cancel().catch(() => {});
+  response.body?.cancel().catch(ignore);
 }
 
 export interface NetworkOptions extends CertificateOptions, Pick<SourceOptions, "clientIssuer"> {

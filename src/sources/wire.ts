@@ -4,6 +4,7 @@ import { MAX_WIRE_STRING_LENGTH } from "../core/limits.ts";
 import { hideSecrets, isSecretName, learnMarked, REDACTED } from "../core/secrets.ts";
 import type { WireEntry } from "../core/source.ts";
 import { formatCount } from "../core/text.ts";
+import { setRecent } from "../schema/collections.ts";
 import { isNumeric, isObject, type JsonObject, MAX_NESTING, objectOr, stringifyJson, tryJson } from "../schema/json.ts";
 import { redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
@@ -49,9 +50,7 @@ interface Position {
 }
 
 function remember<K, V>(map: Map<K, V>, key: K, value: V): void {
-  map.delete(key);
-  map.set(key, value);
-  if (map.size > MAX_REMEMBERED) map.delete(map.keys().next().value as K);
+  setRecent(map, key, value, MAX_REMEMBERED);
 }
 
 function positionOf(key: string, holder: JsonObject, outer: Position): Position {

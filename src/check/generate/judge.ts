@@ -5,6 +5,7 @@ import { describeIssues, rpcErrorOf, textOf } from "../../core/result.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
 import { isNumeric, type JsonObject, objectOr, stringifyJson, tryJson } from "../../schema/json.ts";
 import { factsOf, wasNotHandled } from "../../sources/mcp/failures.ts";
+import { INTERNAL_ERROR, INVALID_PARAMS } from "../../sources/mcp/protocol.ts";
 import { findCause, findProgrammingError } from "./error-texts.ts";
 import { hostsIn, partsOf } from "./harmless.ts";
 import { isAmount, isWait } from "./roles.ts";
@@ -40,9 +41,6 @@ export interface Verdict {
 export function isFailure(kind: Verdict["kind"]): kind is FailureKind {
   return Object.hasOwn(EXPECTED, kind);
 }
-
-const INTERNAL_ERROR = -32603;
-const INVALID_PARAMS = -32602;
 
 /** HTTP statuses after which more calls would only be a nuisance. */
 const REFUSES_US: unknown[] = [401, 403, 429];

@@ -3,6 +3,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { rpcErrorOf } from "../../core/result.ts";
 import type { ContentBlock, ToolDefinition } from "../../core/tool.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
+import { INVALID_PARAMS } from "../../sources/mcp/protocol.ts";
 import { keyOf, listOffered, promptAsTool } from "../session/offers.ts";
 import { joinLines, tableWidth } from "../terminal/layout.ts";
 import { isStdoutPath, wantsTable, writeOut } from "../terminal/output.ts";
@@ -11,8 +12,6 @@ import { mediaOf, saveMedia } from "./media.ts";
 import { blocksOf, formatMessages } from "./messages.ts";
 import type { CallInvocation, OpenTool } from "./open.ts";
 import { notFound, readTextArguments, sendRequest } from "./request.ts";
-
-const INVALID_PARAMS = -32602;
 
 export async function findPrompt(runtime: Runtime, { operands, settings }: CallInvocation): Promise<ToolDefinition> {
   const name = operands[0] as string;

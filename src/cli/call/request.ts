@@ -6,6 +6,7 @@ import { learnMarked } from "../../core/secrets.ts";
 import type { ExtraMethod } from "../../core/source.ts";
 import { didYouMean } from "../../core/text.ts";
 import { getOwn, type JsonObject, objectOr } from "../../schema/json.ts";
+import { METHOD_NOT_FOUND } from "../../sources/mcp/protocol.ts";
 import { buildArguments } from "../arguments/build.ts";
 import { choiceText } from "../arguments/convert.ts";
 import { readInput } from "../arguments/input.ts";
@@ -16,7 +17,6 @@ import type { OpenTool } from "./open.ts";
 
 /** The server's ways to say that it has no such resource or skill: the older one, and "invalid params". */
 const NOT_FOUND: unknown[] = [-32002, -32602];
-const METHOD_NOT_FOUND = -32601;
 
 export function isMissing(error: unknown): boolean {
   const code = rpcErrorOf(error)?.code;

@@ -1,4 +1,5 @@
 import { fstatSync, statSync, write, writeSync } from "node:fs";
+import { ignore } from "../../core/async.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { fileFailure } from "../../core/files.ts";
 import { loadLibc } from "../../core/libc.ts";
@@ -49,7 +50,7 @@ async function writeWhole(bytes: Uint8Array): Promise<void> {
  */
 export function writeOut(text: string | Uint8Array): Promise<void> {
   const written = pending.then(() => writeWhole(typeof text === "string" ? Buffer.from(text) : text));
-  pending = written.catch(() => {});
+  pending = written.catch(ignore);
   return written;
 }
 

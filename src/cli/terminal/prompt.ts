@@ -1,3 +1,4 @@
+import { ignore } from "../../core/async.ts";
 import { isTerminal } from "./output.ts";
 
 let lines: AsyncIterator<string> | undefined;
@@ -12,7 +13,7 @@ export function canAsk(): boolean {
 /** Runs a dialogue when those before it have ended, since the calls of one tool may ask at the same time. */
 export function queueDialogue<T>(dialogue: () => Promise<T>): Promise<T> {
   const outcome = lastDialogue.then(dialogue);
-  lastDialogue = outcome.catch(() => {});
+  lastDialogue = outcome.catch(ignore);
   return outcome;
 }
 

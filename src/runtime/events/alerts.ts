@@ -1,6 +1,6 @@
 import { requiresApproval } from "../../core/definition.ts";
 import { MAX_TRACKED_TOOLS } from "../../core/limits.ts";
-import { setRecent } from "../bounds.ts";
+import { setRecent } from "../../schema/collections.ts";
 import { isCounted, type Observer, roundMs } from "../outcome.ts";
 import type { Emit } from "./emitter.ts";
 

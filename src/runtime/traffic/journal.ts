@@ -12,8 +12,8 @@ import {
 } from "../../core/limits.ts";
 import type { Output, WireEntry } from "../../core/source.ts";
 import type { CallEvent, CallToolResult, Identity, ToolDefinition } from "../../core/tool.ts";
+import { setRecent } from "../../schema/collections.ts";
 import { isObject, type JsonObject, objectOr } from "../../schema/json.ts";
-import { setRecent } from "../bounds.ts";
 import { sizeOf, toOutline } from "./size.ts";
 
 /** The first entries stay for good, since a bug report needs the handshake. */

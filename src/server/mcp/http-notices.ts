@@ -5,6 +5,7 @@
 import { ignore } from "../../core/async.ts";
 import { MAX_LOG_LEVELS, NO_STREAM_MS } from "../../core/limits.ts";
 import type { Identity, LogLevel } from "../../core/tool.ts";
+import { setRecent } from "../../schema/collections.ts";
 import { type JsonObject, parseJson } from "../../schema/json.ts";
 import { authenticate, hasAuth, isSameCaller } from "../auth.ts";
 import { createEventStream, type EventStream } from "../event-stream.ts";
@@ -61,9 +62,7 @@ export class Sessions {
         return levels.get(id);
       },
       set logLevel(level) {
-        levels.delete(id);
-        levels.set(id, level);
-        if (levels.size > MAX_LOG_LEVELS) levels.delete(levels.keys().next().value ?? id);
+        setRecent(levels, id, level, MAX_LOG_LEVELS);
       },
       subscribe: (uri, identity) => this.#subscribe(id, uri, identity),
       unsubscribe: (uri, identity) => this.#open.get(id)?.subscriptions.remove(uri, identity),

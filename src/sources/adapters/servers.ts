@@ -1,4 +1,6 @@
 /** Gives the server objects of Mastra, fastmcp and tmcp the `connect` of an SDK server, so that they can be linked. */
+
+import { ignore } from "../../core/async.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import type { ServerSide } from "../mcp/target.ts";
 import { serverKindOf } from "./frameworks.ts";
@@ -23,7 +25,7 @@ function connectFastMcp(server: Connectable, side: ServerSide): Promise<unknown>
 /** tmcp leaves it to a transport to keep what the client has said of itself. */
 async function connectTmcp(server: TmcpServer, side: ServerSide): Promise<void> {
   const sessionInfo: JsonObject = {};
-  const send = (message: unknown): void => void side.send(message).catch(() => {});
+  const send = (message: unknown): void => void side.send(message).catch(ignore);
   const stops = [
     server.on("send", ({ request }) => send(request)),
     server.on("broadcast", ({ request }) => send(request)),

@@ -1,3 +1,4 @@
+import { ignore } from "../../../core/async.ts";
 import { MAX_STDERR_LINE_BYTES, MAX_STDERR_LINES_PER_SECOND } from "../../../core/limits.ts";
 import { log } from "../../../core/log.ts";
 import { hideCredentials } from "../../../core/secrets.ts";
@@ -71,7 +72,7 @@ export function followStderr(
     if (!held) show(line);
     else if (held.push(line) > MAX_STDERR_LINES_PER_SECOND) release();
   }
-  const ended = readLines(stream, MAX_STDERR_LINE_BYTES, (line) => add(intercept(line))).catch(() => {});
+  const ended = readLines(stream, MAX_STDERR_LINE_BYTES, (line) => add(intercept(line))).catch(ignore);
 
   return {
     ended,
