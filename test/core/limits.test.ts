@@ -53,6 +53,14 @@ const ITEMS = {
   "Generated values": "number amount textLength items",
   "Generated inputs": "inputsPerTool inputBytes",
   "Tab completion": "COMPLETION_TIMEOUT_MS",
+  Forms: "form/field.ts:MAX_ROWS form/field.ts:MAX_DEPTH",
+  Uploads: "form/file.tsx:MAX_FILE_MB",
+  "Stored history":
+    "state/history.ts:MAX_PER_TOOL state/history.ts:MAX_INPUT_LENGTH state/history.ts:MAX_STORED_LENGTH",
+  "Results kept": "console/workspace.ts:MAX_RUNS console/workspace.ts:MAX_RUNS_PER_TOOL",
+  Markdown: "markdown/markdown.tsx:MAX_MARKDOWN_LENGTH",
+  "Compared results": "result/differences.ts:MAX_DIFFERENCES",
+  Views: "apps/host.ts:MAX_HEIGHT apps/requests.ts:MAX_RUNNING apps/requests.ts:MAX_RECENT apps/requests.ts:RECENT_MS",
 };
 
 const UNITS = { KB: 2 ** 10, MB: 2 ** 20, s: 1_000, minutes: 60_000, hour: 3_600_000, hours: 3_600_000 };
@@ -63,6 +71,14 @@ const { MAX_DELAY_MS: _, MAX_GENERATED, ...plain } = limits;
 const inCode = { ...plain, ...MAX_GENERATED };
 inCode.IDLE_SECONDS *= UNITS.s;
 inCode.MAX_PERIOD_HOURS *= UNITS.hour;
+
+// The explorer's modules need a browser, so its limits are read from their text.
+for (const [place, file, name] of Object.values(ITEMS)
+  .join(" ")
+  .matchAll(/(\S+):(\w+)/g)) {
+  const [, digits] = new RegExp(`const ${name} = ([\\d_]+);`).exec(readFileSync(join(ROOT, "src/ui", file), "utf8"));
+  inCode[place] = Number(digits.replaceAll("_", "")) * (name.endsWith("_MB") ? UNITS.MB : 1);
+}
 
 test("the page of limits has every limit, with the code's figure", () => {
   const page = readFileSync(join(ROOT, "docs/reference/limits.md"), "utf8");
