@@ -11,9 +11,13 @@ import { log } from "../../core/log.ts";
 import { labelOfUrl, learnSecret } from "../../core/secrets.ts";
 import { objectOr, stringOr } from "../../schema/json.ts";
 import type { Challenge } from "./challenge.ts";
+import { createKey, seal, unseal } from "./seal.ts";
 
 const FORMAT_VERSION = 1;
 const SERVICE = "toolpane";
+
+/** An entry of Windows' Credential Manager holds 2,560 bytes. Half of that fits as UTF-16 too. */
+const MAX_ENTRY_BYTES = process.platform === "win32" ? 1_280 : Number.POSITIVE_INFINITY;
 
 /** An older refusal may no longer be what the server wants. */
 const CHALLENGE_LIFETIME_MS = 86_400_000;
@@ -87,6 +91,11 @@ function idOf(server: URL): string {
   return Bun.SHA256.hash(server.origin + server.pathname.replace(/\/+$/, ""), "hex").slice(0, 32);
 }
 
+/** The login's entry in the secret store, or that of the key to a sealed one. */
+function vaultName(server: URL, isSealed: boolean): string {
+  return idOf(server) + (isSealed ? ".key" : "");
+}
+
 export function loginFile(server: URL): string {
   return join(stateFolder(), "logins", `${idOf(server)}.json`);
 }
@@ -112,10 +121,12 @@ export async function readLogin(server: URL, vault?: Vault): Promise<StoredLogin
   const file = loginFile(server);
   if (!existsSync(file)) return undefined;
   try {
-    const { version, store, login: inFile } = readEntry(file);
+    const { version, store, sealed, login: inFile } = readEntry(file);
     if (version !== FORMAT_VERSION) throw new Error("another version of toolpane wrote it");
-    const secret = store === "system" && (await (vault ?? Bun.secrets).get({ service: SERVICE, name: idOf(server) }));
-    const login = objectOr(secret ? JSON.parse(secret) : inFile);
+    const name = vaultName(server, sealed !== undefined);
+    const secret = store === "system" && (await (vault ?? Bun.secrets).get({ service: SERVICE, name }));
+    const text = secret && sealed !== undefined ? await unseal(String(sealed), secret) : secret;
+    const login = objectOr(text ? JSON.parse(text) : inFile);
     const isWhole = typeof objectOr(login.tokens).access_token === "string" && login.client && login.discovery;
     if (!isWhole) throw new Error("its tokens are missing");
     const { tokens, client } = login as unknown as Login;
@@ -129,27 +140,38 @@ export async function readLogin(server: URL, vault?: Vault): Promise<StoredLogin
   }
 }
 
-function isInVault(file: string): boolean {
+/** The entry of the secret store that a server's file now relies on. */
+function findVaultName(server: URL): string | undefined {
   try {
-    return readEntry(file).store === "system";
+    const { store, sealed } = readEntry(loginFile(server));
+    return store === "system" ? vaultName(server, sealed !== undefined) : undefined;
   } catch {
-    return false;
+    return undefined;
   }
 }
 
-/** Returns where the login went. With `auto`, that is the file when the system has no store, or refuses its size. */
+/** Gives the sealed text if the store got only a key. The key is kept, so that the file alone changes, in one step. */
+async function putInVault(server: URL, text: string, vault: Vault, maxBytes: number): Promise<string | undefined> {
+  const isSealed = Buffer.byteLength(text) > maxBytes;
+  const entry = { service: SERVICE, name: vaultName(server, isSealed) };
+  const value = isSealed ? ((await vault.get(entry)) ?? createKey()) : text;
+  await vault.set({ ...entry, value });
+  return isSealed ? seal(text, value) : undefined;
+}
+
+/** Returns where the login went. With `auto`, that is the file when the system has no store, or it refuses. */
 export async function writeLogin(
   server: URL,
   login: Login,
   choice: StoredLogin["store"] | "auto",
   vault?: Vault,
+  maxBytes = MAX_ENTRY_BYTES,
 ): Promise<StoredLogin["store"]> {
-  const file = loginFile(server);
-  const key = { service: SERVICE, name: idOf(server) };
+  let sealed: string | undefined;
   let store: StoredLogin["store"] = "file";
   try {
     if (choice !== "file") {
-      await (vault ?? Bun.secrets).set({ ...key, value: JSON.stringify(login) });
+      sealed = await putInVault(server, JSON.stringify(login), vault ?? Bun.secrets, maxBytes);
       store = "system";
     }
   } catch (cause) {
@@ -157,18 +179,24 @@ export async function writeLogin(
     if (choice === "system") throw new ToolpaneError("failed", `${message} Try --credential-store file.`, { cause });
     log("debug", message);
   }
-  const isMoved = store === "file" && isInVault(file);
-  const entry = { version: FORMAT_VERSION, server: labelOfUrl(server), store, ...(store === "file" && { login }) };
-  writeAtomically(file, `${JSON.stringify(entry, undefined, 2)}\n`, 0o600);
-  if (isMoved) await deleteFromVault(server, vault);
+  const oldName = findVaultName(server);
+  const entry = {
+    version: FORMAT_VERSION,
+    server: labelOfUrl(server),
+    store,
+    sealed,
+    ...(store === "file" && { login }),
+  };
+  writeAtomically(loginFile(server), `${JSON.stringify(entry, undefined, 2)}\n`, 0o600);
+  if (oldName && oldName !== findVaultName(server)) await deleteFromVault(oldName, vault);
   return store;
 }
 
-async function deleteFromVault(server: URL, vault: Vault = Bun.secrets): Promise<void> {
+async function deleteFromVault(name: string, vault: Vault = Bun.secrets): Promise<void> {
   try {
-    await vault.delete({ service: SERVICE, name: idOf(server) });
+    await vault.delete({ service: SERVICE, name });
   } catch (error) {
-    log("warn", `The entry ${SERVICE}/${idOf(server)} stays in the system's secret store: ${messageOf(error)}.`);
+    log("warn", `The entry ${SERVICE}/${name} stays in the system's secret store: ${messageOf(error)}.`);
   }
 }
 
@@ -176,7 +204,8 @@ async function deleteFromVault(server: URL, vault: Vault = Bun.secrets): Promise
 export async function deleteLogin(server: URL, vault?: Vault): Promise<boolean> {
   const file = loginFile(server);
   if (!existsSync(file)) return false;
-  if (isInVault(file)) await deleteFromVault(server, vault);
+  const name = findVaultName(server);
+  if (name) await deleteFromVault(name, vault);
   rmSync(file, { force: true });
   return true;
 }

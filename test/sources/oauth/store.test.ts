@@ -63,3 +63,24 @@ test.each([
   expect(log.text()).toEndWith(`cannot be used: ${reason}.\n`);
   expect(await deleteLogin(server, vault)).toBe(true);
 });
+
+test("a login too large for the system's store is encrypted in the file, under a key in that store", async () => {
+  const [server, vault] = [freshServer(), createVault()];
+  const large = { ...login, tokens: { access_token: "large-".repeat(1_000) } };
+  // Each replaces the entry of the one before.
+  for (const each of [login, large, login, large]) {
+    expect(await writeLogin(server, each, "system", vault, 500)).toBe("system");
+    expect(await readLogin(server, vault)).toEqual({ login: each, store: "system" });
+    expect([...vault.entries.values()].map(({ length }) => length <= 500)).toEqual([true]);
+    expect(readFileSync(loginFile(server), "utf8")).not.toContain("access_token");
+  }
+  const [[name, key]] = vault.entries;
+  await writeLogin(server, large, "system", vault, 500);
+  expect(vault.entries.get(name)).toBe(key);
+  vault.entries.set(name, Buffer.alloc(32).toString("base64"));
+  using logged = captureLog();
+  expect(await readLogin(server, vault)).toBeUndefined();
+  expect(logged.text()).toContain("its key in the system's secret store does not open it");
+  await deleteLogin(server, vault);
+  expect(vault.entries.size).toBe(0);
+});
