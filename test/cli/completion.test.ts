@@ -21,7 +21,7 @@ async function complete(line, folder = cwd, env = {}) {
 
 test.each([
   ["ex", ["exec", "export"]],
-  ["completion ", ["bash", "zsh", "fish"]],
+  ["completion ", ["bash", "zsh", "fish", "powershell"]],
   ["list --ta", ["--tag"]],
   ["--allow-e", ["--allow-execute"]],
   ["list --format ", ["table", "json"]],

@@ -93,7 +93,7 @@ async function afterTool(
 async function operands(line: CommandLine, current: string): Promise<Candidate[]> {
   const { command, implied } = line;
   if (command.name === "completion") return asValues([...SCRIPTS.keys()]);
-  if (!takesTool(command) || /^[.~/]/.test(current)) return [];
+  if (!takesTool(command) || /^([.~/\\]|[a-z]:\\)/i.test(current)) return [];
   const tools = (await loadForCompletion(line)).map(
     ({ name, description }): Candidate => [toToolWord(name), description],
   );

@@ -1,10 +1,11 @@
-/** `toolpane __complete SHELL FOLDER BEFORE AFTER [WORD]`, which only our completion scripts run. */
+/** `toolpane __complete SHELL FOLDER BEFORE AFTER [WORD]`, or `powershell REQUEST`, which only our completion scripts run. */
 import { logSettings } from "../../core/log.ts";
-import { splitShellWords, toPlainText } from "../../core/text.ts";
+import { type ShellWords, splitShellWords, toPlainText } from "../../core/text.ts";
 import { truncate } from "../terminal/layout.ts";
 import { writeOut } from "../terminal/output.ts";
 import { toOneLine } from "../terminal/style.ts";
 import { type Candidate, findCandidates } from "./candidates.ts";
+import { decodeRequest, forPowerShell, splitPowerShellWords } from "./powershell.ts";
 
 const MAX_DESCRIPTION_WIDTH = 72;
 
@@ -18,16 +19,20 @@ function describe(description = ""): string {
   return truncate(toOneLine(description), MAX_DESCRIPTION_WIDTH);
 }
 
-export async function complete([shell, folder = ".", before = "", after = "", typed = ""]: string[]): Promise<number> {
+export async function complete([shell, ...request]: string[]): Promise<number> {
+  const isPowerShell = shell === "powershell";
+  const [folder = ".", before = "", after = "", typed = ""] = isPowerShell ? decodeRequest(request[0]) : request;
+  const split = isPowerShell ? (line: string): ShellWords => ({ words: splitPowerShellWords(line) }) : splitShellWords;
   logSettings.level = "silent";
   process.chdir(folder);
   process.env.PWD = folder;
-  const { words, quote } = splitShellWords(before);
+  const { words, quote } = split(before);
   const current = words.at(-1) as string;
   // Bash replaces only what follows the last `=` or `:` of the word, and tells us what that is.
   const kept = current.length - (splitShellWords((quote ?? "") + typed).words[0] as string).length;
   const format = ([word, description]: Candidate): string[] => {
     if (shell === "bash") return forBash(word.slice(Math.max(0, kept)), quote);
+    if (isPowerShell) return forPowerShell(word, describe(description));
     if (shell === "fish") return [`${word}\t${describe(description)}`];
     return [
       [word, describe(description)]
@@ -36,8 +41,7 @@ export async function complete([shell, folder = ".", before = "", after = "", ty
         .join(":"),
     ];
   };
-  const candidates =
-    words.length > 1 ? await findCandidates(words.slice(1), splitShellWords(after).words.filter(Boolean)) : [];
+  const candidates = words.length > 1 ? await findCandidates(words.slice(1), split(after).words.filter(Boolean)) : [];
   const offered = candidates.filter(
     ([word]) => word !== "" && word.startsWith(current) && !/[\t\n]/.test(word) && word === toPlainText(word),
   );

@@ -62,7 +62,29 @@ complete --command toolpane --erase
 complete --command toolpane --condition __toolpane_complete --no-files --arguments '$__toolpane_found'
 `;
 
-export const SCRIPTS: ReadonlyMap<string, string> = new Map(Object.entries({ bash: BASH, zsh: ZSH, fish: FISH }));
+/** On Windows anyone may write to the root of a drive, so toolpane starts in PowerShell's own folder. */
+const POWERSHELL = `${HEADER}
+# In $PROFILE: toolpane completion powershell | Out-String | Invoke-Expression
+Register-ArgumentCompleter -Native -CommandName toolpane, toolpane.exe -ScriptBlock {
+    param($word, $command, $cursor)
+    $ErrorActionPreference = 'SilentlyContinue'
+    $at = $cursor - $command.Extent.StartOffset
+    $line = $command.Extent.Text.PadRight($at)
+    $folder = $ExecutionContext.SessionState.Path.CurrentFileSystemLocation.ProviderPath
+    $request = ($folder, $line.Substring(0, $at), $line.Substring($at)) -join [char]0
+    $encoded = [Convert]::ToBase64String([Text.Encoding]::UTF8.GetBytes($request))
+    Push-Location -LiteralPath $PSHOME
+    try { $found = @(toolpane __complete powershell $encoded 2>$null) } finally { Pop-Location }
+    foreach ($row in $found) {
+        $text, $label, $tip = $row.Split(' ') | ForEach-Object { [Uri]::UnescapeDataString($_) }
+        [Management.Automation.CompletionResult]::new($text, $label, 'ParameterValue', $tip)
+    }
+}
+`;
+
+export const SCRIPTS: ReadonlyMap<string, string> = new Map(
+  Object.entries({ bash: BASH, zsh: ZSH, fish: FISH, powershell: POWERSHELL }),
+);
 
 export async function runCompletion({ operands: [shell = ""] }: Invocation<Options>): Promise<number> {
   const script = SCRIPTS.get(shell);

@@ -144,7 +144,7 @@ export const COMMANDS: readonly Command[] = [
   },
   {
     name: "completion",
-    summary: "Print the tab completion script for bash, zsh or fish",
+    summary: "Print the tab completion script for bash, zsh, fish or powershell",
     operands: ["SHELL"],
     options: {},
   },
