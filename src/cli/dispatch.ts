@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { unloadDotenv } from "../core/env.ts";
+import { loadLibc } from "../core/libc.ts";
 import { VERSION } from "../core/version.ts";
 import { warnOfIgnoredSettings } from "./config/ignored.ts";
 import { findConfigFile, readVariables, resolveInvocation } from "./config/resolve.ts";
@@ -37,7 +38,7 @@ const LOADERS: Record<CommandName, () => Promise<Run>> = {
   man: async () => (await import("./commands/man.ts")).runMan,
 };
 
-/** Our command line as the system saw it, with spaces between the words. Windows has no cheap way to ask. */
+/** Our command line as the system saw it, with spaces between the words. */
 function readOsCommandLine(): string {
   try {
     if (process.platform === "linux") return readFileSync("/proc/self/cmdline", "utf8").replaceAll("\0", " ");
@@ -47,11 +48,18 @@ function readOsCommandLine(): string {
   }
 }
 
+/** Windows keeps the line as it was quoted, so the words cannot be compared. */
+function hasDashesAfterScript(): boolean {
+  const kernel = loadLibc({ GetCommandLineA: { args: [], returns: "cstring" } }, "kernel32.dll");
+  return /^.*?\bmain\.ts"? +("?--"? )?/.exec(String(kernel?.GetCommandLineA()))?.[1] !== undefined;
+}
+
 /** Bun drops a `--` that directly follows a script, as in `toolpane -- node server.js` from a package. This puts it back. */
 export function readArguments(): string[] {
   const words = process.argv.slice(2);
   const [first] = words;
   if (first === undefined || first.startsWith("-") || findCommand(first) || Bun.isStandaloneExecutable) return words;
+  if (process.platform === "win32") return hasDashesAfterScript() ? ["--", ...words] : words;
   const dropped = readOsCommandLine()
     .trimEnd()
     .endsWith(` -- ${words.join(" ")}`.trimEnd());

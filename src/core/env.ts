@@ -128,7 +128,16 @@ export function inheritedEnv(): Variables {
   unloadDotenv();
   const env = { ...process.env } as Variables;
   for (const name of added) delete env[name];
-  return env;
+  if (process.platform !== "win32" || env.Path === undefined) return env;
+  // Unlike `process.env`, a copy knows a name in one spelling only.
+  const { Path, ...others } = env;
+  return { ...others, PATH: Path };
+}
+
+/** On Windows names have no case, so a later `PATH` replaces a `Path`. Given both, a child would get either. */
+export function withoutTwins(env: Variables): Variables {
+  if (process.platform !== "win32") return env;
+  return Object.fromEntries(new Map(Object.entries(env).map((entry) => [entry[0].toUpperCase(), entry])).values());
 }
 
 /** What a server inherits: the variables of the shell that started us, without our own settings. */

@@ -10,18 +10,24 @@ import {
   writeFileSync,
 } from "node:fs";
 import { homedir } from "node:os";
-import { dirname, isAbsolute, join } from "node:path";
+import { dirname, isAbsolute, join, resolve } from "node:path";
 import { type ErrorCode, messageOf, ToolpaneError } from "./errors.ts";
 
 const REASONS: Record<string, string> = {
   ENOENT: "there is no such file",
   ENOTDIR: "a part of its path is not a folder",
+  EBUSY: "another program is using it",
   EISDIR: "it is a folder",
   EACCES: "permission is denied",
   ENOSPC: "the disk is full",
   ELOOP: "its links lead in a circle",
   EROFS: "the file system is read-only",
 };
+
+const IS_WINDOWS = process.platform === "win32";
+
+const RENAME_TRIES = 40;
+const RENAME_PAUSE_MS = 25;
 
 const UTF8 = new TextDecoder("utf-8", { fatal: true });
 
@@ -94,6 +100,25 @@ export function createFolderFor(file: string, mode?: number): void {
   if (!isFolder(dirname(file))) mkdirSync(dirname(file), { recursive: true, mode });
 }
 
+/** Bun on Windows turns a relative path into a device's, which Wine cannot open. Elsewhere `resolve` would misread `link/..`. */
+function toWritable(path: string): string {
+  return IS_WINDOWS ? resolve(path) : path;
+}
+
+/** Windows does not replace a file while a reader has it open, as a virus scanner or another toolpane may for a moment. */
+function renameOver(from: string, to: string): void {
+  for (let tries = 1; ; tries++) {
+    try {
+      renameSync(from, to);
+      return;
+    } catch (error) {
+      const isHeld = IS_WINDOWS && ["EPERM", "EACCES", "EBUSY"].includes(Object(error).code);
+      if (!isHeld || tries === RENAME_TRIES) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RENAME_PAUSE_MS);
+    }
+  }
+}
+
 /** Replaces a file in one step, so that a crash or a full disk leaves the old one whole. It writes through a link. */
 export function writeAtomically(path: string, data: string | Uint8Array, mode?: number): void {
   let temporary: string | undefined;
@@ -104,11 +129,11 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
       writeFileSync(path, data);
       return;
     }
-    const target = followLinks(path);
+    const target = followLinks(toWritable(path));
     createFolderFor(target, mode === 0o600 ? 0o700 : undefined);
     temporary = `${target}.${process.pid}.tmp`;
     writeFileSync(temporary, data, { mode: mode ?? existing?.mode, flush: true });
-    renameSync(temporary, target);
+    renameOver(temporary, target);
   } catch (cause) {
     if (temporary) rmSync(temporary, { force: true });
     throw new ToolpaneError("failed", `Cannot write ${path}: ${fileFailure(cause)}.`, { cause });
@@ -119,7 +144,7 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
 export function createFile(path: string, text: string): boolean {
   try {
     createFolderFor(path);
-    writeFileSync(path, text, { flag: "wx" });
+    writeFileSync(toWritable(path), text, { flag: "wx" });
     return true;
   } catch (cause) {
     const { code, syscall } = cause as NodeJS.ErrnoException;
@@ -132,6 +157,6 @@ export function createFile(path: string, text: string): boolean {
 export function stateFolder(): string {
   const { XDG_STATE_HOME, LOCALAPPDATA } = process.env;
   if (XDG_STATE_HOME && isAbsolute(XDG_STATE_HOME)) return join(XDG_STATE_HOME, "toolpane");
-  if (process.platform === "win32" && LOCALAPPDATA) return join(LOCALAPPDATA, "toolpane");
+  if (IS_WINDOWS && LOCALAPPDATA) return join(LOCALAPPDATA, "toolpane");
   return join(homedir(), ".local", "state", "toolpane");
 }

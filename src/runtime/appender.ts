@@ -5,14 +5,13 @@ import {
   fstatSync,
   ftruncateSync,
   lstatSync,
-  mkdirSync,
   openSync,
   renameSync,
   rmSync,
   writeSync,
 } from "node:fs";
-import { dirname, resolve } from "node:path";
-import { fileFailure } from "../core/files.ts";
+import { resolve } from "node:path";
+import { createFolderFor, fileFailure } from "../core/files.ts";
 import { MAX_LOG_FILE_BYTES, MAX_OLD_LOG_FILES } from "../core/limits.ts";
 import { log } from "../core/log.ts";
 
@@ -90,7 +89,7 @@ function open(path: string): number {
     return openSync(path, "a", 0o600);
   } catch (error) {
     if (!hasCode(error, "ENOENT")) throw error;
-    mkdirSync(dirname(path), { recursive: true, mode: 0o700 });
+    createFolderFor(path, 0o700);
     return openSync(path, "a", 0o600);
   }
 }

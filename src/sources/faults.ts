@@ -1,9 +1,10 @@
 import { existsSync, realpathSync } from "node:fs";
-import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
+import { dirname, isAbsolute, join, normalize, relative, resolve, sep } from "node:path";
 import { messageOf, ToolpaneError } from "../core/errors.ts";
 import { fileFailure } from "../core/files.ts";
 import { hideCredentials } from "../core/secrets.ts";
 import type { SourceFault } from "../core/source.ts";
+import { decodePercents } from "../core/text.ts";
 
 export const HOW_TO_EXPORT = 'Add "export default [{ name, description, inputSchema, execute }]"';
 
@@ -39,14 +40,16 @@ export interface CodeLocation {
 }
 
 /** A frame of a stack: `at name (/path/file.ts:3:9)`, or without the name and its brackets. */
-const FRAME = /^\s*at (?:.*? \(|async )?(?:file:\/\/)?(.+?):(\d+)(?::(\d+))?\)?$/gm;
+const FRAME = /^\s*at (?:.*? \(|async )?(.+?):(\d+)(?::(\d+))?\)?$/gm;
+
+const FILE_SCHEME = /^file:\/\/(\/(?=[a-z]:))?/i;
 
 /** Our sources, or the root of the compiled binary's own files. */
 const OUR_CODE = Bun.isStandaloneExecutable ? import.meta.dir : join(import.meta.dir, "..") + sep;
 
 /** Whether a file is the user's own code: not ours, not a package's and not built in. */
 export function isUserFile(file: string): boolean {
-  return isAbsolute(file) && !file.startsWith(OUR_CODE) && !file.split(/[\\/]/).includes("node_modules");
+  return isAbsolute(file) && !normalize(file).startsWith(OUR_CODE) && !file.split(/[\\/]/).includes("node_modules");
 }
 
 /** The source map, as JSON, of each file that we compiled before Bun ran it. */
@@ -62,9 +65,11 @@ function lineAsWritten(file: string, line: number, column: number): number {
 
 /** The places in the user's code that a stack names, innermost first, with whole paths. */
 export function userFramesIn(stack: string): CodeLocation[] {
-  return [...stack.matchAll(FRAME)].flatMap(([, file = "", line, column = 1]) =>
-    isUserFile(file) ? [{ file, line: lineAsWritten(file, Number(line), Number(column)) }] : [],
-  );
+  return [...stack.matchAll(FRAME)].flatMap(([, place = "", line, column = 1]) => {
+    // Node names a module by its URL, as in file:///C:/My%20Tools/server.js.
+    const file = place.startsWith("file://") ? normalize(decodePercents(place.replace(FILE_SCHEME, ""))) : place;
+    return isUserFile(file) ? [{ file, line: lineAsWritten(file, Number(line), Number(column)) }] : [];
+  });
 }
 
 /** The innermost place in the user's code that a thrown value came through. */

@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readlinkSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { readData } from "../core/data.ts";
 import { warnOfIgnoredSettings } from "../core/env.ts";
 import { ToolpaneError } from "../core/errors.ts";
@@ -27,7 +27,7 @@ function linkTargetOf(path: string): string | undefined {
 function notFound(path: string): ToolpaneError {
   const target = linkTargetOf(path);
   const folder = dirname(path);
-  const similar = isFolder(folder) && nearest(basename(path), readdirSync(folder));
+  const similar = isFolder(folder) && nearest(basename(path), readdirSync(resolve(folder)));
   let hint = "Name a module, a folder, a JSON file or a URL, or put a server's command after --.";
   if (target) hint = `It is a link to ${target}, which is not there.`;
   else if (similar) hint = `Did you mean ${join(folder, similar)}?`;

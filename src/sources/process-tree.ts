@@ -3,11 +3,17 @@ import { readdirSync, readFileSync } from "node:fs";
 import type { Subprocess } from "bun";
 import { LATE, within } from "../core/async.ts";
 import { isFolder } from "../core/files.ts";
+import { createJobFor, type Job, loadJobFunctions } from "./windows-job.ts";
 
 /** Whether the system has process groups. A child that is spawned with this as `detached` leads one of its own. */
 export const HAS_GROUPS = process.platform !== "win32";
 
 const MAX_POLL_MS = 50;
+
+/** Windows kills in the background, and a process holds its files until it has gone. */
+const JOB_END_MS = 1_000;
+
+const jobs = new WeakMap<Subprocess, Job | undefined>();
 
 export type EndingSignal = "SIGTERM" | "SIGKILL";
 
@@ -30,8 +36,10 @@ function killAll(): void {
 function signalTree(child: Subprocess, signal: EndingSignal | 0): boolean {
   try {
     if (HAS_GROUPS) return process.kill(-child.pid, signal);
+    const job = jobs.get(child);
+    job?.kill();
     // The id of a process that has ended may be another's by now.
-    if (child.exitCode !== null) return false;
+    if (job || child.exitCode !== null) return false;
     Bun.spawnSync(["taskkill", "/pid", String(child.pid), "/t", "/f"], { stdio: ["ignore", "ignore", "ignore"] });
   } catch {
     // The group is empty, or there is no taskkill.
@@ -56,11 +64,15 @@ function hasOnlyZombies(group: number): boolean {
   return states.length > 0 && states.every((state) => state === "Z");
 }
 
+function hasProcesses(child: Subprocess): boolean {
+  return HAS_GROUPS ? signalTree(child, 0) && !hasOnlyZombies(child.pid) : jobs.get(child)?.hasProcesses() === true;
+}
+
 /** Whether the child, and all that it has started, are gone in time. */
 async function isGoneWithin(child: Subprocess, limitMs: number): Promise<boolean> {
   const deadline = performance.now() + limitMs;
   if ((await within(child.exited, limitMs)) === LATE) return false;
-  for (let pauseMs = 1; HAS_GROUPS && signalTree(child, 0) && !hasOnlyZombies(child.pid); pauseMs *= 2) {
+  for (let pauseMs = 1; hasProcesses(child); pauseMs *= 2) {
     if (performance.now() >= deadline) return false;
     await Bun.sleep(Math.min(pauseMs, MAX_POLL_MS));
   }
@@ -69,13 +81,18 @@ async function isGoneWithin(child: Subprocess, limitMs: number): Promise<boolean
 
 /** Call it before the spawn too: signals are caught only while an exit has a listener, and one in between would leave the child. */
 export function listenForExit(): void {
+  loadJobFunctions();
   if (!process.listeners("exit").includes(killAll)) process.on("exit", killAll);
 }
 
 /** The tree is killed when we exit, unless `isEndedByOther` says so then. `cleanUp` runs at its end or at ours. */
 export function trackTree(child: Subprocess, cleanUp?: () => void, isEndedByOther?: () => boolean): ProcessTree {
+  const job = createJobFor(child.pid);
+  jobs.set(child, job);
   const kill = (): void => {
     if (!isEndedByOther?.()) signalTree(child, "SIGKILL");
+    for (let waitedMs = 0; job?.hasProcesses() && waitedMs < JOB_END_MS; waitedMs += MAX_POLL_MS)
+      Bun.sleepSync(MAX_POLL_MS);
     cleanUp?.();
   };
   listenForExit();
@@ -96,6 +113,8 @@ export function trackTree(child: Subprocess, cleanUp?: () => void, isEndedByOthe
   async function end(exitMs: number, terminateMs = 0): Promise<EndingSignal | undefined> {
     const signal = await signalUntilGone(exitMs, terminateMs);
     await child.exited;
+    if (job) await isGoneWithin(child, JOB_END_MS);
+    job?.close();
     if (!killers.delete(kill)) return signal;
     if (killers.size === 0) process.off("exit", killAll);
     cleanUp?.();

@@ -35,7 +35,7 @@ export async function runNode(args, { cwd, node = NODE, env = {} }) {
 
 /** The library imports these for the command's sake. It starts no server, logs in nowhere and reads no source file. */
 const NEVER_RUN =
-  /^src\/(core\/libc|sources\/(client-certificate|imports|process-tree|oauth\/(lock|store)|mcp\/transports\/(first-read|listen-hint|predecessor|process-group|stdio|watchdog)))\.ts/;
+  /^src\/(core\/libc|sources\/(client-certificate|imports|process-tree|oauth\/(lock|store)|mcp\/transports\/(first-read|listen-hint|predecessor|process-group|stdio|watchdog|windows-command)))\.ts/;
 
 /** Without `Bun.Cookie`, an issuer's cookies are not kept. */
 const OPTIONAL = /^src\/sources\/cookies\.ts.*'Cookie'/;

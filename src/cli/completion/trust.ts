@@ -3,10 +3,10 @@
  * `./tools.ts` or a project, is loaded for completion only once its user has run toolpane on it there. So is a command after `--`,
  * which may be half typed. An empty file in the state folder records each such use.
  */
-import { existsSync, mkdirSync, writeFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { messageOf } from "../../core/errors.ts";
-import { stateFolder } from "../../core/files.ts";
+import { createFolderFor, stateFolder } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
 import { findDefaultSource } from "../../sources/default.ts";
 import type { SourceInvocation } from "../session/source.ts";
@@ -27,7 +27,7 @@ export function recordUse(invocation: SourceInvocation): void {
   try {
     const hasSource = (invocation.source ?? findDefaultSource()) !== undefined || existsSync("package.json");
     if (existsSync(file) || !hasSource) return;
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    createFolderFor(file, 0o700);
     writeFileSync(file, "");
   } catch (error) {
     log("debug", `Tab will not complete this source's tools: ${messageOf(error)}`);

@@ -1,4 +1,5 @@
 /** The process that holds a module under `--watch` and `--sandbox`, or a project's rules. It serves its parent, and ends with it. */
+import { ignore } from "../../core/async.ts";
 import { exitWith } from "../../core/exit.ts";
 import { log, logSettings } from "../../core/log.ts";
 import { flushSdk } from "../../core/opentelemetry.ts";
@@ -21,6 +22,8 @@ export function runChild(): Promise<never> {
     exitWith(2);
   }
   for (const name of [CHILD_VARIABLE, NO_ORPHANS_VARIABLE]) delete process.env[name];
+  // Windows sends Ctrl+C to all that share a console. The parent ends us, after the calls in flight.
+  if (process.platform === "win32") process.on("SIGINT", ignore);
   const tasks = new Map<number, ChildTask>();
   const subscriptions: Subscriptions = new Map();
 

@@ -1,9 +1,10 @@
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmdirSync, rmSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { inheritedEnv, readDotenv, type Variables } from "../../core/env.ts";
+import { inheritedEnv, readDotenv, type Variables, withoutTwins } from "../../core/env.ts";
 import { ToolpaneError } from "../../core/errors.ts";
-import { fileFailure } from "../../core/files.ts";
+import { fileFailure, isFolder } from "../../core/files.ts";
+import { log } from "../../core/log.ts";
 import type { SourceOptions } from "../options.ts";
 import { HAS_GROUPS, listenForExit, trackTree } from "../process-tree.ts";
 import { CHILD_VARIABLE, NO_ORPHANS_VARIABLE } from "./protocol.ts";
@@ -28,8 +29,25 @@ function createHome(): string {
   try {
     return mkdtempSync(join(tmpdir(), "toolpane-home-"));
   } catch (cause) {
-    const message = `Cannot make the sandbox's home in ${tmpdir()}: ${fileFailure(cause)}. Set TMPDIR to a folder that you can write to.`;
+    const message = `Cannot make the sandbox's home in ${tmpdir()}: ${fileFailure(cause)}. Set ${process.platform === "win32" ? "TEMP" : "TMPDIR"} to a folder that you can write to.`;
     throw new ToolpaneError("source_failed", message, { cause });
+  }
+}
+
+function removeOneByOne(folder: string): void {
+  for (const entry of readdirSync(folder, { withFileTypes: true }))
+    (entry.isDirectory() ? removeOneByOne : unlinkSync)(join(folder, entry.name));
+  rmdirSync(folder);
+}
+
+/** The call has been made, so a folder that stays must not fail it. */
+function removeHome(home: string): void {
+  try {
+    // On Windows, Bun's recursive removal uses a system call that not every version has.
+    if (process.platform === "win32") removeOneByOne(home);
+    else rmSync(home, { recursive: true, force: true });
+  } catch (error) {
+    if (isFolder(home)) log("warn", `Cannot remove the sandbox's home ${home}: ${fileFailure(error)}.`);
   }
 }
 
@@ -59,7 +77,11 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
   const child = Bun.spawn([process.execPath, ...args], {
     // Bun reads `bunfig.toml` where it starts, so a sandbox moves to the project's folder only afterwards.
     cwd: home,
-    env: { ...env, [CHILD_VARIABLE]: "1", [NO_ORPHANS_VARIABLE]: "1" },
+    env: {
+      ...withoutTwins(env),
+      [CHILD_VARIABLE]: "1",
+      [NO_ORPHANS_VARIABLE]: "1",
+    },
     // Its stdout is our stderr, so nothing that it or its own children print can reach our data.
     stdio: ["ignore", 2, 2],
     // In a group of its own, it outlasts a Ctrl+C for the calls in flight, and can be killed with all that it started.
@@ -67,7 +89,7 @@ export function spawnChild({ sandbox, env: added }: SourceOptions, receive: (mes
     ipc: receive,
   });
 
-  const tree = trackTree(child, () => home && rmSync(home, { recursive: true, force: true }));
+  const tree = trackTree(child, () => home && removeHome(home));
   const ended = child.exited.then(async (code) => {
     await tree.end(0);
     return child.signalCode ? `was ended by ${child.signalCode}` : `exited with code ${code}`;

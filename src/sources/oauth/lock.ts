@@ -6,10 +6,8 @@
  */
 
 import { Database } from "bun:sqlite";
-import { mkdirSync } from "node:fs";
-import { dirname } from "node:path";
 import { ToolpaneError } from "../../core/errors.ts";
-import { fileFailure } from "../../core/files.ts";
+import { createFolderFor, fileFailure } from "../../core/files.ts";
 import { LOGIN_LOCK_WAIT_MS } from "../../core/limits.ts";
 import { log } from "../../core/log.ts";
 import { labelOfUrl } from "../../core/secrets.ts";
@@ -19,7 +17,7 @@ const POLL_MS = 20;
 
 /** Nothing when another process has the lock. */
 function tryLock(file: string): Database | undefined {
-  mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+  createFolderFor(file, 0o700);
   const database = new Database(file, { create: true });
   try {
     database.run("PRAGMA journal_mode = MEMORY");

@@ -68,6 +68,8 @@ async function codeRunOnImport(file: string): Promise<string> {
   const { outputs } = await Bun.build({
     entrypoints: [importer],
     files: { [importer]: `import ${JSON.stringify(file)};` },
+    // Bun would open "." for a file in memory, which fails under Wine.
+    root: dirname(file),
     packages: "external",
     target: "bun",
     ignoreDCEAnnotations: true,

@@ -24,6 +24,9 @@ const PROGRAM_VARIABLE = "TOOLPANE_PROGRAM";
 const BUN_LACKS =
   /not (yet )?(implemented|supported)|ERR_NOT_IMPLEMENTED|ERR_DLOPEN_FAILED|No such built-in module|undefined symbol|symbol lookup|Bun has crashed|NODE_MODULE_VERSION/i;
 
+/** On Windows the file in `.bin` is a script for other shells. */
+const OWN_NODE = process.platform === "win32" ? "node_modules/node/bin/node.exe" : "node_modules/.bin/node";
+
 const SERVE_WORDS = ["stdio", "mcp", "start", "serve"];
 
 const HOW_TO_CONFIGURE = "If it needs a variable or an argument, give it with -e KEY=VALUE or --arg WORD.";
@@ -66,7 +69,7 @@ function underBun({ file, envFiles = [] }: Program, cwd: string, stubsTypes: boo
 
 /** The project's own Node, else the one on the PATH. TypeScript goes through the project's tsx, if it has one. */
 function underNode({ file, envFiles = [] }: Program, cwd: string): Launch | undefined {
-  const node = findUpwards(dirname(file), "node_modules/.bin/node") ?? Bun.which("node", { PATH: process.env.PATH });
+  const node = findUpwards(dirname(file), OWN_NODE) ?? Bun.which("node", { PATH: process.env.PATH });
   if (!node) return undefined;
   const tsx = /\.[cm]?tsx?$/.test(file) && findUpwards(dirname(file), "node_modules/tsx");
   const dotenv = envFiles.length > 0 ? envFiles : [join(cwd, ".env")];

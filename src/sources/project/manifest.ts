@@ -105,7 +105,9 @@ function readCommand(words: string[], folder: string): ScriptRun[] {
 /** The files that a script runs, last first, since the steps before a server prepare it. The script itself is never run. */
 export function readScript(script: string, folder: string): ScriptRun[] {
   const commands: string[][] = [[]];
-  for (const word of splitShellWords(script).words) {
+  // To cmd.exe, which runs scripts on Windows, the backslash of `dist\index.js` escapes nothing.
+  const line = process.platform === "win32" ? script.replace(/\\(?=[\w.@])/g, "\\\\") : script;
+  for (const word of splitShellWords(line).words) {
     // As in `nodemon --exec "tsx src/index.ts"`.
     if (RUNNER.test(word.split(" ")[0] as string) && word.includes(" ")) commands.push(splitShellWords(word).words, []);
     else if (OPERATOR.test(word)) commands.push([]);

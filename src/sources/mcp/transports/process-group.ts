@@ -9,6 +9,7 @@ import type { SourceOptions } from "../../options.ts";
 import { type EndingSignal, HAS_GROUPS, listenForExit, trackTree } from "../../process-tree.ts";
 import { openEndingMark } from "./predecessor.ts";
 import { findOutputs, isMainProcess, listSockets, startWatchdog } from "./watchdog.ts";
+import { toWindowsLaunch } from "./windows-command.ts";
 
 /** Most servers are gone this soon, and then nothing is left behind even by a command that does not wait. */
 const QUICK_EXIT_MS = 30;
@@ -38,7 +39,9 @@ export function startGroup(command: string[], { cwd, env, label, leaving }: Grou
   const mark = openEndingMark(command, cwd);
   const sockets = listSockets();
   listenForExit();
-  const child = Bun.spawn(command, { cwd, env, stdio: ["pipe", "pipe", "pipe"], detached: HAS_GROUPS });
+  const launch = process.platform === "win32" ? toWindowsLaunch(command, env, cwd) : { cmd: command, env };
+  // In a group or a hidden console of its own, it does not get our Ctrl+C, and has time to save.
+  const child = Bun.spawn({ ...launch, cwd, stdio: ["pipe", "pipe", "pipe"], detached: HAS_GROUPS, windowsHide: true });
   const outputs = findOutputs(child, sockets);
   let watchdog: Subprocess | undefined;
   const isWatched = (): boolean => watchdog?.exitCode === null && watchdog.signalCode === null;
