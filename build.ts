@@ -1,6 +1,7 @@
 /**
- * Builds the binary: `bun run build [--target linux-x64] [--outfile FILE]`. Bun finds this file by that name. A `build` script
- * in package.json would make npm install every dev dependency for whoever installs toolpane from git.
+ * Builds the binary: `bun run build [--target linux-x64] [--outfile FILE] [--runtime FILE]`. `--runtime` is the target's
+ * Bun, which is otherwise downloaded. Bun finds this file by its name. A `build` script in package.json would make npm
+ * install every dev dependency for whoever installs toolpane from git.
  */
 import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
@@ -21,7 +22,7 @@ const TARGETS = [
 ];
 
 const { values, positionals } = parseArgs({
-  options: { target: { type: "string" }, outfile: { type: "string" } },
+  options: { target: { type: "string" }, outfile: { type: "string" }, runtime: { type: "string" } },
   allowPositionals: true,
 });
 
@@ -77,9 +78,8 @@ const scratch = mkdtempSync(join(tmpdir(), "toolpane-build-"));
 try {
   const bytecodeOrder = await profileStart(await compile({ outfile: join(scratch, "toolpane") }), scratch);
   const outfile = values.outfile ?? join(import.meta.dir, "dist", target ? `toolpane-${target}` : "toolpane");
-  console.log(
-    await compile({ outfile, bytecodeOrder, ...(target && { target: `bun-${target}` as Bun.Build.CompileTarget }) }),
-  );
+  const crossing = target && { target: `bun-${target}` as Bun.Build.CompileTarget, executablePath: values.runtime };
+  console.log(await compile({ outfile, bytecodeOrder, ...crossing }));
 } finally {
   rmSync(scratch, { recursive: true, force: true });
 }

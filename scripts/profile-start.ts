@@ -1,4 +1,5 @@
 /** Records which bytecode the usual ways of starting use, so that a second build can put it side by side. */
+import { existsSync } from "node:fs";
 import { join } from "node:path";
 
 const EXAMPLES = join(import.meta.dir, "../examples/notes.ts");
@@ -9,7 +10,8 @@ export async function profileStart(binary: string, dir: string): Promise<string[
   const start = (...args: string[]): Bun.Subprocess<"ignore", "pipe", "ignore"> => {
     const BUN_BYTECODE_ORDER_OUT = join(dir, `${profiles.length}.order`);
     profiles.push(BUN_BYTECODE_ORDER_OUT);
-    return Bun.spawn([binary, ...args], { cwd: dir, env: { HOME: dir, BUN_BYTECODE_ORDER_OUT }, stderr: "ignore" });
+    const env = { HOME: dir, XDG_STATE_HOME: dir, BUN_BYTECODE_ORDER_OUT };
+    return Bun.spawn([binary, ...args], { cwd: dir, env, stderr: "ignore" });
   };
   const run = async (...args: string[]): Promise<void> => {
     if ((await start(...args).exited) !== 0) throw new Error(`The new binary fails to run: toolpane ${args.join(" ")}`);
@@ -26,5 +28,6 @@ export async function profileStart(binary: string, dir: string): Promise<string[
     server.kill();
     await server.exited;
   }
-  return profiles;
+  // Windows ends the server by force, before it has written its own.
+  return profiles.filter((file) => existsSync(file));
 }

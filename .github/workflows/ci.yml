@@ -19,9 +19,35 @@ jobs:
       # The outside test data is not in the repository.
       - run: .ci/run --no-shared
 
+  platform:
+    strategy:
+      fail-fast: false
+      matrix:
+        include:
+          - { os: windows-latest, binary: dist/toolpane.exe }
+          - { os: macos-latest, binary: dist/toolpane }
+    runs-on: ${{ matrix.os }}
+    defaults:
+      run:
+        shell: bash
+    steps:
+      - uses: actions/checkout@v4
+      - uses: oven-sh/setup-bun@v2
+        with:
+          bun-version: 1.4.5
+      - run: bun install --frozen-lockfile --production
+      - run: bun run build
+      - run: bun test ./test/platform/*.suite.ts
+        env:
+          TEST_BINARY: ${{ matrix.binary }}
+      # Both runners have PowerShell.
+      - run: bun test ./test/platform/powershell/completion.suite.ts
+        env:
+          TEST_BINARY: ${{ matrix.binary }}
+
   release:
     if: startsWith(github.ref, 'refs/tags/v')
-    needs: test
+    needs: [test, platform]
     runs-on: ubuntu-latest
     permissions:
       contents: write
