@@ -15,7 +15,7 @@ for (const schema of tools.flatMap((tool) => [tool.inputSchema, tool.outputSchem
 console.log("compiled");`;
 
 /** The corpus, repeated under new names as far as needed. A null in it is an artefact of how one file was saved. */
-async function writeTools({ dir }: Bench, count: number): Promise<string> {
+export async function writeTools({ dir }: Bench, count: number): Promise<string> {
   const files = [...new Bun.Glob("*.json").scanSync({ cwd: CORPUS, absolute: true })].sort();
   const real = (await Promise.all(files.map((file) => Bun.file(file).json()))).flatMap(({ tools }) => tools);
   const tools = Array.from({ length: count }, (_, index) => {
@@ -46,7 +46,7 @@ export async function measureCheck(bench: Bench): Promise<Row[]> {
       beside: "Ajv compiling their schemas",
       theirs: ajv,
       unit: "ms",
-      target: { atMost: 1 / 4 },
+      target: { atMost: 1 / 6 },
     },
     {
       work: "`check` of 10,000",

@@ -6,11 +6,13 @@ import { measureCheck } from "./check.ts";
 import { type Bench, type Row, runFor } from "./measure.ts";
 import { measurePage } from "./page.ts";
 import { installPeers, ROOT } from "./peers.ts";
-import { measureProject } from "./project.ts";
+import { measureProject, measureSave } from "./project.ts";
+import { measureBesideRelease } from "./release.ts";
 import { measureLaunch, measureOneShots, measureStartUp } from "./startup.ts";
 import { measureCalls, measurePassThrough } from "./throughput.ts";
 
 const BENCHMARKS: Record<string, (bench: Bench) => Promise<Row[]>> = {
+  save: measureSave,
   "one-shot": measureOneShots,
   start: measureStartUp,
   launch: measureLaunch,
@@ -26,6 +28,7 @@ const BENCHMARKS: Record<string, (bench: Bench) => Promise<Row[]>> = {
       { work: "A keystroke of search, 10,000 tools", ours: keystrokeMs, theirs: 50, ...budget },
     ];
   },
+  release: measureBesideRelease,
 };
 
 function toLine({ work, ours, beside, theirs, unit, target }: Row): string {

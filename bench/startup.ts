@@ -1,26 +1,28 @@
 import { type Bench, inTurns, median, type Row, residentMegabytes, startServer, timing } from "./measure.ts";
 import { compileBaseline, EVERYTHING, peer, writeModule } from "./peers.ts";
 
+type Commands = [ours: string[], inspector: string[], mcporter: string[]];
+
 export async function measureOneShots(bench: Bench): Promise<Row[]> {
   await using server = await startServer(bench, ["node", EVERYTHING, "streamableHttp"]);
   const url = `${server.url}/mcp`;
   const inspector = [...peer(bench, "mcp-inspector"), "--cli", url, "--method"];
   const [mcporter, endpoint] = [peer(bench, "mcporter"), ["--http-url", url, "--allow-http"]];
-  const compare = async (work: string, expected: string, commands: [string[], string[], string[]]): Promise<Row[]> => {
+  const compare = async (work: string, expected: string, timesQuicker: number, commands: Commands): Promise<Row[]> => {
     const time = (index: 0 | 1 | 2): (() => Promise<number>) => timing(bench, commands[index], expected);
     const [ours, first, second] = await inTurns(11, [time(0), time(1), time(2)]);
     return [
-      { work, ours, beside: "Inspector `--cli`", theirs: first, unit: "ms", target: { atMost: 1 / 8 } },
+      { work, ours, beside: "Inspector `--cli`", theirs: first, unit: "ms", target: { atMost: 1 / timesQuicker } },
       { work, ours, beside: "mcporter", theirs: second, unit: "ms", target: { atMost: 1 / 6 } },
     ];
   };
   return [
-    ...(await compare("`list` over HTTP", "get-sum", [
+    ...(await compare("`list` over HTTP", "get-sum", 8, [
       [bench.binary, "list", url],
       [...inspector, "tools/list"],
       [...mcporter, "list", ...endpoint, "--json"],
     ])),
-    ...(await compare("`call` over HTTP", "Echo: hello", [
+    ...(await compare("`call` over HTTP", "Echo: hello", 12, [
       [bench.binary, "call", url, "echo", "message=hello"],
       [...inspector, "tools/call", "--tool-name", "echo", "--tool-arg", "message=hello"],
       [...mcporter, "call", ...endpoint, "--tool", "echo", "--args", JSON.stringify({ message: "hello" })],

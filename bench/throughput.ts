@@ -9,7 +9,7 @@ const CONNECTIONS = 32;
 const ARGUMENTS = { a: 1, b: 2 };
 const unit = "calls/s";
 
-async function createLoad(bench: Bench): Promise<(url: string) => () => Promise<number>> {
+export async function createLoad(bench: Bench): Promise<(url: string) => () => Promise<number>> {
   const script = join(bench.dir, "post.lua");
   const lines = [
     'wrk.method = "POST"',
