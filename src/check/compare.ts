@@ -1,4 +1,4 @@
-import { createCatalog } from "../core/catalog.ts";
+import { readListing } from "../core/catalog.ts";
 import { ToolpaneError } from "../core/errors.ts";
 import { log } from "../core/log.ts";
 import { hideInDefinition, hideInJson, REDACTED } from "../core/secrets.ts";
@@ -8,7 +8,7 @@ import { deepFields, labelOf } from "./view.ts";
 
 /** A list with a part missing would be saved, or compared, as if those tools had been removed. */
 export async function listWhole(source: Source): Promise<Listing> {
-  const { listing } = await createCatalog(source).load();
+  const listing = await readListing(source);
   const [fault] = listing.faults ?? [];
   if (!fault) return listing;
   const where = fault.file && !fault.message.includes(fault.file) ? `${fault.file}: ` : "";

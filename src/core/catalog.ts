@@ -32,11 +32,18 @@ const DUPLICATE: DefinitionProblem = {
   message: "Another tool has the same name; only the first is used",
 };
 
-function createIndex(listing: Listing, label: string): ToolIndex {
-  if (listing.tools.length > MAX_TOOLS) {
-    const message = `${label} has more than ${countOf(MAX_TOOLS, "tool")}, which is the limit. Split it into several sources.`;
-    throw new ToolpaneError("source_failed", message);
-  }
+function requireWithinLimit(listing: Listing, { info }: Source): Listing {
+  if (listing.tools.length <= MAX_TOOLS) return listing;
+  const message = `${info.label} has more than ${countOf(MAX_TOOLS, "tool")}, which is the limit. Split it into several sources.`;
+  throw new ToolpaneError("source_failed", message);
+}
+
+/** The tools as the source gives them, for whoever looks none up by name. */
+export async function readListing(source: Source): Promise<Listing> {
+  return requireWithinLimit(await source.list(), source);
+}
+
+function createIndex(listing: Listing): ToolIndex {
   const byName = new Map<string, Tool>();
   const faults = [...(listing.faults ?? [])];
   for (const [position, listed] of listing.tools.entries()) {
@@ -56,7 +63,7 @@ function createIndex(listing: Listing, label: string): ToolIndex {
 export function createCatalog(source: Source): Catalog {
   let latest: ToolIndex | undefined;
   const toIndex = (listing: Listing): ToolIndex => {
-    if (latest?.listing !== listing) latest = createIndex(listing, source.info.label);
+    if (latest?.listing !== listing) latest = createIndex(requireWithinLimit(listing, source));
     return latest;
   };
   return { source, load: () => andThen(source.list(), toIndex) };

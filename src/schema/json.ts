@@ -107,8 +107,10 @@ export const MAX_NESTING = 128;
 export function isTooDeep(value: unknown, levels = MAX_NESTING): boolean {
   if (typeof value !== "object" || value === null) return false;
   if (levels === 0) return true;
-  if (Array.isArray(value)) return value.some((item) => isTooDeep(item, levels - 1));
-  for (const key in value) if (isTooDeep((value as Record<string, unknown>)[key], levels - 1)) return true;
+  // A callback here would cost an allocation for every value of every schema and call.
+  if (Array.isArray(value)) {
+    for (const item of value) if (isTooDeep(item, levels - 1)) return true;
+  } else for (const key in value) if (isTooDeep((value as JsonObject)[key], levels - 1)) return true;
   return false;
 }
 

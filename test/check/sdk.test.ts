@@ -52,3 +52,19 @@ test("the verdict is that of a real 1.x client, also where Ajv is not asked", as
   warn.mockRestore();
   expect(new Set(verdicts).size).toBe(2);
 });
+
+test.each([
+  [[{ src: "a.png", mimeType: "image/png", sizes: ["48x48"], theme: "dark", other: 1 }], false],
+  [[], false],
+  [[{ mimeType: "image/png" }], true],
+  [[{ src: "a.png", mimeType: null }], true],
+  [[{ src: "a.png", sizes: "48x48" }], true],
+  [[{ src: "a.png", sizes: [48] }], true],
+  [[{ src: "a.png", theme: "sepia" }], true],
+  [["a.png"], true],
+  [{ src: "a.png" }, true],
+])("the verdict on the icons %j is that of a real 1.x client", async (icons, dropped) => {
+  const definition = tool({ icons });
+  expect(await isDroppedByClient(structuredClone(definition))).toBe(dropped);
+  expect((await findSdkV1Rejections(viewTool(definition))).length > 0).toBe(dropped);
+});

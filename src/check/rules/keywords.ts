@@ -67,7 +67,8 @@ function findMisspeltKeys(object: unknown, path: string, words: ReadonlySet<stri
 }
 
 function findMisspeltKeywords({ byKeyword }: SchemaView): RuleFinding[] {
-  const suspects = new Set([...byKeyword].flatMap(([keyword, nodes]) => (SCHEMA_WORDS.has(keyword) ? [] : nodes)));
+  const unknown = [...byKeyword.keys()].filter((keyword) => !SCHEMA_WORDS.has(keyword));
+  const suspects = new Set(unknown.flatMap((keyword) => byKeyword.get(keyword) ?? []));
   return [...suspects].flatMap(({ schema, path }) => findMisspeltKeys(schema, path, SCHEMA_WORDS));
 }
 

@@ -31,6 +31,14 @@ function arePlainHints(hints: unknown): boolean {
   );
 }
 
+const ICON_THEMES: unknown[] = [undefined, "light", "dark"];
+
+function isPlainIcon(icon: unknown): boolean {
+  if (!isObject(icon)) return false;
+  const { src, mimeType = "", sizes = [], theme } = icon;
+  return Array.isArray(sizes) && [src, mimeType, ...sizes].every(isString) && ICON_THEMES.includes(theme);
+}
+
 const TASK_SUPPORTS: unknown[] = ["forbidden", "optional", "required"];
 
 const PLAIN_FIELDS = new Map<string, (value: unknown) => boolean>([
@@ -41,6 +49,7 @@ const PLAIN_FIELDS = new Map<string, (value: unknown) => boolean>([
   ["outputSchema", isPlainSchema],
   ["annotations", arePlainHints],
   ["execution", (value) => isObject(value) && TASK_SUPPORTS.includes(value.taskSupport)],
+  ["icons", (icons) => Array.isArray(icons) && icons.every(isPlainIcon)],
   ["_meta", isObject],
 ]);
 

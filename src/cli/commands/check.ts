@@ -14,7 +14,7 @@ import { narrowReport, selectCases, selectTools } from "../../check/smoke/narrow
 import { type CheckFinding, subjectsOf } from "../../check/subjects.ts";
 import { labelOf } from "../../check/view.ts";
 import { ALL_CAPABILITIES } from "../../core/capabilities.ts";
-import { createCatalog } from "../../core/catalog.ts";
+import { readListing } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { createFolderFor, fileFailure, isFile } from "../../core/files.ts";
 import { log } from "../../core/log.ts";
@@ -94,7 +94,7 @@ async function inspectSource(invocation: CheckInvocation, plan: Plan): Promise<I
     return { contract, selected, findings: await checkResources(source, contract) };
   };
   if (!run && !generate && plan.cases.length === 0) {
-    return withSource(invocation, async (source) => look(source, (await createCatalog(source).load()).listing));
+    return withSource(invocation, async (source) => look(source, await readListing(source)));
   }
   const [{ withSession }, { makeCalls }] = await Promise.all([
     import("../session/session.ts"),

@@ -102,10 +102,8 @@ export function standardize(written: SchemaObject): SchemaObject {
   }
   // Draft 3 has `required: true` on the property itself.
   const properties = objectOr(node.properties);
-  add(
-    "required",
-    Object.keys(properties).filter((name) => objectOr(properties[name]).required === true),
-  );
+  const required = Object.keys(properties).filter((name) => objectOr(properties[name]).required === true);
+  if (required.length > 0) add("required", required);
   if (saysNullable(node)) {
     if (node.type) add("type", ["null"]);
     if (Array.isArray(node.enum)) add("enum", [null]);
