@@ -110,7 +110,10 @@ async function* watchFirstLine(stdout: AsyncIterable<Uint8Array>, receiver: Rece
   }
 }
 
-/** Lines of one turn of the event loop leave in one write, since the system call is most of what a quick call costs. */
+/**
+ * Lines of one turn of the event loop leave in one write, since the system call is most of what a quick call costs.
+ * `process.nextTick` would be too early: it runs after each HTTP request.
+ */
 function createWriter(sink: Bun.FileSink, beforeWrite?: () => void): (line: string) => Promise<unknown> {
   let batch: { text: string; written: Promise<unknown> } | undefined;
   function flush(): Promise<unknown> {
@@ -121,7 +124,7 @@ function createWriter(sink: Bun.FileSink, beforeWrite?: () => void): (line: stri
   }
   return (line) => {
     // A write fails when the server has gone, and its exit then says more than the pipe's error would.
-    batch ??= { text: "", written: new Promise((resolve) => process.nextTick(resolve)).then(flush).catch(ignore) };
+    batch ??= { text: "", written: new Promise(setImmediate).then(flush).catch(ignore) };
     batch.text += line;
     return batch.written;
   };
