@@ -18,12 +18,13 @@ export async function profileStart(binary: string, dir: string): Promise<string[
   };
 
   await run("list", EXAMPLES);
-  const server = start("serve", EXAMPLES, "--port", "0");
+  const server = start("serve", EXAMPLES, "--port", "0", "--allow-execute");
   try {
     const { value } = await server.stdout.getReader().read();
     const url = new TextDecoder().decode(value).trim();
     await fetch(url);
     await run("call", EXAMPLES, "notes.list");
+    await run("call", new URL("mcp", url).href, "notes.list");
   } finally {
     server.kill();
     await server.exited;

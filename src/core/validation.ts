@@ -4,7 +4,7 @@ import type { Doubt, Side } from "../schema/doubts.ts";
 import { isObject } from "../schema/json.ts";
 import type { LenientVerdict } from "../schema/lenient.ts";
 import type { ValidationIssue, Validator } from "../schema/types.ts";
-import { andThen } from "./async.ts";
+import { andThen, ignore } from "./async.ts";
 import type { Tool } from "./catalog.ts";
 import { ToolpaneError } from "./errors.ts";
 import { log } from "./log.ts";
@@ -26,6 +26,9 @@ export type Judge = "server" | "toolpane";
 const NOT_AN_OBJECT: ValidationIssue = { path: "", message: "must be object", keyword: "type" };
 const NO_STRUCTURED_CONTENT: ValidationIssue = { path: "", message: "is missing", keyword: "required" };
 
+/** By then the first request has left. */
+const WARM_UP_DELAY_MS = 3;
+
 let engine: Engine | undefined;
 
 /** The validator is loaded by the first call, so that listing tools and serving the page do not wait for it. */
@@ -40,6 +43,14 @@ function loadEngine(): MaybePromise<Engine> {
     engine = { ...validate, ...problems, ...lenient };
     return engine;
   });
+}
+
+/** Loading the validator, and its first compilation, are a fifth of a one-shot call. They can pass while a server answers. */
+export function warmValidator(): void {
+  const schema = { type: "object", properties: { text: { type: "string" } }, required: ["text"] };
+  const compile = ({ createLenientValidator }: Engine): unknown =>
+    createLenientValidator(schema, "input")({ text: "" });
+  setTimeout(() => Promise.try(loadEngine).then(compile).catch(ignore), WARM_UP_DELAY_MS).unref();
 }
 
 /** A generator repeats its habit in every property, and `check` lists them all. */

@@ -2,7 +2,6 @@
 import { didYouMean } from "../../core/text.ts";
 import { isObject, stringifyJson, tryJson } from "../../schema/json.ts";
 import type { Shape } from "../../schema/shape.ts";
-import { createValidator } from "../../schema/validate.ts";
 import { DECIMAL, parseBoolean } from "../config/values.ts";
 import { type ArgumentType, allows, choicesOf, itemOf, takesBoolean } from "./argument-type.ts";
 
@@ -38,7 +37,10 @@ function fitsAsString({ shapes }: ArgumentType, text: string): boolean {
   return shapes.some(({ kind, keywords: { pattern, format, minLength, maxLength } }) => {
     if (kind !== "string") return kind === "any";
     const limits = Object.entries({ pattern, format, minLength, maxLength }).filter(([, limit]) => limit !== undefined);
-    return limits.length === 0 || createValidator(Object.fromEntries(limits))(text).length === 0;
+    if (limits.length === 0) return true;
+    // Not imported, so that a call reaches its server before the validator is loaded.
+    const { createValidator }: typeof import("../../schema/validate.ts") = require("../../schema/validate.ts");
+    return createValidator(Object.fromEntries(limits))(text).length === 0;
   });
 }
 

@@ -9,6 +9,7 @@ import { ToolpaneError } from "../../core/errors.ts";
 import { log } from "../../core/log.ts";
 import { nearest } from "../../core/text.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
+import { warmValidator } from "../../core/validation.ts";
 import type { Runtime } from "../../runtime/runtime.ts";
 import { equalJson, type JsonObject } from "../../schema/json.ts";
 import { findDefaultSource } from "../../sources/default.ts";
@@ -133,7 +134,8 @@ export async function withTool(
   let hasWarnedOfFaults = false;
   let isMissingAtServer = false;
 
-  const findTool = async ({ catalog }: Runtime): Promise<ToolDefinition> => {
+  const findTool = async ({ catalog, source }: Runtime): Promise<ToolDefinition> => {
+    if (source.info.remote) warmValidator();
     const index = await catalog.load();
     if (!hasWarnedOfFaults) warnOfFaults(index);
     hasWarnedOfFaults = true;
