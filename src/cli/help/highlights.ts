@@ -96,9 +96,10 @@ export const HIGHLIGHTS: Record<CommandName, Highlights> = {
   logout: { examples: ["toolpane logout https://example.com/mcp"], options: [] },
   completion: {
     examples: [
-      "toolpane completion bash > ~/.toolpane.bash   # then source it in ~/.bashrc",
-      "toolpane completion zsh > ~/.toolpane.zsh     # then source it in ~/.zshrc",
+      "toolpane completion bash > ~/.toolpane.bash        # source it in ~/.bashrc",
+      "toolpane completion zsh > ~/.toolpane.zsh          # source it in ~/.zshrc",
       "toolpane completion fish > ~/.config/fish/completions/toolpane.fish",
+      "toolpane completion powershell > ~/.toolpane.ps1   # source it in $PROFILE",
     ],
     options: [],
   },
