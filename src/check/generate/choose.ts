@@ -1,5 +1,5 @@
 /** Which tools get generated calls. */
-import { requiresApproval } from "../../core/definition.ts";
+import { needsApproval } from "../../core/call.ts";
 import type { ToolDefinition } from "../../core/tool.ts";
 
 export interface SkippedTool {
@@ -16,8 +16,9 @@ export interface Choosing {
   approved: boolean;
 }
 
-export function needsApproval(definition: ToolDefinition): boolean {
-  return requiresApproval(definition) || definition.annotations?.destructiveHint === true;
+/** As on the command line, where a destructive tool needs it too. */
+export function needsYes(definition: ToolDefinition): boolean {
+  return needsApproval(definition, { surface: "check", approveDestructive: true });
 }
 
 function findObstacle(
@@ -30,7 +31,7 @@ function findObstacle(
     const fix = 'Give it "readOnlyHint": true if it changes nothing, or name it with --tool and use scratch data.';
     return { reason: "it is not marked read-only", fix };
   }
-  if (approved || !needsApproval(definition)) return undefined;
+  if (approved || !needsYes(definition)) return undefined;
   return { reason: "it needs approval", fix: "Pass --yes, if it is safe to call it unattended." };
 }
 

@@ -5,7 +5,7 @@ import { describeIssues, errorResult } from "../../core/result.ts";
 import type { CallToolResult, ToolDefinition } from "../../core/tool.ts";
 import type { JsonObject } from "../../schema/json.ts";
 import { attemptCall, type Caller, recover } from "../generate/attempt.ts";
-import { needsApproval } from "../generate/choose.ts";
+import { needsYes } from "../generate/choose.ts";
 import type { RawOutcome } from "../generate/judge.ts";
 import type { Circumstances } from "./volatile.ts";
 
@@ -30,7 +30,7 @@ export function toAnswer(outcome: RawOutcome): CallToolResult | undefined {
 }
 
 export function isRepeatable(definition: ToolDefinition): boolean {
-  return definition.annotations?.readOnlyHint === true && !needsApproval(definition);
+  return definition.annotations?.readOnlyHint === true && !needsYes(definition);
 }
 
 export function circumstancesOf({ input, second }: MadeCall): Circumstances {

@@ -100,7 +100,7 @@ export function toolPage(tool: ToolDefinition, source: string | string[] | undef
       .join("\n\n"),
     sections: [
       { title: "Arguments", terms: fields.map(fieldTerm), note: fields.length > 0 ? undefined : "It declares none." },
-      { title: "Options", terms: options, note: "toolpane call --help shows the rest." },
+      { title: "Options", terms: options, note: "toolpane help call shows the rest." },
       {
         title: "Examples",
         examples: examples.map(({ input }) => callWith(formatArguments(inputSchema, input).map(quoteWord))),

@@ -1,5 +1,5 @@
 /** The `toolpane call` command that makes one of `check`'s calls again, for a POSIX shell and with no secret in it. */
-import { needsApproval } from "../../check/generate/choose.ts";
+import { needsYes } from "../../check/generate/choose.ts";
 import type { Repeat } from "../../check/generate/findings.ts";
 import { hideCredentials, isSecretName } from "../../core/secrets.ts";
 import { quoteWord } from "../../core/text.ts";
@@ -82,7 +82,7 @@ export function createRepeat(invocation: SourceInvocation, configFile: string | 
       "toolpane call",
       ...(configFile === undefined ? [] : ["--config", quote(configFile)]),
       ...carriedFlags(invocation),
-      ...(needsApproval(definition) && kind !== "unapproved" ? ["--yes"] : []),
+      ...(needsYes(definition) && kind !== "unapproved" ? ["--yes"] : []),
       ...(kind === "hang" ? [`--timeout ${hangMs / 1000}`] : []),
       ...(words ? [] : ["--input -"]),
       ...(typeof path === "string" ? [toSafeWord(path, /^https?:/i.test(path) ? "mcp-url" : "source")] : []),
