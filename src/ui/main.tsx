@@ -7,11 +7,10 @@ import "./styles/console.css";
 import "./styles/result.css";
 import "./styles/activity.css";
 import "./styles/panes.css";
+import "./state/first-load.ts";
 import { render } from "preact";
 import { App } from "./app.tsx";
-import { refreshSource } from "./state/source.ts";
 
-void refreshSource();
 const root = document.getElementById("app") as HTMLElement;
 root.replaceChildren();
 render(<App />, root);

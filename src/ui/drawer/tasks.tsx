@@ -34,13 +34,17 @@ export const drawerTab = createStore<"Traffic" | "Tasks" | "Settings" | undefine
 /** By their ids, what takes back the questions that have been put to the person. */
 const asked = new Map<string, () => void>();
 
-let ids: string[] = [];
+let ids: string[] | undefined;
 let round = 0;
 
-try {
-  ids = sessionStorage.getItem(STORAGE_KEY)?.match(/\S+/g) ?? [];
-} catch {
-  // A browser may block storage. Tasks then last until the page is loaded again.
+/** Not read at the start, since the first use of storage waits for another process of the browser. */
+function startedIds(): string[] {
+  try {
+    ids ??= sessionStorage.getItem(STORAGE_KEY)?.match(/\S+/g) ?? [];
+  } catch {
+    // A browser may block storage. Tasks then last until the page is loaded again.
+  }
+  return ids ?? [];
 }
 
 export function isRunning({ status }: TaskState): boolean {
@@ -52,7 +56,7 @@ async function refresh(): Promise<void> {
   const list = await ask("/tasks");
   const listed = (objectOr(list.body).tasks ?? []) as TaskState[];
   const known = new Map([...tasks.get().all, ...listed].map((task) => [task.id, task]));
-  const wanted = [...new Set([...listed.map(({ id }) => id), ...ids])].slice(0, MAX_TASKS);
+  const wanted = [...new Set([...listed.map(({ id }) => id), ...startedIds()])].slice(0, MAX_TASKS);
   const states = await Promise.all(
     (list.status === 200 ? wanted : []).map(async (id) => {
       const task = known.get(id);
@@ -82,7 +86,7 @@ export function useTasks(isShown: boolean): TaskState[] {
   const typed = useStore(token);
   useEffect(() => tasks.set({ all: [] }), [typed]);
   useEffect(() => {
-    const timer = setTimeout(() => (isShown || ids.length > 0) && refresh(), POLL_MS / 5);
+    const timer = setTimeout(() => (isShown || startedIds().length > 0) && refresh(), POLL_MS / 5);
     return () => clearTimeout(timer);
   }, [typed, isShown]);
   return useStore(tasks).all;
@@ -95,7 +99,7 @@ export function runAsTask(tool: ToolDefinition, sent: SentCall): void {
     tasks.set({ ...tasks.get(), failure: hasStarted ? undefined : answer });
     drawerTab.set("Tasks");
     if (!hasStarted) return;
-    ids = [(answer.body as TaskState).id, ...ids].slice(0, MAX_TASKS);
+    ids = [(answer.body as TaskState).id, ...startedIds()].slice(0, MAX_TASKS);
     void refresh();
     try {
       sessionStorage.setItem(STORAGE_KEY, ids.join(" "));
