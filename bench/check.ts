@@ -43,7 +43,7 @@ export async function measureCheck(bench: Bench): Promise<Row[]> {
     {
       work: "`check` of 1,000 real tools",
       ours,
-      beside: "Ajv compiling their schemas",
+      beside: "Ajv",
       theirs: ajv,
       unit: "ms",
       target: { atMost: 1 / 6 },

@@ -110,13 +110,13 @@ export async function measureProject(bench: Bench): Promise<Row[]> {
       {
         work: `\`list\` in a project on ${transport}`,
         ours: found,
-        beside: "its server started by hand, + 40 ms",
+        beside: "started by hand",
         ...allowing(named, 40),
       },
       {
         work: `A save in a project on ${transport}`,
         ours: saved,
-        beside: "its server's own start, + 150 ms",
+        beside: "its own start",
         ...allowing(own, 150),
       },
     );
@@ -156,6 +156,6 @@ export async function measureSave(bench: Bench): Promise<Row[]> {
     () => timeFirstAnswer(project, "dist/index.js", { method: "tools/call", params }, ": hello"),
   ]);
   await reader.cancel();
-  const work = "A save to the new result, in server-everything";
-  return [{ work, ours, beside: "its own start and call, + 150 ms", ...allowing(own, 150) }];
+  const work = "Save to result";
+  return [{ work, ours, beside: "its own start", ...allowing(own, 150) }];
 }

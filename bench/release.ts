@@ -52,7 +52,7 @@ export async function measureBesideRelease(bench: Bench): Promise<Row[]> {
     return load(`${server.url}/tools/${tool}/call`);
   };
   await compare("Validated calls, 1,000 tools", "calls/s", 3, loading([await writeModule(bench, 1_000)], "add999"));
-  await compare("Calls through to a server on stdio", "calls/s", 3, loading(stdio, "get-sum"));
+  await compare("Calls through stdio", "calls/s", 3, loading(stdio, "get-sum"));
 
   const { firstPaintMs: ours } = await measurePage(bench.binary);
   const { firstPaintMs: theirs } = await measurePage(release);

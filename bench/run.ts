@@ -25,27 +25,23 @@ const BENCHMARKS: Record<string, (bench: Bench) => Promise<Row[]>> = {
     const budget = { beside: "its budget", unit: "ms", target: { atMost: 1 } };
     return [
       { work: "First paint, 10,000 tools", ours: firstPaintMs, theirs: 300, ...budget },
-      { work: "A keystroke of search, 10,000 tools", ours: keystrokeMs, theirs: 50, ...budget },
+      { work: "A keystroke of search", ours: keystrokeMs, theirs: 50, ...budget },
     ];
   },
   release: measureBesideRelease,
 };
 
+function toFigure(value: number): string {
+  return value.toLocaleString("en-US", { maximumSignificantDigits: 3 });
+}
+
+/** A row of the table in docs/project/benchmarks.md. */
 function toLine({ work, ours, beside, theirs, unit, target }: Row): string {
-  const figure = (value: number): string => `${value.toLocaleString("en-US", { maximumSignificantDigits: 3 })} ${unit}`;
   const ratio = ours / theirs;
   const [sign, bound, isMet] =
     "atMost" in target ? ["≤", target.atMost, ratio <= target.atMost] : ["≥", target.atLeast, ratio >= target.atLeast];
-  const cells = [
-    work,
-    figure(ours),
-    beside,
-    figure(theirs),
-    ratio.toPrecision(3),
-    `${sign} ${Number(bound.toPrecision(3))}`,
-    isMet ? "met" : "**missed**",
-  ];
-  return `| ${cells.join(" | ")} |`;
+  const verdict = `${sign}${toFigure(bound)}${isMet ? "" : " **missed**"}`;
+  return `|${work}|${toFigure(ours)} ${unit}|${beside}: ${toFigure(theirs)}|${toFigure(ratio)}|${verdict}|`;
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
@@ -62,7 +58,7 @@ try {
   runFor(bench, [process.execPath, join(ROOT, "build.ts"), "--outfile", bench.binary]);
   await installPeers(bench);
   console.log(`Bun ${Bun.version}, ${process.platform} ${process.arch}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-  console.log("| Work | toolpane | Beside | Theirs | Ratio | Target | |\n|---|---|---|---|---|---|---|");
+  console.log("|Work|toolpane|Beside|Ratio|Target|\n|---|---|---|---|---|");
   for (const name of chosen) for (const row of (await BENCHMARKS[name]?.(bench)) ?? []) console.log(toLine(row));
 } finally {
   if (!process.env.BENCH_DIR) rmSync(dir, { recursive: true, force: true });

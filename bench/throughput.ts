@@ -81,7 +81,7 @@ export async function measurePassThrough(bench: Bench): Promise<Row[]> {
     const [ours, theirs] = await inTurns(5, [load(`${server.url}/tools/get-sum/call`), () => callsOf(client)]);
     await client.close();
     return {
-      work: `Calls through to a server on ${over}`,
+      work: `Calls through ${over}`,
       ours,
       beside: "the SDK's client",
       theirs,

@@ -26,6 +26,7 @@ function toTemplate({ path, isAbsolute }: Route): string {
 /** What is public: the tools, their definitions, and a stream of changes. */
 export function discoveryRoutes(site: Site, listRoutes: () => readonly Route[]): Route[] {
   const { catalog, source } = site.runtime;
+  // Kept as text: with 1,000 tools, building an answer takes many times as long as sending it.
   const summaries = new WeakMap<ToolIndex, string>();
   const [toolDocuments, wholeDocuments] = [new WeakMap<ToolIndex, string>(), new WeakMap<ToolIndex, string>()];
 
