@@ -1,6 +1,8 @@
 import {
+  closeSync,
   lstatSync,
   mkdirSync,
+  openSync,
   readFileSync,
   readlinkSync,
   renameSync,
@@ -105,6 +107,16 @@ function toWritable(path: string): string {
   return IS_WINDOWS ? resolve(path) : path;
 }
 
+/** Given the name NUL, Bun's `writeFileSync` would make a file that Windows can hardly delete. */
+function writeToDevice(path: string, data: string | Uint8Array): void {
+  const device = openSync(path, "w");
+  try {
+    writeFileSync(device, data);
+  } finally {
+    closeSync(device);
+  }
+}
+
 /** Windows does not replace a file while a reader has it open, as a virus scanner or another toolpane may for a moment. */
 function renameOver(from: string, to: string): void {
   for (let tries = 1; ; tries++) {
@@ -126,7 +138,7 @@ export function writeAtomically(path: string, data: string | Uint8Array, mode?: 
     const existing = statSync(path, { throwIfNoEntry: false });
     if (existing && !existing.isFile()) {
       // Such as /dev/stdout, which must be written to and never replaced.
-      writeFileSync(path, data);
+      writeToDevice(path, data);
       return;
     }
     const target = followLinks(toWritable(path));

@@ -1,11 +1,12 @@
 import { expect, test } from "bun:test";
 import { readdirSync } from "node:fs";
-import { createFolder, json, output, read, run, TOOLS, write } from "./support.ts";
+import { createFolder, IS_WINDOWS, json, output, read, run, TOOLS, write } from "./support.ts";
 
 test("a snapshot is written beside us, replaced, and catches a breaking change", async () => {
   const cwd = createFolder({ "src/tools.ts": TOOLS, "s.json": "old" });
   await output(cwd, ["snapshot", "src/tools.ts", "-o", "s.json"]);
   expect(JSON.parse(read(cwd, "s.json")).tools[0].name).toBe("add");
+  await output(cwd, ["snapshot", "src/tools.ts", "-o", IS_WINDOWS ? "NUL" : "/dev/null"]);
   expect(readdirSync(cwd).sort()).toEqual(["s.json", "src"]);
   await output(cwd, ["check", "src/tools.ts", "--against", "s.json"]);
   write(cwd, "src/tools.ts", TOOLS.replace('b: { type: "integer" }', 'b: { type: "integer", minimum: 1 }'));

@@ -12,8 +12,12 @@ const PLAIN_WORD = /^[\w@+:./\\-]+$/;
 /** cmd.exe fills in `%NAME%` even within quotes, but does not look again at what it has filled in. */
 const PERCENT_VARIABLE = "PERCENT_SIGN";
 
-/** The script that `npx.cmd` or `npm.cmd` hands to Node, or that of a command which npm has installed. */
-const NODE_SCRIPT = /SET "NP[MX]_CLI_JS=%~dp0\\([^"]+)"|"_prog=node".*"%_prog%" +"%dp0%\\([^"]+)" %\*/s;
+/** Where a batch file names the script that it hands to Node: one of a package that npm has installed, and npm's own. */
+const INSTALLED_SCRIPT = /"_prog=node".*"%_prog%" +"%dp0%\\([^"]+)" %\*/s;
+const NPM_SCRIPT = /SET "NP[MX]_CLI_JS=%~dp0\\([^"]+)"/;
+
+/** No quoting gets a line break through cmd.exe, nor a `%` through a batch file that reads its line again. */
+const FRAGILE = /[%\r\n]/;
 
 export interface Launch {
   cmd: string[];
@@ -32,12 +36,14 @@ function quoteForBatch(word: string): string {
   return `"${escaped.replaceAll("%", `%${PERCENT_VARIABLE}%`)}"`;
 }
 
-/** What one of npm's batch files would run. */
-function findNodeCommand(file: string, PATH: string | undefined): string[] | undefined {
-  const [, own, installed] = NODE_SCRIPT.exec(readFileSync(file, "latin1")) ?? [];
-  const [script, beside] = [join(dirname(file), own ?? installed ?? ""), join(dirname(file), "node.exe")];
+/** What one of npm's batch files would run. `npx.cmd` is passed over only when it must be, since it may know a newer npm. */
+function findNodeCommand(file: string, args: string[], PATH: string | undefined): string[] | undefined {
+  const text = readFileSync(file, "latin1");
+  const match = INSTALLED_SCRIPT.exec(text) ?? (FRAGILE.test(args.join("")) ? NPM_SCRIPT.exec(text) : null);
+  if (!match?.[1]) return undefined;
+  const [script, beside] = [join(dirname(file), match[1]), join(dirname(file), "node.exe")];
   const node = isFile(beside) ? beside : Bun.which("node.exe", { PATH });
-  return node && isFile(script) ? [node, script] : undefined;
+  return node && isFile(script) ? [node, script, ...args] : undefined;
 }
 
 export function toWindowsLaunch([program = "", ...args]: string[], given: Variables, cwd?: string): Launch {
@@ -45,9 +51,8 @@ export function toWindowsLaunch([program = "", ...args]: string[], given: Variab
   const PATH = Object.entries(env).find(([name]) => name.toUpperCase() === "PATH")?.[1];
   const file = Bun.which(program, { PATH, cwd });
   if (!file || !BATCH_FILE.test(file)) return { cmd: [file ?? program, ...args], env };
-  // No quoting gets a line break through cmd.exe, nor a `%` through a batch file that reads its line again.
-  const direct = args.some((word) => /[%\r\n]/.test(word)) && findNodeCommand(file, PATH);
-  if (direct) return { cmd: [...direct, ...args], env };
+  const direct = findNodeCommand(file, args, PATH);
+  if (direct) return { cmd: direct, env };
   const shell = join(process.env.SystemRoot ?? "C:\\Windows", "System32", "cmd.exe");
   const line = [file, ...args].map(quoteForBatch).join(" ");
   // No AutoRun commands, no `!NAME!`, and only the outer quotes are taken off.
