@@ -6,7 +6,7 @@ import type { ClientCertificate } from "./client-certificate.ts";
 const HANDSHAKE_MS = 2_000;
 
 /** In TLS 1.3 a server judges our certificate only after we have finished the handshake. */
-const VERDICT_MS = 300;
+const VERDICT_MS = 1_000;
 
 export interface Handshake {
   /** We got as far as the server's certificate, whether or not it is trusted. */

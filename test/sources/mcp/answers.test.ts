@@ -88,6 +88,7 @@ describe("another framing on stdio", () => {
     ['"Content-Length: " + text.length + "\\r\\n\\r\\n" + text', "behind a Content-Length header, as in LSP."],
     ['JSON.stringify(message, null, 2) + "\\n"', "with JSON over several lines."],
     ["text", "without a line break at the end."],
+    ['method === "initialize" ? held + text : ((globalThis.held = text), "")', "without a line break at the end."],
   ])("%s is named", async (write, cause) => {
     using _log = captureLog();
     await using client = connect(server(write));

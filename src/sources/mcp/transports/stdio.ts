@@ -101,10 +101,13 @@ async function* watchFirstLine(stdout: AsyncIterable<Uint8Array>, receiver: Rece
     yield chunk;
     if (start === undefined) continue;
     start += Buffer.from(chunk).toString();
-    const message = parseMessage(start.slice(start.lastIndexOf("\n") + 1));
+    const line = start.slice(start.lastIndexOf("\n") + 1);
+    const whole = parseMessage(line);
+    // A slow server answers the probe and `initialize` in one go.
+    const messages = whole ? [whole] : line.split(/(?<=\})(?=\{)/).map((part) => parseMessage(part));
     if (start.length > FIRST_LINE_LENGTH || /\}\r?\n|content-length:/i.test(start)) start = undefined;
-    else if (isObject(message)) {
-      receiver.reportUnfinished(message);
+    else if (messages.every(isObject)) {
+      for (const message of messages) receiver.reportUnfinished(message);
       start = "";
     }
   }
