@@ -101,8 +101,8 @@ describe("a running call", () => {
     await terminal.waitFor("halfway");
     writeFileSync(join(folder, "release"), "");
     expect(await terminal.finished()).toBe(0);
-    expect(terminal.raw()).toMatch(/(\[K|\n)a note\r\n/);
-    expect(terminal.raw()).toMatch(/(\[K|\n)(.\[\d+m)*a print/);
+    expect(terminal.raw()).toMatch(/(\[K|\n)\[half [\da-f]{32}\] a note\r\n/);
+    expect(terminal.raw()).toMatch(/(\[K|\n)(.\[\d+m)*\[half [\da-f]{32}\] a print/);
     expect(terminal.raw()).toEndWith("\r\x1b[Kwhole\r\n");
   });
 

@@ -3,9 +3,9 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 
-// A guard against hangs, wide enough for a busy machine. No test measures speed. Bun forgets its default
+// A guard against hangs, wide enough for files that share a core. No test measures speed. Bun forgets its default
 // between files and has no setting for it, so each file gets the call put before its first line.
-const LONGER_TIMEOUT = 'import { setDefaultTimeout as allow } from "bun:test"; allow(60_000);';
+const LONGER_TIMEOUT = 'import { setDefaultTimeout as allow } from "bun:test"; allow(120_000);';
 Bun.plugin({
   name: "test timeout",
   setup(build) {
