@@ -57,6 +57,7 @@ const NOBODY_TO_ASK: InputReply = { action: "cancel" };
 /** The context of a call in this process. Most calls use none of the getters, which would cost more than a quick call does. */
 class LocalContext extends BaseContext implements CallContext {
   readonly #call: RunningCall;
+  #traceparent: string | undefined;
   readonly traceId: string;
   readonly chain: readonly string[];
   readonly identity: CallContext["identity"];
@@ -85,8 +86,10 @@ class LocalContext extends BaseContext implements CallContext {
     return this.#call.trace;
   }
 
+  /** Without a tracer its span id is made up, and a request's header and `_meta` must have the same. */
   get traceparent(): string {
-    return toTraceparent(this.#call.trace);
+    this.#traceparent ??= toTraceparent(this.#call.trace);
+    return this.#traceparent;
   }
 
   get call(): CallContext["call"] {
