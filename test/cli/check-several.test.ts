@@ -1,4 +1,4 @@
-import { describe, expect, test } from "bun:test";
+import { describe, expect, onTestFinished, test } from "bun:test";
 import { combineReports } from "../../src/check/combine.ts";
 import { createLevels } from "../../src/check/levels.ts";
 import { REPORTERS } from "../../src/check/reports/index.ts";
@@ -7,7 +7,7 @@ import { checkList } from "../support/check-list.ts";
 import { runCli } from "../support/cli.ts";
 import { tool } from "../support/definitions.ts";
 import { startMock } from "../support/mcp-mock.ts";
-import { createProject } from "../support/project.ts";
+import { createProject, ROOT } from "../support/project.ts";
 
 const named = (name, description = `Does ${name}.`) => tool({ name, description });
 const entryOf = ({ target: { command } }) => ({ command: command[0], args: command.slice(1) });
@@ -58,6 +58,9 @@ describe("sources together", () => {
 });
 
 test("the words of a line", () => {
+  // In our own folder, `node` is a path.
+  process.chdir(createProject());
+  onTestFinished(() => process.chdir(ROOT));
   const parse = (text) => parseCommandLine(text.split(" "));
   expect(parse(`check ${import.meta.path} b.json -- ./server`)).toMatchObject({ source: ["./server"], flags: [] });
   expect(parse(`check ${import.meta.path} -- stdio`)).toMatchObject({ operands: [], flags: [{ key: "arg" }] });
