@@ -74,11 +74,18 @@ export function scanExports(file: string, text: string): Exports | undefined {
   }
 }
 
+/** By file. `--watch` walks all of a project's imports between each save and its result, and one file has changed. */
+const scanned = new Map<string, { text: string; imports: string[] }>();
+
 function importsOf(file: string, text: string): string[] {
+  const known = scanned.get(file);
+  if (known?.text === text) return known.imports;
   try {
-    return transpilerFor(file)
+    const imports = transpilerFor(file)
       .scanImports(withoutShebang(text))
       .map(({ path }) => path);
+    scanned.set(file, { text, imports });
+    return imports;
   } catch {
     // The file is broken, and loading it says how.
     return [];
