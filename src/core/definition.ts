@@ -61,7 +61,11 @@ const GUARD_WORDS = new Map<string, Guard>([
 /** Where a guard is put by mistake, other than beside `name`. */
 const GUARD_HOLDERS = ["annotations", "annotation", "anotations", "hints", "_meta", "meta", "metadata"];
 
+/** Nearly every key is one of these, and need not be compared. */
+const USUAL_KEYS = new Set(["name", "execute", ...FIELDS.map(([field]) => field)]);
+
 function guardNamedBy(key: string): Guard | undefined {
+  if (USUAL_KEYS.has(key)) return undefined;
   const word = key.toLowerCase().replace(/^x-|[^a-z]/g, "");
   // This spares most keys the comparison. "nonDestructive" and "instructive" are near a guard's word, and are no guard.
   if (!/^(is)?d.{1,4}(ru|uc)|ap+r|conf/.test(word) || /^(no|un|skip)/.test(word)) return undefined;

@@ -137,6 +137,7 @@ function findIgnored({ command, settings, scopes }: AnyInvocation): string[] {
 
 /** An unknown flag or key is refused. An unknown variable cannot be, since it may be someone else's. */
 function findMisspelt(variables: readonly string[]): string[] {
+  if (variables.length === 0) return [];
   const suffixOf = (name: string): string => name.slice("TOOLPANE_".length);
   const guards = GUARD_KEYS.map((key) => suffixOf(variableName(key)));
   return variables.flatMap((name) => {

@@ -63,12 +63,15 @@ export async function resolveInvocation<T extends Options>(
     : undefined;
   const settings: Record<string, unknown> = {};
   const scopes = new Map<string, Scope>();
+  const flaggedKeys = new Set(line.flags.map(({ key }) => key));
   for (const [key, option] of Object.entries(settingsOf(command))) {
+    settings[key] = defaultOf(option);
+    if (!flaggedKeys.has(key) && !environment?.settings.has(key) && !file?.settings.has(key)) continue;
     const uses = line.flags.filter((flag) => flag.key === key);
     const flagged = uses.length > 0 ? { value: await readFlags(option, uses), scope: "command" as const } : undefined;
     const written = [flagged, environment?.settings.get(key), file?.settings.get(key)].filter((entry) => !!entry);
     const winner = written.find(({ scope }) => scope !== "empty") ?? written[0];
-    settings[key] = winner?.value ?? defaultOf(option);
+    settings[key] = winner?.value ?? settings[key];
     if (winner) scopes.set(key, winner.scope);
   }
   const needsSource = command.source === "last" ? operands.length < command.operands.length : command.source;

@@ -42,8 +42,10 @@ function respellMembers(holder: unknown, respell: Respelling): unknown {
   return Object.fromEntries(Object.entries(holder as object).map(([name, member]) => [name, respell(member)]));
 }
 
-const toTypeName: Respelling = (name) =>
-  typeof name === "string" || name === null ? (TYPES.find(([, names]) => names.test(`${name}`))?.[0] ?? name) : name;
+const toTypeName: Respelling = (name) => {
+  const mayBeForeign = typeof name === "string" ? !TYPES.some(([type]) => type === name) : name === null;
+  return mayBeForeign ? (TYPES.find(([, names]) => names.test(`${name}`))?.[0] ?? name) : name;
+};
 
 /** A keyword takes the first whose expression it matches. */
 const RESPELLINGS: [keywords: RegExp, Respelling][] = [
@@ -62,12 +64,20 @@ const RESPELLINGS: [keywords: RegExp, Respelling][] = [
 ];
 
 /** Every keyword for which `null` can only mean that it is not set. */
-const KEYWORDS = new Map(
-  [...CONSTRAINT_KEYWORDS["2019-09"], ..."prefixItems $ref $schema $id $defs definitions examples".split(" ")].map(
-    (keyword) => [keyword, RESPELLINGS.find(([keywords]) => keywords.test(keyword))?.[1]],
-  ),
-);
+const KEYWORDS = new Set([
+  ...CONSTRAINT_KEYWORDS["2019-09"],
+  ..."prefixItems $ref $schema $id $defs definitions examples".split(" "),
+]);
 KEYWORDS.delete("const");
+
+/** Filled as keywords are met, since every command loads this file and most read no schema. */
+const respellings = new Map<string, Respelling | undefined>();
+
+function respellingOf(keyword: string): Respelling | undefined {
+  if (!respellings.has(keyword))
+    respellings.set(keyword, RESPELLINGS.find(([keywords]) => keywords.test(keyword))?.[1]);
+  return respellings.get(keyword);
+}
 
 function mayRefuseNull(node: SchemaObject): boolean {
   return Object.keys(node).some((keyword) => MAY_REFUSE_NULL.test(keyword));
@@ -96,8 +106,9 @@ export function standardize(written: SchemaObject): SchemaObject {
     if (values.some((value) => !list.includes(value))) set(keyword, [...new Set([...list, ...values])]);
   };
   for (const keyword in written) {
-    const [value, respell] = [written[keyword], KEYWORDS.get(keyword)];
-    if (value === null && KEYWORDS.has(keyword)) set(keyword, undefined);
+    if (!KEYWORDS.has(keyword)) continue;
+    const [value, respell] = [written[keyword], respellingOf(keyword)];
+    if (value === null) set(keyword, undefined);
     else if (respell) set(keyword, respell(value));
   }
   // Draft 3 has `required: true` on the property itself.
