@@ -7,7 +7,7 @@
  */
 
 import { setRecent } from "../schema/collections.ts";
-import { isObject, isTooDeep, MAX_NESTING } from "../schema/json.ts";
+import { isObject, isTooDeep, type JsonObject, MAX_NESTING } from "../schema/json.ts";
 import { marksSecrets, redact } from "../schema/redact.ts";
 import type { SchemaObject } from "../schema/types.ts";
 import { decodePercents } from "./text.ts";
@@ -162,19 +162,21 @@ export function labelOfUrl(url: string | URL): string {
   return `${parsed.protocol}//${parsed.host}${parsed.pathname.replace(KEY_IN_PATH, CREDENTIAL_MASK)}`;
 }
 
-function hasSecretKey(value: object, depth = 0): boolean {
+function hasSecretKey(value: unknown, depth = 0): boolean {
+  if (typeof value !== "object" || value === null) return false;
   if (depth > MAX_NESTING) return true;
-  const isOrHas = (member: unknown): boolean =>
-    typeof member === "object" && member !== null && hasSecretKey(member, depth + 1);
-  if (Array.isArray(value)) return value.some(isOrHas);
-  for (const key in value) if (key.startsWith("_secret_") || isOrHas(Reflect.get(value, key))) return true;
+  if (Array.isArray(value)) {
+    for (const item of value) if (hasSecretKey(item, depth + 1)) return true;
+    return false;
+  }
+  for (const key in value)
+    if (key.startsWith("_secret_") || hasSecretKey((value as JsonObject)[key], depth + 1)) return true;
   return false;
 }
 
 /** Adds to `marked` each string and number in the parts of `value` that its schema marks, or that a `_secret_` key has. */
 export function learnMarked(schema: SchemaObject | undefined, value: unknown, marked: Set<string>): void {
-  const mayHaveAny =
-    (schema && marksSecrets(schema)) || (typeof value === "object" && value !== null && hasSecretKey(value));
+  const mayHaveAny = (schema && marksSecrets(schema)) || hasSecretKey(value);
   // Validation refuses what is too deep, and quotes none of it.
   if (!mayHaveAny || isTooDeep(value)) return;
   const add = (secret: unknown): void => {

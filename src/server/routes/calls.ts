@@ -5,7 +5,7 @@ import { findTool, type ToolIndex } from "../../core/catalog.ts";
 import { ToolpaneError } from "../../core/errors.ts";
 import { hideInJson } from "../../core/secrets.ts";
 import type { ThrowSite } from "../../core/source.ts";
-import type { Identity, ToolDefinition } from "../../core/tool.ts";
+import type { CallToolResult, Identity, ToolDefinition } from "../../core/tool.ts";
 import { readInputReply } from "../../runtime/answers.ts";
 import { findRerunObstacle } from "../../schema/rerun.ts";
 import { authenticate, guardRoute, requireExecution } from "../auth.ts";
@@ -21,6 +21,11 @@ import type { Handler, RequestContext, Route, Site } from "../types.ts";
 function requireReadOnly(tool: ToolDefinition): void {
   const obstacle = findRerunObstacle(tool);
   if (obstacle) throw new ToolpaneError("usage", `${tool.name} was not run with read_only=true: ${obstacle}.`);
+}
+
+function resultResponse(result: CallToolResult): Response {
+  const { body, status } = resultAnswer(result);
+  return json(body, status);
 }
 
 export function callRoutes(site: Site, questions: Questions<unknown>): Route[] {
@@ -63,8 +68,7 @@ export function callRoutes(site: Site, questions: Questions<unknown>): Route[] {
       };
       return withoutIdleLimit(context, streamCall(request, options, questions, call));
     }
-    const { body, status } = resultAnswer(await withoutIdleLimit(context, calls.call(params.name, args, options)));
-    return json(body, status);
+    return andThen(withoutIdleLimit(context, calls.call(params.name, args, options)), resultResponse);
   };
 
   const call: Handler = (context) => {
