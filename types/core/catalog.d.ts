@@ -18,5 +18,7 @@ export interface Catalog {
     /** The tools as they are now. The index is the same object for as long as the source's listing is. */
     load(): MaybePromise<ToolIndex>;
 }
+/** The tools as the source gives them, for whoever looks none up by name. */
+export declare function readListing(source: Source): Promise<Listing>;
 export declare function createCatalog(source: Source): Catalog;
 export declare function findTool(index: ToolIndex, name: string): Tool;

@@ -1,3 +1,10 @@
+/**
+ * Every secret that this process knows, and the one way to hide them. Whoever gets a secret has it learnt here; `log`,
+ * `ToolpaneError`, reports and snapshots pass their text through here.
+ *
+ * There are two kinds. A credential belongs to whoever started toolpane, and is hidden from everyone. A marked value
+ * belongs to one caller, who may see it again, and is hidden only from what is kept: logs, the error history and reports.
+ */
 import type { SchemaObject } from "../schema/types.ts";
 export declare const CREDENTIAL_MASK = "***";
 /** For a marked value, and for a credential in a definition: snapshots have been saved with it. */

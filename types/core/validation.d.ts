@@ -9,6 +9,8 @@ import type { CallContext, CallToolResult, MaybePromise } from "./tool.ts";
  * module, and for `check`, we are the validator, and a schema that cannot be read refuses every value.
  */
 export type Judge = "server" | "toolpane";
+/** Loading the validator, and its first compilation, are a fifth of a one-shot call. They can pass while a server answers. */
+export declare function warmValidator(): void;
 /** What the tool would be run with, or why it would not be. */
 export declare function parseArguments({ definition, listed, problems }: Tool, args: unknown, judge?: Judge, context?: CallContext): MaybePromise<Parsed>;
 export declare function invalidArguments(tool: Tool, issues?: readonly ValidationIssue[]): ToolpaneError;

@@ -80,7 +80,5 @@ export interface EventOptions {
     /** The p99 of a tool's recent calls that is too slow (5 s). */
     latencyP99Ms?: number;
 }
-/** What a timer can hold. A longer one would fire at once. */
-export declare const MAX_TIMER_MS: number;
 /** Types do not reach a JavaScript caller, and a limit that is misread would be no limit. */
 export declare function checkOptions(options: RuntimeOptions): void;

@@ -4,6 +4,8 @@
  */
 export type JsonObject = Record<string, unknown>;
 export type Numeric = number | bigint;
+/** Reading and writing a `bigint` takes time quadratic in its length. */
+export declare const MAX_DIGITS = 4000;
 /** From `parseJson`, for text that is valid JSON but has a number that we cannot hold. */
 export declare class NumberTooLarge extends SyntaxError {
 }
