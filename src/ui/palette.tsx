@@ -73,6 +73,11 @@ function Palette({ views, onClose }: { views: Views; onClose: () => void }): JSX
     jump.go();
   }
 
+  /** The event comes late, when the next palette may be open in place of this one. */
+  function onClosed(): void {
+    if (dialog.current) onClose();
+  }
+
   function onKeyDown(event: KeyboardEvent): void {
     const step = { ArrowDown: 1, ArrowUp: found.length - 1, Enter: 0 }[event.key];
     if (step === undefined || event.isComposing) return;
@@ -82,7 +87,7 @@ function Palette({ views, onClose }: { views: Views; onClose: () => void }): JSX
   }
 
   return (
-    <dialog ref={dialog} class="palette" aria-label="Jump to" closedby="any" onClose={onClose}>
+    <dialog ref={dialog} class="palette" aria-label="Jump to" closedby="any" onClose={onClosed}>
       <input
         role="combobox"
         aria-label="Jump to"

@@ -93,6 +93,22 @@ test("Ctrl+K jumps to a tool, a prompt, a template, a resource and a view", asyn
   await eventually(() => page.locator("dialog").count(), 0);
 });
 
+test("Ctrl+K in the instant after a jump opens the palette for good", async () => {
+  const ui = await explore([{ name: "a", execute() {} }]);
+  await ui.row("a").waitFor();
+  await ui.page.keyboard.press("Control+k");
+  await ui.page.getByRole("listbox").waitFor();
+  await ui.page.evaluate(async () => {
+    const press = (target, init) => target.dispatchEvent(new KeyboardEvent("keydown", { bubbles: true, ...init }));
+    const closed = new Promise((resolve) => document.querySelector("dialog").addEventListener("close", resolve));
+    press(document.activeElement, { key: "Enter" });
+    for (let turn = 0; turn < 10; turn++) await null;
+    press(document.body, { key: "k", ctrlKey: true });
+    await closed;
+  });
+  expect(await ui.page.locator("dialog[open]").count()).toBe(1);
+});
+
 test("Ctrl+K finds a skill and an action", async () => {
   const skills = [{ uri: "skill://refunds/SKILL.md", frontmatter: { name: "refunds", description: "Pay back." } }];
   const cwd = createProject({ "s.json": { toolpane: { snapshot: 1 }, tools: [], skills } });
