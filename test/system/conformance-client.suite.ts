@@ -8,7 +8,7 @@ import { ROOT } from "../support/project.ts";
 const SUITE = join(ROOT, "node_modules/@modelcontextprotocol/conformance/dist/index.js");
 const CLIENT = `${process.execPath} ${join(ROOT, "test/support/mcp-conformance.ts")}`;
 
-/** docs/guides/oauth.md gives the reason for each. */
+/** docs/project/benchmarks.md gives the reason for each. */
 const LEFT_OUT = ["auth/client-credentials-jwt", "auth/cross-app-access-complete-flow"];
 
 const listed = Bun.spawnSync([process.execPath, SUITE, "list", "--client"]).stdout.toString();
@@ -17,7 +17,7 @@ const scenarios = [...listed.matchAll(/^ {2}- (\S+)/gm)].map(([, name]) => name)
 test("the scenarios that are left out exist, and the docs name them", () => {
   expect(scenarios).toEqual(expect.arrayContaining(["initialize", ...LEFT_OUT]));
   for (const name of LEFT_OUT)
-    expect(readFileSync(join(ROOT, "docs/guides/oauth.md"), "utf8")).toContain(`\`${name}\``);
+    expect(readFileSync(join(ROOT, "docs/project/benchmarks.md"), "utf8")).toContain(`\`${name}\``);
 });
 
 test.each(scenarios.filter((name) => !LEFT_OUT.includes(name)))("%s", async (scenario) => {

@@ -98,7 +98,7 @@ const FOR_PROXY = [
   ...named("prompts", "list get-simple get-with-args get-embedded-resource get-with-image"),
 ];
 const LEFT_OUT = {
-  "server-sse-polling": "Resuming a stream is optional, and needs stored events that every replica can reach",
+  "server-sse-polling": "resuming a stream is optional, and needs stored events that every replica can reach",
 };
 
 const cwd = createProject({ "tools.ts": MODULE });
@@ -124,6 +124,6 @@ test.each([...FOR_MODULE, ...FOR_PROXY])("the official scenario %s passes", asyn
 test("every server scenario is run, or is named in the docs with the reason why not", async () => {
   const scenarios = (await runSuite("list", "--server")).output.match(/(?<=^ +- )\S+/gm);
   expect(scenarios.sort()).toEqual([...FOR_MODULE, ...FOR_PROXY, ...Object.keys(LEFT_OUT)].sort());
-  const docs = await Bun.file(join(ROOT, "docs/guides/serving-mcp.md")).text();
-  for (const [scenario, reason] of Object.entries(LEFT_OUT)) expect(docs).toContain(`| \`${scenario}\` | ${reason} |`);
+  const docs = await Bun.file(join(ROOT, "docs/project/benchmarks.md")).text();
+  for (const [scenario, reason] of Object.entries(LEFT_OUT)) expect(docs).toContain(`\`${scenario}\`: ${reason}`);
 });
