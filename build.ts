@@ -38,17 +38,6 @@ if (Object.keys(dependencies).some((name) => !existsSync(join(import.meta.dir, "
   process.exit((await Bun.$`${process.argv}`.nothrow()).exitCode);
 }
 
-/** Importing one of Node's modules as ESM runs its every getter, and those of `fs` load all of Node's streams. */
-const lazyBuiltins: Bun.BunPlugin = {
-  name: "lazy builtins",
-  setup(build) {
-    build.onResolve({ filter: /^node:(fs|os|path|util|url|crypto)$/ }, ({ path }) => ({ path, namespace: "builtin" }));
-    build.onLoad({ filter: /./, namespace: "builtin" }, ({ path }) => ({
-      contents: `module.exports = process.getBuiltinModule("${path}");`,
-    }));
-  },
-};
-
 async function compile(options: Bun.CompileBuildOptions): Promise<string> {
   const { outputs } = await Bun.build({
     entrypoints: [join(import.meta.dir, "src/cli/main.ts")],
@@ -58,7 +47,6 @@ async function compile(options: Bun.CompileBuildOptions): Promise<string> {
     splitting: true,
     minChunkSize: 30_000,
     minify: true,
-    plugins: [lazyBuiltins],
     compile: {
       // Code that runs once is not worth compiling further. cli/dispatch.ts goes back to normal after the start.
       jitPolicy: 8,

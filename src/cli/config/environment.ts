@@ -1,7 +1,7 @@
 import { ToolpaneError } from "../../core/errors.ts";
 import { type Command, settingsOf } from "../grammar/command-table.ts";
 import { type Option, toKebabCase } from "../grammar/flags.ts";
-import { addSetting, keysOf, type Layer, variableName } from "./layer.ts";
+import { addSetting, type CommandOption, keysOf, type Layer, variableName } from "./layer.ts";
 import { pairSeparator } from "./values.ts";
 
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -32,9 +32,11 @@ export async function readEnvironment(command: Command, env: Environment): Promi
     const text = env[name];
     if (text === "") layer.settings.set(key, { scope: "empty" });
     if (!text || option.type === "object") continue;
-    const options = keysOf().get(toKebabCase(key)) ?? [];
     const written = option.type === "list" ? splitList(option, text, name) : text;
-    await addSetting(layer, command, options, () => written, { name, code: "bad_config" }, "shared");
+    const add = (options: readonly CommandOption[]): Promise<void> =>
+      addSetting(layer, command, options, () => written, { name, code: "bad_config" }, "shared");
+    // Going through the other commands takes milliseconds, so that waits until this one has refused the value.
+    await add([{ command, key, option }]).catch(() => add(keysOf().get(toKebabCase(key)) ?? []));
   }
   const source = env.TOOLPANE_SOURCE;
   if (source) layer.source = readJsonList(source, "TOOLPANE_SOURCE") ?? source;

@@ -136,12 +136,16 @@ function findIgnored({ command, settings, scopes }: AnyInvocation): string[] {
 }
 
 /** An unknown flag or key is refused. An unknown variable cannot be, since it may be someone else's. */
-function findMisspelt(variables: readonly string[]): string[] {
+function findMisspelt({ scopes }: AnyInvocation): string[] {
+  const used = new Set(scopes.keys().map(variableName));
+  const variables = Object.keys(readVariables() ?? {}).filter(
+    (name) => name.startsWith("TOOLPANE_") && !used.has(name),
+  );
   if (variables.length === 0) return [];
   const suffixOf = (name: string): string => name.slice("TOOLPANE_".length);
   const guards = GUARD_KEYS.map((key) => suffixOf(variableName(key)));
   return variables.flatMap((name) => {
-    const near = name.startsWith("TOOLPANE_") && nearest(suffixOf(name), guards);
+    const near = nearest(suffixOf(name), guards);
     const isUnknown =
       near &&
       !keysOf()
@@ -152,7 +156,7 @@ function findMisspelt(variables: readonly string[]): string[] {
 }
 
 export function warnOfIgnoredSettings(invocation: AnyInvocation, configFile: string | undefined): void {
-  const warnings = [...findIgnored(invocation), ...findMisspelt(Object.keys(readVariables() ?? {}))];
+  const warnings = [...findIgnored(invocation), ...findMisspelt(invocation)];
   const [first, second] = CONFIG_NAMES;
   if (configFile === first && existsSync(second)) warnings.push(`${second} is not read beside ${first}. Keep one.`);
   for (const warning of warnings) log("warn", warning);
