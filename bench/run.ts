@@ -41,7 +41,7 @@ function toLine({ work, ours, beside, theirs, unit, target }: Row): string {
   const [sign, bound, isMet] =
     "atMost" in target ? ["≤", target.atMost, ratio <= target.atMost] : ["≥", target.atLeast, ratio >= target.atLeast];
   const verdict = `${sign}${toFigure(bound)}${isMet ? "" : " **missed**"}`;
-  return `|${work}|${toFigure(ours)} ${unit}|${beside}: ${toFigure(theirs)}|${toFigure(ratio)}|${verdict}|`;
+  return `| ${work} | ${toFigure(ours)} ${unit} | ${beside}: ${toFigure(theirs)} | ${toFigure(ratio)} | ${verdict} |`;
 }
 
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
@@ -58,7 +58,7 @@ try {
   runFor(bench, [process.execPath, join(ROOT, "build.ts"), "--outfile", bench.binary]);
   await installPeers(bench);
   console.log(`Bun ${Bun.version}, ${process.platform} ${process.arch}, ${cpus().length} × ${cpus()[0]?.model}\n`);
-  console.log("|Work|toolpane|Beside|Ratio|Target|\n|---|---|---|---|---|");
+  console.log("| Work | toolpane | Beside | Ratio | Target |\n|---|---|---|---|---|");
   for (const name of chosen) for (const row of (await BENCHMARKS[name]?.(bench)) ?? []) console.log(toLine(row));
 } finally {
   if (!process.env.BENCH_DIR) rmSync(dir, { recursive: true, force: true });
