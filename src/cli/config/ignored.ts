@@ -137,7 +137,7 @@ function findIgnored({ command, settings, scopes }: AnyInvocation): string[] {
 
 /** An unknown flag or key is refused. An unknown variable cannot be, since it may be someone else's. */
 function findMisspelt({ scopes }: AnyInvocation): string[] {
-  const used = new Set(scopes.keys().map(variableName));
+  const used = new Set([...scopes.keys()].map(variableName));
   const variables = Object.keys(readVariables() ?? {}).filter(
     (name) => name.startsWith("TOOLPANE_") && !used.has(name),
   );

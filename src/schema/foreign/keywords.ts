@@ -10,11 +10,16 @@ import type { SchemaObject } from "../types.ts";
 /** Gives the value itself if it needs no change, and undefined to leave the keyword out. */
 type Respelling = (value: unknown) => unknown;
 
-/** Each JSON type, and then its other names. */
-const TYPES =
-  "string|str integer|long|u?int\\d* number|double|float\\d* boolean|bool object|dict|map|hash array|list null|none|nil"
-    .split(" ")
-    .map((names) => [names.split("|")[0], RegExp(`^(${names})$`, "i")] as const);
+/** Each JSON type, and all its names. */
+const TYPES: [type: string, names: RegExp][] = [
+  ["string", /^str(ing)?$/i],
+  ["integer", /^(integer|long|u?int\d*)$/i],
+  ["number", /^(number|double|float\d*)$/i],
+  ["boolean", /^bool(ean)?$/i],
+  ["object", /^(object|dict|map|hash)$/i],
+  ["array", /^(array|list)$/i],
+  ["null", /^(null|none|nil)$/i],
+];
 
 /** With one of these, no change to a node's `type` or `enum` lets null through. */
 const MAY_REFUSE_NULL = /^(\$ref|\$dynamicRef|(all|any|one)Of|not|if|const)$/;

@@ -7,7 +7,7 @@ import { equalJson, type JsonObject } from "../../schema/json.ts";
 
 /** One load of the code. It knows what is running in it, so that it can be closed once that has ended. */
 export class Generation {
-  readonly id = Math.random().toString(36).slice(2);
+  #id: string | undefined;
   #running = 0;
   #onIdle: (() => void) | undefined;
   #isClosed = false;
@@ -19,6 +19,12 @@ export class Generation {
     /** The tools that have taken this generation's place. */
     private readonly successors: () => MaybePromise<Listing>,
   ) {}
+
+  /** Made when asked for: the first random number costs a start half a millisecond. */
+  get id(): string {
+    this.#id ??= Math.random().toString(36).slice(2);
+    return this.#id;
+  }
 
   readonly #release = (): void => {
     // Not at once: a call that has just been parsed starts to run a few promise ticks later.
