@@ -110,6 +110,24 @@ function createInterpreted({ schema, patternNodes }: Flattened): (value: unknown
   };
 }
 
+/**
+ * Generated code nests one level for each property or branch. A few thousand overflow the engine's stack, when the code is
+ * built or when it first runs, and the interpreter then has to do.
+ */
+function unlessTooWide<A, R>(run: (argument: A) => R, argument: A): R | undefined {
+  try {
+    return run(argument);
+  } catch (error) {
+    if (error instanceof RangeError) return undefined;
+    throw error;
+  }
+}
+
+function generateCheck(schema: SchemaObject): (value: unknown) => boolean {
+  const compiled = Compile(schema);
+  return (value) => compiled.Check(value);
+}
+
 /** Without `leniency`, the schema must fit its metaschema, and a broken reference or pattern in it throws. */
 export function compileSchema(
   root: SchemaObject,
@@ -123,14 +141,15 @@ export function compileSchema(
     ...options,
     link: compiledLink,
   });
-  const compiled = patternNodes.length > 0 || tracksEvaluation ? undefined : Compile(schema);
-  let interpreted = compiled ? undefined : createInterpreted(flattenForInterpreter());
+  const generated = patternNodes.length > 0 || tracksEvaluation ? undefined : unlessTooWide(generateCheck, schema);
+  let interpreted = generated ? undefined : createInterpreted(flattenForInterpreter());
 
   const schemaFor = (value: unknown): SchemaObject => {
     interpreted ??= createInterpreted(flattenForInterpreter());
     return interpreted(value);
   };
-  const check = (value: unknown): boolean => (compiled ? compiled.Check(value) : Check(schemaFor(value), value));
+  const check = (value: unknown): boolean =>
+    (generated && unlessTooWide(generated, value)) ?? Check(schemaFor(value), value);
   const findIssues = (value: unknown): ValidationIssue[] => {
     spend(countValues(value) * EXPLAINED_VALUE_STEPS);
     return explain(schemaFor(value), value);

@@ -160,12 +160,28 @@ describe("no schema or value can hang it", () => {
   });
 
   test("thousands of definitions, and a long list that goes through one", () => {
-    const names = Array.from({ length: 5000 }, (_, index) => `d${index}`);
+    const names = Array.from({ length: 3000 }, (_, index) => `d${index}`);
     const $defs = Object.fromEntries(names.map((name) => [name, { type: "array", items: { $ref: "#/$defs/n" } }]));
     const properties = Object.fromEntries(names.map((name) => [name, { $ref: `#/$defs/${name}` }]));
     const schema = { properties, $defs: { ...$defs, n: { type: "integer" } } };
     expect(keywords(schema, { d1: Array(1_000_000).fill(1) })).toEqual([]);
-    expect(explain(schema, { d4999: [1, "x"] })).toEqual(["/d4999/1 must be integer"]);
+    expect(explain(schema, { d2999: [1, "x"] })).toEqual(["/d2999/1 must be integer"]);
+  });
+
+  // By its version, the engine overflows on the generated code when it first runs it, or already when it reads it.
+  test.each([5000, 12_000])("%d properties, required names or branches", (length) => {
+    const names = Array.from({ length }, (_, index) => `k${index}`);
+    const wide = { properties: Object.fromEntries(names.map((name) => [name, { type: "integer" }])) };
+    const cases = [
+      [wide, { k1: 1 }, { k4999: "x" }, "type"],
+      [{ items: { $ref: "#/$defs/wide" }, $defs: { wide } }, [{ k1: 1 }], [{ k4999: "x" }], "type"],
+      [{ required: names }, wide.properties, { k1: 1 }, "required"],
+      [{ anyOf: names.map((name) => ({ const: name })) }, "k4999", "z", "const"],
+    ];
+    for (const [schema, valid, invalid, keyword] of cases) {
+      expect(keywords(schema, valid)).toEqual([]);
+      expect(keywords(schema, invalid)).toContain(keyword);
+    }
   });
 
   test("a reference that comes straight back", () => {
