@@ -3,6 +3,7 @@ import { shrinkCss } from "./shrink-css.ts";
 import { shrinkScript } from "./shrink-script.ts";
 
 const UI = join(import.meta.dir, "../src/ui");
+const TEMPLATE = join(UI, "page.html");
 const ASSET = join(import.meta.dir, "../assets/explorer.html");
 
 /** What would end an inline element early, or be taken for one of the server's placeholders. */
@@ -25,13 +26,20 @@ function unwrap(iife: string): string {
   return iife.slice("(()=>{".length, -"})();".length);
 }
 
+/** Each version of Bun minifies in its own way, so under another one only this tells whether the page is fresh. */
+async function digestOf(files: readonly string[]): Promise<string> {
+  const texts = await Promise.all(files.map((file) => Bun.file(file).text()));
+  return Bun.CryptoHasher.hash("sha256", texts.sort().join("").replaceAll("\r", ""), "hex").slice(0, 16);
+}
+
 /** The explorer as one file, with `{{TITLE}}` and `{{ALLOW_EXECUTE}}` left for the server to fill in. */
 export async function buildPage(): Promise<string> {
-  const { outputs } = await Bun.build({
+  const { outputs, metafile } = await Bun.build({
     entrypoints: [join(UI, "main.tsx")],
     target: "browser",
     format: "iife",
     minify: true,
+    metafile: true,
     plugins: [classicJsx],
   });
 
@@ -44,8 +52,10 @@ export async function buildPage(): Promise<string> {
   }
 
   const [script, style] = await Promise.all([readOutput(".js"), readOutput(".css")]);
-  return (await Bun.file(join(UI, "page.html")).text())
+  const digest = await digestOf([TEMPLATE, ...Object.keys(metafile?.inputs ?? {})]);
+  return (await Bun.file(TEMPLATE).text())
     .replace(/\r?\n\s*/g, "\n")
+    .replace("</head>", (tag) => `<!-- Bun ${Bun.version}, sources ${digest} -->\n${tag}`)
     .replace("<style>", (tag) => tag + shrinkCss(style, script))
     .replace("<script>", (tag) => `${tag}var executeEnabled = {{ALLOW_EXECUTE}};\n${unwrap(shrinkScript(script))}`);
 }

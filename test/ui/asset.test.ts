@@ -8,7 +8,13 @@ const MAX_PAGE_BYTES = 160_000;
 const asset = await Bun.file(join(ROOT, "assets/explorer.html")).text();
 
 test("the committed page is what src/ui builds to (if not, run `bun run generate`)", async () => {
-  expect((await buildPage()) === asset).toBe(true);
+  const built = await buildPage();
+  const [fresh, committed] = [built, asset].map(
+    (page) => /<!-- Bun (?<bun>\S+), sources (?<sources>\w+)/.exec(page).groups,
+  );
+  expect(committed.sources).toBe(fresh.sources);
+  // Another version of Bun makes other bytes of the same sources.
+  if (committed.bun === fresh.bun) expect(built === asset).toBe(true);
 });
 
 test("the page is within its budget", () => {
