@@ -1,6 +1,7 @@
 import { describe, expect, test } from "bun:test";
 import { realpathSync } from "node:fs";
 import { join } from "node:path";
+import { startWatchdog } from "../../../src/sources/mcp/transports/watchdog.ts";
 import { runCli } from "../../support/cli.ts";
 import { captureLog, connect, failureOf } from "../../support/mcp-client.ts";
 import { startMock } from "../../support/mcp-mock.ts";
@@ -18,6 +19,12 @@ describe("starting", () => {
     const error = await failureOf(client.names());
     expect(error.message).toBe("sh exited with code 1. Its last lines on stderr:\n  need FOO, have *** --token ***");
     expect(log.text()).toBe("");
+  });
+
+  test("a server whose outputs are already closed gets no watchdog, and no error about one", () => {
+    const { pid } = Bun.spawnSync(["true"]);
+    const closedDescriptors = [999_998, 999_999];
+    expect(startWatchdog(pid, closedDescriptors, join(createProject({}), "mark"))).toBeUndefined();
   });
 
   test.each([

@@ -61,16 +61,21 @@ export function isMainProcess(): boolean {
   }
 }
 
-/** Nothing where there is no shell. It has a session of its own, so the signal that ends us does not end it too. */
+/** Nothing where no shell starts. It has a session of its own, so the signal that ends us does not end it too. */
 export function startWatchdog(group: number, outputs: readonly number[], markFile: string): Subprocess | undefined {
   const PATH = `/usr/bin:/bin:${process.env.PATH ?? ""}`;
   if (!HAS_GROUPS || !Bun.which(SHELL) || !Bun.which("sleep", { PATH })) return undefined;
-  const watchdog = Bun.spawn([SHELL, "-c", SCRIPT, "toolpane-watchdog", String(group), markFile], {
-    stdio: ["pipe", "ignore", "ignore", ...outputs],
-    cwd: "/",
-    env: { PATH },
-    detached: true,
-  });
-  watchdog.unref();
-  return watchdog;
+  try {
+    const watchdog = Bun.spawn([SHELL, "-c", SCRIPT, "toolpane-watchdog", String(group), markFile], {
+      stdio: ["pipe", "ignore", "ignore", ...outputs],
+      cwd: "/",
+      env: { PATH },
+      detached: true,
+    });
+    watchdog.unref();
+    return watchdog;
+  } catch {
+    // A server that ends at once has its outputs closed by another thread, at any moment. Its own error must be the one shown.
+    return undefined;
+  }
 }
